@@ -1,0 +1,70 @@
+// All that a model sees of the machine: time, saved state, and a way to report. Its wires are constructor arguments.
+import type { BlockSpec, RegisterSpecs } from "./declare.ts";
+import type { RegisterFile } from "./register-file.ts";
+
+/** Mistakes that silicon keeps quiet about. */
+export type Misuse =
+  | "clock-gated"
+  | "pins-not-muxed"
+  | "dram-not-ready"
+  | "read-only-write"
+  | "reserved-write"
+  | "no-register"
+  | "fifo-overrun"
+  | "fifo-underrun"
+  | "clock-out-of-range"
+  | "endless-poll"
+  | "bad-descriptor"
+  | "bad-setting";
+
+/** Each distinct message is logged once, with PC and symbol. Keep guest-chosen numbers out of it where you can. */
+export interface Reporter {
+  /** The guest did something that the hardware does not support. */
+  misuse(kind: Misuse, problem: string, remedy: string): void;
+  /** The guest used something real that we lack. */
+  notModelled(feature: string): void;
+  /** Something happened that the user may want to know, such as a medium being passed over. Logged every time. */
+  note(level: "info" | "warn" | "error", message: string): void;
+}
+
+/** A deadline on the virtual clock. It is saved with the machine and cancelled when its part resets. */
+export interface Timer {
+  /** Nanoseconds of guest time; Infinity when idle. */
+  readonly deadline: number;
+  readonly pending: boolean;
+  at(time: number): void;
+  after(nanoseconds: number): void;
+  cancel(): void;
+}
+
+/**
+ * A model keeps whatever changes in `state`, `words`, registers and timers, and nowhere else: that is what snapshots
+ * save. Names are part of the snapshot format.
+ */
+export interface PartContext {
+  /** `UART1`, or `UART1/rx` for a child. */
+  readonly name: string;
+  readonly report: Reporter;
+  /** Nanoseconds of guest time, a whole number. It runs on through resets. */
+  now(): number;
+  /**
+   * Plain data (numbers, strings, booleans, arrays, objects, typed arrays). Reset and restore replace the properties
+   * of the returned object, so hold on to the object and never to what is inside it.
+   */
+  state<T extends object>(name: string, initial: () => T): T;
+  /** Like `state`, but a reset leaves it alone: the outside world, battery-backed parts. */
+  persistentState<T extends object>(name: string, initial: () => T): T;
+  /** A fixed array that reset and restore fill in place. */
+  words(name: string, length: number, initial?: (index: number) => number): Uint32Array;
+  timer(name: string, expired: () => void): Timer;
+  /** Runs at power-on and at each reset, once every part's state is back at its initial value. Drive outputs here. */
+  onReset(hook: () => void): void;
+  /** A context for a component, with names of its own. */
+  child(name: string): PartContext;
+}
+
+/** The context of one instance of an on-chip block. */
+export interface BlockContext<B extends BlockSpec<RegisterSpecs> = BlockSpec> extends PartContext {
+  readonly file: RegisterFile<B["registers"]>;
+  readonly regs: RegisterFile<B["registers"]>["regs"];
+}

@@ -1,0 +1,9 @@
+// The register kit: everything that a peripheral is built from.
+export * from "./context.ts";
+export * from "./declare.ts";
+export * from "./fifo.ts";
+export * from "./layout.ts";
+export * from "./register.ts";
+export * from "./register-file.ts";
+export * from "./signals.ts";
+export * from "./time.ts";

@@ -1,0 +1,12 @@
+import { defineConfig } from "vitest/config";
+
+export default defineConfig({
+  test: {
+    include: ["test/**/*.test.ts"],
+    globalSetup: "test/support/build.ts",
+    // Limits only catch hangs. Speed belongs to the benchmarks.
+    testTimeout: 300_000,
+    hookTimeout: 900_000,
+    maxWorkers: 2,
+  },
+});
