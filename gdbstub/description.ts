@@ -1,0 +1,43 @@
+// The XML documents that tell a debugger about the target, and look-ups in its description.
+import { ADDRESS_SPACE } from "./limits.ts";
+import type { RegisterDescription, TargetDescription } from "./target.ts";
+
+export function coreRegisters(description: TargetDescription): readonly RegisterDescription[] {
+  return description.features[0].registers;
+}
+
+export function allRegisters(description: TargetDescription): readonly RegisterDescription[] {
+  return description.features.flatMap((feature) => feature.registers);
+}
+
+function registerXml({ name, bits, number, type, group, generic }: RegisterDescription): string {
+  const attributes = Object.entries({ name, bitsize: bits, regnum: number, type, group, generic })
+    .filter(([, value]) => value !== undefined)
+    .map(([key, value]) => `${key}="${value}"`);
+  return `<reg ${attributes.join(" ")}/>`;
+}
+
+export function targetXml({ architecture, features }: TargetDescription): string {
+  return [
+    '<?xml version="1.0"?>',
+    '<!DOCTYPE target SYSTEM "gdb-target.dtd">',
+    '<target version="1.0">',
+    `<architecture>${architecture}</architecture>`,
+    // Under its default OS ABI, GDB would treat the target as a Linux process.
+    "<osabi>none</osabi>",
+    ...features.flatMap(({ name, registers }) => [
+      `<feature name="${name}">`,
+      ...registers.map(registerXml),
+      "</feature>",
+    ]),
+    "</target>",
+  ].join("\n");
+}
+
+/** GDB refuses addresses outside the map, and an MMU can put memory anywhere, so the map is the whole address space. */
+export const MEMORY_MAP_XML = [
+  '<?xml version="1.0"?>',
+  "<memory-map>",
+  `<memory type="ram" start="0x0" length="0x${ADDRESS_SPACE.toString(16)}"/>`,
+  "</memory-map>",
+].join("\n");

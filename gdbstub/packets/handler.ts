@@ -1,0 +1,34 @@
+// What a packet handler is, and what it may do to the session.
+import type { Link } from "../link.ts";
+import type { Target } from "../target.ts";
+
+export type Log = (level: "info" | "warn" | "error", message: string) => void;
+
+export interface Conversation {
+  readonly target: Target;
+  readonly link: Link;
+  readonly log: Log;
+  /** Whether the client has hold of a program. */
+  readonly attached: boolean;
+  extended: boolean;
+  /** From the client's `qSupported`, as written there: `swbreak+`. */
+  clientFeatures: ReadonlySet<string>;
+  attach(): void;
+  release(options: { resume: boolean }): void;
+  /** Sends the reply, and outside extended mode ends the session and the server. */
+  kill(reply: string): undefined;
+  /** The reply that describes the latest stop. */
+  status(): string;
+  /** Sets the target going. The reply follows when it stops. */
+  run(start: () => void): undefined;
+  print(text: string): void;
+  flushOutput(): void;
+}
+
+/** The reply's body; undefined if the packet has no reply, or gets it some other way. */
+export type Response = string | Promise<string> | undefined;
+
+export type Handler = (session: Conversation, args: string) => Response;
+
+/** A key is a whole packet, or a prefix followed by `*`. The handler receives what the `*` stands for. */
+export type Handlers = Readonly<Record<string, Handler>>;

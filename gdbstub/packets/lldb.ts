@@ -1,0 +1,24 @@
+// The queries that LLDB adds to the protocol.
+import type { Target } from "../target.ts";
+import { Reply, THREAD } from "../wire.ts";
+import type { Handlers } from "./handler.ts";
+
+/** LLDB insists on a number of watchpoint slots. There is no real limit. */
+const WATCHPOINT_SLOTS = 65536;
+
+function pairs(fields: Readonly<Record<string, string | number | undefined>>): string {
+  return Object.entries(fields)
+    .map(([key, value]) => (value === undefined ? "" : `${key}:${value};`))
+    .join("");
+}
+
+function platform({ description }: Target): string {
+  return pairs({ triple: Buffer.from(description.triple).toString("hex"), endian: "little", ptrsize: 4 });
+}
+
+export const lldbPackets: Handlers = {
+  qHostInfo: ({ target }) => platform(target) + pairs({ watchpoint_exceptions_received: "before" }),
+  qProcessInfo: ({ target, attached }) => (attached ? pairs({ pid: THREAD }) + platform(target) : Reply.noProcess),
+  "qWatchpointSupportInfo*": () => pairs({ num: WATCHPOINT_SLOTS }),
+  "qThreadStopInfo*": (session) => session.status(),
+};

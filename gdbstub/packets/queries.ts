@@ -1,0 +1,66 @@
+// Negotiation, the documents that describe the target, its one thread, and monitor commands.
+import { MEMORY_MAP_XML, targetXml } from "../description.ts";
+import { PACKET_SIZE, READ_LENGTH } from "../limits.ts";
+import type { Target } from "../target.ts";
+import { match, parseBytes, parseSpan, Reply, THREAD } from "../wire.ts";
+import type { Handler, Handlers } from "./handler.ts";
+
+const FEATURES = [
+  `PacketSize=${PACKET_SIZE.toString(16)}`,
+  "QStartNoAckMode+",
+  "qXfer:features:read+",
+  "qXfer:memory-map:read+",
+  "swbreak+",
+  "hwbreak+",
+  "vContSupported+",
+  "ConditionalBreakpoints+",
+  "binary-upload+",
+];
+const REVERSE_FEATURES = ["ReverseStep+", "ReverseContinue+"];
+
+const supported: Handler = (session, args) => {
+  session.clientFeatures = new Set(args.split(";"));
+  return [...FEATURES, ...(session.target.resumeBackwards ? REVERSE_FEATURES : [])].join(";");
+};
+
+/** Serves a document in the pieces that the client asks for. */
+function document(annex: string, content: (target: Target) => string): Handler {
+  return ({ target }, args) => {
+    const [name, span] = match(/^([^:]*):(.*)$/, args);
+    if (name !== annex) return Reply.malformed;
+    const { address: offset, length } = parseSpan(span);
+    const text = content(target);
+    const end = offset + Math.min(length, READ_LENGTH);
+    return (end < text.length ? "m" : "l") + text.slice(offset, end);
+  };
+}
+
+export const queryPackets: Handlers = {
+  qSupported: supported,
+  "qSupported:*": supported,
+  QStartNoAckMode: ({ link }) => {
+    link.send(Reply.ok);
+    link.stopAcknowledging();
+  },
+  "vCont?": () => "vCont;c;C;s;S;r",
+
+  "qXfer:features:read:*": document("target.xml", (target) => targetXml(target.description)),
+  "qXfer:memory-map:read:*": document("", () => MEMORY_MAP_XML),
+
+  qfThreadInfo: ({ attached }) => (attached ? `m${THREAD}` : "l"),
+  qsThreadInfo: () => "l",
+  qC: () => `QC${THREAD}`,
+  "H*": () => Reply.ok,
+  "T*": ({ attached }) => (attached ? Reply.ok : Reply.noProcess),
+  // "Attached to an existing process": quitting GDB then detaches, and does not kill.
+  "qAttached*": () => "1",
+  "qSymbol:*": () => Reply.ok,
+
+  "qRcmd,*": async (session, args) => {
+    const { ok, text } = await session.target.monitor(parseBytes(args).toString());
+    session.flushOutput();
+    session.print(text);
+    session.flushOutput();
+    return ok ? Reply.ok : Reply.refused;
+  },
+};

@@ -1,0 +1,46 @@
+// Reading and writing registers: the core set at once, or any one by number.
+import { allRegisters, coreRegisters } from "../description.ts";
+import type { RegisterDescription, Target } from "../target.ts";
+import { MalformedPacket, match, parseNumber, parseRegister, Reply, spellRegister } from "../wire.ts";
+import type { Handlers } from "./handler.ts";
+
+function findRegister(target: Target, text: string | undefined): RegisterDescription {
+  const number = parseNumber(text);
+  const register = allRegisters(target.description).find((candidate) => candidate.number === number);
+  if (!register) throw new MalformedPacket();
+  return register;
+}
+
+function read(target: Target, register: RegisterDescription): string {
+  return spellRegister(register, target.readRegister(register.number));
+}
+
+export const registerPackets: Handlers = {
+  g: ({ target }) =>
+    coreRegisters(target.description)
+      .map((register) => read(target, register))
+      .join(""),
+
+  "G*": ({ target }, args) => {
+    let end = 0;
+    const writes = coreRegisters(target.description).map((register) => {
+      const start = end;
+      end += register.bits / 4;
+      return { number: register.number, value: parseRegister(register, args.slice(start, end)) };
+    });
+    if (end !== args.length) return Reply.malformed;
+    // In order, so a status register that switches banks leaves the others in the bank they were read from.
+    for (const { number, value } of writes) {
+      if (value !== target.readRegister(number)) target.writeRegister(number, value);
+    }
+    return Reply.ok;
+  },
+
+  "p*": ({ target }, args) => read(target, findRegister(target, args)),
+
+  "P*": ({ target }, args) => {
+    const [number, value] = match(/^(\w+)=(\w+)$/, args);
+    const register = findRegister(target, number);
+    return target.writeRegister(register.number, parseRegister(register, value!)) ? Reply.ok : Reply.refused;
+  },
+};

@@ -1,0 +1,160 @@
+// One client's conversation: its state, and the routing of its packets to their handlers.
+import type { Readable, Writable } from "node:stream";
+import { Backlog } from "./backlog.ts";
+import { Link } from "./link.ts";
+import type { Conversation, Log, Response } from "./packets/handler.ts";
+import { findHandler } from "./packets/index.ts";
+import { stopReply } from "./stop-reply.ts";
+import type { Client, Stop, Target } from "./target.ts";
+import { MalformedPacket, Reply } from "./wire.ts";
+
+/**
+ * - `connected`: nothing has been said yet. A port probe gets no further, and so does not halt the target.
+ * - `idle`: the target is halted and packets are answered.
+ * - `running`: a stop reply is owed, and only Ctrl-C is heard.
+ * - `released`: the client detached from the program, killed it or saw it exit, but is still there.
+ */
+type State = "connected" | "idle" | "running" | "released" | "disconnected";
+
+export interface SessionEvents {
+  readonly log: Log;
+  killed(): void;
+  closed(): void;
+}
+
+export class Session implements Conversation, Client {
+  extended = false;
+  clientFeatures: ReadonlySet<string> = new Set();
+  readonly link: Link;
+  readonly log: Log;
+  private state: State = "connected";
+  private lastStop: Stop = { reason: "trap" };
+  private interruptQueued = false;
+  private flushScheduled = false;
+  private readonly backlog = new Backlog();
+
+  constructor(
+    readonly target: Target,
+    input: Readable,
+    output: Writable,
+    private readonly events: SessionEvents,
+  ) {
+    this.log = events.log;
+    this.link = new Link(input, output, {
+      packet: (body) => this.answer(body),
+      interrupt: () => this.interrupt(),
+      drained: () => this.trickle(),
+      closed: () => this.disconnect(),
+    });
+  }
+
+  get attached(): boolean {
+    return this.state === "idle" || this.state === "running";
+  }
+
+  attach(): void {
+    if (!this.attached) this.target.attach(this);
+    this.state = "idle";
+    this.lastStop = { reason: "trap" };
+  }
+
+  release(options: { resume: boolean }): void {
+    if (!this.attached) return;
+    this.state = "released";
+    this.lastStop = { reason: "exit", status: 0 };
+    this.target.detach(options);
+  }
+
+  kill(reply: string): undefined {
+    this.release({ resume: false });
+    this.link.send(reply);
+    if (this.extended) return;
+    this.link.close();
+    this.events.killed();
+  }
+
+  status(): string {
+    // The client is taking stock, so a Ctrl-C sent while it connected has had its answer.
+    this.interruptQueued = false;
+    return stopReply(this.lastStop, this.target, this.clientFeatures);
+  }
+
+  run(start: () => void): undefined {
+    this.state = "running";
+    if (this.interruptQueued) this.stopped({ reason: "interrupt" });
+    else start();
+    this.trickle();
+  }
+
+  stopped(stop: Stop): void {
+    if (this.state !== "running") return;
+    this.state = "idle";
+    this.lastStop = stop;
+    this.flushOutput();
+    this.link.send(this.status());
+    if (stop.reason !== "exit") return;
+    this.release({ resume: false });
+    this.lastStop = stop;
+  }
+
+  print(output: Uint8Array | string): void {
+    this.backlog.add(output);
+    if (this.state !== "running" || this.flushScheduled) return;
+    // A UART delivers single bytes; one packet for each would cost more than the emulation.
+    this.flushScheduled = true;
+    setImmediate(() => {
+      this.flushScheduled = false;
+      this.trickle();
+    });
+  }
+
+  flushOutput(): void {
+    while (!this.backlog.empty) this.link.send(this.backlog.take());
+  }
+
+  private trickle(): void {
+    while (this.state === "running" && !this.backlog.empty && !this.link.congested) this.link.send(this.backlog.take());
+  }
+
+  /** A Ctrl-C that crosses a stop reply counts for the next resumption, or a run of silent stops would swallow it. */
+  private interrupt(): void {
+    if (this.state === "running") this.target.interrupt();
+    else this.interruptQueued = true;
+  }
+
+  private answer(body: string): void {
+    try {
+      const response = this.dispatch(body);
+      if (typeof response === "string") this.link.send(response);
+      else if (response) {
+        const reply = response.catch((error) => this.failure(body, error));
+        this.link.holdUntil(reply.then((text) => this.link.send(text)));
+      }
+    } catch (error) {
+      if (this.state === "running") this.state = "idle";
+      this.link.send(this.failure(body, error));
+    }
+  }
+
+  private dispatch(body: string): Response {
+    if (this.state === "running") return Reply.busy;
+    if (this.state === "connected") this.attach();
+    const found = findHandler(body);
+    if (!found) return Reply.unsupported;
+    if (found.needsProcess && !this.attached) return Reply.noProcess;
+    return found.handler(this, body.slice(found.prefix.length));
+  }
+
+  private failure(body: string, error: unknown): string {
+    if (error instanceof MalformedPacket) return Reply.malformed;
+    const cause = error instanceof Error ? error.message : String(error);
+    this.log("error", `GDB packet ${JSON.stringify(body.slice(0, 40))} failed: ${cause}`);
+    return Reply.internalError;
+  }
+
+  private disconnect(): void {
+    this.release({ resume: false });
+    this.state = "disconnected";
+    this.events.closed();
+  }
+}

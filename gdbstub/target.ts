@@ -1,0 +1,107 @@
+// All that the protocol asks of the thing being debugged: one little-endian core with a 32-bit address space.
+
+export interface RegisterDescription {
+  readonly name: string;
+  /** The protocol's number for it. Gaps are allowed. */
+  readonly number: number;
+  readonly bits: 32 | 64;
+  /** A type that GDB predefines, such as `code_ptr` or `ieee_double`; an integer if absent. */
+  readonly type?: string;
+  readonly group?: string;
+  /** Its role, for LLDB. */
+  readonly generic?: "pc" | "sp" | "ra" | "flags";
+}
+
+export interface Feature {
+  readonly name: string;
+  readonly registers: readonly RegisterDescription[];
+}
+
+export interface TargetDescription {
+  /** GDB's name for the architecture. */
+  readonly architecture: string;
+  /** LLVM's name for it. */
+  readonly triple: string;
+  /** The first holds the core registers: they make up `g` and ride along in stop replies. The rest are read singly. */
+  readonly features: readonly [Feature, ...Feature[]];
+}
+
+/** A number for a 32-bit register, unsigned; a bigint for a wider one. */
+export type RegisterValue = number | bigint;
+
+export type BreakpointKind = "software" | "hardware";
+export type WatchKind = "write" | "read" | "access";
+
+export interface Watchpoint {
+  readonly kind: WatchKind;
+  readonly address: number;
+  readonly length: number;
+}
+
+export type Stop =
+  /** A finished step, or a stop that the client did not set up and so would not recognise. */
+  | { readonly reason: "trap" }
+  | { readonly reason: "interrupt" }
+  | { readonly reason: "breakpoint"; readonly kind: BreakpointKind }
+  /** Reported before the access. The address lies inside the watched range. */
+  | { readonly reason: "watchpoint"; readonly kind: WatchKind; readonly address: number }
+  | { readonly reason: "history"; readonly edge: "begin" | "end" }
+  | { readonly reason: "exit"; readonly status: number };
+
+export type Motion =
+  | { readonly kind: "continue" }
+  | { readonly kind: "step" }
+  /** One step, and more for as long as the PC stays at or above `start` and below `end`. */
+  | { readonly kind: "range"; readonly start: number; readonly end: number };
+
+/** The debugger, as the target sees it. */
+export interface Client {
+  /** Answers a `resume`, once, from inside that call or later. */
+  stopped(stop: Stop): void;
+  /** Shows text to the user. While the target is halted it waits for the next monitor command or resumption. */
+  print(text: string): void;
+}
+
+/** What a breakpoint condition may look at. */
+export interface Inspectable {
+  readRegister(number: number): RegisterValue;
+  /** An unsigned value, or undefined where nothing can be read. Conditions call this in hot loops. */
+  readValue(address: number, size: 1 | 2 | 4): number | undefined;
+}
+
+export interface MonitorResult {
+  readonly ok: boolean;
+  readonly text: string;
+}
+
+export interface Target extends Inspectable {
+  readonly description: TargetDescription;
+
+  /** Halts the target for a new client. */
+  attach(client: Client): void;
+  /** Forgets the client and all that it set. Unless told to resume, the target goes on as it is, running or halted. */
+  detach(options: { readonly resume: boolean }): void;
+  /** Goes back to the first instruction of the program, halted. */
+  restart(): void;
+
+  /** False if the register is read-only. */
+  writeRegister(number: number, value: RegisterValue): boolean;
+  /** Has no side effect. The result ends early at the first byte that cannot be read. */
+  readMemory(address: number, length: number): Uint8Array;
+  writeMemory(address: number, bytes: Uint8Array): boolean;
+
+  /** Replaces any breakpoint of this kind at this address. */
+  insertBreakpoint(kind: BreakpointKind, address: number, condition: (() => boolean) | undefined): void;
+  removeBreakpoint(kind: BreakpointKind, address: number): void;
+  /** Inserting twice, or removing what is not there, does nothing. */
+  insertWatchpoint(watchpoint: Watchpoint): void;
+  removeWatchpoint(watchpoint: Watchpoint): void;
+
+  resume(motion: Motion): void;
+  /** Present if the target can run backwards. It is answered as `resume` is. */
+  readonly resumeBackwards?: ((motion: "step" | "continue") => void) | undefined;
+  /** Asks a resumed target to stop soon. */
+  interrupt(): void;
+
+  monitor(command: string): MonitorResult | Promise<MonitorResult>;
+}

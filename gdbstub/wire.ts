@@ -1,0 +1,69 @@
+// How values are spelled inside packets, and the replies that are the same everywhere.
+import { ADDRESS_SPACE } from "./limits.ts";
+import type { RegisterDescription, RegisterValue } from "./target.ts";
+
+/** Errors carry errno values, as in gdbserver. */
+export const Reply = {
+  ok: "OK",
+  unsupported: "",
+  refused: "E01",
+  noProcess: "E03",
+  internalError: "E05",
+  tooLarge: "E07",
+  badAddress: "E0e",
+  busy: "E10",
+  malformed: "E16",
+} as const;
+
+/** The one process and its one thread. */
+export const THREAD = "1";
+
+export class MalformedPacket extends Error {}
+
+/** The groups of a pattern that the arguments must match. */
+export function match(pattern: RegExp, text: string): string[] {
+  const found = pattern.exec(text);
+  if (!found) throw new MalformedPacket();
+  return found.slice(1);
+}
+
+export function parseNumber(text: string | undefined): number {
+  if (!text || !/^[0-9a-f]{1,16}$/i.test(text)) throw new MalformedPacket();
+  return Number.parseInt(text, 16);
+}
+
+export function parseAddress(text: string | undefined): number {
+  const address = parseNumber(text);
+  if (address >= ADDRESS_SPACE) throw new MalformedPacket();
+  return address;
+}
+
+/** `ADDRESS,LENGTH` */
+export function parseSpan(text: string | undefined): { address: number; length: number } {
+  const [address, length] = match(/^(\w+),(\w+)$/, text ?? "");
+  return { address: parseAddress(address), length: parseNumber(length) };
+}
+
+export function parseBytes(text: string): Buffer {
+  const bytes = Buffer.from(text, "hex");
+  if (bytes.length * 2 !== text.length) throw new MalformedPacket();
+  return bytes;
+}
+
+export function spell(bytes: Uint8Array, encoding: "hex" | "latin1"): string {
+  return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString(encoding);
+}
+
+const scratch = Buffer.alloc(8);
+
+export function spellRegister({ bits }: RegisterDescription, value: RegisterValue): string {
+  if (typeof value === "bigint") scratch.writeBigUInt64LE(value);
+  else scratch.writeUInt32LE(value >>> 0);
+  return scratch.toString("hex", 0, bits / 8);
+}
+
+export function parseRegister({ bits }: RegisterDescription, text: string): RegisterValue {
+  const bytes = parseBytes(text);
+  if (bytes.length * 8 !== bits) throw new MalformedPacket();
+  return bits === 64 ? bytes.readBigUInt64LE() : bytes.readUInt32LE();
+}
