@@ -1,0 +1,39 @@
+// The real guests, by name. Each is fetched or built on first use and returns the paths of its files.
+// To add one, add an entry: "npm run guests", and the tests, then know it.
+import { join } from "node:path";
+import { binaryPackage } from "./apt.js";
+import { initramfs } from "./initramfs.js";
+import { debianKernel } from "./kernel.js";
+import { buildUBoot } from "./u-boot.js";
+
+export const guests = {
+  /** Debian's own binary for the C.H.I.P. It boots only by FEL, and its ELF is stripped. */
+  chipUBoot() {
+    const folder = join(binaryPackage("u-boot-sunxi"), "usr/lib/u-boot/CHIP");
+    return { image: join(folder, "u-boot-sunxi-with-spl.bin"), elf: join(folder, "uboot.elf") };
+  },
+
+  /** The C.H.I.P. Pro's, with NAND and UBI. */
+  chipProUBoot: () => buildUBoot("CHIP_pro_defconfig"),
+
+  /** For the GR8 EVB, which has no defconfig: boots from SD or SPI NOR, with USB storage, a keyboard and an LCD. */
+  evbUBoot: () =>
+    buildUBoot("A13-OLinuXino_defconfig", {
+      DEFAULT_DEVICE_TREE: '"sun5i-gr8-evb"',
+      OF_LIST: '"sun5i-gr8-evb"',
+      SPL_SPI_SUNXI: "y",
+      USB1_VBUS_PIN: '"PG13"',
+      USB_STORAGE: "y",
+      USB_KEYBOARD: "y",
+      VIDEO_VGA_VIA_LCD: "n",
+      VIDEO_COMPOSITE: "y",
+      VIDEO_LCD_MODE: '"x:480,y:272,depth:18,pclk_khz:9000,le:40,ri:4,up:8,lo:7,hs:1,vs:1,sync:3,vmode:0"',
+      VIDEO_LCD_POWER: '""',
+      VIDEO_LCD_BL_EN: '"AXP0-1"',
+    }),
+
+  linux: debianKernel,
+
+  /** An initramfs with nothing but a shell. */
+  busybox: () => ({ initrd: initramfs() }),
+};
