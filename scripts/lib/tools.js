@@ -38,12 +38,6 @@ export function run(tool, args, { env, ...options } = {}) {
   return result.stdout;
 }
 
-/** Hands the terminal to a Node script of the project's, and exits as it does. */
-export function finishWith(script, args) {
-  const { status } = spawnSync(process.execPath, [script, ...args], { stdio: "inherit" });
-  process.exit(status ?? 1);
-}
-
 /** Runs a script's body. */
 export async function main(body) {
   try {
