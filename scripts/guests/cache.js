@@ -27,6 +27,13 @@ function holderHasDied(lock) {
   }
 }
 
+/** Under a lock of its own, or a slow waiter could remove the lock that a quicker one has just taken. */
+function breakLock(lock) {
+  withLock(lock, () => {
+    if (holderHasDied(lock)) rmSync(lock);
+  });
+}
+
 /** Runs `action` while no other process holds the lock: a symbolic link to its holder's process id. */
 export function withLock(path, action) {
   const lock = `${path}.lock`;
@@ -38,7 +45,7 @@ export function withLock(path, action) {
       if (error.code !== "EEXIST") throw error;
     }
     if (polls === POLLS_BEFORE_NOTICE) progress(`waiting for the process that holds ${lock}`);
-    if (holderHasDied(lock)) rmSync(lock, { force: true });
+    if (holderHasDied(lock)) breakLock(lock);
     else Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, LOCK_POLL_MS);
   }
   try {
@@ -58,12 +65,12 @@ export function cached(name, recipe, build) {
   mkdirSync(join(entry, ".."), { recursive: true });
   return withLock(entry, () => {
     if (existsSync(entry)) return entry;
-    const partial = `${entry}.partial-${process.pid}`;
+    const partial = `${entry}.partial`;
     try {
       rmSync(partial, { recursive: true, force: true });
       mkdirSync(partial);
       build(partial);
-      if (!existsSync(entry)) renameSync(partial, entry);
+      renameSync(partial, entry);
     } finally {
       rmSync(partial, { recursive: true, force: true });
     }

@@ -17,7 +17,7 @@ function compile(compiler, sources, flags) {
   const entry = cached("programs/program", recipe, (folder) => {
     for (const [name, text] of Object.entries(sources)) writeFileSync(join(folder, name), text);
     const units = Object.keys(sources).filter((name) => /\.[cS]$/.test(name));
-    const finalFolder = `-fdebug-prefix-map=${folder}=${folder.replace(/\.partial-\d+$/, "")}`;
+    const finalFolder = `-fdebug-prefix-map=${folder}=${folder.replace(/\.partial$/, "")}`;
     run("nice", [compiler, ...COMMON_FLAGS, finalFolder, "-o", "program.elf", ...units, ...flags], { cwd: folder });
   });
   return join(entry, "program.elf");

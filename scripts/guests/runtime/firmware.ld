@@ -7,6 +7,8 @@ SECTIONS
   .text : { KEEP(*(.vectors)) *(.text .text.*) }
   .rodata : { *(.rodata .rodata.*) }
   .ARM.exidx : { *(.ARM.exidx*) }
+  /* Emulators are slow to store to a page that holds code, which would skew benchmarks. SRAM has no room to spare. */
+  . = ALIGN(memory_start ? 4K : 4);
   .data : { *(.data .data.*) }
   .bss : ALIGN(4) { bss_start = .; *(.bss .bss.* COMMON) . = ALIGN(4); bss_end = .; }
   stack_top = memory_start + memory_size;

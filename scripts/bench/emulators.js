@@ -1,0 +1,88 @@
+// The two emulators behind one interface, so that a suite is written once.
+import { readFileSync } from "node:fs";
+import { join } from "node:path";
+import { guests } from "../guests/catalog.js";
+import { SHELL_PROMPT } from "../guests/initramfs.js";
+import { qemuFirmwareArguments, qemuLinuxArguments } from "../lib/qemu.js";
+import { Session } from "../lib/session.js";
+import { projectRoot } from "../lib/tools.js";
+
+const MEMORY_SAMPLE_MS = 100;
+// QEMU's board cannot have as little RAM as ours, so the kernel is told.
+const KERNEL_COMMAND_LINE = "console=ttyS0,115200 mem=256M";
+const QEMU_GDB_SOCKET = "socket,id=gdb,host=127.0.0.1,port=0,server=on,wait=on,nodelay=on";
+
+const running = new Set();
+
+/** An emulator's process, with its age and its memory. */
+class Machine extends Session {
+  #started;
+  #peakKibibytes = 0;
+
+  constructor(program, args) {
+    const started = performance.now();
+    super(program, args);
+    this.#started = started;
+    stopLater(this);
+    // The figure goes with the process, which may exit before it is asked.
+    const sampler = setInterval(() => this.peakMegabytes(), MEMORY_SAMPLE_MS);
+    this.child.on("exit", () => clearInterval(sampler));
+  }
+
+  get ageMs() {
+    return performance.now() - this.#started;
+  }
+
+  /** The most that has been resident, including whatever guest RAM has been touched. */
+  peakMegabytes() {
+    try {
+      this.#peakKibibytes = Number(/VmHWM:\s*(\d+)/.exec(readFileSync(`/proc/${this.child.pid}/status`, "utf8"))[1]);
+    } catch {
+      // It has exited; the last sample stands.
+    }
+    return (this.#peakKibibytes * 1024) / 1e6;
+  }
+}
+
+export function stopLater(session) {
+  running.add(session);
+  return session;
+}
+
+export async function stopAll() {
+  await Promise.all([...running].map((session) => session.stop()));
+  running.clear();
+}
+
+export const startGr8 = (...args) =>
+  new Machine(process.execPath, [join(projectRoot, "dist/gr8.js"), ...args, "--speed", "max"]);
+const startQemu = (...args) => new Machine("qemu-system-arm", args);
+
+async function atShell(machine) {
+  await machine.waitFor(SHELL_PROMPT);
+  return machine;
+}
+
+/** `run` starts bare-metal firmware, `serve` holds it for GDB on gdbPort(), and `bootLinux` waits for the shell. */
+export const emulators = {
+  gr8: {
+    name: "gr8",
+    run: (elf) => startGr8("run", elf, "--semihosting"),
+    serve: (elf) => startGr8("serve", elf, "--semihosting", "--gdb", "0"),
+    bootLinux(initrd) {
+      const { kernel, dtbs } = guests.linux();
+      const files = ["--kernel", kernel, "--dtb", dtbs["chip-pro"], "--initrd", initrd];
+      return atShell(startGr8("run", ...files, "--append", KERNEL_COMMAND_LINE));
+    },
+  },
+  qemu: {
+    name: "qemu",
+    run: (elf) => startQemu(...qemuFirmwareArguments(elf)),
+    serve: (elf) => startQemu(...qemuFirmwareArguments(elf), "-S", "-chardev", QEMU_GDB_SOCKET, "-gdb", "chardev:gdb"),
+    bootLinux(initrd) {
+      const { kernel, dtbs } = guests.linux();
+      const boot = { kernel, dtb: dtbs.cubieboard, initrd, append: KERNEL_COMMAND_LINE };
+      return atShell(startQemu(...qemuLinuxArguments(boot)));
+    },
+  },
+};

@@ -1,0 +1,79 @@
+// npm run bench: measures gr8 and QEMU in turn, keeps each one's best run, and checks that their answers agree.
+import { availableParallelism, cpus } from "node:os";
+import { parseArgs } from "node:util";
+import { build, installDebianPackages } from "../lib/setup.js";
+import { main, progress, run, ScriptError } from "../lib/tools.js";
+import { emulators, stopAll } from "./emulators.js";
+import { report } from "./report.js";
+import { suites } from "./suites.js";
+
+const USAGE = [
+  "Usage: npm run bench -- [SUITE or WORKLOAD...] [--runs N] [--only gr8|qemu]",
+  ...Object.entries(suites).map(([name, suite]) => `  ${name}: ${Object.keys(suite.workloads).join(" ")}`),
+].join("\n");
+
+function readArguments() {
+  const options = { runs: { type: "string", default: "3" }, only: { type: "string" }, help: { type: "boolean" } };
+  const { values, positionals: names } = parseArgs({ options, allowPositionals: true });
+  const known = Object.entries(suites).flatMap(([name, suite]) => [name, ...Object.keys(suite.workloads)]);
+  const unknown = names.find((name) => !known.includes(name));
+  if (unknown) throw new ScriptError(`there is no suite or workload named ${unknown}; --help lists them`);
+  if (!/^[1-9]\d*$/.test(values.runs)) throw new ScriptError(`--runs needs a count, not ${values.runs}`);
+  const chosen = Object.values(emulators).filter(({ name }) => name === (values.only ?? name));
+  if (chosen.length === 0) throw new ScriptError(`--only needs gr8 or qemu, not ${values.only}`);
+  return { names, runs: Number(values.runs), chosen, help: values.help };
+}
+
+/** One run of a suite's workloads on one emulator, added to `samples`. */
+async function measure(suite, emulator, samples) {
+  const subject = suite.setUp ? await suite.setUp(emulator) : emulator;
+  for (const [name, byEmulator] of Object.entries(samples)) {
+    const { only = emulator.name, measure } = suite.workloads[name];
+    if (only !== emulator.name) continue;
+    byEmulator[emulator.name] ??= [];
+    byEmulator[emulator.name].push(await measure(subject));
+    if (!suite.setUp) await stopAll();
+  }
+}
+
+function fail(message) {
+  progress(message);
+  process.exitCode = 1;
+}
+
+function checkAnswers(samples) {
+  for (const [name, byEmulator] of Object.entries(samples)) {
+    const answers = Object.entries(byEmulator).flatMap(([who, runs]) => runs.map(({ answer }) => [who, answer]));
+    if (answers.some(([, answer]) => answer !== answers[0][1])) {
+      fail(`the answers to ${name} differ, so its figures mean nothing: ${JSON.stringify(answers)}`);
+    }
+  }
+}
+
+async function runSuite(suiteName, { names, runs, chosen }) {
+  const suite = suites[suiteName];
+  const isWanted = (name) => names.length === 0 || names.includes(suiteName) || names.includes(name);
+  const wanted = Object.keys(suite.workloads).filter(isWanted);
+  if (wanted.length === 0) return;
+  const samples = Object.fromEntries(wanted.map((name) => [name, {}]));
+  for (let round = 1; round <= (suite.runs ?? runs); round++) {
+    for (const emulator of chosen) {
+      progress(`${suiteName}, run ${round}, on ${emulator.name}`);
+      await measure(suite, emulator, samples).catch((error) => fail(error.message));
+      await stopAll();
+    }
+  }
+  console.log(report(suite, samples));
+  checkAnswers(samples);
+}
+
+await main(async () => {
+  const options = readArguments();
+  if (options.help) return console.log(USAGE);
+  build();
+  installDebianPackages();
+  const [qemu] = /version \S+/.exec(run("qemu-system-arm", ["--version"]));
+  console.log(`${cpus()[0].model}, ${availableParallelism()} cores; Node ${process.version}; QEMU ${qemu}`);
+  console.log(`Best of ${options.runs}, on the host's clock. A ratio above 1 favours gr8.\n`);
+  for (const name of Object.keys(suites)) await runSuite(name, options);
+});

@@ -1,0 +1,19 @@
+// The benchmark suites, by name. To add one, write a file in suites/ and list it here.
+//
+// A suite has a `title` and `workloads`; optionally `mean` (print the ratios' geometric mean), `runs` (a fixed
+// count) and `setUp(emulator)`, whose result the workloads of one run share.
+// A workload has a `unit` and `measure(emulator or what setUp returned)`; optionally `only` (one emulator's name) and
+// `median` (in place of the best run). `measure` returns `value`, for which less is better, and may add
+// `peakMegabytes` and an `answer` that must be the same on every run of both emulators.
+import { bareMetal } from "./suites/bare-metal.js";
+import { gdb } from "./suites/gdb.js";
+import { linux, linuxMemory } from "./suites/linux.js";
+import { startUp } from "./suites/start-up.js";
+
+export const suites = {
+  "bare-metal": bareMetal,
+  "start-up": startUp,
+  linux,
+  "linux-memory": linuxMemory,
+  gdb,
+};

@@ -1,0 +1,26 @@
+// Compiles the programs in workloads/.
+import { readFileSync } from "node:fs";
+import { compileFirmware, compileLinuxProgram } from "../guests/compile.js";
+
+const read = (name) => readFileSync(new URL(`workloads/${name}`, import.meta.url), "utf8");
+
+/** One ELF serves both emulators: it runs from DRAM and touches no peripheral. */
+export function portableFirmware(source, options = {}) {
+  return compileFirmware(source, { memory: "dram", optimize: "2", flags: ["-DSEMIHOSTING_CONSOLE"], ...options });
+}
+
+export function bareMetalWorkload(name, { thumb = false } = {}) {
+  return portableFirmware(read(`${name}.c`), { thumb, files: { "workload.h": read("workload.h") } });
+}
+
+export function linuxWorkload(name) {
+  return readFileSync(compileLinuxProgram(read(`${name}.c`)));
+}
+
+/** Times a bare-metal workload that has been started. */
+export async function timeWorkload(machine) {
+  await machine.waitFor("start\n");
+  const start = performance.now();
+  const [, answer] = await machine.waitFor(/result (\w+)\n/);
+  return { value: performance.now() - start, answer, peakMegabytes: machine.peakMegabytes() };
+}
