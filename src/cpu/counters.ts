@@ -1,0 +1,26 @@
+// What the engine has been doing, for `monitor stats` and for tuning. None of it is guest state.
+
+export const COUNTER_MEANINGS = {
+  instructionsInterpreted: "Instructions run by the interpreter; compiled code ran the rest",
+  instructionsTranslated: "Instructions decoded to bytecode",
+  instructionsCompiled: "Instructions compiled to WebAssembly",
+  regionsCompiled: "WebAssembly functions made",
+  modulesCompiled: "WebAssembly modules made",
+  compileMilliseconds: "Host time spent generating them",
+  codeBytes: "Bytecode and tables held now",
+  sideExits: "Times that compiled code handed an instruction to the interpreter, for a deadline or a cause below",
+  tableFills: "Loads and stores that missed the fast tables and refilled them",
+  slowTransfers: "Accesses to MMIO or a watched page, or across two pages",
+  writesBesideCode: "Stores to a page that also holds code",
+  routines: "Instructions that needed host code: system operations and unusual floating-point cases",
+  exceptions: "Exceptions taken, interrupts included",
+  tableWalks: "Translation table walks",
+  pagesDiscarded: "Pages whose translations were dropped because their code changed",
+  cacheFlushes: "Times that the code cache filled and was emptied",
+} as const;
+
+export type Counters = Record<keyof typeof COUNTER_MEANINGS, number>;
+
+export function zeroedCounters(): Counters {
+  return Object.fromEntries(Object.keys(COUNTER_MEANINGS).map((name) => [name, 0])) as Counters;
+}

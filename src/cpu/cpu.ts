@@ -1,0 +1,264 @@
+// The Cortex-A8: its state, memory and engines, and the loop that runs an exact number of instructions.
+import { type Counters, zeroedCounters } from "./counters.ts";
+import { itAt, offsetAt, POSITION } from "./engine/bytecode.ts";
+import { CodeCache } from "./engine/code-cache.ts";
+import { type Core, instantiateCore } from "./engine/dispatcher.ts";
+import type { JitOptions } from "./jit/jit.ts";
+import { Engine, PAGE_MASK, RAM, Slot } from "./layout.ts";
+import { Mmu } from "./mmu/mmu.ts";
+import { SlowPath } from "./mmu/slow-path.ts";
+import { Tlb } from "./mmu/tlb.ts";
+import type { DebugHooks, SystemBus } from "./ports.ts";
+import { Ram } from "./ram.ts";
+import { restoreRegisters, type SavedCpu, saveRegisters } from "./saved-state.ts";
+import { CpuState, Psr } from "./state.ts";
+import { resetSystemRegisters } from "./system/cp15.ts";
+import { Exceptions, takeException } from "./system/exceptions.ts";
+
+export interface CpuOptions extends JitOptions {
+  /** A multiple of 4 KiB. */
+  readonly ramSize: number;
+}
+
+const WASM_PAGE = 0x10000;
+const LARGEST_BUDGET = 1 << 29;
+const BUDGET = Engine.BUDGET >> 2;
+const WITHHELD = Engine.WITHHELD >> 2;
+const LEAVE = Engine.LEAVE >> 2;
+const IT = Slot.IT >> 2;
+const PENDING = Slot.PENDING >> 2;
+
+export class Cpu {
+  readonly state: CpuState;
+  readonly ram: Ram;
+  readonly mmu: Mmu;
+  readonly hooks: DebugHooks = {};
+  readonly counters = zeroedCounters();
+  /** While set, no interrupt is taken, as for a debugger's single step. */
+  interruptsHeld = false;
+  /** Set when a hook or `stop` ends a run. Whoever runs the CPU clears it. */
+  stopped = false;
+  private readonly words: Int32Array;
+  private readonly code: CodeCache;
+  private readonly core: Core;
+  /** The instruction count at which the budget, withheld part included, will be spent. */
+  private budgetEnd = 0;
+  private limit = 0;
+  /** 1 during a host call from an instruction, which has been charged already but has not retired. */
+  private inInstruction = 0;
+  private rareSettings = 0;
+
+  constructor(
+    readonly bus: SystemBus,
+    options: CpuOptions,
+  ) {
+    const pages = Math.ceil((RAM + options.ramSize) / WASM_PAGE);
+    const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
+    const tlb = new Tlb(memory.buffer);
+    this.words = new Int32Array(memory.buffer);
+    this.state = new CpuState(memory.buffer, () => this.contextChanged());
+    this.ram = new Ram(memory.buffer, options.ramSize, tlb);
+    this.mmu = new Mmu(this.state, tlb, bus, this.ram);
+    this.code = new CodeCache(this, memory, options);
+    const slowPath = new SlowPath(this, memory.buffer);
+    const { routines } = this.code.arena;
+    this.core = instantiateCore(memory, this.code.jit.table, {
+      prepare: () => void this.code.prepare(),
+      warm: (block) => this.code.warm(block),
+      open: (address, access) => {
+        this.enterHost();
+        const host = slowPath.open(address >>> 0, access);
+        this.leaveHost();
+        return host;
+      },
+      commit: () => {
+        this.enterHost();
+        slowPath.commit();
+        this.leaveHost();
+      },
+      routine: (routine, a, b) => {
+        this.enterHost();
+        this.counters.routines++;
+        routines[routine]!(this, a >>> 0, b >>> 0);
+        this.leaveHost();
+      },
+    });
+    this.reset();
+  }
+
+  /** Instructions retired since power-on. One that aborts or fails its condition counts; taking an interrupt does not. */
+  get instructions(): number {
+    return this.budgetEnd - this.words[BUDGET]! - this.words[WITHHELD]! - this.inInstruction;
+  }
+
+  /** Asleep in WFI, with no interrupt line raised. */
+  get waiting(): boolean {
+    return this.state.get(Slot.WAITING) !== 0 && this.words[PENDING] === 0;
+  }
+
+  set waiting(waiting: boolean) {
+    this.state.set(Slot.WAITING, waiting ? 1 : 0);
+    if (waiting) this.yield();
+  }
+
+  /** The state after a reset, with the PC at 0. RAM and the instruction count are kept. Not during a run. */
+  reset(): void {
+    this.state.clear();
+    resetSystemRegisters(this.state);
+    this.mmu.restore(new Int32Array(0));
+    this.contextChanged();
+  }
+
+  setIrq(level: boolean): void {
+    this.setLine(Psr.I, level);
+  }
+
+  setFiq(level: boolean): void {
+    this.setLine(Psr.F, level);
+  }
+
+  /** Runs until `instructions` reaches `limit`, the CPU waits for an interrupt, or it is stopped. */
+  run(limit: number): void {
+    const { words } = this;
+    this.limit = limit;
+    while (this.budgetEnd < this.limit && !this.stopped && !this.waiting) {
+      this.state.set(Slot.WAITING, 0);
+      const unmasked = this.unmaskedInterrupts;
+      if (unmasked) takeException(this, unmasked & Psr.F ? Exceptions.fiq : Exceptions.irq);
+      if (this.stopped) break;
+      words[BUDGET] = Math.min(this.limit - this.budgetEnd, LARGEST_BUDGET);
+      this.budgetEnd += words[BUDGET]!;
+      if (words[IT] !== 0) this.finishItBlock();
+      this.core.dispatch();
+      this.budgetEnd = this.instructions;
+      words[BUDGET] = 0;
+      words[WITHHELD] = 0;
+    }
+  }
+
+  /** Brings the current run's limit forward. The current instruction always completes. */
+  shorten(limit: number): void {
+    if (limit >= this.limit) return;
+    this.limit = limit;
+    const { words } = this;
+    const excess = Math.min(this.budgetEnd - words[WITHHELD]! - limit, words[BUDGET]!);
+    if (excess <= 0) return;
+    words[BUDGET]! -= excess;
+    words[WITHHELD]! += excess;
+  }
+
+  /** Ends the run after the current instruction. */
+  stop(): void {
+    this.stopped = true;
+    this.yield();
+  }
+
+  /** Breakpoints at virtual addresses; replaces the earlier set. Guest memory is not touched. Not during a run. */
+  setBreakpoints(addresses: Iterable<number>): void {
+    this.code.setBreakpoints(addresses);
+  }
+
+  /** Makes `hooks.watchesPage` be asked afresh. */
+  refreshWatches(): void {
+    this.mmu.tlb.uncacheAll();
+  }
+
+  statistics(): Counters {
+    const wide = (address: number) => this.state.get(address) + this.state.get(address + 4) * 2 ** 32;
+    return {
+      ...this.counters,
+      instructionsInterpreted: wide(Engine.INTERPRETED),
+      sideExits: wide(Engine.SIDE_EXITS),
+      tableWalks: this.mmu.walks,
+      codeBytes: this.code.arena.bytesUsed,
+    };
+  }
+
+  /** Everything but RAM. Not during a run. */
+  save(): SavedCpu {
+    return { instructions: this.instructions, ...saveRegisters(this.state), tlb: this.mmu.tlb.save() };
+  }
+
+  restore(saved: SavedCpu): void {
+    this.budgetEnd = saved.instructions;
+    restoreRegisters(this.state, saved);
+    this.mmu.restore(saved.tlb);
+    this.contextChanged();
+  }
+
+  // The rest is for routines and the slow paths.
+
+  /** Goes back to the run loop after the current instruction, to look at interrupts and find code afresh. */
+  yield(): void {
+    this.words[WITHHELD]! += this.words[BUDGET]!;
+    this.words[BUDGET] = 0;
+  }
+
+  /** Retires the current instruction, if any, and continues at `address` with the IT state as it now stands. */
+  redirect(address: number): void {
+    this.state.pc = address;
+    if (this.inInstruction) this.words[LEAVE] = 1;
+    this.inInstruction = 0;
+    if (this.words[IT] !== 0) this.yield();
+  }
+
+  /** Abandons the current instruction as if it had not begun. */
+  restartInstruction(): void {
+    this.words[BUDGET]!++;
+    this.redirect(this.state.pc);
+  }
+
+  stopBeforeInstruction(): void {
+    this.restartInstruction();
+    this.stop();
+  }
+
+  /** For a fetch that aborts or is served by the bus: time must pass, even in a loop of those. */
+  countFetchAsInstruction(): void {
+    this.yield();
+    this.words[WITHHELD]!--;
+  }
+
+  /** Call after changing the CPSR or SCTLR. */
+  contextChanged(): void {
+    if (this.state.user) this.mmu.enteringUserMode();
+    if (this.unmaskedInterrupts) this.yield();
+    if (this.code.rareSettings === this.rareSettings) return;
+    this.rareSettings = this.code.rareSettings;
+    this.mmu.tlb.uncacheAll();
+    this.yield();
+  }
+
+  private get unmaskedInterrupts(): number {
+    return this.interruptsHeld ? 0 : this.words[PENDING]! & ~this.state.get(Slot.CONTROL);
+  }
+
+  private setLine(line: number, level: boolean): void {
+    this.words[PENDING] = level ? this.words[PENDING]! | line : this.words[PENDING]! & ~line;
+    if (this.unmaskedInterrupts) this.yield();
+  }
+
+  private finishItBlock(): void {
+    const bytecode = this.code.prepareBytecode();
+    if (bytecode === undefined) {
+      this.yield();
+      return;
+    }
+    this.state.set(Engine.PAGE_BASE, this.state.pc & ~PAGE_MASK);
+    this.words[IT] = 0;
+    this.core.interpret(bytecode);
+  }
+
+  private enterHost(): void {
+    const { words } = this;
+    const position = words[(words[Engine.CURRENT >> 2]! + POSITION) >> 2]!;
+    words[Slot.PC >> 2] = words[Engine.PAGE_BASE >> 2]! + offsetAt(position);
+    words[IT] = itAt(position);
+    this.inInstruction = 1;
+  }
+
+  private leaveHost(): void {
+    if (this.inInstruction) this.words[IT] = 0;
+    this.inInstruction = 0;
+  }
+}

@@ -1,0 +1,52 @@
+// The memory behind translations. It is handed out from both ends and taken back all at once.
+import type { Routine } from "../ir/value.ts";
+import { CODE_ARENA, CODE_ARENA_END, ENTRY_TABLE_SIZE } from "../layout.ts";
+
+/** More than any one block and its entry table can need. */
+const RESERVE = 1 << 20;
+
+export class Arena {
+  /** All of the WebAssembly memory, by word. */
+  readonly words: Int32Array;
+  /** The word index where the next bytecode goes. */
+  cursor = CODE_ARENA >> 2;
+  /** What the bytecode's CALL operations refer to. */
+  readonly routines: Routine[] = [];
+  /** Constants and entry tables grow down from here. */
+  private ceiling = CODE_ARENA_END;
+  private readonly freeTables: number[] = [];
+
+  constructor(memory: ArrayBuffer) {
+    this.words = new Int32Array(memory);
+  }
+
+  get isFull(): boolean {
+    return this.cursor * 4 + RESERVE > this.ceiling;
+  }
+
+  get bytesUsed(): number {
+    return this.cursor * 4 - CODE_ARENA + CODE_ARENA_END - this.ceiling;
+  }
+
+  allocate(bytes: number): number {
+    this.ceiling -= bytes;
+    return this.ceiling;
+  }
+
+  allocateEntryTable(): number {
+    const table = this.freeTables.pop() ?? this.allocate(ENTRY_TABLE_SIZE);
+    this.words.fill(0, table >> 2, (table + ENTRY_TABLE_SIZE) >> 2);
+    return table;
+  }
+
+  freeEntryTable(table: number): void {
+    this.freeTables.push(table);
+  }
+
+  clear(): void {
+    this.cursor = CODE_ARENA >> 2;
+    this.ceiling = CODE_ARENA_END;
+    this.routines.length = 0;
+    this.freeTables.length = 0;
+  }
+}

@@ -1,0 +1,200 @@
+// Finds, makes and discards translations. They are keyed by RAM page, so they outlive TLB flushes and process switches,
+// and any write to the bytes behind them, by CPU, DMA or debugger, discards them.
+import type { Cpu } from "../cpu.ts";
+import { Jit, type JitOptions } from "../jit/jit.ts";
+import { ENTRY_TABLE_SOURCE, PAGE_MASK, PAGE_SHIFT, PAGE_SIZE, RAM, Slot } from "../layout.ts";
+import { Fault, Intent } from "../mmu/walk.ts";
+import { Psr } from "../state.ts";
+import { prefetchAbort } from "../system/exceptions.ts";
+import { Sctlr, SystemSlot } from "../system/slots.ts";
+import { Arena } from "./arena.ts";
+import { BlockHeader, position } from "./bytecode.ts";
+import type { Block, CodePage } from "./code-page.ts";
+import { Translator } from "./translator.ts";
+
+interface RamPageCode {
+  readonly translations: Map<number | string, CodePage>;
+  /** A bit for each halfword that some block was made from. */
+  readonly covered: Uint8Array;
+}
+
+/** A page keeps this many translations, which differ in mode or breakpoints, before it starts afresh. */
+const MOST_TRANSLATIONS = 24;
+
+export class CodeCache {
+  readonly arena: Arena;
+  readonly jit: Jit;
+  private readonly translator: Translator;
+  private readonly pages = new Map<number, RamPageCode>();
+  private readonly blocks: Block[] = [];
+  /** Page offsets, by virtual page. */
+  private breakpoints = new Map<number, ReadonlySet<number>>();
+
+  constructor(
+    private readonly cpu: Cpu,
+    memory: WebAssembly.Memory,
+    options: JitOptions,
+  ) {
+    this.arena = new Arena(memory.buffer);
+    this.translator = new Translator(this.arena, cpu.ram, (page) => this.recheckStraddler(page));
+    this.jit = new Jit(memory, this.arena, this.translator, cpu.counters, options);
+    cpu.ram.onCodeWrite = (page, start, end) => this.written(page, start, end);
+  }
+
+  /** The settings besides the variant that translations depend on. The fast tables hold only for one value of this. */
+  get rareSettings(): number {
+    const { state } = this.cpu;
+    return (state.get(Slot.CONTROL) & Psr.E) | (state.get(SystemSlot.SCTLR) & Sctlr.A ? 1 << 2 : 0);
+  }
+
+  setBreakpoints(addresses: Iterable<number>): void {
+    const before = this.breakpoints;
+    const after = new Map<number, Set<number>>();
+    for (const address of Uint32Array.from(addresses).sort()) {
+      const page = address >>> PAGE_SHIFT;
+      after.set(page, (after.get(page) ?? new Set<number>()).add(address & (PAGE_MASK - 1)));
+    }
+    this.breakpoints = after;
+    for (const page of [...before.keys(), ...after.keys()]) this.cpu.mmu.tlb.uncacheFetches(page);
+  }
+
+  /** Makes the block at the PC ready to run. Undefined if the fetch itself counted as the instruction, or stopped. */
+  prepare(): Block | undefined {
+    if (this.arena.isFull || this.jit.isFull) this.clear();
+    const { state } = this.cpu;
+    state.pc &= state.thumb ? ~1 : ~3;
+    const { pc } = state;
+    const offset = pc & PAGE_MASK;
+    const it = state.get(Slot.IT);
+    const page = this.fetchPage(pc);
+    if (!page) return undefined;
+    const known = it ? page.itBlocks.get(position(offset, it, 0)) : page.blocks.get(offset);
+    if (known) return known;
+    if (this.translator.straddles(page, offset) && this.translator.secondHalf(page) === undefined) {
+      const half = this.fetchSecondHalf();
+      if (half === undefined || !page.live) return undefined;
+      this.translator.setSecondHalf(page, half);
+    }
+    const block = this.translator.block(page, offset, it, this.jit.countdown, this.blocks.length);
+    this.cpu.counters.instructionsTranslated += block.length;
+    const { covered } = this.pages.get(page.ramPage)!;
+    for (let half = offset >> 1; half < Math.min(block.end, PAGE_SIZE) >> 1; half++)
+      covered[half >> 3]! |= 1 << (half & 7);
+    if (it) page.itBlocks.set(position(offset, it, 0), block);
+    else {
+      this.blocks.push(block);
+      page.blocks.set(offset, block);
+      this.arena.words[(page.entryTable + offset * 2) >> 2] = block.header;
+    }
+    return block;
+  }
+
+  /** Where the interpreter starts the block at the PC. */
+  prepareBytecode(): number | undefined {
+    const block = this.prepare();
+    return block && block.header + BlockHeader.SIZE;
+  }
+
+  warm(number: number): void {
+    this.jit.warm(this.blocks[number]!);
+    if (this.jit.isFull) this.clear();
+  }
+
+  /** Drops every translation. No block may be running. */
+  clear(): void {
+    for (const page of [...this.pages.keys()]) this.discard(page);
+    this.blocks.length = 0;
+    this.arena.clear();
+    this.jit.clear();
+    this.cpu.counters.cacheFlushes++;
+  }
+
+  /** The translations for the page that holds `address`, or undefined after an abort or a fetch from outside RAM. */
+  private fetchPage(address: number): CodePage | undefined {
+    const { cpu } = this;
+    const { state, mmu } = cpu;
+    const virtualPage = address >>> PAGE_SHIFT;
+    const breakpoints = this.breakpoints.get(virtualPage);
+    const physical = mmu.translate(address, Intent.Execute, state.user);
+    const offset = physical < 0 ? -1 : cpu.bus.ramOffset(physical);
+    if (offset < 0) {
+      if (physical >= 0 && breakpoints?.has(address & PAGE_MASK) && cpu.hooks.breakpoint?.(address)) cpu.stop();
+      else {
+        const status = physical < 0 ? mmu.fault & ~(0xf << Fault.DOMAIN_SHIFT) : Fault.EXTERNAL;
+        if (physical < 0 || !cpu.bus.execute(physical)) prefetchAbort(cpu, address, status);
+        cpu.countFetchAsInstruction();
+      }
+      return undefined;
+    }
+    const page = this.translationsOf(offset >> PAGE_SHIFT, breakpoints);
+    page.mappedAt.add(virtualPage);
+    mmu.tlb.cacheFetch(virtualPage, state.get(Slot.VARIANT), state.user, page.entryTable);
+    return page;
+  }
+
+  private translationsOf(ramPage: number, breakpoints: ReadonlySet<number> | undefined): CodePage {
+    const { state, ram } = this.cpu;
+    const settings = this.rareSettings | state.get(Slot.VARIANT);
+    const key = breakpoints ? `${settings} ${[...breakpoints]}` : settings;
+    let code = this.pages.get(ramPage);
+    const known = code?.translations.get(key);
+    if (known) return known;
+    if (!code || code.translations.size >= MOST_TRANSLATIONS) {
+      if (code) this.discard(ramPage);
+      code = { translations: new Map(), covered: new Uint8Array(PAGE_SIZE / 16) };
+      this.pages.set(ramPage, code);
+      ram.markCode(ramPage);
+    }
+    const page: CodePage = {
+      ramPage,
+      mode: {
+        thumb: state.thumb,
+        user: state.user,
+        strictAlignment: (state.get(SystemSlot.SCTLR) & Sctlr.A) !== 0,
+        bigEndian: (settings & Psr.E) !== 0,
+      },
+      breakpoints,
+      entryTable: this.arena.allocateEntryTable(),
+      blocks: new Map(),
+      itBlocks: new Map(),
+      mappedAt: new Set(),
+      live: true,
+    };
+    this.arena.words[(page.entryTable + ENTRY_TABLE_SOURCE) >> 2] = RAM + ramPage * PAGE_SIZE;
+    code.translations.set(key, page);
+    return page;
+  }
+
+  private fetchSecondHalf(): number | undefined {
+    const next = this.fetchPage((this.cpu.state.pc + 2) >>> 0);
+    return next && this.cpu.ram.view.getUint16(next.ramPage * PAGE_SIZE, true);
+  }
+
+  private recheckStraddler(page: CodePage): void {
+    this.cpu.restartInstruction();
+    const half = this.fetchSecondHalf();
+    if (half !== undefined && half !== this.translator.secondHalf(page) && page.live) this.discard(page.ramPage);
+  }
+
+  private written(ramPage: number, start: number, end: number): void {
+    const { covered } = this.pages.get(ramPage)!;
+    let hit = end - start === PAGE_SIZE;
+    for (let half = start >> 1; !hit && half * 2 < end; half++) hit = (covered[half >> 3]! & (1 << (half & 7))) !== 0;
+    if (!hit) return;
+    this.discard(ramPage);
+    this.cpu.counters.pagesDiscarded++;
+    // The running block may be among them. Its bytecode stays intact for the rest of this instruction.
+    this.cpu.yield();
+  }
+
+  private discard(ramPage: number): void {
+    for (const page of this.pages.get(ramPage)!.translations.values()) {
+      page.live = false;
+      for (const virtualPage of page.mappedAt) this.cpu.mmu.tlb.uncacheFetches(virtualPage);
+      this.arena.freeEntryTable(page.entryTable);
+      this.jit.release(page);
+    }
+    this.pages.delete(ramPage);
+    this.cpu.ram.unmarkCode(ramPage);
+  }
+}

@@ -1,0 +1,43 @@
+// The translations of one page of RAM for one mode. They do not depend on the virtual address that it is mapped at.
+import type { Mode } from "../isa/op.ts";
+
+/** A run of instructions with one way in, that ends at the first branch. */
+export interface Block {
+  readonly page: CodePage;
+  readonly offset: number;
+  readonly end: number;
+  /** In instructions. */
+  readonly length: number;
+  /** The address of its header, which its bytecode follows. */
+  readonly header: number;
+  /** The page offset that its last instruction can branch to directly. */
+  readonly target: number | undefined;
+  /** Whether it can run on into `end`. */
+  readonly continues: boolean;
+  /** Whether it ends in a call, which returns to `end`. */
+  readonly isCall: boolean;
+  /** Interpreted runs, not counting the current countdown. */
+  runs: number;
+  /** What `runs` was when it was last compiled. */
+  runsWhenCompiled: number;
+  /** The function table slot of the compiled code that contains it. */
+  slot: number | undefined;
+  /** Set once it is known to be reached often from outside its compiled code. */
+  needsEntry: boolean;
+}
+
+export interface CodePage {
+  readonly ramPage: number;
+  readonly mode: Mode;
+  /** The page offsets of the breakpoints built into this translation. */
+  readonly breakpoints: ReadonlySet<number> | undefined;
+  readonly entryTable: number;
+  /** By page offset. */
+  readonly blocks: Map<number, Block>;
+  /** The blocks that start inside an IT block, by position. They are only ever interpreted. */
+  readonly itBlocks: Map<number, Block>;
+  /** The virtual pages whose fast table may point here. */
+  readonly mappedAt: Set<number>;
+  /** False once its page was written. */
+  live: boolean;
+}

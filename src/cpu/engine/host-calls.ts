@@ -1,0 +1,24 @@
+// What the engine's WebAssembly asks of TypeScript.
+import { signature } from "../wasm/module.ts";
+
+export interface HostCalls {
+  /** There is no translation for the PC yet, or no fast way to it. */
+  prepare(): void;
+  /** A block's countdown ran out. */
+  warm(block: number): void;
+  open(address: number, access: number): number;
+  commit(): void;
+  routine(routine: number, a: number, b: number): void;
+}
+
+export const HOST_IMPORTS: readonly { name: keyof HostCalls; signature: number }[] = [
+  { name: "prepare", signature: signature(0, false) },
+  { name: "warm", signature: signature(1, false) },
+  { name: "open", signature: signature(2, true) },
+  { name: "commit", signature: signature(0, false) },
+  { name: "routine", signature: signature(3, false) },
+];
+
+export function hostCall(name: keyof HostCalls): number {
+  return HOST_IMPORTS.findIndex((entry) => entry.name === name);
+}

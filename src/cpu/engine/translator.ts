@@ -1,0 +1,145 @@
+// Decodes guest instructions and runs their meanings, to make IR for the interpreter or the JIT.
+import type { Cpu } from "../cpu.ts";
+import type { Value } from "../ir/value.ts";
+import { advanceIt } from "../isa/conditions.ts";
+import { isWideThumb, runArm, runThumb16, runThumb32 } from "../isa/instruction-set.ts";
+import { ALWAYS, Op } from "../isa/op.ts";
+import { ENTRY_TABLE_SOURCE, FETCH_TABLE, PAGE_SHIFT, PAGE_SIZE, Variant } from "../layout.ts";
+import type { Ram } from "../ram.ts";
+import { Widths } from "../wasm/code.ts";
+import type { Arena } from "./arena.ts";
+import { BlockHeader, itAt, NEXT, Opcode, offsetAt, POSITION, position } from "./bytecode.ts";
+import { BytecodeWriter } from "./bytecode-writer.ts";
+import type { Block, CodePage } from "./code-page.ts";
+
+const LONGEST_BLOCK = 96;
+export const LAST_HALFWORD = PAGE_SIZE - 2;
+const THUMB_BKPT = 0xbe;
+
+function atBreakpoint(cpu: Cpu): void {
+  if (cpu.hooks.breakpoint?.(cpu.state.pc)) cpu.stopBeforeInstruction();
+}
+
+export class Translator {
+  private readonly op = new Op();
+  private readonly writer: BytecodeWriter;
+  /** For a page that ends in half an instruction: the other half, from the page that came next when it was decoded. */
+  private readonly secondHalves = new WeakMap<CodePage, number>();
+
+  /** `recheckStraddler` is the routine for when the page after such an instruction is not known to be the same. */
+  constructor(
+    private readonly arena: Arena,
+    private readonly ram: Ram,
+    private readonly recheckStraddler: (page: CodePage) => void,
+  ) {
+    this.writer = new BytecodeWriter(arena);
+  }
+
+  straddles(page: CodePage, offset: number): boolean {
+    return offset === LAST_HALFWORD && page.mode.thumb && isWideThumb(this.halfword(page, offset));
+  }
+
+  secondHalf(page: CodePage): number | undefined {
+    return this.secondHalves.get(page);
+  }
+
+  setSecondHalf(page: CodePage, halfword: number): void {
+    this.secondHalves.set(page, halfword);
+  }
+
+  /** Writes the bytecode of the block at an offset. */
+  block(page: CodePage, start: number, startIt: number, countdown: number, number: number): Block {
+    const { op, writer } = this;
+    const header = this.arena.cursor * 4;
+    writer.word(countdown).word(number);
+    let offset = start;
+    let it = startIt;
+    let length = 0;
+    do {
+      op.clear();
+      this.instruction(page, offset, it, length++, false);
+      writer.instruction(op.nodes);
+      offset += op.size;
+      it = op.nextIt;
+      if (it === 0 && (startIt !== 0 || length >= LONGEST_BLOCK)) break;
+    } while (!op.endsBlock && offset < PAGE_SIZE && !this.straddles(page, offset) && length < 2 * LONGEST_BLOCK);
+    writer.word(Opcode.EXIT).word(position(offset, it, length));
+    const { target, continues, isCall } = op;
+    return {
+      page,
+      offset: start,
+      end: offset,
+      length,
+      header,
+      target,
+      continues: continues && it === 0,
+      isCall,
+      runs: 0,
+      runsWhenCompiled: 0,
+      slot: undefined,
+      needsEntry: false,
+    };
+  }
+
+  /** The bytecode addresses of a block's instructions, then of its EXIT. */
+  bytecodeOf(block: Block): number[] {
+    const addresses = [block.header + BlockHeader.SIZE];
+    while (addresses.length <= block.length) addresses.push(this.arena.words[(addresses.at(-1)! + NEXT) >> 2]!);
+    return addresses;
+  }
+
+  positionAt(bytecode: number): number {
+    return this.arena.words[(bytecode + POSITION) >> 2]!;
+  }
+
+  /** One list of IR for the first `length` of those instructions, which ends in a jump or is left to the interpreter. */
+  intermediate(page: CodePage, bytecode: readonly number[], length: number): Value[] {
+    const { op } = this;
+    op.clear();
+    for (let index = 0; index < length; index++) {
+      const at = this.positionAt(bytecode[index]!);
+      this.instruction(page, offsetAt(at), itAt(at), index, true);
+    }
+    const end = this.positionAt(bytecode[length]!);
+    if (itAt(end) !== 0) op.leaveToInterpreter(end);
+    else if (op.continues) op.fallThrough(offsetAt(end));
+    return op.nodes.slice();
+  }
+
+  private halfword(page: CodePage, offset: number): number {
+    return this.ram.view.getUint16(page.ramPage * PAGE_SIZE + offset, true);
+  }
+
+  private instruction(page: CodePage, offset: number, it: number, index: number, compiling: boolean): void {
+    const { op } = this;
+    const first = this.halfword(page, offset);
+    const { thumb } = page.mode;
+    const wide = !thumb || isWideThumb(first);
+    const straddles = wide && offset === LAST_HALFWORD;
+    const second = straddles ? this.secondHalves.get(page)! : wide ? this.halfword(page, offset + 2) : 0;
+    op.mode = page.mode;
+    op.open(offset, wide ? 4 : 2, it, advanceIt(it), position(offset, it, index));
+    if (straddles) this.checkSecondHalf(page, second);
+    if (page.breakpoints?.has(offset)) op.checkIf(1, atBreakpoint);
+    if (thumb) {
+      op.begin(it !== 0 && first >> 8 !== THUMB_BKPT ? it >> 4 : ALWAYS);
+      if (wide) runThumb32(op, (first << 16) | second);
+      else runThumb16(op, first);
+    } else {
+      op.begin(second >> 12);
+      runArm(op, (second << 16) | first);
+    }
+    op.close(compiling);
+  }
+
+  /** The next page may have been remapped or rewritten, which this page's translations would not hear of. */
+  private checkSecondHalf(page: CodePage, expected: number): void {
+    const { op } = this;
+    const recheck = () => this.recheckStraddler(page);
+    const variant = Variant.THUMB | (page.mode.user ? Variant.USER : 0);
+    const nextPage = op.address(PAGE_SIZE).shr(PAGE_SHIFT);
+    const entryTable = op.peek(nextPage.shl(4), FETCH_TABLE + variant * 4, Widths.i32);
+    op.checkIf(entryTable.isZero(), recheck);
+    op.checkIf(op.peek(op.peek(entryTable, ENTRY_TABLE_SOURCE, Widths.i32), 0, Widths.u16).ne(expected), recheck);
+  }
+}

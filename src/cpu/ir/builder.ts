@@ -1,0 +1,213 @@
+// Builds IR, one instruction at a time. Reads of state see its value from before the instruction and writes take effect
+// together at the end, so an instruction that aborts or is handed to the interpreter has changed nothing.
+import { EXTENSION_END, EXTENSION_REGISTERS, STATE_END } from "../layout.ts";
+import type { Width } from "../wasm/code.ts";
+import { I32, type Operator, operator, sizeOf, Type } from "../wasm/operators.ts";
+import { fold } from "./fold.ts";
+import { Kind, type Operand, type Routine, Value } from "./value.ts";
+
+export class Builder {
+  readonly nodes: Value[] = [];
+  /** What each word of state is known to hold. */
+  private readonly contents: (Value | undefined)[] = new Array(STATE_END >> 2).fill(undefined);
+  private readonly knownWords: number[] = [];
+  private readonly facts = new Map<string, number>();
+  private readonly writtenSlots: number[] = [];
+  private readonly writtenValues: Value[] = [];
+  private start = 0;
+  private guardNode: Value | undefined;
+  private hasEffects = false;
+
+  /** Starts a new list, with nothing known. */
+  clear(): void {
+    this.nodes.length = 0;
+    this.forgetSince(-1);
+  }
+
+  constant(value: number): Value {
+    return new Value(this, Kind.Constant, Type.i32, value | 0, -1);
+  }
+
+  /** A constant of another type, from its little-endian 32-bit words. */
+  wideConstant(type: Type, ...words: number[]): Value {
+    const value = new Value(this, Kind.Constant, type, 0, -1);
+    value.words = words;
+    return value;
+  }
+
+  value(operand: Operand): Value {
+    return typeof operand === "number" ? this.constant(operand) : operand;
+  }
+
+  /** Any pure WebAssembly operator, by its name in the text format: `wasm("i16x8.add_sat_s", a, b)`. */
+  wasm(name: string, a: Operand, b?: Operand, c?: Operand): Value {
+    return this.apply(operator(name), a, b, c);
+  }
+
+  apply(applied: Operator, first: Operand, second?: Operand, third?: Operand): Value {
+    const a = this.value(first);
+    const b = second === undefined ? undefined : this.value(second);
+    const c = third === undefined ? undefined : this.value(third);
+    const { operands } = applied;
+    if (a.type !== operands[0] || b?.type !== operands[1] || c?.type !== operands[2]) {
+      throw new TypeError(`Wrong operands for ${applied.name}`);
+    }
+    const folded = b && fold(applied, a, b);
+    if (folded !== undefined) return this.value(folded);
+    const node = this.add(Kind.Pure, applied.result, 0, a, b);
+    node.c = c;
+    node.operator = applied;
+    return node;
+  }
+
+  select(condition: Value, whenSet: Operand, whenClear: Operand): Value {
+    const chosen = this.value(whenSet);
+    const select = chosen.type === Type.i32 ? I32.select : operator(`${Type[chosen.type]}.select`);
+    return this.apply(select, chosen, whenClear, condition);
+  }
+
+  get(slot: number, type = Type.i32): Value {
+    const known = this.contents[slot >> 2];
+    if (known?.type === type) return known;
+    const value = this.add(Kind.Get, type, slot);
+    this.remember(slot, value);
+    return value;
+  }
+
+  /** Writes as many bytes as the value's type has. */
+  set(slot: number, value: Operand): void {
+    this.writtenSlots.push(slot);
+    this.writtenValues.push(this.value(value));
+  }
+
+  /** What the slot holds if this list has already read or written it. */
+  knownContents(slot: number): Value | undefined {
+    return this.contents[slot >> 2];
+  }
+
+  /**
+   * True the first time, and false when an earlier instruction of this list has asked: for a check whose outcome only
+   * an instruction that ends the block can change.
+   */
+  firstTime(fact: string): boolean {
+    if (this.facts.has(fact)) return false;
+    this.facts.set(fact, this.nodes.length);
+    return true;
+  }
+
+  /** Reads host memory: a span, or one of the engine's tables. */
+  peek(address: Value, offset: number, width: Width): Value {
+    const node = this.add(Kind.Peek, width.type, offset, address);
+    node.width = width;
+    return node;
+  }
+
+  /** Makes the rest of the instruction conditional. It must come before any write or effect. */
+  guard(condition: Value): void {
+    this.guardNode = this.add(Kind.Guard, Type.i32, 0, condition);
+  }
+
+  /** If the condition is non-zero, `routine` runs in place of the rest of the instruction, and no write happens. */
+  divertIf(condition: Operand, routine: Routine, a: Operand = 0, b: Operand = 0): void {
+    this.call(condition, routine, true, a, b);
+  }
+
+  protected call(condition: Operand, routine: Routine, diverts: boolean, a: Operand, b: Operand): void {
+    const node = this.effect(Kind.Call, diverts ? 1 : 0, this.value(condition), this.value(a));
+    node.c = this.value(b);
+    node.routine = routine;
+  }
+
+  protected effect(kind: Kind, number: number, a?: Value, b?: Value, width?: Width): Value {
+    this.hasEffects = true;
+    const node = this.add(kind, Type.i32, number, a, b);
+    node.width = width;
+    return node;
+  }
+
+  protected get isGuarded(): boolean {
+    return this.guardNode !== undefined;
+  }
+
+  protected openInstruction(position: number): void {
+    this.add(Kind.Instruction, Type.i32, position);
+    this.guardNode = undefined;
+    this.markStart();
+  }
+
+  /** Marks where `rollBack` returns to. */
+  protected markStart(): void {
+    this.start = this.nodes.length;
+    this.hasEffects = false;
+    this.writtenSlots.length = 0;
+    this.writtenValues.length = 0;
+  }
+
+  protected rollBack(): void {
+    this.nodes.length = this.start;
+    this.forgetSince(this.start - 1);
+    if (this.guardNode && this.guardNode.index >= this.start) this.guardNode = undefined;
+    this.markStart();
+  }
+
+  /** Performs the instruction's writes. With `branchless`, a guard over nothing but writes becomes selections. */
+  protected commitWrites(branchless: boolean): void {
+    const { writtenSlots: slots, writtenValues: values, guardNode } = this;
+    if (guardNode && branchless && !this.hasEffects && new Set(slots).size === slots.length) {
+      guardNode.kind = Kind.Removed;
+      this.guardNode = undefined;
+      values.forEach((value, index) => {
+        values[index] = this.select(guardNode.a!, value, this.get(slots[index]!, value.type));
+      });
+    }
+    for (let index = 0; index < slots.length; index++) {
+      const slot = slots[index]!;
+      const value = values[index]!;
+      this.add(Kind.Set, value.type, slot, value);
+      if (slot >= EXTENSION_REGISTERS && slot < EXTENSION_END) this.forgetOverlapping(slot, sizeOf(value.type));
+      this.remember(slot, this.guardNode ? undefined : value);
+    }
+  }
+
+  protected closeInstruction(): void {
+    if (!this.guardNode) return;
+    this.add(Kind.Join, Type.i32, 0);
+    this.forgetSince(this.guardNode.index);
+  }
+
+  private add(kind: Kind, type: Type, number: number, a?: Value, b?: Value): Value {
+    const node = new Value(this, kind, type, number, this.nodes.length);
+    node.a = a;
+    node.b = b;
+    this.nodes.push(node);
+    return node;
+  }
+
+  private remember(slot: number, value: Value | undefined): void {
+    if (value && !this.contents[slot >> 2]) this.knownWords.push(slot >> 2);
+    this.contents[slot >> 2] = value;
+  }
+
+  /** S, D and Q registers alias each other within 16 bytes. */
+  private forgetOverlapping(slot: number, size: number): void {
+    for (let other = slot & ~15; other < slot + size; other += 4) {
+      const known = this.contents[other >> 2];
+      if (known && other + sizeOf(known.type) > slot) this.contents[other >> 2] = undefined;
+    }
+  }
+
+  /** Forgets what was learnt after the node at `index`; everything, for -1. */
+  private forgetSince(index: number): void {
+    const { contents, knownWords, facts } = this;
+    let kept = 0;
+    for (let position = 0; position < knownWords.length; position++) {
+      const word = knownWords[position]!;
+      const known = contents[word];
+      if (known && index >= 0 && known.index <= index) knownWords[kept++] = word;
+      else contents[word] = undefined;
+    }
+    knownWords.length = kept;
+    if (facts.size === 0) return;
+    for (const [fact, learnt] of facts) if (learnt > index) facts.delete(fact);
+  }
+}

@@ -1,0 +1,32 @@
+// Constant folding for the 32-bit operators, so that semantics need no special cases for a zero shift or offset.
+import { I32, type Operator } from "../wasm/operators.ts";
+import type { Operand, Value } from "./value.ts";
+
+/** The result without a new node, if there is one. */
+export function fold(operator: Operator, a: Value, b: Value): Operand | undefined {
+  const right = b.known;
+  if (right === undefined) return undefined;
+  const left = a.known;
+  switch (operator) {
+    case I32.add:
+      return left !== undefined ? left + right : right === 0 ? a : undefined;
+    case I32.sub:
+      return left !== undefined ? left - right : right === 0 ? a : undefined;
+    case I32.or:
+      return left !== undefined ? left | right : right === 0 ? a : undefined;
+    case I32.xor:
+      return left !== undefined ? left ^ right : right === 0 ? a : undefined;
+    case I32.and:
+      return left !== undefined ? left & right : right === -1 ? a : right === 0 ? 0 : undefined;
+    case I32.shl:
+      return left !== undefined ? left << right : right === 0 ? a : undefined;
+    case I32.shrU:
+      return left !== undefined ? left >>> right : right === 0 ? a : undefined;
+    case I32.shrS:
+      return left !== undefined ? left >> right : right === 0 ? a : undefined;
+    case I32.rotr:
+      return right === 0 ? a : undefined;
+    default:
+      return undefined;
+  }
+}

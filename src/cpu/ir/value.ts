@@ -1,0 +1,185 @@
+// A node of the IR: a value, an effect, or both. A block is a list of them in order, each value assigned once.
+import type { Cpu } from "../cpu.ts";
+import type { Width } from "../wasm/code.ts";
+import { I32, type Operator, Type } from "../wasm/operators.ts";
+
+export enum Kind {
+  /** `number`, or `words` for the other types. Not in the list. */
+  Constant,
+  /** The state at address `number`. */
+  Get,
+  /** `operator` applied to a, b and c. */
+  Pure,
+  /** Reads `width` at the host address a + `number`. */
+  Peek,
+  /** Stores a in the state at address `number`. */
+  Set,
+  /** Writes b as `width` at the host address a + `number`. */
+  Poke,
+  /** Reads `width` at the guest address a, as the access that `number` describes. */
+  Load,
+  /** Writes b at the guest address a. */
+  Store,
+  /** The host address of a run of guest memory at a. */
+  Span,
+  /** Completes the stores to the span a. */
+  Commit,
+  /** Opens an instruction. `number` is its position. */
+  Instruction,
+  /** Skips the rest of the instruction unless a is non-zero. */
+  Guard,
+  /** Closes a guard. */
+  Join,
+  /** If a is non-zero, calls `routine` with b and c. With `number` set, that replaces the rest of the instruction. */
+  Call,
+  /** The rest of the instruction needs the interpreter. */
+  Interpret,
+  /** Continues at the offset `number` from this page. */
+  Jump,
+  /** Continues at the address a. */
+  JumpTo,
+  /** Stands for nothing. */
+  Removed,
+}
+
+/**
+ * Host code that an instruction calls for what is too rare or intricate to translate. It sees the instruction's own
+ * address and IT state, and may raise an exception or redirect the CPU.
+ */
+export type Routine = (cpu: Cpu, a: number, b: number) => void;
+
+/** A number stands for a 32-bit constant. */
+export type Operand = Value | number;
+
+export interface ValueFactory {
+  apply(operator: Operator, a: Operand, b?: Operand, c?: Operand): Value;
+}
+
+export class Value {
+  a: Value | undefined = undefined;
+  b: Value | undefined = undefined;
+  c: Value | undefined = undefined;
+  operator: Operator | undefined = undefined;
+  width: Width | undefined = undefined;
+  routine: Routine | undefined = undefined;
+  words: readonly number[] | undefined = undefined;
+  /** The back ends' notes: how many live nodes read it, the index of the last, and where it is kept. */
+  uses = 0;
+  lastUse = -1;
+  location = -1;
+
+  constructor(
+    private readonly factory: ValueFactory,
+    public kind: Kind,
+    readonly type: Type,
+    public number: number,
+    /** Its place in the list. */
+    readonly index: number,
+  ) {}
+
+  /** The value of a 32-bit constant; undefined for anything else. */
+  get known(): number | undefined {
+    return this.kind === Kind.Constant && this.type === Type.i32 ? this.number : undefined;
+  }
+
+  // The rest is shorthand for 32-bit integers. Shift counts are taken modulo 32, and comparisons give 0 or 1.
+
+  add(other: Operand): Value {
+    return this.factory.apply(I32.add, this, other);
+  }
+
+  sub(other: Operand): Value {
+    return this.factory.apply(I32.sub, this, other);
+  }
+
+  mul(other: Operand): Value {
+    return this.factory.apply(I32.mul, this, other);
+  }
+
+  and(other: Operand): Value {
+    return this.factory.apply(I32.and, this, other);
+  }
+
+  or(other: Operand): Value {
+    return this.factory.apply(I32.or, this, other);
+  }
+
+  xor(other: Operand): Value {
+    return this.factory.apply(I32.xor, this, other);
+  }
+
+  shl(other: Operand): Value {
+    return this.factory.apply(I32.shl, this, other);
+  }
+
+  shr(other: Operand): Value {
+    return this.factory.apply(I32.shrU, this, other);
+  }
+
+  sar(other: Operand): Value {
+    return this.factory.apply(I32.shrS, this, other);
+  }
+
+  ror(other: Operand): Value {
+    return this.factory.apply(I32.rotr, this, other);
+  }
+
+  eq(other: Operand): Value {
+    return this.factory.apply(I32.eq, this, other);
+  }
+
+  ne(other: Operand): Value {
+    return this.factory.apply(I32.ne, this, other);
+  }
+
+  lt(other: Operand): Value {
+    return this.factory.apply(I32.ltS, this, other);
+  }
+
+  gt(other: Operand): Value {
+    return this.factory.apply(I32.gtS, this, other);
+  }
+
+  le(other: Operand): Value {
+    return this.factory.apply(I32.leS, this, other);
+  }
+
+  ge(other: Operand): Value {
+    return this.factory.apply(I32.geS, this, other);
+  }
+
+  below(other: Operand): Value {
+    return this.factory.apply(I32.ltU, this, other);
+  }
+
+  above(other: Operand): Value {
+    return this.factory.apply(I32.gtU, this, other);
+  }
+
+  belowOrEqual(other: Operand): Value {
+    return this.factory.apply(I32.leU, this, other);
+  }
+
+  aboveOrEqual(other: Operand): Value {
+    return this.factory.apply(I32.geU, this, other);
+  }
+
+  not(): Value {
+    return this.xor(-1);
+  }
+
+  isZero(): Value {
+    return this.factory.apply(I32.eqz, this);
+  }
+
+  /** The unsigned field of `width` bits at `lsb`. */
+  bits(lsb: number, width: number): Value {
+    return lsb + width >= 32 ? this.shr(lsb) : this.shr(lsb).and(2 ** width - 1);
+  }
+
+  signedBits(lsb: number, width: number): Value {
+    if (lsb === 0 && width === 8) return this.factory.apply(I32.extend8, this);
+    if (lsb === 0 && width === 16) return this.factory.apply(I32.extend16, this);
+    return this.shl(32 - lsb - width).sar(32 - width);
+  }
+}

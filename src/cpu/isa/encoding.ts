@@ -1,0 +1,87 @@
+// Encodings as bit patterns, and the decoder built from a table of them.
+import type { Op } from "./op.ts";
+
+type Letters<Pattern extends string, Found = never> = Pattern extends `${infer First}${infer Rest}`
+  ? Letters<Rest, First extends "0" | "1" | " " | "-" | "+" | "." ? Found : Found | First>
+  : Found;
+
+/** One number for each letter of a pattern. */
+export type Fields<Pattern extends string> = { readonly [Letter in Letters<Pattern> & string]: number };
+
+export interface Encoding {
+  readonly pattern: string;
+  readonly name: string;
+  readonly mask: number;
+  readonly match: number;
+  /** The bits that should be zero or one, and their values. They do not affect decoding. */
+  readonly adviceMask: number;
+  readonly advice: number;
+  /** Each field's runs of bits, most significant first, as letter, shift and width. */
+  readonly runs: readonly (readonly [string, number, number])[];
+  readonly meaning: (op: Op, fields: Readonly<Record<string, number>>) => void;
+}
+
+/**
+ * In a pattern, 0 and 1 must match and a letter is a bit of that field; a field's bits join up in the order written.
+ * `-` should be zero and `+` should be one, and `.` is ignored. Where patterns overlap, the first in the table wins.
+ */
+export function encoding<Pattern extends string>(
+  pattern: Pattern,
+  name: string,
+  meaning: (op: Op, fields: Fields<Pattern>) => void,
+): Encoding {
+  const symbols = pattern.replaceAll(" ", "");
+  if (symbols.length !== 16 && symbols.length !== 32) throw new Error(`${name}: ${symbols.length} bits in ${pattern}`);
+  let mask = 0;
+  let match = 0;
+  let adviceMask = 0;
+  let advice = 0;
+  const runs: [string, number, number][] = [];
+  for (let index = 0; index < symbols.length; index++) {
+    const symbol = symbols[index]!;
+    const shift = symbols.length - 1 - index;
+    if (symbol === "0" || symbol === "1") {
+      mask |= 1 << shift;
+      if (symbol === "1") match |= 1 << shift;
+    } else if (symbol === "-" || symbol === "+") {
+      adviceMask |= 1 << shift;
+      if (symbol === "+") advice |= 1 << shift;
+    } else if (symbol !== ".") {
+      const width = symbols[index - 1] === symbol ? runs.pop()![2] : 0;
+      runs.push([symbol, shift, width + 1]);
+    }
+  }
+  return { pattern, name, mask, match, adviceMask, advice, runs, meaning: meaning as Encoding["meaning"] };
+}
+
+const LETTERS = [..."abcdefghijklmnopqrstuvwxyz"].flatMap((letter) => [letter, letter.toUpperCase()]);
+// One record with every letter, reused: a single shape keeps the field reads in all meanings monomorphic.
+const fields: Record<string, number> = Object.fromEntries(LETTERS.map((letter) => [letter, 0]));
+
+/** The fields of a word. The record is reused by the next call, so a meaning must destructure it. */
+export function fieldsOf({ runs }: Encoding, word: number): Readonly<Record<string, number>> {
+  for (const run of runs) fields[run[0]] = 0;
+  for (const run of runs) fields[run[0]] = (fields[run[0]]! << run[2]) | ((word >>> run[1]) & ((1 << run[2]) - 1));
+  return fields;
+}
+
+export class Decoder {
+  private readonly buckets = new Map<number, readonly Encoding[]>();
+
+  /** `keyMask` picks the bits that best tell the encodings apart; candidates are grouped by them on first sight. */
+  constructor(
+    readonly encodings: readonly Encoding[],
+    private readonly keyMask: number,
+  ) {}
+
+  decode(word: number): Encoding | undefined {
+    const key = word & this.keyMask;
+    let bucket = this.buckets.get(key);
+    if (!bucket) {
+      bucket = this.encodings.filter(({ mask, match }) => ((match ^ key) & mask & this.keyMask) === 0);
+      this.buckets.set(key, bucket);
+    }
+    for (const candidate of bucket) if ((word & candidate.mask) === candidate.match) return candidate;
+    return undefined;
+  }
+}

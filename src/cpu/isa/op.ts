@@ -1,0 +1,296 @@
+// What an instruction's meaning is written against: registers, flags, memory, branches and exceptions, as IR.
+import { Access, type AccessOptions } from "../ir/access.ts";
+import { Builder } from "../ir/builder.ts";
+import { Kind, type Operand, type Routine, type Value } from "../ir/value.ts";
+import { Engine, registerSlot, Slot, Variant } from "../layout.ts";
+import { bankedStackSlot, isValidMode, ProcessorMode, Psr } from "../state.ts";
+import { undefinedInstruction } from "../system/exceptions.ts";
+import { type Width, Widths } from "../wasm/code.ts";
+import { Type } from "../wasm/operators.ts";
+import { conditionHolds, type Subtraction } from "./conditions.ts";
+
+export const SP = 13;
+export const LR = 14;
+export const PC = 15;
+export const ALWAYS = 14;
+
+/** The state that a translation is made for. */
+export interface Mode {
+  readonly thumb: boolean;
+  readonly user: boolean;
+  /** SCTLR.A */
+  readonly strictAlignment: boolean;
+  /** CPSR.E */
+  readonly bigEndian: boolean;
+}
+
+/** A run of guest memory, checked once. Its bytes are in memory order, whatever CPSR.E says. */
+export interface Span {
+  load(offset: number, width?: Width): Value;
+  store(offset: number, value: Value, width?: Width): void;
+}
+
+export class Op extends Builder {
+  mode: Mode = { thumb: false, user: false, strictAlignment: false, bigEndian: false };
+  /** The instruction's offset in its page, its length, and the IT state before and after it. */
+  offset = 0;
+  size = 4;
+  it = 0;
+  nextIt = 0;
+  /** Why the instruction became an Undefined Instruction exception, if it did. */
+  rejected: "undefined" | "unpredictable" | undefined;
+  endsBlock = false;
+  /** Whether the next instruction can follow directly, or after a call's return. */
+  continues = true;
+  isCall = false;
+  /** The page offset of a direct branch's destination. */
+  target: number | undefined;
+  lastSubtraction: Subtraction | undefined;
+  private destination: Value | undefined;
+  private storedSpan: Value | undefined;
+  private epilogue: readonly [Routine, Operand, Operand] | undefined;
+
+  get inItBlock(): boolean {
+    return this.it !== 0;
+  }
+
+  /** The address at an offset from the page's start. */
+  address(offset: number): Value {
+    return this.get(Engine.PAGE_BASE).add(offset);
+  }
+
+  private get pcOffset(): number {
+    return this.offset + (this.mode.thumb ? 4 : 8);
+  }
+
+  reg(n: number): Value {
+    return n === PC ? this.address(this.pcOffset) : this.get(registerSlot(n));
+  }
+
+  /** A register as the base of an address: the PC is rounded down to a word. */
+  base(n: number, displacement = 0): Value {
+    return n === PC ? this.address((this.pcOffset & ~3) + displacement) : this.reg(n).add(displacement);
+  }
+
+  /** Writes a register other than the PC, which makes the instruction unpredictable. */
+  setReg(n: number, value: Operand): void {
+    if (n === PC) this.unpredictable();
+    else this.set(registerSlot(n), value);
+  }
+
+  /** Writes a loaded word, which branches with interworking if it goes to the PC. */
+  setRegOrBranch(n: number, value: Value): void {
+    if (n === PC) this.branchExchange(value);
+    else this.setReg(n, value);
+  }
+
+  /** The stack pointer of any mode; undefined if there is no such mode. */
+  bankedStackPointer(mode: number): Value | undefined {
+    if (!isValidMode(mode)) return undefined;
+    const current = this.get(Slot.CONTROL).and(Psr.MODE);
+    const isCurrent = current.eq(mode === ProcessorMode.usr ? ProcessorMode.sys : mode);
+    return this.select(isCurrent, this.reg(SP), this.get(bankedStackSlot(mode)));
+  }
+
+  get carry(): Value {
+    return this.get(Slot.C);
+  }
+
+  setNZ(result: Value): void {
+    this.set(Slot.N, result);
+    this.set(Slot.Z, result);
+  }
+
+  /** NZCV in the top four bits. */
+  getFlags(): Value {
+    const n = this.get(Slot.N).and(1 << 31);
+    const v = this.get(Slot.V).shr(31).shl(28);
+    return n.or(this.get(Slot.Z).isZero().shl(30)).or(this.carry.shl(29)).or(v);
+  }
+
+  /** Sets NZCV from the top four bits. */
+  setFlags(word: Value): void {
+    this.set(Slot.N, word);
+    this.set(Slot.Z, word.not().and(1 << 30));
+    this.set(Slot.C, word.bits(29, 1));
+    this.set(Slot.V, word.shl(3));
+  }
+
+  /** Sets the sticky Q flag if `saturated`, which is 0 or 1. */
+  noteSaturation(saturated: Value): void {
+    this.set(Slot.Q, this.get(Slot.Q).or(saturated));
+  }
+
+  onlyIf(condition: number): void {
+    if (condition < ALWAYS) this.guard(conditionHolds(this, condition));
+  }
+
+  load(address: Value, width: Width = Widths.i32, options?: AccessOptions): Value {
+    const access = this.describe(width.bytes, width.bytes, false, options);
+    const value = this.effect(Kind.Load, access, address, undefined, width);
+    if (!this.mode.bigEndian || width.bytes === 1) return value;
+    const swapped = this.inDataOrder(value, width.bytes);
+    return width === Widths.s16 ? swapped.signedBits(0, 16) : swapped;
+  }
+
+  store(address: Value, value: Value, width: Width = Widths.i32, options?: AccessOptions): void {
+    const access = this.describe(width.bytes, width.bytes, true, options);
+    this.effect(Kind.Store, access, address, this.inDataOrder(value, width.bytes), width);
+  }
+
+  /** Converts an element of 1, 2 or 4 bytes between a span's byte order and the one that CPSR.E selects. */
+  inDataOrder(value: Value, bytes = 4): Value {
+    return this.mode.bigEndian && bytes > 1 ? this.reverseBytes(value).shr(32 - bytes * 8) : value;
+  }
+
+  reverseBytes(value: Value): Value {
+    return value.and(0x00ff00ff).ror(8).or(value.ror(24).and(0x00ff00ff));
+  }
+
+  /**
+   * Up to 256 bytes that are all read or all written, in elements of `elementBytes`. An instruction has at most one
+   * span, and nothing that can fail may follow it.
+   */
+  span(address: Value, bytes: number, write: boolean, alignment = 4, elementBytes = 4): Span {
+    const host = this.effect(Kind.Span, this.describe(bytes, elementBytes, write, { alignment }), address);
+    if (write) this.storedSpan = host;
+    return {
+      load: (offset, width = Widths.i32) => this.peek(host, offset, width),
+      store: (offset, value, width = Widths.i32) => void this.effect(Kind.Poke, offset, host, value, width),
+    };
+  }
+
+  private describe(bytes: number, elementBytes: number, write: boolean, options?: AccessOptions): number {
+    const alignment = Math.max(options?.alignment ?? 1, this.mode.strictAlignment ? elementBytes : 1);
+    const privilege = this.mode.user ? Access.USER : options?.unprivileged ? Access.USER | Access.UNPRIVILEGED : 0;
+    const unit = Math.min(elementBytes, 4) << Access.UNIT_SHIFT;
+    return bytes | (write ? Access.WRITE : 0) | privilege | unit | ((alignment - 1) << Access.ALIGNMENT_SHIFT);
+  }
+
+  /** Branches by a displacement from the PC's value. */
+  branch(displacement: number): void {
+    this.target = this.pcOffset + displacement;
+    this.endWithBranch();
+  }
+
+  /** Branches without changing the instruction set. */
+  branchTo(address: Value): void {
+    this.destination = address.and(this.mode.thumb ? ~1 : ~3);
+    this.endWithBranch();
+  }
+
+  /** Branches to Thumb code if bit 0 is set, and to ARM code if not. */
+  branchExchange(address: Value): void {
+    const thumb = address.and(1);
+    this.set(Slot.VARIANT, thumb.or(this.mode.user ? Variant.USER : 0));
+    this.destination = address.and(thumb.shl(1).or(~3));
+    this.endWithBranch();
+  }
+
+  /** Puts the return address in LR. */
+  link(): this {
+    this.setReg(LR, this.address(this.offset + this.size + (this.mode.thumb ? 1 : 0)));
+    this.isCall = true;
+    return this;
+  }
+
+  private endWithBranch(): void {
+    this.endsBlock = true;
+    if (this.nextIt !== 0) this.unpredictable();
+  }
+
+  /** Runs `routine` after the instruction's writes, and ends the block since it may change how code translates. */
+  finishWith(routine: Routine, a: Operand = 0, b: Operand = 0): void {
+    this.effect(Kind.Interpret, 0);
+    this.epilogue = [routine, a, b];
+    this.endsBlock = true;
+  }
+
+  /** Calls `routine` if the condition is non-zero, and goes on with the instruction unless that redirects the CPU. */
+  checkIf(condition: Operand, routine: Routine): void {
+    this.call(condition, routine, false, 0, 0);
+  }
+
+  /** Replaces all that the instruction does with an Undefined Instruction exception. */
+  undefined(): void {
+    this.rejected ??= "undefined";
+  }
+
+  /** The architecture leaves this case open. We treat it as undefined, and it is not compared with other emulators. */
+  unpredictable(): void {
+    this.rejected = "unpredictable";
+  }
+
+  /** The translator's first step for each instruction. */
+  open(offset: number, size: number, it: number, nextIt: number, position: number): void {
+    this.offset = offset;
+    this.size = size;
+    this.it = it;
+    this.nextIt = nextIt;
+    this.rejected = undefined;
+    this.forgetOutcome();
+    this.openInstruction(position);
+  }
+
+  /** Its second step, after any checks of its own. */
+  begin(condition: number): void {
+    this.onlyIf(condition);
+    this.markStart();
+  }
+
+  /** Its last step, after the meaning has run. */
+  close(branchless: boolean): void {
+    if (this.rejected) {
+      this.rollBack();
+      this.forgetOutcome();
+      this.finishWith(undefinedInstruction);
+    }
+    if (this.storedSpan) this.effect(Kind.Commit, 0, this.storedSpan);
+    const branches = this.destination !== undefined || this.target !== undefined;
+    this.commitWrites(branchless && !branches);
+    if (this.epilogue) this.call(1, this.epilogue[0], false, this.epilogue[1], this.epilogue[2]);
+    if (this.destination) this.effect(Kind.JumpTo, 0, this.destination);
+    else if (this.target !== undefined) this.effect(Kind.Jump, this.target);
+    this.continues = !branches || this.isGuarded;
+    this.closeInstruction();
+  }
+
+  /** Ends a list that can run off its last instruction. */
+  fallThrough(offset: number): void {
+    this.effect(Kind.Jump, offset);
+  }
+
+  /** Ends a list inside an IT block, which only the interpreter can leave open. */
+  leaveToInterpreter(position: number): void {
+    this.openInstruction(position);
+    this.effect(Kind.Interpret, 0);
+  }
+
+  private forgetOutcome(): void {
+    this.endsBlock = false;
+    this.isCall = false;
+    this.target = undefined;
+    this.destination = undefined;
+    this.storedSpan = undefined;
+    this.epilogue = undefined;
+  }
+
+  /** A 32-bit value as 64 bits. */
+  widen(value: Operand, signed: boolean): Value {
+    return this.wasm(signed ? "i64.extend_i32_s" : "i64.extend_i32_u", value);
+  }
+
+  join(low: Value, high: Value): Value {
+    return this.wasm("i64.or", this.widen(low, false), this.wasm("i64.shl", this.widen(high, false), this.long(32)));
+  }
+
+  /** The 32 bits at `lsb` of a 64-bit value. */
+  wordOf(value: Value, lsb = 0): Value {
+    return this.wasm("i32.wrap_i64", lsb ? this.wasm("i64.shr_u", value, this.long(lsb)) : value);
+  }
+
+  /** A 64-bit constant from a safe integer. */
+  long(value: number): Value {
+    return this.wideConstant(Type.i64, value | 0, Math.floor(value / 2 ** 32));
+  }
+}

@@ -1,0 +1,48 @@
+// Splits the blocks of a page that have been run into connected groups. Each is roughly one guest function.
+import type { Block, CodePage } from "../engine/code-page.ts";
+
+const FEWEST_RUNS = 3;
+/** A block that starts inside another and that no branch names must have this share of the other's runs. */
+const ORPHAN_SHARE = 1 / 16;
+
+/** The offsets that follow a block within its function: a call leads to its return address, not to its target. */
+function linksOf(block: Block): (number | undefined)[] {
+  return block.isCall ? [block.end] : [block.target, block.continues ? block.end : undefined];
+}
+
+export function groupBlocks(page: CodePage, runsOf: (block: Block) => number, keepAll: boolean): Block[][] {
+  const run = [...page.blocks.values()].filter((block) => runsOf(block) >= (keepAll ? 1 : FEWEST_RUNS));
+  run.sort((a, b) => a.offset - b.offset);
+  const named = new Set(run.flatMap(linksOf));
+
+  // Interrupts leave blocks that start wherever they struck. Compiling those would only cut up the real ones.
+  const blocks: Block[] = [];
+  for (const block of run) {
+    const outer = blocks.at(-1);
+    const isOrphan = outer && outer.end > block.offset && !named.has(block.offset) && block.slot === undefined;
+    if (keepAll || !isOrphan || runsOf(block) >= runsOf(outer) * ORPHAN_SHARE) blocks.push(block);
+  }
+
+  const indexAt = new Map<number | undefined, number>(blocks.map((block, index) => [block.offset, index]));
+  const parents = blocks.map((_, index) => index);
+  const rootOf = (start: number): number => {
+    let index = start;
+    while (parents[index] !== index) index = parents[index] = parents[parents[index]!]!;
+    return index;
+  };
+  blocks.forEach((block, index) => {
+    const inner = blocks[index + 1];
+    for (const offset of [...linksOf(block), inner && inner.offset < block.end ? inner.offset : undefined]) {
+      const other = indexAt.get(offset);
+      if (other !== undefined) parents[rootOf(other)] = rootOf(index);
+    }
+  });
+
+  const groups = new Map<number, Block[]>();
+  blocks.forEach((block, index) => {
+    const group = groups.get(rootOf(index));
+    if (group) group.push(block);
+    else groups.set(rootOf(index), [block]);
+  });
+  return [...groups.values()];
+}

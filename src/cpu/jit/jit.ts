@@ -1,0 +1,159 @@
+// Decides what to compile and when, and installs it. Compiling is batched, since calls among many modules are slow.
+import { setFlagsFromString } from "node:v8";
+import type { Counters } from "../counters.ts";
+import type { Arena } from "../engine/arena.ts";
+import { BlockHeader, CompiledEntry } from "../engine/bytecode.ts";
+import type { Block, CodePage } from "../engine/code-page.ts";
+import { REGION_SIGNATURE } from "../engine/dispatcher.ts";
+import type { Translator } from "../engine/translator.ts";
+import { assemble } from "../wasm/module.ts";
+import { groupBlocks } from "./grouping.ts";
+import { buildRegion } from "./region.ts";
+import { writeRegion } from "./region-writer.ts";
+
+export interface JitOptions {
+  /** "eager" compiles every block before its first run, which only tests want. */
+  readonly engine: "jit" | "interpreter" | "eager";
+}
+
+/** Interpreted runs of a block between its reports to the JIT. */
+const COUNTDOWN = 32;
+/** Reported instructions between two looks for code worth compiling. */
+const BATCH_WORK = 150_000;
+/** Compiling an instruction costs about as much as interpreting it this many times. */
+const COMPILE_COST = 150;
+/** The fixed cost of a function, in instructions. */
+const FUNCTION_COST = 12;
+/** WebAssembly bytes after which everything is dropped, which bounds the memory that V8 holds for compiled code. */
+const CODE_LIMIT = 24 << 20;
+
+// Lets V8 move the exits to the slow paths out of line. Without it the hints are ignored.
+setFlagsFromString("--experimental-wasm-branch-hinting");
+
+export class Jit {
+  readonly table = new WebAssembly.Table({ element: "anyfunc", initial: CompiledEntry.SLOTS });
+  readonly countdown: number;
+  private readonly eager: boolean;
+  private readonly warmPages = new Set<CodePage>();
+  private readonly freeSlots: number[] = [];
+  private nextSlot = 0;
+  private work = 0;
+  private codeBytes = 0;
+
+  constructor(
+    private readonly memory: WebAssembly.Memory,
+    private readonly arena: Arena,
+    private readonly translator: Translator,
+    private readonly counters: Counters,
+    { engine }: JitOptions,
+  ) {
+    this.eager = engine === "eager";
+    // The interpreter alone counts down from 2^32 - 1, again and again.
+    this.countdown = engine === "jit" ? COUNTDOWN : this.eager ? 0 : -1;
+  }
+
+  get isFull(): boolean {
+    return this.codeBytes > CODE_LIMIT || this.slotsLeft === 0;
+  }
+
+  private get slotsLeft(): number {
+    return CompiledEntry.SLOTS - this.nextSlot + this.freeSlots.length;
+  }
+
+  warm(block: Block): void {
+    this.arena.words[(block.header + BlockHeader.COUNTDOWN) >> 2] = this.countdown;
+    if (this.countdown < 0) return;
+    block.runs += Math.max(this.countdown, 1);
+    this.warmPages.add(block.page);
+    this.work += block.length * COUNTDOWN;
+    if (this.eager) block.needsEntry = true;
+    if (this.eager || this.work >= BATCH_WORK) this.compileBatch();
+  }
+
+  /** Frees the compiled code of a page that is being discarded. */
+  release(page: CodePage): void {
+    this.warmPages.delete(page);
+    this.freeSlotsOf(page.blocks.values());
+  }
+
+  /** After every page was released. */
+  clear(): void {
+    this.codeBytes = 0;
+    this.work = 0;
+  }
+
+  private readonly runsOf = (block: Block): number =>
+    block.runs + this.countdown - this.arena.words[(block.header + BlockHeader.COUNTDOWN) >> 2]!;
+
+  /** Compile once interpreting has cost as much as compiling will: never worse than twice the best choice. */
+  private isWorthCompiling(blocks: readonly Block[]): boolean {
+    let spent = 0;
+    let size = FUNCTION_COST;
+    for (const block of blocks) {
+      spent += (this.runsOf(block) - block.runsWhenCompiled) * block.length;
+      size += block.length;
+    }
+    return spent >= (this.eager ? 1 : size * COMPILE_COST);
+  }
+
+  private compileBatch(): void {
+    const started = performance.now();
+    const groups = [...this.warmPages]
+      .flatMap((page) => groupBlocks(page, this.runsOf, this.eager))
+      .filter((blocks) => this.isWorthCompiling(blocks))
+      .slice(0, this.slotsLeft);
+    this.warmPages.clear();
+    this.work = 0;
+    if (groups.length > 0) this.compile(groups);
+    this.counters.compileMilliseconds += performance.now() - started;
+  }
+
+  private compile(groups: readonly (readonly Block[])[]): void {
+    const regions = groups.map((blocks) => buildRegion(blocks, this.translator, this.runsOf));
+    const functions = regions.map((region, index) => ({
+      name: `${index}:${(region.page.ramPage * 0x1000 + region.nodes[0]!.offset).toString(16)}`,
+      signature: REGION_SIGNATURE,
+      code: writeRegion(region),
+    }));
+    const bytes = assemble({ functions });
+    const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), { host: { memory: this.memory } });
+    this.codeBytes += bytes.length;
+    this.counters.modulesCompiled++;
+    for (const blocks of groups) this.freeSlotsOf(blocks);
+    regions.forEach((region, index) => {
+      const slot = this.freeSlots.pop() ?? this.nextSlot++;
+      this.table.set(slot, exports[functions[index]!.name]);
+      this.counters.regionsCompiled++;
+      for (const { block, length, isEntry, number } of region.nodes) {
+        block.slot = slot;
+        block.runsWhenCompiled = this.runsOf(block);
+        if (isEntry) this.setEntry(block, CompiledEntry.FLAG | (slot << CompiledEntry.SLOT_SHIFT) | number);
+        this.counters.instructionsCompiled += length;
+      }
+    });
+  }
+
+  /** Frees the compiled code that holds any of the blocks, and hands all of its blocks back to the interpreter. */
+  private freeSlotsOf(blocks: Iterable<Block>): void {
+    const slots = new Set<number>();
+    let page: CodePage | undefined;
+    for (const block of blocks) {
+      page = block.page;
+      if (block.slot !== undefined) slots.add(block.slot);
+    }
+    if (!page || slots.size === 0) return;
+    for (const block of page.blocks.values()) {
+      if (block.slot === undefined || !slots.has(block.slot)) continue;
+      block.slot = undefined;
+      this.setEntry(block, block.header);
+    }
+    for (const slot of slots) {
+      this.table.set(slot, null);
+      this.freeSlots.push(slot);
+    }
+  }
+
+  private setEntry(block: Block, entry: number): void {
+    this.arena.words[(block.page.entryTable + block.offset * 2) >> 2] = entry;
+  }
+}

@@ -1,0 +1,79 @@
+// Orders a control-flow graph into nested loops, in which every other edge goes forward.
+import type { RegionNode } from "./region.ts";
+
+export interface Loop {
+  /** The header comes first. */
+  readonly items: readonly Item[];
+  /** All of its nodes, which are numbered consecutively. */
+  readonly nodes: readonly RegionNode[];
+  /** It can be entered past its header, so its top must look at where to go. */
+  readonly hasSideEntries: boolean;
+}
+
+export type Item = RegionNode | Loop;
+
+export function isLoop(item: Item): item is Loop {
+  return "items" in item;
+}
+
+export function nodesOf(item: Item): readonly RegionNode[] {
+  return isLoop(item) ? item.nodes : [item];
+}
+
+/** The strongly connected components, in an order in which edges go forward. Edges to `header` are ignored. */
+function components(nodes: readonly RegionNode[], header: RegionNode | undefined): RegionNode[][] {
+  const DONE = Number.POSITIVE_INFINITY;
+  const order = new Map(nodes.map((node) => [node, -1]));
+  const stack: RegionNode[] = [];
+  const found: RegionNode[][] = [];
+  const visit = (node: RegionNode): number => {
+    const own = stack.push(node) - 1;
+    order.set(node, own);
+    let lowest = own;
+    // The successor that is visited last is placed next, so that should be the likelier one.
+    for (const next of node.successors.toSorted((a, b) => a.runs - b.runs)) {
+      const seen = next === header ? undefined : order.get(next);
+      if (seen !== undefined) lowest = Math.min(lowest, seen < 0 ? visit(next) : seen);
+    }
+    if (lowest < own) return lowest;
+    const component = stack.splice(own);
+    for (const member of component) order.set(member, DONE);
+    found.push(component);
+    return DONE;
+  };
+  for (const node of header ? [header] : nodes) if (order.get(node) === -1) visit(node);
+  return found.reverse();
+}
+
+function itemsOf(nodes: readonly RegionNode[], header: RegionNode | undefined): Item[] {
+  return components(nodes, header).map((members) => {
+    const only = members[0]!;
+    return members.length === 1 && (only === header || !only.successors.includes(only)) ? only : loopOf(members);
+  });
+}
+
+function loopOf(members: readonly RegionNode[]): Loop {
+  const inside = new Set(members);
+  const entered = members.filter((node) => node.isEntry || node.predecessors.some((from) => !inside.has(from)));
+  const header =
+    entered.length > 0
+      ? entered.reduce((best, node) => (node.runs > best.runs ? node : best))
+      : members.reduce((best, node) => (node.offset < best.offset ? node : best));
+  const items = itemsOf(members, header);
+  // The interpreter must be able to get back into an inner loop. Elsewhere it soon reaches the header.
+  const hasSideEntries = entered.length > 1 || items.some(isLoop);
+  header.isEntry = true;
+  if (hasSideEntries) for (const item of items) if (!isLoop(item)) item.isEntry = true;
+  return { items, nodes: items.flatMap(nodesOf), hasSideEntries };
+}
+
+/** Also numbers the nodes and settles which are entries. */
+export function arrange(graph: readonly RegionNode[]): { items: Item[]; nodes: RegionNode[] } {
+  const items = itemsOf(graph, undefined);
+  for (const item of items) if (!isLoop(item)) item.isEntry = true;
+  const nodes = items.flatMap(nodesOf);
+  nodes.forEach((node, number) => {
+    node.number = number;
+  });
+  return { items, nodes };
+}

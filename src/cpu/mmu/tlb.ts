@@ -1,0 +1,169 @@
+// The TLB, in two layers. The mappings are what the guest can observe: they last until it invalidates them, and are
+// saved with the machine. The fast tables that translated code reads are only a cache of them, so a debugger may empty
+// those at will without changing the run.
+import { dataTable, FETCH_TABLE, PAGE_SHIFT, VIRTUAL_PAGES } from "../layout.ts";
+import { domainOf, Mapping } from "./walk.ts";
+
+const READ_PRIVILEGED = dataTable(false, false) >> 2;
+const WRITE_PRIVILEGED = dataTable(false, true) >> 2;
+const READ_USER = dataTable(true, false) >> 2;
+const WRITE_USER = dataTable(true, true) >> 2;
+const FETCH = FETCH_TABLE >> 2;
+const DOMAINS = 16;
+const LONGEST_DOMAIN_LIST = 1 << 17;
+const GLOBAL = 0;
+const PER_PROCESS = 1;
+
+/** How many 4 KiB pages the descriptor behind a mapping covers. */
+function pagesCovered(mapping: number): number {
+  if (mapping & Mapping.SECTION) return mapping & Mapping.LARGE ? 4096 : 256;
+  return mapping & Mapping.LARGE ? 16 : 1;
+}
+
+export class Tlb {
+  private readonly mappings = new Int32Array(VIRTUAL_PAGES);
+  /** The pages that may have a global mapping, and a per-process one; `listed` has a bit for each list. */
+  private readonly lists: readonly number[][] = [[], []];
+  private readonly listed = new Uint8Array(VIRTUAL_PAGES);
+  /** For each megabyte, the most pages that one of its descriptors covers. */
+  private readonly reach = new Uint16Array(VIRTUAL_PAGES >> 8);
+  /** The pages that may be in the privileged fast tables, by domain: Linux changes the DACR at each kernel entry. */
+  private readonly byDomain: readonly number[][] = Array.from({ length: DOMAINS }, () => []);
+  private readonly fast: Int32Array;
+
+  constructor(memory: ArrayBuffer) {
+    this.fast = new Int32Array(memory);
+  }
+
+  /** The mapping of a virtual page, or 0. */
+  lookUp(page: number): number {
+    return this.mappings[page]!;
+  }
+
+  insert(page: number, mapping: number): void {
+    this.mappings[page] = mapping;
+    const list = mapping & Mapping.NOT_GLOBAL ? PER_PROCESS : GLOBAL;
+    if (!(this.listed[page]! & (1 << list))) this.lists[list]!.push(page);
+    this.listed[page]! |= 1 << list;
+    const covered = pagesCovered(mapping);
+    if (covered <= this.reach[page >> 8]!) return;
+    const megabytes = Math.max(covered >> 8, 1);
+    const first = (page >> 8) & -megabytes;
+    this.reach.fill(covered, first, first + megabytes);
+  }
+
+  cacheData(page: number, user: boolean, write: boolean, addend: number): void {
+    if (!user) this.listUnderDomain(page);
+    this.fast[(dataTable(user, write) >> 2) + page] = addend;
+  }
+
+  cacheFetch(page: number, variant: number, user: boolean, entryTable: number): void {
+    if (!user) this.listUnderDomain(page);
+    this.fast[FETCH + page * 4 + variant] = entryTable;
+  }
+
+  invalidateAll(): void {
+    this.invalidateList(GLOBAL);
+    this.invalidateList(PER_PROCESS);
+    this.reach.fill(0);
+    for (const pages of this.byDomain) pages.length = 0;
+  }
+
+  /** Only the current ASID's mappings are kept, so this also serves a change of ASID. */
+  invalidateProcess(): void {
+    this.invalidateList(PER_PROCESS);
+  }
+
+  /** Drops every page that came from a descriptor which covers the address. */
+  invalidateAddress(address: number): void {
+    const page = address >>> PAGE_SHIFT;
+    const reach = Math.max(this.reach[page >> 8]!, 1);
+    for (let other = page & -reach; other < (page & -reach) + reach; other++) {
+      const mapping = this.mappings[other]!;
+      if (mapping && (other ^ page) < pagesCovered(mapping)) this.invalidate(other);
+    }
+  }
+
+  /** Empties the privileged fast tables of one domain's pages. */
+  uncacheDomain(domain: number): void {
+    const pages = this.byDomain[domain]!;
+    for (let page = pages.pop(); page !== undefined; page = pages.pop()) this.uncachePrivileged(page);
+  }
+
+  uncacheAll(): void {
+    for (const pages of this.lists) for (const page of pages) this.uncache(page);
+    for (const pages of this.byDomain) pages.length = 0;
+  }
+
+  uncacheFetches(page: number): void {
+    this.fast.fill(0, FETCH + page * 4, FETCH + page * 4 + 4);
+  }
+
+  /** Sends writes to the page of host memory at `host`, or to every page, down the slow path. */
+  uncacheWrites(host?: number): void {
+    const { fast } = this;
+    for (const pages of this.lists) {
+      for (let index = 0; index < pages.length; index++) {
+        const page = pages[index]!;
+        const addend = fast[WRITE_PRIVILEGED + page]! || fast[WRITE_USER + page]!;
+        if (!addend || (host !== undefined && ((addend + (page << PAGE_SHIFT)) | 0) !== host)) continue;
+        fast[WRITE_PRIVILEGED + page] = 0;
+        fast[WRITE_USER + page] = 0;
+      }
+    }
+  }
+
+  /** Pairs of virtual page and mapping, in order of page. */
+  save(): Int32Array {
+    const pages = Int32Array.from(this.lists.flat()).sort();
+    const pairs: number[] = [];
+    pages.forEach((page, index) => {
+      if (this.mappings[page] && page !== pages[index - 1]) pairs.push(page, this.mappings[page]!);
+    });
+    return Int32Array.from(pairs);
+  }
+
+  restore(pairs: Int32Array): void {
+    this.invalidateAll();
+    for (let index = 0; index < pairs.length; index += 2) {
+      this.insert(pairs[index]! & (VIRTUAL_PAGES - 1), pairs[index + 1]!);
+    }
+  }
+
+  private listUnderDomain(page: number): void {
+    const domain = domainOf(this.mappings[page]!);
+    if (this.byDomain[domain]!.length === LONGEST_DOMAIN_LIST) this.uncacheDomain(domain);
+    this.byDomain[domain]!.push(page);
+  }
+
+  private invalidateList(list: number): void {
+    const pages = this.lists[list]!;
+    for (let page = pages.pop(); page !== undefined; page = pages.pop()) {
+      this.listed[page]! &= ~(1 << list);
+      // The page may have been invalidated alone and mapped again as the other kind.
+      if ((this.mappings[page]! & Mapping.NOT_GLOBAL ? PER_PROCESS : GLOBAL) === list) this.invalidate(page);
+    }
+  }
+
+  private invalidate(page: number): void {
+    this.mappings[page] = 0;
+    this.uncache(page);
+  }
+
+  private uncache(page: number): void {
+    this.uncachePrivileged(page);
+    const { fast } = this;
+    fast[READ_USER + page] = 0;
+    fast[WRITE_USER + page] = 0;
+    fast[FETCH + page * 4 + 2] = 0;
+    fast[FETCH + page * 4 + 3] = 0;
+  }
+
+  private uncachePrivileged(page: number): void {
+    const { fast } = this;
+    fast[READ_PRIVILEGED + page] = 0;
+    fast[WRITE_PRIVILEGED + page] = 0;
+    fast[FETCH + page * 4] = 0;
+    fast[FETCH + page * 4 + 1] = 0;
+  }
+}

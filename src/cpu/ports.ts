@@ -1,0 +1,39 @@
+// How the CPU meets the rest of the world: the bus below it and the debugger beside it.
+import type { ExceptionKind } from "./system/exceptions.ts";
+
+export interface SystemBus {
+  /** Where a physical address lies in the CPU's RAM, or -1 if it is not RAM. RAM comes in whole 4 KiB pages. */
+  ramOffset(physical: number): number;
+  /** An aligned access of 1, 2 or 4 bytes outside RAM. */
+  read(physical: number, size: number): number;
+  write(physical: number, size: number, value: number): void;
+  /** The CPU is about to execute outside RAM. True if something did that instruction's work; false aborts the fetch. */
+  execute(physical: number): boolean;
+}
+
+export interface TakenException {
+  readonly kind: ExceptionKind;
+  /** The instruction that caused it, or that an interrupt came before. */
+  readonly address: number;
+  /** The CPSR before it. */
+  readonly cpsr: number;
+}
+
+/**
+ * All optional. Inside a hook `cpu.state` and `cpu.instructions` are those from before the current instruction. A hook
+ * that stops the CPU there is asked again when it resumes, so the debugger must remember what it has already reported.
+ */
+export interface DebugHooks {
+  /** Execution reached an address given to `setBreakpoints`. True stops before the instruction. */
+  breakpoint?: (address: number) => boolean;
+  /** Whether accesses to a page should go to `access`. Call `refreshWatches` when the answer changes. */
+  watchesPage?: (virtualPage: number, physicalPage: number, write: boolean) => boolean;
+  /** One transfer of up to 4 bytes to a watched page. True stops before the instruction, with nothing done. */
+  access?: (virtual: number, physical: number, size: number, write: boolean, value: number) => boolean;
+  /** An SVC. "done" goes on to the next instruction in place of the exception. */
+  supervisorCall?: (immediate: number) => "done" | "stop" | "exception";
+  /** A BKPT, with the same choices. */
+  breakpointInstruction?: (immediate: number) => "done" | "stop" | "exception";
+  /** An exception was taken. True stops at its vector. */
+  exception?: (exception: TakenException) => boolean;
+}

@@ -1,0 +1,88 @@
+// Guest RAM, and the one place that learns of writes to it: for translated code, and for whoever tracks dirty pages.
+import { PAGE_SHIFT, PAGE_SIZE, RAM } from "./layout.ts";
+import type { Tlb } from "./mmu/tlb.ts";
+
+enum Page {
+  /** Written since the last `markClean`. */
+  Dirty = 1,
+  /** Written at any time. The rest are still zero. */
+  Used = 2,
+  /** May be in a fast table for writes. */
+  Writable = 4,
+  Code = 8,
+}
+
+export class Ram {
+  /** Read freely. Call `willWrite` before each write. */
+  readonly bytes: Uint8Array;
+  readonly view: DataView;
+  /** Runs before the first write to a page since `markClean`. */
+  onDirty: ((page: number) => void) | undefined;
+  /** Runs before a write to a page that holds translated code. */
+  onCodeWrite: ((page: number, start: number, end: number) => void) | undefined;
+  private readonly pages: Uint8Array;
+
+  constructor(
+    memory: ArrayBuffer,
+    size: number,
+    private readonly tlb: Tlb,
+  ) {
+    this.bytes = new Uint8Array(memory, RAM, size);
+    this.view = new DataView(memory, RAM, size);
+    this.pages = new Uint8Array(size >> PAGE_SHIFT);
+  }
+
+  get pageCount(): number {
+    return this.pages.length;
+  }
+
+  /** The live bytes of a 4 KiB page. */
+  page(page: number): Uint8Array {
+    return this.bytes.subarray(page * PAGE_SIZE, (page + 1) * PAGE_SIZE);
+  }
+
+  willWrite(offset: number, length: number): void {
+    const end = offset + length;
+    for (let page = offset >> PAGE_SHIFT; page * PAGE_SIZE < end; page++) {
+      if (!(this.pages[page]! & Page.Dirty)) {
+        this.onDirty?.(page);
+        this.pages[page]! |= Page.Dirty | Page.Used;
+      }
+      if (this.pages[page]! & Page.Code) {
+        const base = page * PAGE_SIZE;
+        this.onCodeWrite?.(page, Math.max(offset - base, 0), Math.min(end - base, PAGE_SIZE));
+      }
+    }
+  }
+
+  write(offset: number, data: Uint8Array): void {
+    this.willWrite(offset, data.length);
+    this.bytes.set(data, offset);
+  }
+
+  /** After `willWrite`: whether later writes to the page may go unannounced. */
+  claimForFastWrites(page: number): boolean {
+    if (this.pages[page]! & Page.Code) return false;
+    this.pages[page]! |= Page.Writable;
+    return true;
+  }
+
+  markCode(page: number): void {
+    if (this.pages[page]! & Page.Writable) this.tlb.uncacheWrites(RAM + page * PAGE_SIZE);
+    this.pages[page] = (this.pages[page]! & ~Page.Writable) | Page.Code;
+  }
+
+  unmarkCode(page: number): void {
+    this.pages[page]! &= ~Page.Code;
+  }
+
+  /** Whether the page was ever written. Reading the others would only make the host allocate them. */
+  isUsed(page: number): boolean {
+    return (this.pages[page]! & Page.Used) !== 0;
+  }
+
+  markClean(): void {
+    this.tlb.uncacheWrites();
+    for (let page = 0; page < this.pages.length; page++) this.pages[page]! &= ~(Page.Dirty | Page.Writable);
+  }
+}

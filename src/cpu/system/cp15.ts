@@ -1,0 +1,54 @@
+// MRC and MCR on the system registers, and the same accesses for a debugger.
+import type { Cpu } from "../cpu.ts";
+import type { Value } from "../ir/value.ts";
+import { type Encoding, encoding } from "../isa/encoding.ts";
+import { type Op, PC } from "../isa/op.ts";
+import { registerSlot } from "../layout.ts";
+import type { CpuState } from "../state.ts";
+import { SYSTEM_REGISTERS, type SystemRegister } from "./registers.ts";
+
+const BY_ADDRESS = new Map(SYSTEM_REGISTERS.map((register) => [register.address, register]));
+
+export function resetSystemRegisters(state: CpuState): void {
+  for (const { slot, value = 0 } of SYSTEM_REGISTERS) if (slot !== undefined) state.set(slot, value);
+}
+
+export function readSystemRegister(cpu: Cpu, { read, slot, value = 0 }: SystemRegister): number {
+  return read ? read(cpu) : slot === undefined ? value : cpu.state.get(slot);
+}
+
+/** With all of the effects of an MCR. */
+export function writeSystemRegister(cpu: Cpu, { slot, writable = 0, written }: SystemRegister, value: number): void {
+  const before = slot === undefined ? 0 : cpu.state.get(slot);
+  const after = slot === undefined ? value : ((before & ~writable) | (value & writable)) >>> 0;
+  if (slot !== undefined) cpu.state.set(slot, after);
+  written?.(cpu, after, before);
+}
+
+function read(op: Op, register: SystemRegister, t: number): void {
+  if (register.isOperation || (op.mode.user && !register.user)) op.undefined();
+  else if (register.read && t === PC) op.unpredictable();
+  else if (register.read) op.divertIf(1, (cpu) => cpu.state.set(registerSlot(t), readSystemRegister(cpu, register)));
+  else {
+    const value = register.slot === undefined ? op.constant(register.value!) : op.get(register.slot);
+    if (t === PC) op.setFlags(value);
+    else op.setReg(t, value);
+  }
+}
+
+function write(op: Op, register: SystemRegister, value: Value): void {
+  const { slot, writable = 0 } = register;
+  if ((slot === undefined && !register.isOperation) || (op.mode.user && register.user !== "write")) op.undefined();
+  else if (register.written) op.finishWith((cpu, written) => writeSystemRegister(cpu, register, written), value);
+  else if (slot !== undefined) op.set(slot, value.and(writable).or(op.get(slot).and(~writable)));
+}
+
+export const SYSTEM_COPROCESSOR_ENCODINGS: readonly Encoding[] = [
+  encoding(".... 1110 oooL nnnn tttt 111p qqq1 mmmm", "MRC, MCR", (op, { o, L, n, t, p, q, m }) => {
+    const register = BY_ADDRESS.get(`${14 + p} ${o} ${n} ${m} ${q}`);
+    if (!register) op.undefined();
+    else if (L) read(op, register, t);
+    else if (t === PC) op.unpredictable();
+    else write(op, register, op.reg(t));
+  }),
+];

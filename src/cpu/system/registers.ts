@@ -1,0 +1,149 @@
+// The Cortex-A8's system registers and maintenance operations (r3p2, 32 KiB L1 caches, 256 KiB L2), one line each.
+import type { Cpu } from "../cpu.ts";
+import { Slot } from "../layout.ts";
+import { ASID_MASK, Sctlr, type SystemRegisterName, SystemSlot } from "./slots.ts";
+
+export interface SystemRegister {
+  readonly name: string;
+  /** As in `MRC p15, 0, Rt, c1, c0, 0`: "15 0 1 0 0". */
+  readonly address: string;
+  /** Where it is kept, if it holds a value. */
+  readonly slot?: number;
+  /** The reset value, or the value of a constant. */
+  readonly value?: number;
+  /** The bits that a write changes. */
+  readonly writable?: number;
+  /** Computes a read. It must change nothing. */
+  readonly read?: (cpu: Cpu) => number;
+  /** Runs after a write was stored. */
+  readonly written?: (cpu: Cpu, value: number, before: number) => void;
+  /** An operation can be written but not read. With no `written`, it does nothing. */
+  readonly isOperation?: boolean;
+  /** What User mode may do. */
+  readonly user?: "read" | "write";
+}
+
+type Extras = Omit<SystemRegister, "name" | "address">;
+
+const constant = (address: string, name: string, value: number): SystemRegister => ({ address, name, value });
+const stored = (address: string, name: SystemRegisterName, writable: number, extras?: Extras): SystemRegister => ({
+  address,
+  name,
+  slot: SystemSlot[name],
+  writable,
+  ...extras,
+});
+const operation = (address: string, name: string, extras?: Extras): SystemRegister => ({
+  address,
+  name,
+  isOperation: true,
+  ...extras,
+});
+
+const ALL = 0xffffffff;
+const CACHE_GEOMETRY = [0xe00fe01a, 0x200fe01a, 0xf03fe03a];
+
+const invalidateAll = (cpu: Cpu) => cpu.mmu.tlb.invalidateAll();
+
+function controlWritten(cpu: Cpu, value: number, before: number): void {
+  if ((value ^ before) & (Sctlr.M | Sctlr.AFE)) invalidateAll(cpu);
+  cpu.contextChanged();
+}
+
+function contextWritten(cpu: Cpu, value: number, before: number): void {
+  if ((value ^ before) & ASID_MASK) cpu.mmu.tlb.invalidateProcess();
+}
+
+/** There is one TLB for instructions and data, so the three sets of operations do the same. */
+function tlbOperations(crm: number, prefix: string): SystemRegister[] {
+  return [
+    operation(`15 0 8 ${crm} 0`, `${prefix}TLBIALL`, { written: invalidateAll }),
+    operation(`15 0 8 ${crm} 1`, `${prefix}TLBIMVA`, { written: (cpu, value) => cpu.mmu.tlb.invalidateAddress(value) }),
+    operation(`15 0 8 ${crm} 2`, `${prefix}TLBIASID`, { written: (cpu) => cpu.mmu.tlb.invalidateProcess() }),
+  ];
+}
+
+// biome-ignore format: one line for each register
+export const SYSTEM_REGISTERS: readonly SystemRegister[] = [
+  constant("15 0 0 0 0", "MIDR", 0x413fc082),
+  constant("15 0 0 0 1", "CTR", 0x82048004),
+  constant("15 0 0 0 2", "TCMTR", 0),
+  constant("15 0 0 0 3", "TLBTR", 0x00202001),
+  constant("15 0 0 0 5", "MPIDR", 0),
+  constant("15 0 0 1 0", "ID_PFR0", 0x00001131),
+  constant("15 0 0 1 1", "ID_PFR1", 0x00000011),
+  constant("15 0 0 1 2", "ID_DFR0", 0x00000400),
+  constant("15 0 0 1 3", "ID_AFR0", 0),
+  constant("15 0 0 1 4", "ID_MMFR0", 0x01100003),
+  constant("15 0 0 1 5", "ID_MMFR1", 0x20000000),
+  constant("15 0 0 1 6", "ID_MMFR2", 0x01202000),
+  constant("15 0 0 1 7", "ID_MMFR3", 0x00000211),
+  constant("15 0 0 2 0", "ID_ISAR0", 0x00101111),
+  constant("15 0 0 2 1", "ID_ISAR1", 0x13112111),
+  constant("15 0 0 2 2", "ID_ISAR2", 0x21232031),
+  constant("15 0 0 2 3", "ID_ISAR3", 0x11112131),
+  constant("15 0 0 2 4", "ID_ISAR4", 0x00011142),
+  constant("15 0 0 2 5", "ID_ISAR5", 0),
+  { address: "15 1 0 0 0", name: "CCSIDR", read: (cpu) => CACHE_GEOMETRY[cpu.state.get(SystemSlot.CSSELR)] ?? 0 },
+  constant("15 1 0 0 1", "CLIDR", 0x0a000023),
+  constant("15 1 0 0 7", "AIDR", 0),
+  stored("15 2 0 0 0", "CSSELR", 0xf),
+
+  stored("15 0 1 0 0", "SCTLR", 0x72003807, { value: 0x00c50078, written: controlWritten }),
+  stored("15 0 1 0 1", "ACTLR", ALL, { value: 0x00000002 }),
+  stored("15 0 1 0 2", "CPACR", 0x00f00000, { written: (cpu) => cpu.yield() }),
+  stored("15 0 1 1 0", "SCR", 0x3f),
+  stored("15 0 1 1 1", "SDER", 0x3),
+  stored("15 0 1 1 2", "NSACR", 0x00070c00),
+
+  stored("15 0 2 0 0", "TTBR0", ALL),
+  stored("15 0 2 0 1", "TTBR1", ALL),
+  stored("15 0 2 0 2", "TTBCR", 0x37, { written: invalidateAll }),
+  stored("15 0 3 0 0", "DACR", ALL, { written: (cpu, value, before) => cpu.mmu.domainsChanged(before, value) }),
+  stored("15 0 5 0 0", "DFSR", 0x1cff),
+  stored("15 0 5 0 1", "IFSR", 0x140f),
+  stored("15 0 5 1 0", "ADFSR", 0),
+  stored("15 0 5 1 1", "AIFSR", 0),
+  stored("15 0 6 0 0", "DFAR", ALL),
+  stored("15 0 6 0 2", "IFAR", ALL),
+
+  operation("15 0 7 0 4", "NOP"),
+  stored("15 0 7 4 0", "PAR", ALL),
+  operation("15 0 7 5 0", "ICIALLU"),
+  operation("15 0 7 5 1", "ICIMVAU"),
+  operation("15 0 7 5 4", "CP15ISB", { user: "write" }),
+  operation("15 0 7 5 6", "BPIALL"),
+  operation("15 0 7 5 7", "BPIMVA"),
+  operation("15 0 7 6 1", "DCIMVAC"),
+  operation("15 0 7 6 2", "DCISW"),
+  operation("15 0 7 10 1", "DCCMVAC"),
+  operation("15 0 7 10 2", "DCCSW"),
+  operation("15 0 7 10 4", "CP15DSB", { user: "write" }),
+  operation("15 0 7 10 5", "CP15DMB", { user: "write" }),
+  operation("15 0 7 11 1", "DCCMVAU"),
+  operation("15 0 7 14 1", "DCCIMVAC"),
+  operation("15 0 7 14 2", "DCCISW"),
+  ...tlbOperations(5, "I"),
+  ...tlbOperations(6, "D"),
+  ...tlbOperations(7, ""),
+
+  stored("15 1 9 0 0", "L2LOCKDOWN", 0xff),
+  stored("15 1 9 0 2", "L2ACTLR", ALL, { value: 0x00000042 }),
+  stored("15 0 9 14 0", "PMUSERENR", 0x1, { user: "read" }),
+  stored("15 0 10 0 0", "DTLB_LOCKDOWN", 0xffc00001),
+  stored("15 0 10 0 1", "ITLB_LOCKDOWN", 0xffc00001),
+  stored("15 0 10 2 0", "PRRR", ALL, { value: 0x00098aa4 }),
+  stored("15 0 10 2 1", "NMRR", ALL, { value: 0x44e048e0 }),
+  stored("15 0 12 0 0", "VBAR", 0xffffffe0),
+  stored("15 0 12 0 1", "MVBAR", 0xffffffe0),
+  { address: "15 0 12 1 0", name: "ISR", read: (cpu) => cpu.state.get(Slot.PENDING) },
+  stored("15 0 13 0 0", "FCSEIDR", 0),
+  stored("15 0 13 0 1", "CONTEXTIDR", ALL, { written: contextWritten }),
+  stored("15 0 13 0 2", "TPIDRURW", ALL, { user: "write" }),
+  stored("15 0 13 0 3", "TPIDRURO", ALL, { user: "read" }),
+  stored("15 0 13 0 4", "TPIDRPRW", ALL),
+
+  constant("14 0 0 0 0", "DBGDIDR", 0x15141032),
+  stored("14 6 0 0 0", "TEECR", 0x1, { user: "read" }),
+  stored("14 6 1 0 0", "TEEHBR", 0xfffffffc, { user: "write" }),
+];

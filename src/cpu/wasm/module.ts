@@ -1,0 +1,86 @@
+// Assembles function bodies into a WebAssembly module that imports its memory, and its table and host calls if any.
+import { Bytes, type Code } from "./code.ts";
+import { Type } from "./operators.ts";
+
+const MAX_PARAMETERS = 3;
+
+/** Every function takes up to three i32 and returns one or none; each module declares all of those signatures. */
+export function signature(parameters: number, returns: boolean): number {
+  return parameters * 2 + (returns ? 1 : 0);
+}
+
+export interface FunctionDefinition {
+  /** Its export, and what a profiler calls it. */
+  readonly name: string;
+  readonly signature: number;
+  readonly code: Code;
+}
+
+export interface ModuleDefinition {
+  /** They take the first function indices. */
+  readonly imports?: readonly { readonly name: string; readonly signature: number }[];
+  readonly importsTable?: boolean;
+  readonly functions: readonly FunctionDefinition[];
+}
+
+enum Section {
+  Custom = 0,
+  Types = 1,
+  Imports = 2,
+  Functions = 3,
+  Exports = 7,
+  Bodies = 10,
+}
+
+function declareLocals({ locals }: Code): Uint8Array {
+  const out = new Bytes().unsigned(locals.length);
+  for (const type of locals) out.byte(1).byte(type);
+  return out.contents;
+}
+
+export function assemble({ imports = [], importsTable = false, functions }: ModuleDefinition): Uint8Array<ArrayBuffer> {
+  const module = new Bytes().append([0, 0x61, 0x73, 0x6d, 1, 0, 0, 0]);
+  const section = (id: Section, write: (out: Bytes) => void) => {
+    const out = new Bytes();
+    write(out);
+    module.byte(id).sized(out.contents);
+  };
+  const eachFunction = (out: Bytes, write: (definition: FunctionDefinition, index: number, local: number) => void) => {
+    out.unsigned(functions.length);
+    functions.forEach((definition, local) => void write(definition, imports.length + local, local));
+  };
+  const locals = functions.map(({ code }) => declareLocals(code));
+
+  section(Section.Types, (out) => {
+    out.unsigned(signature(MAX_PARAMETERS, true) + 1);
+    for (let parameters = 0; parameters <= MAX_PARAMETERS; parameters++) {
+      const types = new Uint8Array(parameters).fill(Type.i32);
+      out.byte(0x60).sized(types).byte(0);
+      out.byte(0x60).sized(types).byte(1).byte(Type.i32);
+    }
+  });
+  section(Section.Imports, (out) => {
+    out.unsigned(imports.length + (importsTable ? 2 : 1));
+    for (const { name, signature } of imports) out.text("host").text(name).byte(0).unsigned(signature);
+    out.text("host").text("memory").append([2, 0, 0]);
+    if (importsTable) out.text("host").text("table").append([1, 0x70, 0, 0]);
+  });
+  section(Section.Functions, (out) => eachFunction(out, ({ signature }) => out.unsigned(signature)));
+  section(Section.Exports, (out) => eachFunction(out, ({ name }, index) => out.text(name).byte(0).unsigned(index)));
+  section(Section.Custom, (out) =>
+    eachFunction(out.text("metadata.code.branch_hint"), ({ code }, index, local) => {
+      out.unsigned(index).unsigned(code.unlikely.length);
+      for (const offset of code.unlikely) {
+        out.unsigned(locals[local]!.length + offset);
+        out.byte(1).byte(0);
+      }
+    }),
+  );
+  section(Section.Bodies, (out) =>
+    eachFunction(out, ({ code }, _, local) => {
+      out.unsigned(locals[local]!.length + code.length + 1);
+      out.append(locals[local]!).append(code.contents).byte(0x0b);
+    }),
+  );
+  return module.contents;
+}
