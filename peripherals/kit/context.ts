@@ -17,6 +17,8 @@ export type Misuse =
   | "bad-descriptor"
   | "bad-setting";
 
+export type ResetCause = "power-on" | "watchdog" | "debugger";
+
 /** Each distinct message is logged once, with PC and symbol. Keep guest-chosen numbers out of it where you can. */
 export interface Reporter {
   /** The guest did something that the hardware does not support. */
@@ -58,7 +60,7 @@ export interface PartContext {
   words(name: string, length: number, initial?: (index: number) => number): Uint32Array;
   timer(name: string, expired: () => void): Timer;
   /** Runs at power-on and at each reset, once every part's state is back at its initial value. Drive outputs here. */
-  onReset(hook: () => void): void;
+  onReset(hook: (cause: ResetCause) => void): void;
   /** A context for a component, with names of its own. */
   child(name: string): PartContext;
 }

@@ -1,0 +1,167 @@
+// A GR8 on a board: the CPU, bus and clock, and the loop that interleaves instructions and events deterministically.
+import { EventEmitter } from "node:events";
+import type { ResetCause } from "../../peripherals/kit/index.ts";
+import { Cpu, type CpuOptions } from "../cpu/cpu.ts";
+import type { SavedCpu } from "../cpu/saved-state.ts";
+import { Sctlr, SystemSlot } from "../cpu/system/slots.ts";
+import type { Board } from "./boards.ts";
+import { Bus, CPU_MASTER } from "./bus.ts";
+import { Clock } from "./clock.ts";
+import { type MachineEvents, reporters } from "./events.ts";
+import { Inputs } from "./inputs.ts";
+import { BOOT_ROM, RAM_SIZE, ramOffset } from "./memory-map/index.ts";
+import { type Gr8, wireGr8 } from "./soc/gr8.ts";
+import { type SavedParts, StateStore } from "./state-store.ts";
+import { Wiring } from "./wiring.ts";
+
+export interface MachineOptions {
+  readonly board: Board;
+  readonly engine?: CpuOptions["engine"];
+}
+
+export interface RunLimits {
+  /** The instruction count to stop at. */
+  readonly instructions?: number;
+  /** The guest time not to skip past while idle. Running code may pass it by the stalls of one run. */
+  readonly time?: number;
+}
+
+/** "idle" means asleep with no event to come. "limit" may also come early, so that no call takes long. */
+export type RunEnd = "limit" | "idle" | "stopped" | "off";
+
+/** All of a machine's state but its RAM, as plain data. */
+export interface MachineState {
+  readonly cpu: SavedCpu;
+  readonly skew: number;
+  readonly parts: SavedParts;
+}
+
+/** Nanoseconds that the CPU waits for an access to a peripheral, through the AHB and APB bridges. */
+const BUS_LATENCY = 150;
+const MOST_TURNS = 2000;
+const NO_LIMIT = Number.POSITIVE_INFINITY;
+
+export class Machine extends EventEmitter<MachineEvents> {
+  readonly board: Board;
+  readonly cpu: Cpu;
+  readonly bus: Bus;
+  readonly clock: Clock;
+  readonly inputs = new Inputs();
+  /** For adding parts, such as the boot ROM or a user's device, before the first run. */
+  readonly wiring: Wiring;
+  readonly soc: Gr8;
+  /** Does the work of the code at an address outside RAM, which is how the boot ROM runs. False aborts the fetch. */
+  executeRom: (physical: number) => boolean = () => false;
+  /** Runs at the end of each reset, with the CPU at the ROM's first instruction. It may load and enter a program. */
+  bootstrap: (cause: ResetCause) => void = () => {};
+  private readonly store = new StateStore();
+  private readonly resetHooks: ((cause: ResetCause) => void)[] = [];
+  private readonly power = this.store.add("power", () => ({ off: false, pendingReset: null as ResetCause | null }));
+
+  constructor({ board, engine = "jit" }: MachineOptions) {
+    super();
+    this.board = board;
+    const cpu = new Cpu(
+      {
+        ramOffset,
+        read: (physical, size) => {
+          clock.runDue();
+          const value = bus.read(CPU_MASTER, physical, size);
+          clock.stall(BUS_LATENCY);
+          return value;
+        },
+        write: (physical, size, value) => {
+          clock.runDue();
+          bus.write(CPU_MASTER, physical, size, value);
+          clock.stall(BUS_LATENCY);
+        },
+        execute: (physical) => this.executeRom(physical),
+      },
+      { ramSize: RAM_SIZE, engine },
+    );
+    const reporter = reporters(
+      (name, ...event) => (this as EventEmitter).emit(name, ...event),
+      () => cpu.state.pc,
+    );
+    const clock = new Clock(cpu);
+    const bus = new Bus(cpu.ram, reporter("bus"));
+    this.cpu = cpu;
+    this.clock = clock;
+    this.bus = bus;
+    this.wiring = new Wiring({
+      bus,
+      clock,
+      reporter,
+      store: this.store,
+      inputs: this.inputs,
+      resetHooks: this.resetHooks,
+      cpuIrq: (level) => cpu.setIrq(level),
+      cpuFiq: (level) => cpu.setFiq(level),
+      interruptChanged: (interrupt, level) => this.emit("interrupt", interrupt, level),
+      requestReset: (cause) => {
+        this.power.pendingReset = cause;
+        cpu.shorten(0);
+      },
+      powerOff: () => {
+        this.power.off = true;
+        cpu.shorten(0);
+        this.emit("power-off");
+      },
+    });
+    this.soc = wireGr8(this.wiring, board);
+    this.wiring.finish();
+    this.reset("power-on");
+  }
+
+  get isOff(): boolean {
+    return this.power.off;
+  }
+
+  /** Resets the chip at once; RAM keeps its contents. Not during a run. */
+  reset(cause: ResetCause): void {
+    const { cpu } = this;
+    cpu.reset();
+    cpu.state.set(SystemSlot.SCTLR, cpu.state.get(SystemSlot.SCTLR) | Sctlr.V);
+    cpu.state.pc = BOOT_ROM.base;
+    this.store.reset();
+    this.clock.refresh();
+    for (const hook of this.resetHooks) hook(cause);
+    this.bootstrap(cause);
+    this.emit("reset", cause);
+  }
+
+  /** Ends the current run after this instruction or event. */
+  stop(): void {
+    this.cpu.stop();
+  }
+
+  /** However a span of execution is cut into runs, it ends in the same state. Every event that is due has fired. */
+  run({ instructions = NO_LIMIT, time = NO_LIMIT }: RunLimits): RunEnd {
+    const { cpu, clock, power } = this;
+    cpu.stopped = false;
+    for (let turn = 0; ; turn++) {
+      clock.runDue();
+      if (power.pendingReset) this.reset(power.pendingReset);
+      if (power.off) return "off";
+      if (cpu.stopped) return "stopped";
+      if (cpu.instructions >= instructions || clock.now >= time || turn === MOST_TURNS) return "limit";
+      const until = Math.min(clock.next, Math.ceil(time));
+      if (!cpu.waiting) cpu.run(Math.min(instructions, clock.instructionsAt(until)));
+      else if (until === NO_LIMIT) return "idle";
+      else clock.skew += until - clock.now;
+    }
+  }
+
+  /** Not during a run. RAM is saved page by page, through `cpu.ram`. */
+  save(): MachineState {
+    return { cpu: this.cpu.save(), skew: this.clock.skew, parts: this.store.save() };
+  }
+
+  restore({ cpu, skew, parts }: MachineState): void {
+    this.cpu.restore(cpu);
+    this.clock.skew = skew;
+    this.store.restore(parts);
+    this.clock.refresh();
+    this.emit("restore");
+  }
+}

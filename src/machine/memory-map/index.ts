@@ -1,0 +1,12 @@
+// The GR8's physical memory map. It needs no running machine.
+import type { Placement } from "./placement.ts";
+
+export * from "./memories.ts";
+export * from "./placement.ts";
+
+const GROUPS: readonly Readonly<Record<string, Placement>>[] = [];
+
+/** Every instance of every block, by address. */
+export const PLACEMENTS: readonly Placement[] = GROUPS.flatMap((group) => Object.values(group)).sort(
+  (a, b) => a.base - b.base,
+);

@@ -1,0 +1,112 @@
+// The workbench on which a machine is put together: it gives each part its context, bus attachment and wires.
+import {
+  type BlockContext,
+  type BlockSpec,
+  type DmaPort,
+  type Line,
+  type PartContext,
+  RegisterFile,
+  type Reporter,
+  type ResetCause,
+} from "../../peripherals/kit/index.ts";
+import type { Bus } from "./bus.ts";
+import type { Clock } from "./clock.ts";
+import type { Inputs } from "./inputs.ts";
+import { type Interrupt, PLACEMENTS, type Placement } from "./memory-map/index.ts";
+import type { StateStore } from "./state-store.ts";
+
+/** The machine's own ends of the wires. */
+export interface Chassis {
+  readonly bus: Bus;
+  readonly clock: Clock;
+  readonly store: StateStore;
+  readonly inputs: Inputs;
+  readonly reporter: (part: string) => Reporter;
+  readonly resetHooks: ((cause: ResetCause) => void)[];
+  readonly cpuIrq: Line;
+  readonly cpuFiq: Line;
+  readonly interruptChanged: (interrupt: Interrupt, level: boolean) => void;
+  /** These two take effect once the current instruction has completed. */
+  readonly requestReset: (cause: ResetCause) => void;
+  readonly powerOff: () => void;
+}
+
+export class Wiring {
+  private readonly wired = new Set<Placement>();
+  private interruptController: ((source: number, level: boolean) => void) | undefined;
+
+  constructor(readonly chassis: Chassis) {}
+
+  /** The context of a part that is not on the bus. */
+  part(name: string): PartContext {
+    const { store, clock, reporter, resetHooks } = this.chassis;
+    return {
+      name,
+      report: reporter(name),
+      now: () => clock.now,
+      state: (key, initial) => store.add(`${name}/${key}`, initial),
+      persistentState: (key, initial) => store.add(`${name}/${key}`, initial, true),
+      words: (key, length, initial) =>
+        store.add(`${name}/${key}`, () => {
+          const words = new Uint32Array(length);
+          return initial ? words.map((_, index) => initial(index)) : words;
+        }),
+      timer: (key, expired) =>
+        clock.timer(
+          store.add(`${name}/${key}.timer`, () => ({ deadline: Number.POSITIVE_INFINITY })),
+          expired,
+        ),
+      onReset: (hook) => void resetHooks.push(hook),
+      child: (child) => this.part(`${name}/${child}`),
+    };
+  }
+
+  /** Puts a block's registers on the bus, and returns the context for its model. */
+  block<B extends BlockSpec>(placement: Placement<B>): BlockContext<B> {
+    const { name, base, block } = placement;
+    const context = this.part(name);
+    const file = new RegisterFile<B["registers"]>(context, block);
+    this.wired.add(placement);
+    this.chassis.bus.attach({
+      name,
+      base,
+      size: block.size,
+      file,
+      read: (offset, size, peek) => file.read(offset, size, peek),
+      write: (offset, size, value) => file.write(offset, size, value),
+    });
+    return { ...context, file, regs: file.regs };
+  }
+
+  /** The line of one of a block's interrupts: its first, unless named. Ask once for each. */
+  interrupt({ interrupts }: Placement, name?: string): Line {
+    const interrupt = interrupts.find((candidate) => name === undefined || candidate.name === name);
+    if (!interrupt) throw new Error(`No interrupt is named ${name}`);
+    const line = this.chassis.store.add(`interrupts/${interrupt.name}`, () => ({ level: false }));
+    return (level) => {
+      if (level === line.level) return;
+      line.level = level;
+      this.chassis.interruptChanged(interrupt, level);
+      this.interruptController?.(interrupt.number, level);
+    };
+  }
+
+  /** Where the interrupt lines end. */
+  connectInterrupts(controller: (source: number, level: boolean) => void): void {
+    this.interruptController = controller;
+  }
+
+  dma(master: string): DmaPort {
+    return this.chassis.bus.port(master);
+  }
+
+  /** Gives the blocks that have no model their registers, which say so when written. */
+  finish(): void {
+    for (const placement of PLACEMENTS) {
+      if (this.wired.has(placement)) continue;
+      const { file, report } = this.block(placement);
+      const say = () => report.notModelled("What this block does beyond holding its registers");
+      for (const register of file.all) register.onWrite(say);
+    }
+  }
+}
