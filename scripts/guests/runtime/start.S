@@ -40,12 +40,10 @@ function reset
   bic r0, #SCTLR_HIGH_VECTORS
   mcr p15, 0, r0, c1, c0, 0
   ldr r0, =bss_start
-  ldr r1, =bss_end
-  mov r2, #0
-1:
-  cmp r0, r1
-  strlo r2, [r0], #4
-  blo 1b
+  mov r1, #0
+  ldr r2, =bss_end
+  sub r2, r0
+  bl memset
   bl console_init
   bl main
   bl exit
