@@ -1,0 +1,90 @@
+// How typed names are compared with declared ones: short forms, globs and near misses.
+
+export function isGlob(pattern: string): boolean {
+  return /[*?[]/.test(pattern);
+}
+
+/** Tests whole names, in any letter case, against a pattern with `*`, `?` and classes such as `[0-3]`. */
+export function matcher(pattern: string): (name: string) => boolean {
+  const [first, ...rest] = pattern.split(/\*+/).map(segmentSource);
+  const last = rest.pop();
+  // A lookahead cannot be backtracked into, so the cost stays linear however many stars there are.
+  const middle = rest.map((segment, index) => `(?=(?<s${index}>.*?${segment}))\\k<s${index}>`).join("");
+  try {
+    const expression = new RegExp(`^${first}${middle}${last === undefined ? "" : `.*${last}`}$`, "i");
+    return (name) => expression.test(name);
+  } catch {
+    // A class whose range runs backwards holds nothing.
+    return () => false;
+  }
+}
+
+function segmentSource(segment: string): string {
+  return segment.replace(/\[[\w-]+\]|\W/g, (token) => (token === "?" ? "." : token.length > 1 ? token : `\\${token}`));
+}
+
+/** The leading words that a block's register names may drop: its own names, and any that most of them share. */
+export function blockPrefixes(blockNames: readonly string[], registerNames: readonly string[]): string[] {
+  const counts = new Map<string, number>();
+  for (const name of registerNames) {
+    const word = /^(?:[^_]+_|Hc)/.exec(name)?.[0];
+    if (word) counts.set(word, (counts.get(word) ?? 0) + 1);
+  }
+  const shared = [...counts].filter(([, count]) => count * 2 > registerNames.length).map(([word]) => word);
+  return [...new Set([...blockNames.map((name) => `${name}_`), ...shared])];
+}
+
+/** `DEBE_ATTCTL_REG0` may be typed `DEBE_ATTCTL0`, `ATTCTL_REG0` or `ATTCTL0`. */
+export function shortRegisterNames(name: string, prefixes: readonly string[]): string[] {
+  const bare = prefixes.filter((prefix) => name.startsWith(prefix)).map((prefix) => name.slice(prefix.length));
+  return [name, ...bare].flatMap((form) => [form, form.replace(/_REG(?=\d*(_|$))/, "")]);
+}
+
+/** A field may drop any number of leading words: `PLL1_FACTOR_N` may be typed `FACTOR_N` or `N`. */
+export function shortFieldNames(name: string): string[] {
+  return [...name.matchAll(/_/g)].map(({ index }) => name.slice(index + 1));
+}
+
+/** A name as it is shown, and the other ways in which it may be typed. */
+export type Spellings = readonly [shown: string, ...typed: string[]];
+
+const MOST_SUGGESTIONS = 3;
+const SHORTEST_FRAGMENT = 3;
+
+/** "; did you mean X?" for the candidates nearest to what was typed, or "" if none is near. */
+export function suggestion(typed: string, candidates: readonly (string | Spellings)[]): string {
+  const wanted = typed.toUpperCase();
+  const limit = Math.max(1, Math.min(4, Math.floor(wanted.length / 3)));
+  const cost = (spelling: string): number => {
+    const name = spelling.toUpperCase();
+    const edits = Math.abs(wanted.length - name.length) > limit ? limit + 1 : slips(wanted, name);
+    if (edits <= limit) return edits;
+    return wanted.length >= SHORTEST_FRAGMENT && name.includes(wanted) ? limit + 1 : Number.POSITIVE_INFINITY;
+  };
+  const scored = candidates
+    .map((candidate): Spellings => (typeof candidate === "string" ? [candidate] : candidate))
+    .map((spellings) => ({ shown: spellings[0], cost: Math.min(...spellings.map(cost)) }));
+  const least = scored.reduce((lowest, { cost }) => Math.min(lowest, cost), limit + 1);
+  const nearest = scored.filter(({ cost }) => cost === least).slice(0, MOST_SUGGESTIONS);
+  return nearest.length === 0 ? "" : `; did you mean ${nearest.map(({ shown }) => shown).join(" or ")}?`;
+}
+
+/** Edit distance, in which swapped neighbours count as one slip, so that short names get suggestions too. */
+function slips(a: string, b: string): number {
+  const rows = [Array.from({ length: b.length + 1 }, (_, j) => j)];
+  for (let i = 1; i <= a.length; i++) {
+    const [above, row] = [rows[i - 1]!, [i]];
+    for (let j = 1; j <= b.length; j++) {
+      const swapped = i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1];
+      const replaced = swapped ? rows[i - 2]![j - 2]! + 1 : above[j - 1]! + Number(a[i - 1] !== b[j - 1]);
+      row.push(Math.min(above[j]! + 1, row[j - 1]! + 1, replaced));
+    }
+    rows.push(row);
+  }
+  return rows[a.length]![b.length]!;
+}
+
+/** Names for a one-line message, cut short when there are many. */
+export function listed(names: readonly string[], most = 6): string {
+  return names.slice(0, most).join(", ") + (names.length > most ? ` and ${names.length - most} more` : "");
+}
