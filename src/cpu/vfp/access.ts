@@ -1,0 +1,29 @@
+// The traps in front of VFP and NEON. An instruction that changes CPACR or FPEXC ends its block, so one check serves all
+// of a block's instructions.
+import type { Value } from "../ir/value.ts";
+import type { Op } from "../isa/op.ts";
+import { Slot } from "../layout.ts";
+import { undefinedInstruction } from "../system/exceptions.ts";
+import { SystemSlot } from "../system/slots.ts";
+
+export const FPEXC_EN = 1 << 30;
+
+/** CPACR's field for coprocessor 10. Software must give coprocessor 11 the same rights. */
+const Cp10 = { PRIVILEGED: 1 << 20, FULL: 3 << 20 } as const;
+
+function missingRights(op: Op): Value {
+  const needed = op.mode.user ? Cp10.FULL : Cp10.PRIVILEGED;
+  return op.get(SystemSlot.CPACR).and(needed).xor(needed);
+}
+
+/** Makes the instruction undefined unless CPACR allows it and FPEXC.EN is set. It must come before any other effect. */
+export function requireEnabled(op: Op): void {
+  if (!op.firstTime("extension enabled")) return;
+  op.divertIf(missingRights(op).or(op.get(Slot.FPEXC).and(FPEXC_EN).isZero()), undefinedInstruction);
+}
+
+/** For FPEXC and the identification registers, which privileged code reaches even while FPEXC.EN is clear. */
+export function requirePrivilegedAccess(op: Op): void {
+  if (op.mode.user) op.undefined();
+  else op.divertIf(missingRights(op), undefinedInstruction);
+}
