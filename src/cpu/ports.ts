@@ -34,6 +34,8 @@ export interface DebugHooks {
   supervisorCall?: (immediate: number) => "done" | "stop" | "exception";
   /** A BKPT, with the same choices. */
   breakpointInstruction?: (immediate: number) => "done" | "stop" | "exception";
+  /** A write changed VBAR, as firmware does when it moves itself. True stops after that instruction. */
+  vectorsMoved?: (before: number, after: number) => boolean;
   /** An exception was taken. True stops at its vector. */
   exception?: (exception: TakenException) => boolean;
 }

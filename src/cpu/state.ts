@@ -12,6 +12,7 @@ export const Psr = {
   A: 1 << 8,
   E: 1 << 9,
   GE: 0xf << 16,
+  RESERVED: 0xf << 20,
   Q: 1 << 27,
   /** What `Slot.CONTROL` holds. */
   CONTROL: 0x3df,

@@ -41,6 +41,12 @@ function extraTransfer(op: Op, { L, o, t }: Named<"L" | "o" | "t">, where: memor
   else memory.transferPair(op, o === 2 ? 1 : 0, t, t + 1, where);
 }
 
+/** For the multiplies whose form without an accumulator has an encoding of its own. */
+function accumulator(op: Op, a: number): number {
+  if (a === PC) op.unpredictable();
+  return a;
+}
+
 function exclusiveWidth(op: Op, size: number, t: number): Width | undefined {
   if (!memory.EXCLUSIVE_WIDTHS[size] && t & 1) op.unpredictable();
   return memory.EXCLUSIVE_WIDTHS[size];
@@ -54,7 +60,7 @@ const sized = (byte: number) => (byte ? Widths.u8 : Widths.i32);
 // biome-ignore format: one line for each encoding
 export const ARM_ENCODINGS: readonly Encoding[] = [
   encoding(".... 0000 000S dddd ---- mmmm 1001 nnnn", "MUL", (op, { S, d, m, n }) => multiply.multiply(op, d, n, m, PC, S === 1)),
-  encoding(".... 0000 001S dddd aaaa mmmm 1001 nnnn", "MLA", (op, { S, d, a, m, n }) => multiply.multiply(op, d, n, m, a, S === 1)),
+  encoding(".... 0000 001S dddd aaaa mmmm 1001 nnnn", "MLA", (op, { S, d, a, m, n }) => multiply.multiply(op, d, n, m, accumulator(op, a), S === 1)),
   encoding(".... 0000 0100 hhhh llll mmmm 1001 nnnn", "UMAAL", multiply.multiplyAddBoth),
   encoding(".... 0000 0110 dddd aaaa mmmm 1001 nnnn", "MLS", (op, { d, a, m, n }) => multiply.multiplySubtract(op, d, n, m, a)),
   encoding(".... 0000 1sAS hhhh llll mmmm 1001 nnnn", "UMULL, SMLAL", (op, f) => multiply.multiplyLong(op, f, f.s === 1, f.A, f.S)),
@@ -73,8 +79,8 @@ export const ARM_ENCODINGS: readonly Encoding[] = [
   encoding(".... 0001 0DS0 nnnn dddd ---- 0101 mmmm", "QADD, QDSUB", (op, { D, S, n, d, m }) => media.saturatingAdd(op, d, n, m, S, D)),
   encoding(".... 0001 0010 iiii iiii iiii 0111 iiii", "BKPT", (op, { i }) => system.breakpoint(op, i)),
   encoding(".... 0001 0110 ---- ---- ---- 0111 ....", "SMC", system.secureMonitorCall),
-  encoding(".... 0001 0000 dddd aaaa mmmm 1MN0 nnnn", "SMLAxy", (op, { d, a, m, M, N, n }) => multiply.multiplyHalves(op, d, n, m, a, N, M)),
-  encoding(".... 0001 0010 dddd aaaa mmmm 1M00 nnnn", "SMLAWy", (op, { d, a, m, M, n }) => multiply.multiplyWordByHalf(op, d, n, m, a, M)),
+  encoding(".... 0001 0000 dddd aaaa mmmm 1MN0 nnnn", "SMLAxy", (op, { d, a, m, M, N, n }) => multiply.multiplyHalves(op, d, n, m, accumulator(op, a), N, M)),
+  encoding(".... 0001 0010 dddd aaaa mmmm 1M00 nnnn", "SMLAWy", (op, { d, a, m, M, n }) => multiply.multiplyWordByHalf(op, d, n, m, accumulator(op, a), M)),
   encoding(".... 0001 0010 dddd ---- mmmm 1M10 nnnn", "SMULWy", (op, { d, m, M, n }) => multiply.multiplyWordByHalf(op, d, n, m, PC, M)),
   encoding(".... 0001 0100 hhhh llll mmmm 1MN0 nnnn", "SMLALxy", (op, f) => multiply.multiplyHalvesLong(op, f, f.N, f.M)),
   encoding(".... 0001 0110 dddd ---- mmmm 1MN0 nnnn", "SMULxy", (op, { d, m, M, N, n }) => multiply.multiplyHalves(op, d, n, m, PC, N, M)),
@@ -123,8 +129,8 @@ export const ARM_UNCONDITIONAL_ENCODINGS: readonly Encoding[] = [
   encoding("1111 0101 0111 ++++ ++++ ---- 0001 ++++", "CLREX", memory.clearExclusive),
   encoding("1111 0101 0111 ++++ ++++ ---- 010. ....", "DSB, DMB", system.nothing),
   encoding("1111 0101 0111 ++++ ++++ ---- 0110 ....", "ISB", system.nothing),
-  encoding("1111 010. ..01 .... ++++ .... .... ....", "PLD, PLI (immediate)", system.nothing),
-  encoding("1111 011. ..01 .... ++++ .... ...0 ....", "PLD, PLI (register)", system.nothing),
+  encoding("1111 010. .101 .... ++++ .... .... ....", "PLD, PLI (immediate)", system.nothing),
+  encoding("1111 011. .101 .... ++++ .... ...0 ....", "PLD, PLI (register)", system.nothing),
   encoding("1111 100P U1W0 ++-+ ---- -+-+ ---m mmmm", "SRS", (op, { P, U, W, m }) => memory.saveReturnState(op, m, P, U, W)),
   encoding("1111 100P U0W1 nnnn ---- +-+- ---- ----", "RFE", memory.returnFromStack),
   encoding("1111 101H iiii iiii iiii iiii iiii iiii", "BLX (immediate)", (op, { H, i }) => op.link().branchExchange(op.base(PC, signExtend(i, 24) * 4 + H * 2 + 1))),

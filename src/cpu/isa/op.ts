@@ -181,9 +181,8 @@ export class Op extends Builder {
 
   /** Branches to Thumb code if bit 0 is set, and to ARM code if not. */
   branchExchange(address: Value): void {
-    const thumb = address.and(1);
-    this.set(Slot.VARIANT, thumb.or(this.mode.user ? Variant.USER : 0));
-    this.destination = address.and(thumb.shl(1).or(~3));
+    this.set(Slot.VARIANT, address.and(1).or(this.mode.user ? Variant.USER : 0));
+    this.destination = address.and(~1);
     this.endWithBranch();
   }
 

@@ -3,20 +3,13 @@ import type { Cpu } from "../cpu.ts";
 import type { Routine, Value } from "../ir/value.ts";
 import { Slot } from "../layout.ts";
 import { Fault } from "../mmu/walk.ts";
-import { isValidMode, ProcessorMode, Psr } from "../state.ts";
-import {
-  Exceptions,
-  prefetchAbort,
-  returnFromException,
-  takeException,
-  undefinedInstruction,
-} from "../system/exceptions.ts";
+import { isValidMode, Psr } from "../state.ts";
+import { Exceptions, prefetchAbort, returnFromException, takeException } from "../system/exceptions.ts";
 import type { Op } from "./op.ts";
 
-/** System mode is privileged but has no SPSR. */
+/** System mode has no SPSR either, but the result there is unpredictable, so it is simply given one. */
 function requireSpsr(op: Op): void {
   if (op.mode.user) op.unpredictable();
-  op.divertIf(op.get(Slot.CONTROL).and(Psr.MODE).eq(ProcessorMode.sys), undefinedInstruction);
 }
 
 /** Restores the CPSR from `status`, or from the SPSR. */
@@ -59,7 +52,13 @@ export function writeStatus(op: Op, value: Value, bytes: number, saved: number):
   const mask = [0, 1, 2, 3].reduce((all, byte) => all | (((bytes >> byte) & 1) * (0xff << (byte * 8))), 0);
   if (saved) {
     requireSpsr(op);
-    op.set(Slot.SPSR, op.get(Slot.SPSR).and(~mask).or(value.and(mask)));
+    op.set(
+      Slot.SPSR,
+      op
+        .get(Slot.SPSR)
+        .and(~mask)
+        .or(value.and(mask & ~Psr.RESERVED)),
+    );
     return;
   }
   const writable = mask & (op.mode.user ? USER_WRITABLE : ~Psr.EXECUTION_STATE);

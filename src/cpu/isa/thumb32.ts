@@ -65,7 +65,7 @@ function transferPair(op: Op, { P, U, W, L, n, t, u, i }: Named<"P" | "U" | "W" 
 }
 
 function transferMultiple(op: Op, { W, L, n, r }: Named<"W" | "L" | "n" | "r">, P: number): void {
-  if ((!L && r & (1 << PC)) || !(r & (r - 1))) op.unpredictable();
+  if ((!L && r & (1 << PC)) || !(r & (r - 1)) || (W && r & (1 << n))) op.unpredictable();
   memory.transferMultiple(op, L, r, { n, P, U: 1 - P, W });
 }
 

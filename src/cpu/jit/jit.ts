@@ -66,7 +66,7 @@ export class Jit {
     block.runs += Math.max(this.countdown, 1);
     this.warmPages.add(block.page);
     this.work += block.length * COUNTDOWN;
-    if (this.eager) block.needsEntry = true;
+    if (this.eager && block.slot !== undefined) block.needsEntry = true;
     if (this.eager || this.work >= BATCH_WORK) this.compileBatch();
   }
 

@@ -54,6 +54,10 @@ function contextWritten(cpu: Cpu, value: number, before: number): void {
   if ((value ^ before) & ASID_MASK) cpu.mmu.tlb.invalidateProcess();
 }
 
+function vectorBaseWritten(cpu: Cpu, value: number, before: number): void {
+  if (value !== before && cpu.hooks.vectorsMoved?.(before, value)) cpu.stop();
+}
+
 /** There is one TLB for instructions and data, so the three sets of operations do the same. */
 function tlbOperations(crm: number, prefix: string): SystemRegister[] {
   return [
@@ -134,7 +138,7 @@ export const SYSTEM_REGISTERS: readonly SystemRegister[] = [
   stored("15 0 10 0 1", "ITLB_LOCKDOWN", 0xffc00001),
   stored("15 0 10 2 0", "PRRR", ALL, { value: 0x00098aa4 }),
   stored("15 0 10 2 1", "NMRR", ALL, { value: 0x44e048e0 }),
-  stored("15 0 12 0 0", "VBAR", 0xffffffe0),
+  stored("15 0 12 0 0", "VBAR", 0xffffffe0, { written: vectorBaseWritten }),
   stored("15 0 12 0 1", "MVBAR", 0xffffffe0),
   { address: "15 0 12 1 0", name: "ISR", read: (cpu) => cpu.state.get(Slot.PENDING) },
   stored("15 0 13 0 0", "FCSEIDR", 0),

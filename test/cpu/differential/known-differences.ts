@@ -1,0 +1,75 @@
+// Where Unicorn 2.0.1 is wrong or is not a Cortex-A8, and where the architecture leaves the result open and we chose
+// otherwise. These are left out of the comparison; the defined ones are tested against QEMU or directly instead.
+import { DATA, MODES } from "./world.ts";
+
+const field = (word, lsb, width) => (word >>> lsb) & ((1 << width) - 1);
+
+/** An MRC or MCR of TPIDRURW or TPIDRURO. */
+export const THREAD_REGISTER = { mask: 0x0fef0fdf, match: 0x0e0d0f50 };
+
+function isLegalStatus(word) {
+  return (word & 0x07f0fc00) === 0 && Object.values(MODES).includes(word & 0x1f);
+}
+
+function restoredStatus({ word, thumb }, state, data) {
+  const up = field(word, 23, 1);
+  const before = thumb ? 1 - up : field(word, 24, 1);
+  const at = state.words[field(word, 16, 4)] - DATA + (up ? 0 : -8) + (before === up ? 8 : 4);
+  return at >= 0 && at + 4 <= data.length ? data.readUInt32LE(at) : 0;
+}
+
+/** `applies` rules out an instruction; `appliesIn` rules out running it in a given state. */
+export const KNOWN_DIFFERENCES = [
+  {
+    reason: "Unicorn's system registers are another revision's, and writing them would change how it runs",
+    applies: ({ name, word }) => name === "MRC, MCR" && (word & THREAD_REGISTER.mask) !== THREAD_REGISTER.match,
+  },
+  {
+    reason: "WFI, WFE and YIELD end Unicorn's run",
+    applies: ({ name, word, table }) =>
+      name === "NOP, WFI" && [1, 2, 3].includes(table === "thumb16" ? field(word, 4, 4) : word & 0xff),
+  },
+  {
+    reason: "Unicorn does not let MSR change CPSR.E in User mode, which ARMv7 allows",
+    applies: ({ name, word, thumb, user }) => user && name.startsWith("MSR") && field(word, thumb ? 9 : 17, 1) === 1,
+  },
+  {
+    reason: "Unicorn leaves stale IT state after an SRS",
+    applies: ({ name, it }) => name.startsWith("SRS") && it !== 0,
+  },
+  {
+    reason: "Unicorn takes only SUBS and MOVS to the PC as exception returns, where the architecture takes them all",
+    applies: ({ name, word, thumb }) =>
+      !thumb &&
+      name.startsWith("data") &&
+      field(word, 12, 4) === 15 &&
+      field(word, 20, 1) === 1 &&
+      ![2, 13].includes(field(word, 21, 4)),
+  },
+  {
+    reason: "Unicorn runs a Thumb store relative to the PC, which is undefined",
+    applies: ({ name, word, table }) => table === "thumb32" && name.startsWith("LDR, STR") && field(word, 16, 5) === 15,
+  },
+  {
+    reason: "Unpredictable: SP in a Thumb exclusive access",
+    applies: ({ name, word, thumb }) =>
+      thumb && /^(LD|ST)REX/.test(name) && [0, 8, 12].some((lsb) => field(word, lsb, 4) === 13),
+  },
+  {
+    reason: "Unpredictable: SRS, and LDM or STM with ^, in System mode",
+    appliesIn: ({ name }, state) => /^SRS|\^/.test(name) && (state.cpsr & 0x1f) === MODES.sys,
+  },
+  {
+    reason: "Unpredictable: RFE to a state that does not exist",
+    appliesIn: (instruction, state, data) =>
+      instruction.name.startsWith("RFE") && !isLegalStatus(restoredStatus(instruction, state, data)),
+  },
+];
+
+export function knownDifference(instruction) {
+  return KNOWN_DIFFERENCES.find(({ applies }) => applies?.(instruction));
+}
+
+export function knownDifferenceIn(instruction, state, data) {
+  return KNOWN_DIFFERENCES.find(({ appliesIn }) => appliesIn?.(instruction, state, data));
+}
