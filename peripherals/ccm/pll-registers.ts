@@ -157,7 +157,12 @@ export const pllRegisters = {
   PLL7_CFG_REG: register(
     0x30,
     "Second video PLL",
-    { PLL7_ENABLE: enable, PLL7_MODE_SEL: videoPll.mode, PLL7_FRAC_SET: videoPll.fraction, PLL7_FACTOR_M: videoPll.factor },
+    {
+      PLL7_ENABLE: enable,
+      PLL7_MODE_SEL: videoPll.mode,
+      PLL7_FRAC_SET: videoPll.fraction,
+      PLL7_FACTOR_M: videoPll.factor,
+    },
     { reset: 0x0010d063 },
   ),
   PLL1_TUN2_REG: sigmaDelta(0x38, "CPU PLL spread spectrum", true),

@@ -33,7 +33,10 @@ function priorities(index: number) {
   const fields = repeat(16 - first, (n) => {
     const slot = n + first;
     const source = index * 16 + slot;
-    return [`IRQ${source}_PRIO`, bits(slot * 2 + 1, slot * 2, `Priority of source ${source}; 3 is highest`, { reset: 0 })];
+    return [
+      `IRQ${source}_PRIO`,
+      bits(slot * 2 + 1, slot * 2, `Priority of source ${source}; 3 is highest`, { reset: 0 }),
+    ];
   });
   const description = `Priorities of sources ${index * 16 + first} to ${index * 16 + 15}`;
   return register(0x80 + index * 4, description, fields as Record<never, FieldSpec>, { reset: 0 });

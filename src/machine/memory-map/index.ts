@@ -1,10 +1,11 @@
 // The GR8's physical memory map. It needs no running machine.
 import type { Placement } from "./placement.ts";
+import { SYSTEM } from "./system.ts";
 
 export * from "./memories.ts";
 export * from "./placement.ts";
 
-const GROUPS: readonly Readonly<Record<string, Placement>>[] = [];
+const GROUPS: readonly Readonly<Record<string, Placement>>[] = [SYSTEM];
 
 /** Every instance of every block, by address. */
 export const PLACEMENTS: readonly Placement[] = GROUPS.flatMap((group) => Object.values(group)).sort(

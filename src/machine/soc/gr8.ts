@@ -1,9 +1,11 @@
 // The GR8 on its board: wires each group of blocks, and returns what the host can reach of them.
 import type { Board } from "../boards.ts";
 import type { Wiring } from "../wiring.ts";
+import { wireSystem } from "./system.ts";
 
-export function wireGr8(_wiring: Wiring, _board: Board) {
-  return {};
+export function wireGr8(wiring: Wiring, _board: Board) {
+  const system = wireSystem(wiring);
+  return { system };
 }
 
 export type Gr8 = ReturnType<typeof wireGr8>;
