@@ -1,3 +1,44 @@
 #!/usr/bin/env node
-// Entry point of the gr8 command.
-export {};
+// Entry point of the gr8 command: parses the arguments and hands them to a command.
+import yargs from "yargs";
+import manifest from "../../package.json" with { type: "json" };
+import { UserError } from "../machine/user-error.ts";
+import { COMMANDS } from "./commands/index.ts";
+import { exitOnError } from "./exit.ts";
+
+const WIDEST_HELP = 110;
+
+process.on("uncaughtException", exitOnError);
+
+const parser = yargs(process.argv.slice(2))
+  .scriptName("gr8")
+  .usage(`$0 COMMAND [OPTIONS]\n\n${manifest.description}`)
+  .parserConfiguration({
+    "camel-case-expansion": false,
+    "dot-notation": false,
+    "boolean-negation": false,
+    "greedy-arrays": false,
+    "parse-numbers": false,
+    "parse-positional-numbers": false,
+  })
+  .locale("en")
+  .example("$0 run", "Run the demo firmware")
+  .example("$0 serve u-boot-sunxi-with-spl.bin", "Load U-Boot and wait for GDB")
+  .example("$0 run --help", "See a command's options")
+  .demandCommand(1, "Name a command")
+  .recommendCommands()
+  .strict()
+  .version(manifest.version)
+  .alias("help", "h")
+  .wrap(Math.min(process.stdout.columns || WIDEST_HELP, WIDEST_HELP))
+  .fail((message, error) => {
+    if (!message) throw error;
+    throw new UserError(`${message.replace(/\s*\n\s*/g, " ").replace(/([^?])$/, "$1.")} See gr8 --help`);
+  });
+
+for (const command of COMMANDS) parser.command(command);
+try {
+  await parser.parseAsync();
+} catch (error) {
+  exitOnError(error);
+}

@@ -1,0 +1,58 @@
+// Allwinner's eGON.BT0 header, which marks a first-stage loader (SPL) for the boot ROM, and U-Boot's additions to it.
+import { fileError, type InputFile } from "../../host/input-file.ts";
+import { hex } from "../../machine/format.ts";
+import { cString, damaged, hasMagic, slice } from "./checks.ts";
+
+/** Offsets in the header. Those from SIGNATURE to DEVICE_TREE_NAME are U-Boot's. */
+export const Egon = {
+  MAGIC: 0x04,
+  CHECKSUM: 0x0c,
+  LENGTH: 0x10,
+  SIGNATURE: 0x14,
+  SCRIPT_ADDRESS: 0x18,
+  ENVIRONMENT_LENGTH: 0x1c,
+  DEVICE_TREE_NAME: 0x20,
+  BOOT_SOURCE: 0x28,
+  SIZE: 0x30,
+} as const;
+
+/** SRAM A1 and A2. A combined image has U-Boot proper at this offset. */
+export const LARGEST_SPL = 0x8000;
+/** Stands in for the checksum while the sum is taken. */
+const CHECKSUM_STAMP = 0x5f0a6c39;
+
+export function isEgon(bytes: Buffer): boolean {
+  return hasMagic(bytes, Egon.MAGIC, "eGON.BT0");
+}
+
+export function isUBootSpl(spl: Buffer): boolean {
+  return hasMagic(spl, Egon.SIGNATURE, "SPL");
+}
+
+export function egonChecksum(spl: Buffer): number {
+  let sum = 0;
+  for (let at = 0; at < spl.length; at += 4) sum += at === Egon.CHECKSUM ? CHECKSUM_STAMP : spl.readUInt32LE(at);
+  return sum >>> 0;
+}
+
+/** The SPL at the start of a file, checked as the boot ROM checks it. */
+export function readSpl(file: InputFile): Buffer {
+  const header = slice(file, 0, Egon.SIZE, "the eGON header");
+  const length = header.readUInt32LE(Egon.LENGTH);
+  if (length < Egon.SIZE || length % 4 !== 0) throw damaged(file, `its eGON header has a bad length, ${length}`);
+  if (length > LARGEST_SPL)
+    throw fileError(file, `does not fit: the SPL has ${length} bytes and SRAM ${LARGEST_SPL}`, "Use a build for sun5i");
+  const spl = slice(file, 0, length, "the SPL");
+  const [stated, actual] = [header.readUInt32LE(Egon.CHECKSUM), egonChecksum(spl)];
+  if (stated !== actual)
+    throw damaged(file, `bad eGON checksum: the header says ${hex(stated)} and the SPL sums to ${hex(actual)}`);
+  return spl;
+}
+
+/** Every Allwinner chip takes the same header, but U-Boot notes its device tree there, which names the family. */
+export function checkSplFamily(file: InputFile, spl: Buffer): void {
+  if (!isUBootSpl(spl)) return;
+  const board = cString(spl, spl.readUInt32LE(Egon.DEVICE_TREE_NAME), 64);
+  if (/\bsun(?!5i)(\d+i|iv)-/.test(board))
+    throw fileError(file, `an SPL for another chip (${board})`, "Use a build for sun5i, such as CHIP_pro_defconfig");
+}

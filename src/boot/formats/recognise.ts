@@ -1,0 +1,79 @@
+// Tells what a file is by its content, so that one given in the wrong place is named, with what to do about it.
+import { fileError, type InputFile } from "../../host/input-file.ts";
+import type { UserError } from "../../machine/user-error.ts";
+import { hasMagic } from "./checks.ts";
+import { isDeviceTree } from "./device-tree.ts";
+import { isEgon } from "./egon.ts";
+import { isElf } from "./elf.ts";
+import { isUImage } from "./uimage.ts";
+import { isZImage } from "./zimage.ts";
+
+interface Format {
+  readonly matches: (bytes: Buffer) => boolean;
+  readonly description: string;
+  /** What to do with a file of this format that is out of place. */
+  readonly remedy?: string;
+}
+
+const magic = (offset: number, text: string) => (bytes: Buffer) => hasMagic(bytes, offset, text);
+const compressed = (tool: string, signature: string): Format => ({
+  matches: magic(0, signature),
+  description: `compressed with ${tool}`,
+  remedy: `Unpack it first, with ${tool} -d`,
+});
+const foreign = (description: string, matches: Format["matches"]): Format => ({
+  matches,
+  description,
+  remedy: "Use a build for 32-bit little-endian ARM",
+});
+const isText = (bytes: Buffer) =>
+  /^[\t\n\r -~\u00a0-\ufffc]+$/.test(new TextDecoder().decode(bytes.subarray(0, 512), { stream: true }));
+/** A FIT is a device tree too, but one with an `images` node. */
+const isFit = (bytes: Buffer) => isDeviceTree(bytes) && bytes.subarray(0, 1024).includes("\0\0\0\x01images\0");
+
+/** The first match counts. */
+const FORMATS = {
+  elf: { matches: isElf, description: "an ELF file" },
+  egon: { matches: isEgon, description: "an eGON boot image", remedy: "Give it as IMAGE, without an option" },
+  uimage: { matches: isUImage, description: "a uImage" },
+  zimage: { matches: isZImage, description: "a zImage", remedy: "Give it with --kernel" },
+  fit: { matches: isFit, description: "a FIT image", remedy: "Place it with --load and boot it with U-Boot's bootm" },
+  dtb: { matches: isDeviceTree, description: "a device tree", remedy: "Give it with --dtb" },
+  cpio: { matches: magic(0, "07070"), description: "a cpio archive", remedy: "Give it with --initrd" },
+  gzip: compressed("gzip", "\x1f\x8b"),
+  xz: compressed("xz", "\xfd7zXZ\0"),
+  lzma: compressed("lzma", "\x5d\0\0"),
+  bzip2: compressed("bzip2", "BZh"),
+  zstd: compressed("zstd", "\x28\xb5\x2f\xfd"),
+  lz4: compressed("lz4", "\x02\x21\x4c\x18"),
+  lz4Frame: compressed("lz4", "\x04\x22\x4d\x18"),
+  lzop: compressed("lzop", "\x89LZO"),
+  zip: { matches: magic(0, "PK\x03\x04"), description: "a zip archive", remedy: "Unpack it first, with unzip" },
+  arm64: foreign("a Linux kernel for AArch64", magic(0x38, "ARM\x64")),
+  riscv: foreign("a Linux kernel for RISC-V", magic(0x38, "RSC\x05")),
+  x86: foreign("a Linux kernel for x86", magic(0x202, "HdrS")),
+  card: { matches: magic(0x2004, "eGON.BT0"), description: "an SD card image", remedy: "Give it with --sd" },
+  ext: { matches: magic(0x438, "\x53\xef"), description: "an ext file system" },
+  squashfs: { matches: magic(0, "hsqs"), description: "a SquashFS file system" },
+  cramfs: { matches: magic(0, "\x45\x3d\xcd\x28"), description: "a cramfs file system" },
+  romfs: { matches: magic(0, "-rom1fs-"), description: "a romfs file system" },
+  dts: {
+    matches: (bytes) => isText(bytes) && bytes.subarray(0, 4096).includes("/dts-v1/"),
+    description: "device tree source",
+    remedy: "Compile it with dtc -O dtb",
+  },
+  text: { matches: isText, description: "a text file" },
+  unknown: { matches: () => true, description: "of no known format" },
+} satisfies Record<string, Format>;
+
+export type FormatName = keyof typeof FORMATS;
+
+export function recognise(bytes: Buffer): FormatName {
+  return (Object.keys(FORMATS) as FormatName[]).find((name) => FORMATS[name].matches(bytes))!;
+}
+
+/** The error for a file that is not `wanted`. `remedy` is for formats that have no better one. */
+export function wrongFormat(file: InputFile, wanted: string, remedy: string): UserError {
+  const format: Format = FORMATS[recognise(file.bytes)];
+  return fileError(file, `not ${wanted}: it is ${format.description}`, format.remedy ?? remedy);
+}

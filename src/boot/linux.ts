@@ -1,0 +1,101 @@
+// Direct Linux boot: completes the device tree as a bootloader does, and lays it out with the kernel and initrd.
+import { fileError, type InputFile } from "../host/input-file.ts";
+import { DRAM } from "../machine/memory-map/index.ts";
+import { damaged, gunzip } from "./formats/checks.ts";
+import {
+  cells,
+  childOf,
+  type DeviceTree,
+  LARGEST_TREE,
+  readDeviceTree,
+  stringsOf,
+  type TreeNode,
+  writeDeviceTree,
+} from "./formats/device-tree.ts";
+import { type FormatName, recognise, wrongFormat } from "./formats/recognise.ts";
+import { readUImage } from "./formats/uimage.ts";
+import type { Kernel } from "./kernel.ts";
+import { type Chunk, checkLayout, chunkOf, type Program } from "./program.ts";
+
+export interface LinuxOptions {
+  readonly dtb?: InputFile;
+  readonly initrd?: InputFile;
+  /** The kernel's command line. Without one, the device tree's own stands. */
+  readonly append?: string;
+}
+
+/** A zImage unpacks itself somewhere in the first 128 MiB. */
+const TREE_ADDRESS = DRAM.base + 0x0800_0000;
+const INITRD_ADDRESS = TREE_ADDRESS + 2 * LARGEST_TREE;
+/** In r1, for "the device tree says which machine this is". */
+const NO_MACHINE_TYPE = 0xffff_ffff;
+/** The kernel's COMMAND_LINE_SIZE, less the NUL. It would drop the rest without a word. */
+const LONGEST_COMMAND_LINE = 1023;
+const INITRD_FORMATS: readonly FormatName[] = [
+  ...(["cpio", "ext", "squashfs", "cramfs", "romfs"] as const),
+  ...(["gzip", "xz", "lzma", "bzip2", "zstd", "lz4", "lzop"] as const),
+];
+
+function readBoardTree(file: InputFile): DeviceTree {
+  if (recognise(file.bytes) !== "dtb") throw wrongFormat(file, "a device tree", "Give the board's .dtb file");
+  const tree = readDeviceTree(file);
+  const compatible = stringsOf(tree.root, "compatible");
+  if (!compatible.some((name) => /^(nextthing,gr8|allwinner,sun5i)/.test(name))) {
+    const cause = `a device tree for another chip (${compatible.at(-1) ?? "it names none"})`;
+    throw fileError(file, cause, "Use one for the GR8, such as sun5i-gr8-chip-pro.dtb");
+  }
+  return tree;
+}
+
+function readInitrd(file: InputFile): Buffer {
+  const bytes = recognise(file.bytes) === "uimage" ? readUImage(file, ["ramdisk"]).data : file.bytes;
+  const format = recognise(bytes);
+  if (!INITRD_FORMATS.includes(format))
+    throw wrongFormat({ ...file, bytes }, "an initrd", "Give a cpio archive or file system, compressed or not");
+  const content = format === "gzip" ? gunzip(file, bytes) : bytes;
+  if (recognise(content) === "cpio" && !content.includes("TRAILER!!!"))
+    throw damaged(file, "cut short: the cpio archive has no trailer");
+  return bytes;
+}
+
+function describeMemory(root: TreeNode): void {
+  const number = (value: number, widthProperty: string) =>
+    root.properties.get(widthProperty)?.equals(cells(2)) ? cells(0, value) : cells(value);
+  root.children = root.children.filter(({ name }) => !/^memory(@|$)/.test(name));
+  childOf(root, `memory@${DRAM.base.toString(16)}`)
+    .properties.set("device_type", Buffer.from("memory\0"))
+    .set("reg", Buffer.concat([number(DRAM.base, "#address-cells"), number(DRAM.size, "#size-cells")]));
+}
+
+function describeChoices(root: TreeNode, initrd: Chunk | undefined, append: string | undefined): void {
+  const { properties } = childOf(root, "chosen");
+  if (append !== undefined) {
+    if (Buffer.byteLength(append) > LONGEST_COMMAND_LINE)
+      throw fileError({ name: "--append" }, `longer than the kernel's ${LONGEST_COMMAND_LINE} bytes`, "Shorten it");
+    properties.set("bootargs", Buffer.from(`${append}\0`));
+  }
+  properties.delete("linux,initrd-start");
+  properties.delete("linux,initrd-end");
+  if (!initrd) return;
+  properties.set("linux,initrd-start", cells(initrd.address));
+  properties.set("linux,initrd-end", cells(initrd.address + initrd.size));
+}
+
+export function linuxProgram(file: InputFile, kernel: Kernel, options: LinuxOptions): Program {
+  const { dtb = kernel.appendedTree, append } = options;
+  if (!dtb) {
+    if (!kernel.isLinux && !options.initrd && append === undefined) return kernel;
+    throw fileError(file, "a kernel needs a device tree", "Add --dtb, for example with sun5i-gr8-chip-pro.dtb");
+  }
+  const tree = readBoardTree(dtb);
+  const room = DRAM.base + DRAM.size - INITRD_ADDRESS;
+  if (options.initrd && options.initrd.bytes.length > room)
+    throw fileError(options.initrd, `does not fit: an initrd may have ${room / 2 ** 20} MiB`, "Compress or shrink it");
+  const initrd = options.initrd && chunkOf(options.initrd, INITRD_ADDRESS, readInitrd(options.initrd));
+  describeMemory(tree.root);
+  describeChoices(tree.root, initrd, append);
+
+  const extras = [chunkOf(dtb, TREE_ADDRESS, writeDeviceTree(tree)), ...(initrd ? [initrd] : [])];
+  checkLayout([extras, kernel.chunks]);
+  return { chunks: [...kernel.chunks, ...extras], entry: kernel.entry, parameters: [0, NO_MACHINE_TYPE, TREE_ADDRESS] };
+}

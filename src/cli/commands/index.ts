@@ -1,0 +1,10 @@
+// The commands, in the order of the help. Each loads what it needs inside its handler, so that start-up stays quick.
+import type { CommandModule } from "yargs";
+import { run } from "./run.ts";
+import { serve } from "./serve.ts";
+
+// biome-ignore format: one line for each command
+export const COMMANDS = [
+  serve,
+  run,
+] as readonly CommandModule[];

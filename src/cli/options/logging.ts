@@ -1,0 +1,17 @@
+// How much is logged, and in which form.
+import { optionGroup } from "./group.ts";
+import { flag, oneOf, single } from "./values.ts";
+
+const LEVELS = ["silent", "fatal", "error", "warn", "info", "debug", "trace"] as const;
+
+export const logging = optionGroup({
+  title: "Log, on stderr",
+  options: {
+    "log-level": single("log-level", `${LEVELS.join(", ")}; default info`, oneOf(LEVELS)),
+    "log-json": flag("Write a JSON object on each line"),
+  },
+  async settings(args) {
+    const { createLog } = await import("../../host/log.ts");
+    return { log: createLog({ level: args["log-level"] ?? "info", json: args["log-json"], output: process.stderr }) };
+  },
+});

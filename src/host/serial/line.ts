@@ -1,0 +1,98 @@
+// The host's end of one UART: gathers its output, queues its input, and lets neither grow without bound.
+import type { Readable, Writable } from "node:stream";
+import type { LoopClient, RunLoop } from "../run-loop.ts";
+
+export interface SerialPort {
+  /** How many bytes it can take now without losing any. */
+  readonly room: number;
+  receive(bytes: Uint8Array): void;
+  onTransmit(listener: (byte: number) => void): void;
+}
+
+/** Past this much waiting input, its source is not read. */
+const LARGEST_QUEUE = 2 ** 20;
+
+export class SerialLine implements LoopClient {
+  /** Where the guest's output goes, in pieces. */
+  output: ((bytes: Buffer) => void) | undefined;
+  private readonly watchers = new Set<(byte: number) => void>();
+  private gathered: number[] = [];
+  private queue: Uint8Array = new Uint8Array(0);
+  private readonly pausedSources = new Set<Readable>();
+
+  /** `unheard` runs the first time that output has nowhere to go. */
+  constructor(
+    readonly name: string,
+    private readonly port: SerialPort,
+    private readonly loop: RunLoop,
+    private unheard?: () => void,
+  ) {
+    port.onTransmit((byte) => this.emit(byte));
+    loop.serve(this);
+  }
+
+  /** Adds a byte to the guest's output. */
+  emit(byte: number): void {
+    if (this.loop.subject.replaying) return;
+    // The loop flushes after a slice, but a debugger's steps run outside it.
+    if (this.gathered.push(byte) === 1) queueMicrotask(() => this.flush());
+    for (const watcher of this.watchers) watcher(byte);
+  }
+
+  /** The watcher sees each byte at the instant that the guest sends it. Returns the function that ends it. */
+  watch(watcher: (byte: number) => void): () => void {
+    this.watchers.add(watcher);
+    return () => void this.watchers.delete(watcher);
+  }
+
+  /** Queues input, which enters the UART as it has room. */
+  type(bytes: Uint8Array): void {
+    this.queue = Buffer.concat([this.queue, bytes]);
+    this.loop.wake();
+  }
+
+  /** Types all that a stream gives, as `filter` changes it. */
+  readFrom(source: Readable, filter = (bytes: Buffer): Uint8Array => bytes): void {
+    source.on("data", (bytes: Buffer) => {
+      this.type(filter(bytes));
+      if (this.queue.length >= LARGEST_QUEUE) this.pausedSources.add(source.pause());
+    });
+  }
+
+  /** Sends output to a stream. The guest waits while the stream is full. */
+  writeTo(stream: Writable): void {
+    let release: (() => void) | undefined;
+    const letGo = () => {
+      release?.();
+      release = undefined;
+    };
+    stream.on("drain", letGo).on("close", letGo).on("error", letGo);
+    this.output = (bytes) => {
+      if (stream.writable && !stream.write(bytes)) release ??= this.loop.hold();
+    };
+  }
+
+  feed(): boolean {
+    const count = this.queue.length && Math.min(this.queue.length, this.port.room);
+    if (count === 0) return false;
+    this.port.receive(Uint8Array.from(this.queue.subarray(0, count)));
+    this.queue = this.queue.subarray(count);
+    if (this.queue.length < LARGEST_QUEUE / 2) {
+      for (const source of this.pausedSources) source.resume();
+      this.pausedSources.clear();
+    }
+    return true;
+  }
+
+  flush(): void {
+    if (this.gathered.length === 0) return;
+    const bytes = Buffer.from(this.gathered);
+    this.gathered = [];
+    if (this.output) this.output(bytes);
+    else {
+      const { unheard } = this;
+      this.unheard = undefined;
+      unheard?.();
+    }
+  }
+}

@@ -1,0 +1,42 @@
+// A serial line on standard input and output. A terminal is put in raw mode, so that the guest gets every key.
+import type { SerialLine } from "./line.ts";
+
+const CTRL_A = 1;
+export const TERMINAL_HELP = "Ctrl-A x quits; Ctrl-A Ctrl-A sends Ctrl-A";
+
+export interface TerminalCommands {
+  quit(): void;
+  help(): void;
+}
+
+/** Takes the commands out of what is typed. Ctrl-A and any other key both go to the guest. */
+function escapeFilter({ quit, help }: TerminalCommands): (typed: Buffer) => Uint8Array {
+  const commands: Readonly<Record<string, () => void>> = { x: quit, X: quit, h: help, "?": help };
+  let escaped = false;
+  return (typed) =>
+    Uint8Array.from(
+      [...typed].flatMap((key) => {
+        const wasEscaped = escaped;
+        escaped = !escaped && key === CTRL_A;
+        if (!wasEscaped) return escaped ? [] : [key];
+        const command = commands[String.fromCharCode(key)];
+        command?.();
+        if (command) return [];
+        return key === CTRL_A ? [key] : [CTRL_A, key];
+      }),
+    );
+}
+
+/** Returns the function that gives the terminal back. */
+export function attachStdio(line: SerialLine, commands: TerminalCommands): () => void {
+  const { stdin, stdout } = process;
+  line.writeTo(stdout);
+  // Input that cannot be read has ended, which does not end the run.
+  stdin.on("error", () => {});
+  if (stdin.isTTY) stdin.setRawMode(true);
+  line.readFrom(stdin, stdin.isTTY ? escapeFilter(commands) : undefined);
+  return () => {
+    if (stdin.isTTY) stdin.setRawMode(false);
+    stdin.pause();
+  };
+}

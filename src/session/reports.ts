@@ -1,0 +1,30 @@
+// Logs what a machine has to say, with the place in the guest that caused it.
+import type { SymbolTable } from "../debug/symbols/table.ts";
+import type { Log } from "../host/log.ts";
+import type { RunLoop } from "../host/run-loop.ts";
+import { hex } from "../machine/format.ts";
+import type { Machine } from "../machine/machine.ts";
+
+interface Reported {
+  readonly machine: Machine;
+  readonly loop: RunLoop;
+  readonly log: Log;
+  readonly symbols: SymbolTable;
+}
+
+export function logMachineReports({ machine, loop, log, symbols }: Reported): void {
+  const say = (level: "debug" | "info" | "warn" | "error", fields: object, message: string) => {
+    if (loop.subject.replaying || !log.isLevelEnabled(level)) return;
+    // So that the line comes after the console output that led to it.
+    loop.flush();
+    log[level]({ ...fields, icount: machine.cpu.instructions }, message);
+  };
+  machine.on("diagnostic", ({ kind, part, problem, remedy, pc, isFirst }) => {
+    if (!isFirst) return;
+    const symbol = symbols.describe(pc);
+    const place = symbol ? `pc ${hex(pc)}, ${symbol}` : `pc ${hex(pc)}`;
+    say("warn", { kind, part, pc: hex(pc), symbol }, `${part}: ${problem} (${place})${remedy ? `. ${remedy}` : ""}`);
+  });
+  machine.on("note", ({ level, part, message }) => say(level, { part }, `${part}: ${message}`));
+  machine.on("reset", (cause) => say(cause === "watchdog" ? "info" : "debug", { reset: cause }, `Reset (${cause})`));
+}

@@ -1,0 +1,116 @@
+// One run of one machine on the host: its boot ROM, run loop, serial lines and log, and its orderly end.
+// The command line and a library caller both add features to it, then start it.
+import { BootRom } from "../boot/rom.ts";
+import { SymbolTable } from "../debug/symbols/table.ts";
+import type { Log } from "../host/log.ts";
+import { RunLoop, type Speed } from "../host/run-loop.ts";
+import { SerialLine } from "../host/serial/line.ts";
+import { systemCause } from "../host/system-error.ts";
+import { Machine, type MachineOptions } from "../machine/machine.ts";
+import { logMachineReports } from "./reports.ts";
+
+export interface SessionOptions extends MachineOptions {
+  readonly speed: Speed;
+  readonly log: Log;
+}
+
+export interface Ending {
+  /** For the process's exit code. */
+  readonly status: number;
+  readonly cause: "guest" | "until" | "timeout" | "signal" | "user" | "output-closed" | "error";
+  /** A sentence without its full stop. */
+  readonly message: string;
+}
+
+export class Session {
+  readonly machine: Machine;
+  readonly rom: BootRom;
+  readonly loop: RunLoop;
+  readonly log: Log;
+  readonly symbols = new SymbolTable();
+  /** By UART number. */
+  readonly serial: readonly SerialLine[];
+  /** The line that the user sees, if any: on stdio, or in the debugger. */
+  terminal: SerialLine | undefined;
+  /** Told that the guest has ended. True keeps the session, as for a debugger that may run the guest again. */
+  outlivesGuest: (status: number) => boolean = () => false;
+  /** Set as soon as the end is decided. */
+  ending: Ending | undefined;
+  /** Resolves once the machine has halted for good, before anything is closed. */
+  readonly ended: Promise<Ending>;
+  private announceEnd!: (ending: Ending) => void;
+  private readonly closers: (() => unknown)[] = [];
+
+  constructor({ speed, log, ...options }: SessionOptions) {
+    const machine = new Machine(options);
+    this.machine = machine;
+    this.log = log;
+    this.rom = new BootRom(machine);
+    this.loop = new RunLoop(machine, speed);
+    this.serial = uartsOf(machine).map((port, number) => {
+      const hint = `The guest writes to UART${number}, which goes nowhere. See it with --serial ${number}=stdio`;
+      return new SerialLine(`UART${number}`, port, this.loop, () => log.warn({ uart: `UART${number}` }, hint));
+    });
+    this.ended = new Promise((resolve) => {
+      this.announceEnd = resolve;
+    });
+    logMachineReports(this);
+    machine.on("power-off", () => this.guestEnded(0, "The guest powered off"));
+  }
+
+  /** The board's console. */
+  get console(): SerialLine {
+    return this.serial[this.machine.board.console]!;
+  }
+
+  /** Leaves the machine halted at the first instruction of what the ROM chose. Call it once all parts are added. */
+  powerOn(): void {
+    this.machine.reset("power-on");
+  }
+
+  /** Something to flush or release. Closers run last to first. */
+  onClose(closer: () => unknown): void {
+    this.closers.push(closer);
+  }
+
+  /** May be called from inside an instruction, which is then the last. */
+  guestEnded(status: number, message: string): void {
+    if (this.loop.subject.replaying) return;
+    this.halt();
+    queueMicrotask(() => {
+      this.loop.flush();
+      if (this.outlivesGuest(status)) this.log.info(message);
+      else this.end({ status, cause: "guest", message });
+    });
+  }
+
+  /** May be called from inside an instruction, which is then the last. The first ending stands. */
+  end(ending: Ending): void {
+    if (this.ending) return;
+    this.ending = ending;
+    this.halt();
+    // A debugger may yet ask to go on.
+    this.loop.hold();
+    this.announceEnd(ending);
+  }
+
+  /** Runs every closer, whichever of them fail or are slow. False if any failed. */
+  async close(): Promise<boolean> {
+    this.loop.pause();
+    this.loop.flush();
+    const closing = this.closers.splice(0).reverse();
+    const results = await Promise.allSettled(closing.map(async (closer) => closer()));
+    const failures = results.filter((result) => result.status === "rejected");
+    for (const { reason } of failures) this.log.error(`While closing: ${systemCause(reason)}`);
+    return failures.length === 0;
+  }
+
+  private halt(): void {
+    this.loop.pause();
+    this.machine.stop();
+  }
+}
+
+function uartsOf(_: Machine): import("../host/serial/line.ts").SerialPort[] {
+  return [0, 1, 2, 3].map(() => ({ room: 0, receive() {}, onTransmit() {} }));
+}
