@@ -22,6 +22,7 @@ export interface Instruction {
 /** Decodes the instruction at the start of `code`; undefined if it is cut short. */
 export type Disassembler = (code: Uint8Array, address: number, thumb: boolean) => Instruction | undefined;
 
+export const LONGEST_INSTRUCTION = 4;
 /** First halfwords from here up begin a 32-bit Thumb instruction. */
 const FIRST_WIDE_THUMB = 0xe800;
 

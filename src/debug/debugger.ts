@@ -1,0 +1,142 @@
+// The GR8 as a target for the remote protocol.
+import type {
+  BreakpointKind,
+  Client,
+  MonitorResult,
+  Motion,
+  RegisterValue,
+  Target,
+  Watchpoint,
+} from "../../gdbstub/index.ts";
+import type { Machine } from "../machine/machine.ts";
+import { type Changes, defineChanges } from "./changes.ts";
+import { type Driver, Execution } from "./execution.ts";
+import { MemoryView } from "./memory.ts";
+import { MONITOR_GROUPS } from "./monitor/index.ts";
+import { Monitor } from "./monitor/table.ts";
+import { Places } from "./places.ts";
+import { CORTEX_A8, REGISTERS_BY_NUMBER } from "./registers.ts";
+import { Stepper } from "./stepper.ts";
+import { Stops } from "./stops/index.ts";
+import { Relocations } from "./symbols/relocation.ts";
+import type { SymbolTable } from "./symbols/table.ts";
+import type { Workbench } from "./workbench.ts";
+
+export interface DebuggerOptions {
+  readonly symbols: SymbolTable;
+  /** For news that the user should have even with no client there. */
+  readonly notify?: (message: string) => void;
+}
+
+/** A machine has one at most. It costs nothing until a client sets something, and keeps the symbols right meanwhile. */
+export class Debugger implements Target, Workbench {
+  readonly description = CORTEX_A8;
+  readonly symbols: SymbolTable;
+  readonly places: Places;
+  readonly memory: MemoryView;
+  readonly changes: Changes;
+  readonly stops: Stops;
+  readonly stepper: Stepper;
+  readonly commands = new Monitor();
+  private readonly execution: Execution;
+  private readonly relocations: Relocations;
+  private client: Client | undefined;
+
+  constructor(
+    readonly machine: Machine,
+    private readonly driver: Driver,
+    { symbols, notify }: DebuggerOptions,
+  ) {
+    this.symbols = symbols;
+    this.places = new Places(machine, symbols);
+    this.memory = new MemoryView(machine);
+    this.changes = defineChanges(machine);
+    this.stops = new Stops(machine, this.places);
+    this.stepper = new Stepper(machine, this.changes);
+    this.execution = new Execution(machine, driver, this.stops, this.stepper);
+    this.relocations = new Relocations(machine, symbols);
+    this.relocations.listen((announcement) => {
+      notify?.(announcement);
+      this.client?.print(`${announcement}\n`);
+    });
+    this.stops.catches.define([this.relocations.catchable]);
+    for (const group of MONITOR_GROUPS) this.commands.add(group(this));
+  }
+
+  attach(client: Client): void {
+    this.driver.pause();
+    this.client = client;
+    this.stops.attach();
+    if (this.relocations.latest) client.print(`${this.relocations.latest}\n`);
+  }
+
+  detach({ resume }: { resume: boolean }): void {
+    const wasResumed = this.execution.abandon();
+    this.client = undefined;
+    this.memory.physical = false;
+    this.stepper.entersInterrupts = false;
+    this.stops.detach();
+    if (resume || wasResumed) this.driver.start();
+  }
+
+  /** Tells a client that awaits a stop that the guest has ended. */
+  exited(status: number): void {
+    this.execution.finish({ reason: "exit", status });
+  }
+
+  restart(): void {
+    this.changes.reset();
+  }
+
+  readRegister(number: number): RegisterValue {
+    return REGISTERS_BY_NUMBER.get(number)!.read(this.machine.cpu);
+  }
+
+  writeRegister(number: number, value: RegisterValue): boolean {
+    const { name, write } = REGISTERS_BY_NUMBER.get(number)!;
+    if (write) this.changes.writeRegister({ name, value: `${value}` });
+    return write !== undefined;
+  }
+
+  readValue(address: number, size: number): number | undefined {
+    return this.memory.readValue(address, size);
+  }
+
+  readMemory(address: number, length: number): Uint8Array {
+    return this.memory.read(address, length);
+  }
+
+  writeMemory(address: number, bytes: Uint8Array): boolean {
+    const writes = this.memory.planWrite(address, bytes);
+    for (const write of writes ?? []) this.changes.writeMemory(write);
+    return writes !== undefined;
+  }
+
+  insertBreakpoint(kind: BreakpointKind, address: number, condition: (() => boolean) | undefined): void {
+    this.stops.breakpoints.insert(kind, address, condition);
+  }
+
+  removeBreakpoint(kind: BreakpointKind, address: number): void {
+    this.stops.breakpoints.remove(kind, address);
+  }
+
+  insertWatchpoint(watchpoint: Watchpoint): void {
+    this.stops.watchpoints.insert(watchpoint);
+  }
+
+  removeWatchpoint(watchpoint: Watchpoint): void {
+    this.stops.watchpoints.remove(watchpoint);
+  }
+
+  resume(motion: Motion): void {
+    this.execution.resume(motion, this.client!);
+  }
+
+  interrupt(): void {
+    this.execution.finish({ reason: "interrupt" });
+  }
+
+  monitor(command: string): Promise<MonitorResult> {
+    return this.commands.run(command);
+  }
+}

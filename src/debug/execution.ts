@@ -1,0 +1,146 @@
+// Drives the machine forwards for a client, by the run loop or by steps, and reports where it stops.
+import type { Client, Motion, Stop } from "../../gdbstub/index.ts";
+import type { Machine } from "../machine/machine.ts";
+import type { Stepper } from "./stepper.ts";
+import type { Hit } from "./stops/hits.ts";
+import type { Stops } from "./stops/index.ts";
+
+/** The loop that runs the machine in slices, at the pace the user chose. */
+export interface Driver {
+  start(): void;
+  /** Takes effect at once, since it is never called inside a slice. */
+  pause(): void;
+  /** A slice ended because the machine was stopped, and the loop has paused itself. */
+  onStop(listener: () => void): void;
+}
+
+/** One resumption, from the request to its answer. */
+interface Journey {
+  readonly motion: Motion;
+  readonly client: Client;
+  readonly startedAt: number;
+  /** The breakpoint that ends a free run in the middle of a range step. */
+  detour?: { readonly source: object; readonly remove: () => void } | undefined;
+}
+
+/** Few enough to take some milliseconds, so that Ctrl-C is heard. */
+const STEPS_PER_TURN = 10_000;
+const TRAP: Stop = { reason: "trap" };
+const INTERRUPT: Stop = { reason: "interrupt" };
+
+export class Execution {
+  private journey: Journey | undefined;
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly driver: Driver,
+    private readonly stops: Stops,
+    private readonly stepper: Stepper,
+  ) {
+    driver.onStop(() => this.freeRunStopped());
+  }
+
+  resume(motion: Motion, client: Client): void {
+    const journey = { motion, client, startedAt: this.machine.cpu.instructions };
+    this.journey = journey;
+    this.stops.arm();
+    if (motion.kind === "continue") this.driver.start();
+    else {
+      this.stops.breakpoints.passCurrent();
+      this.stepOn(journey, false);
+    }
+  }
+
+  /** Halts the machine, and gives the client this answer if it awaits one. */
+  finish(stop: Stop): void {
+    const client = this.journey?.client;
+    this.driver.pause();
+    this.abandon();
+    client?.stopped(stop);
+  }
+
+  /** Forgets the resumption, leaving the run loop as it is. True if there was one. */
+  abandon(): boolean {
+    const { journey } = this;
+    journey?.detour?.remove();
+    this.journey = undefined;
+    return journey !== undefined;
+  }
+
+  /**
+   * A range that outlasts one turn is a loop, and may be waiting for an interrupt. From then on it is `patient`: the
+   * machine runs freely through each sleep and handler, and stepping goes on when it is back.
+   */
+  private stepOn(journey: Journey, patient: boolean): void {
+    const { motion } = journey;
+    const { cpu } = this.machine;
+    for (let steps = 0; this.journey === journey; steps++) {
+      if (steps === STEPS_PER_TURN) {
+        setImmediate(() => this.stepOn(journey, true));
+        return;
+      }
+      const { entersInterrupts } = this.stepper;
+      if (patient && steps > 0 && !entersInterrupts && (cpu.waiting || this.stepper.interruptDue)) {
+        this.takeDetour(journey);
+        return;
+      }
+      const end = this.stepper.step();
+      const { pc } = cpu.state;
+      if (end === "off") this.finish({ reason: "exit", status: 0 });
+      else if (end === "stopped") {
+        this.report(journey, this.stops.hits.take());
+        return;
+      } else if (motion.kind !== "range" || pc < motion.start || pc >= motion.end) this.finish(TRAP);
+    }
+  }
+
+  private takeDetour(journey: Journey): void {
+    const { state } = this.machine.cpu;
+    const [mode, sp] = [state.mode, state.words[13]];
+    // Another task may run the same code meanwhile, but on a stack of its own.
+    const source = { condition: () => state.mode === mode && state.words[13] === sp };
+    journey.detour = { source, remove: this.stops.breakpoints.plant(state.pc, source) };
+    this.stops.arm();
+    this.driver.start();
+  }
+
+  private freeRunStopped(): void {
+    const { journey } = this;
+    const hits = this.stops.hits.take();
+    if (!journey) return;
+    const { detour } = journey;
+    const others = hits.filter(({ source }) => source !== detour?.source);
+    if (!detour || others.length === hits.length || others.length > 0) this.report(journey, others);
+    else {
+      detour.remove();
+      journey.detour = undefined;
+      this.stops.arm();
+      this.stepOn(journey, true);
+    }
+  }
+
+  private report(journey: Journey, hits: readonly Hit[]): void {
+    if (this.journey !== journey) return;
+    const stop = this.stopFor(journey, hits);
+    const explanations = hits.flatMap(({ explain }) => explain?.() ?? []);
+    if (explanations.length === 0) {
+      this.finish(stop);
+      return;
+    }
+    // The machine has stopped, so a Ctrl-C that comes while the disassembler loads has nothing more to do.
+    this.abandon();
+    Promise.allSettled(explanations).then((results) => {
+      for (const result of results) {
+        journey.client.print(`${result.status === "fulfilled" ? result.value : result.reason}\n`);
+      }
+      journey.client.stopped(stop);
+    });
+  }
+
+  private stopFor({ motion, startedAt }: Journey, hits: readonly Hit[]): Stop {
+    const own = hits.find(({ stop }) => stop)?.stop;
+    if (own || hits.length === 0 || motion.kind === "continue") return own ?? TRAP;
+    // GDB would take a plain trap for the end of one of its many steps, and go on without a word.
+    return motion.kind === "range" || this.machine.cpu.instructions !== startedAt ? INTERRUPT : TRAP;
+  }
+}

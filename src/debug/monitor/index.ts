@@ -1,0 +1,18 @@
+// The groups of monitor commands that every debugger has. Others are added with `Debugger.commands.add`.
+import type { Workbench } from "../workbench.ts";
+import { catchCommands } from "./catches.ts";
+import { controlCommands } from "./control.ts";
+import { memoryCommands } from "./memory.ts";
+import { peripheralCommands } from "./peripherals.ts";
+import { statusCommands } from "./status.ts";
+import type { MonitorGroup } from "./table.ts";
+import { watchCommands } from "./watches.ts";
+
+export const MONITOR_GROUPS: readonly ((workbench: Workbench) => MonitorGroup)[] = [
+  controlCommands,
+  peripheralCommands,
+  watchCommands,
+  catchCommands,
+  memoryCommands,
+  statusCommands,
+];

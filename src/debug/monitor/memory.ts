@@ -1,0 +1,67 @@
+// Monitor commands for looking at memory and code.
+
+import { hex } from "../../machine/format.ts";
+import { columns, parseNumber } from "../../machine/register-map/index.ts";
+import { UserError } from "../../machine/user-error.ts";
+import { disassembler, LONGEST_INSTRUCTION } from "../disassembler.ts";
+import type { Workbench } from "../workbench.ts";
+import { parseAddress, parseSwitch, splitWords } from "./arguments.ts";
+import type { MonitorGroup } from "./table.ts";
+import { describeTranslation } from "./translation.ts";
+
+const MOST_INSTRUCTIONS = 1000;
+
+async function disassemble(args: string, workbench: Workbench): Promise<string> {
+  const { machine, memory, places } = workbench;
+  const [, rest = "", set] = /^(.*?)(?:(?:^|\s)(arm|thumb))?$/is.exec(args)!;
+  const [start = "$pc", countText = "8"] = splitWords(rest.trim(), 2);
+  const count = parseNumber(countText) ?? 0;
+  if (count < 1 || count > MOST_INSTRUCTIONS) {
+    throw new UserError(`The count must be from 1 to ${MOST_INSTRUCTIONS}, not "${countText}"`);
+  }
+  const { state } = machine.cpu;
+  const given = parseAddress(start, workbench);
+  const thumb = set ? set.toLowerCase() === "thumb" : given % 4 !== 0 || state.thumb;
+  const decode = await disassembler();
+  const rows: string[][] = [];
+  for (let address = given - (given % (thumb ? 2 : 4)); rows.length < count; ) {
+    const instruction = decode(memory.read(address, LONGEST_INSTRUCTION), address, thumb);
+    if (!instruction) break;
+    rows.push([address === state.pc ? "=>" : "  ", places.name(address), instruction.encoding, instruction.text]);
+    address += instruction.size;
+  }
+  if (rows.length === 0) throw new UserError(`There is no memory at ${hex(given)}`);
+  return columns(rows).join("\n");
+}
+
+export function memoryCommands(workbench: Workbench): MonitorGroup {
+  const { machine, memory } = workbench;
+  return {
+    title: "Memory",
+    commands: [
+      {
+        name: "phys",
+        arguments: "[on|off]",
+        summary: "Whether the debugger's reads and writes bypass the MMU",
+        run: (setting) => {
+          memory.physical = parseSwitch(setting, memory.physical);
+          return `The debugger reads and writes ${memory.physical ? "physical" : "virtual"} addresses`;
+        },
+      },
+      {
+        name: "translate",
+        arguments: "ADDRESS",
+        summary: "Walk the translation tables, step by step",
+        examples: ["translate $sp"],
+        run: (address) => describeTranslation(machine.cpu, parseAddress(address, workbench)),
+      },
+      {
+        name: "disasm",
+        arguments: "[ADDRESS [COUNT]] [arm|thumb]",
+        summary: "Disassemble, by default from the PC and in the current instruction set",
+        examples: ["disasm 0x60 4 arm"],
+        run: (args) => disassemble(args, workbench),
+      },
+    ],
+  };
+}

@@ -1,0 +1,30 @@
+// Monitor commands that report on the emulation itself.
+import { COUNTER_MEANINGS, type Counters } from "../../cpu/counters.ts";
+import { columns } from "../../machine/register-map/index.ts";
+import type { Workbench } from "../workbench.ts";
+import type { MonitorGroup } from "./table.ts";
+
+const NANOSECONDS_PER_SECOND = 1e9;
+
+export function statusCommands({ machine: { cpu, clock } }: Workbench): MonitorGroup {
+  return {
+    title: "Emulation",
+    commands: [
+      {
+        name: "time",
+        summary: "Show guest time and the instruction count",
+        run: () => `Guest time ${(clock.now / NANOSECONDS_PER_SECOND).toFixed(9)} s, ${cpu.instructions} instructions`,
+      },
+      {
+        name: "stats",
+        summary: "Show the engine's counters, which say why compiled code is left",
+        run: () => {
+          const counters = cpu.statistics();
+          const names = Object.keys(COUNTER_MEANINGS) as (keyof Counters)[];
+          const rows = names.map((name) => [name, `${Math.round(counters[name])}`, COUNTER_MEANINGS[name]]);
+          return columns([["instructions", `${cpu.instructions}`, "Instructions retired"], ...rows]).join("\n");
+        },
+      },
+    ],
+  };
+}

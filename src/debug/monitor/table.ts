@@ -1,0 +1,109 @@
+// The table of monitor commands: finding one, running it, and the help that is made from them.
+import type { MonitorResult } from "../../../gdbstub/index.ts";
+import { columns, suggestion } from "../../machine/register-map/index.ts";
+import { UserError } from "../../machine/user-error.ts";
+
+export interface MonitorCommand {
+  /** One or more words. The longest name that matches wins, so `watch list` can stand beside `watch`. */
+  readonly name: string;
+  /** As shown in the help: `NAME [VALUE]`. A command without this takes none, and one without brackets needs some. */
+  readonly arguments?: string;
+  readonly summary: string;
+  /** More for `monitor help NAME` to say. */
+  readonly details?: () => string;
+  /** Without the word `monitor`. */
+  readonly examples?: readonly string[];
+  /** Gets the rest of the line, trimmed. Throws a UserError for bad input. */
+  run(args: string): string | Promise<string>;
+}
+
+export interface MonitorGroup {
+  readonly title: string;
+  readonly commands: readonly MonitorCommand[];
+}
+
+const LONGEST_LINE = 4096;
+
+function usageOf(command: MonitorCommand): string {
+  return `${command.name} ${command.arguments ?? ""}`.trim();
+}
+
+function examplesOf(commands: readonly MonitorCommand[]): string[] {
+  return commands.flatMap(({ examples = [] }) => examples.map((example) => `    (gdb) monitor ${example}`));
+}
+
+function listing(commands: readonly MonitorCommand[]): string {
+  const rows = commands.map((command) => [usageOf(command), command.summary]);
+  return columns(rows, "  ").join("\n");
+}
+
+export class Monitor {
+  private readonly groups: MonitorGroup[] = [];
+
+  constructor() {
+    const summary = "List the commands, or say more about one";
+    const run = (topic: string) => this.help(topic);
+    this.add({
+      title: "Help",
+      commands: [{ name: "help", arguments: "[COMMAND]", summary, examples: ["help watch"], run }],
+    });
+  }
+
+  /** Groups with one title are shown as one. */
+  add(group: MonitorGroup): void {
+    const taken = group.commands.find(({ name }) => this.commands.some((other) => other.name === name));
+    if (taken) throw new Error(`Two monitor commands are named ${taken.name}`);
+    this.groups.push(group);
+  }
+
+  async run(line: string): Promise<MonitorResult> {
+    const ended = (text: string) => (text === "" || text.endsWith("\n") ? text : `${text}\n`);
+    try {
+      return { ok: true, text: ended(await this.dispatch(line.trim() || "help")) };
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      return { ok: false, text: ended(error.message) };
+    }
+  }
+
+  private get commands(): MonitorCommand[] {
+    return this.groups.flatMap((group) => group.commands);
+  }
+
+  private dispatch(line: string): string | Promise<string> {
+    if (line.length > LONGEST_LINE)
+      throw new UserError(`A monitor command may have ${LONGEST_LINE} characters at most`);
+    const words = line.split(/\s+/);
+    const spaced = `${words.join(" ").toLowerCase()} `;
+    const [command] = this.commands
+      .filter(({ name }) => spaced.startsWith(`${name} `))
+      .sort((a, b) => b.name.length - a.name.length);
+    const misuse = () => new UserError(`Usage: monitor ${this.family(words[0]!).map(usageOf).join(" | ")}`);
+    if (!command) throw misuse();
+    const args = command.name.split(" ").reduce((rest) => rest.replace(/^\S+\s*/, ""), line);
+    const wrong = args ? !command.arguments : command.arguments && !command.arguments.startsWith("[");
+    if (wrong) throw misuse();
+    return command.run(args);
+  }
+
+  /** The commands that begin with a word. */
+  private family(word: string): MonitorCommand[] {
+    const family = this.commands.filter(({ name }) => name.split(" ")[0] === word.toLowerCase());
+    if (family.length > 0) return family;
+    const names = this.commands.map(({ name }) => name);
+    const hint = suggestion(word, names) || '; "monitor help" lists them';
+    throw new UserError(`There is no monitor command "${word}"${hint}`);
+  }
+
+  private help(topic: string): string {
+    if (topic) {
+      const family = this.family(topic.split(/\s/)[0]!);
+      return [listing(family), ...family.flatMap(({ details }) => details?.() ?? []), ...examplesOf(family)].join("\n");
+    }
+    const titles = new Set(this.groups.map(({ title }) => title));
+    return Array.from(titles, (title) => {
+      const commands = this.groups.filter((group) => group.title === title).flatMap((group) => group.commands);
+      return [title, listing(commands), ...examplesOf(commands)].join("\n");
+    }).join("\n\n");
+  }
+}

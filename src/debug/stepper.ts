@@ -1,0 +1,49 @@
+// Runs single instructions while the run loop is paused.
+import { Slot } from "../cpu/layout.ts";
+import type { Machine, RunEnd } from "../machine/machine.ts";
+import type { Changes } from "./changes.ts";
+
+export class Stepper {
+  /** Whether a step goes to the vector when an interrupt is pending. If not, the interrupt waits for a `continue`. */
+  entersInterrupts = false;
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly changes: Changes,
+  ) {}
+
+  /** Whether the CPU would take an interrupt before the next instruction. */
+  get interruptDue(): boolean {
+    const { state } = this.machine.cpu;
+    return (state.get(Slot.PENDING) & ~state.get(Slot.CONTROL)) !== 0;
+  }
+
+  /** Only a step that departs from what free running would do leaves anything in a recording. */
+  step(): RunEnd {
+    const { machine, changes } = this;
+    if (machine.cpu.waiting) changes.wake();
+    if (!this.interruptDue) return this.runOne();
+    if (this.entersInterrupts) return this.runToVector();
+    changes.holdInterrupts(true);
+    const end = this.runOne();
+    changes.holdInterrupts(false);
+    return end;
+  }
+
+  private runOne(): RunEnd {
+    return this.machine.run({ instructions: this.machine.cpu.instructions + 1 });
+  }
+
+  /** Taking an interrupt is not an instruction, so a plain step would also run the first one of the handler. */
+  private runToVector(): RunEnd {
+    const { hooks } = this.machine.cpu;
+    const { exception } = hooks;
+    hooks.exception = (taken) => {
+      exception?.(taken);
+      return true;
+    };
+    const end = this.runOne();
+    hooks.exception = exception;
+    return end;
+  }
+}

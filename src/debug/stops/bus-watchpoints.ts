@@ -1,0 +1,90 @@
+// Watchpoints on the bus: at physical addresses, so they see any master and any mapping.
+import type { WatchKind } from "../../../gdbstub/index.ts";
+import { CPU_MASTER } from "../../machine/bus.ts";
+import type { Machine } from "../../machine/machine.ts";
+import { UserError } from "../../machine/user-error.ts";
+import type { Places } from "../places.ts";
+import { type Access, type Accesses, overlap, type Watcher } from "./accesses.ts";
+import type { Hit } from "./hits.ts";
+import { describeFields, describeTransfer, type Transfer, transferAt } from "./transfer.ts";
+import { parseWatchTargets, type WatchTarget } from "./watch-targets.ts";
+
+export interface BusWatchpoint {
+  readonly id: number;
+  readonly kind: WatchKind;
+  /** As the user typed it. */
+  readonly request: string;
+  readonly targets: readonly WatchTarget[];
+  hits: number;
+}
+
+function matches({ selection, condition }: WatchTarget, transfer: Transfer): boolean {
+  const { register, write, value, old, result } = transfer;
+  if (selection && register && selection.register.layout !== register.layout) return false;
+  if (condition) return condition(value, old) !== 0;
+  // Every write to a register covers its fields, so a watch on one field waits for a change.
+  return !(selection?.field && write && register?.layout.readable) || ((old ^ result) & selection.field.mask) !== 0;
+}
+
+export class BusWatchpoints {
+  private readonly byId = new Map<number, { readonly watchpoint: BusWatchpoint; readonly remove: () => void }>();
+  private nextId = 1;
+
+  constructor(
+    private readonly machine: Machine,
+    private readonly accesses: Accesses,
+    private readonly places: Places,
+  ) {}
+
+  get all(): BusWatchpoint[] {
+    return Array.from(this.byId.values(), ({ watchpoint }) => watchpoint);
+  }
+
+  add(kind: WatchKind, request: string): BusWatchpoint {
+    const targets = parseWatchTargets(request);
+    const watchpoint = { id: this.nextId++, kind, request, targets, hits: 0 };
+    const check: Watcher["check"] = (access) => this.check(watchpoint, access);
+    const remove = this.accesses.add({ kind, space: "physical", spans: targets, check });
+    this.byId.set(watchpoint.id, { watchpoint, remove });
+    return watchpoint;
+  }
+
+  remove(id: number): void {
+    const entry = this.byId.get(id);
+    if (!entry) throw new UserError(`There is no bus watchpoint ${id}; "monitor watch list" shows them`);
+    entry.remove();
+    this.byId.delete(id);
+  }
+
+  /** Also starts the numbers again. */
+  clear(): void {
+    for (const { id } of this.all) this.remove(id);
+    this.nextId = 1;
+  }
+
+  private check(watchpoint: BusWatchpoint, access: Access): Hit | undefined {
+    for (const target of watchpoint.targets) {
+      const end = Math.min(target.address + target.length, access.address + access.length);
+      for (let at = overlap(target, access) ?? end; at < end; ) {
+        const transfer = transferAt(this.machine.bus, access, at);
+        if (matches(target, transfer)) {
+          return { source: watchpoint, explain: () => this.explain(watchpoint, access.master, transfer) };
+        }
+        at = transfer.address + transfer.size;
+      }
+    }
+    return undefined;
+  }
+
+  private async explain(watchpoint: BusWatchpoint, master: string, transfer: Transfer): Promise<string> {
+    watchpoint.hits++;
+    const { pc, thumb } = this.machine.cpu.state;
+    const byCpu = master === CPU_MASTER;
+    const lines = [
+      `Bus watchpoint ${watchpoint.id}: ${master} ${describeTransfer(transfer, !byCpu)}`,
+      `${byCpu ? "at" : "with the CPU at"} ${await this.places.instruction(pc, thumb)}`,
+      describeFields(transfer),
+    ];
+    return lines.filter(Boolean).join("\n  ");
+  }
+}

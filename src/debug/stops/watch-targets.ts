@@ -1,0 +1,62 @@
+// What a bus watchpoint is set on: registers by name or glob, memories by name, and physical ranges.
+import { RAMS } from "../../machine/memory-map/index.ts";
+import { parseNumber, REGISTER_MAP, type Selection } from "../../machine/register-map/index.ts";
+import { UserError } from "../../machine/user-error.ts";
+import { ADDRESS_SPACE, type Span } from "../memory.ts";
+import { withoutAliases } from "./accesses.ts";
+import { type Expression, parseCondition } from "./condition.ts";
+
+export interface WatchTarget extends Span {
+  /** Present if it was named as a register, so that others at the same address do not count. */
+  readonly selection?: Selection;
+  readonly condition?: Expression;
+}
+
+const WORD = 4;
+
+/** `ADDRESS`, `START+LENGTH`, or `START-LAST` (also with `..`). */
+function parseRange(text: string): Span | undefined {
+  const [, first = "", separator, second = ""] = /^(\d\w*)(?:\s*(\+|-|\.\.)\s*(\w+))?$/.exec(text) ?? [];
+  const address = parseNumber(first);
+  if (address === undefined) return undefined;
+  if (!separator) return { address, length: WORD - (address % WORD) };
+  const bound = parseNumber(second) ?? Number.NaN;
+  const length = separator === "+" ? bound : bound - address + 1;
+  if (length > 0 && address + length <= ADDRESS_SPACE) return { address, length };
+  throw new UserError(`"${text}" is not a range of addresses; write START+LENGTH or START-LAST, within 4 GiB`);
+}
+
+function registerTarget(selection: Selection): WatchTarget {
+  return { address: selection.register.address, length: selection.register.layout.size, selection };
+}
+
+function parseTarget(text: string): WatchTarget[] {
+  const memory = RAMS.find(({ name }) => name === text.toUpperCase());
+  const range = memory ? { address: memory.base, length: memory.size } : parseRange(text);
+  return range ? withoutAliases(range) : REGISTER_MAP.find(text).map(registerTarget);
+}
+
+/** Of several registers, those that lack a field which the condition names are left out. */
+function withCondition(targets: readonly WatchTarget[], text: string): WatchTarget[] {
+  let firstProblem: unknown;
+  const usable = targets.flatMap((target) => {
+    const { selection, address, length } = target;
+    const register = selection?.register ?? (length <= WORD ? REGISTER_MAP.at(address)[0] : undefined);
+    try {
+      return { ...target, condition: parseCondition(text, register, selection?.field) };
+    } catch (problem) {
+      firstProblem ??= problem;
+      return [];
+    }
+  });
+  if (usable.length === 0) throw firstProblem;
+  return usable;
+}
+
+/** `TARGET[,TARGET...] [if CONDITION]` */
+export function parseWatchTargets(request: string): WatchTarget[] {
+  const [, list = "", condition] = /^(.*?)(?:\sif\b(.*))?$/is.exec(request)!;
+  const names = new Set(list.split(",").map((text) => text.trim()));
+  const targets = [...names].flatMap(parseTarget);
+  return condition === undefined ? targets : withCondition(targets, condition);
+}

@@ -1,0 +1,19 @@
+// The parts of the debugger that monitor commands, and features added from outside, work with.
+import type { Machine } from "../machine/machine.ts";
+import type { Changes } from "./changes.ts";
+import type { MemoryView } from "./memory.ts";
+import type { Places } from "./places.ts";
+import type { Stepper } from "./stepper.ts";
+import type { Stops } from "./stops/index.ts";
+import type { SymbolTable } from "./symbols/table.ts";
+
+export interface Workbench {
+  readonly machine: Machine;
+  readonly symbols: SymbolTable;
+  readonly places: Places;
+  /** Memory as the client sees it, which `monitor phys` switches. */
+  readonly memory: MemoryView;
+  readonly changes: Changes;
+  readonly stops: Stops;
+  readonly stepper: Stepper;
+}
