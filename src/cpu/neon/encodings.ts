@@ -1,5 +1,14 @@
 // The encodings of NEON, in their ARM form.
 import type { Encoding } from "../isa/encoding.ts";
+import { IMMEDIATE_ENCODINGS } from "./immediates.ts";
+import { THREE_REGISTER_ENCODINGS } from "./three-registers.ts";
+import { TWO_REGISTER_ENCODINGS } from "./two-registers.ts";
 
-export const NEON_DATA_ENCODINGS: readonly Encoding[] = [];
-export const NEON_MEMORY_ENCODINGS: readonly Encoding[] = [];
+export { NEON_MEMORY_ENCODINGS } from "./memory.ts";
+
+// The two-register encodings take the place of a fourth size in those of three registers, so they come first.
+export const NEON_DATA_ENCODINGS: readonly Encoding[] = [
+  ...TWO_REGISTER_ENCODINGS,
+  ...THREE_REGISTER_ENCODINGS,
+  ...IMMEDIATE_ENCODINGS,
+];
