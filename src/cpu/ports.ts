@@ -7,6 +7,8 @@ export interface SystemBus {
   /** An aligned access of 1, 2 or 4 bytes outside RAM. */
   read(physical: number, size: number): number;
   write(physical: number, size: number, value: number): void;
+  /** Guest time in nanoseconds, which the cycle counter counts. */
+  now(): number;
   /** The CPU is about to execute outside RAM. True if something did that instruction's work; false aborts the fetch. */
   execute(physical: number): boolean;
 }

@@ -75,6 +75,7 @@ export class Machine extends EventEmitter<MachineEvents> {
           bus.write(CPU_MASTER, physical, size, value);
           clock.stall(BUS_LATENCY);
         },
+        now: () => clock.now,
         execute: (physical) => this.executeRom(physical),
       },
       { ramSize: RAM_SIZE, engine },

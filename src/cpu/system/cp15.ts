@@ -5,7 +5,10 @@ import { type Encoding, encoding } from "../isa/encoding.ts";
 import { type Op, PC } from "../isa/op.ts";
 import { registerSlot } from "../layout.ts";
 import type { CpuState } from "../state.ts";
-import { SYSTEM_REGISTERS, type SystemRegister } from "./registers.ts";
+import { undefinedInstruction } from "./exceptions.ts";
+import type { SystemRegister } from "./register.ts";
+import { SYSTEM_REGISTERS } from "./registers.ts";
+import { SystemSlot } from "./slots.ts";
 
 const BY_ADDRESS = new Map(SYSTEM_REGISTERS.map((register) => [register.address, register]));
 
@@ -38,7 +41,8 @@ function read(op: Op, register: SystemRegister, t: number): void {
 
 function write(op: Op, register: SystemRegister, value: Value): void {
   const { slot, writable = 0 } = register;
-  if ((slot === undefined && !register.isOperation) || (op.mode.user && register.user !== "write")) op.undefined();
+  const isWritable = slot !== undefined || register.isOperation || register.written;
+  if (!isWritable || (op.mode.user && (register.user ?? "read") === "read")) op.undefined();
   else if (register.written) op.finishWith((cpu, written) => writeSystemRegister(cpu, register, written), value);
   else if (slot !== undefined) op.set(slot, value.and(writable).or(op.get(slot).and(~writable)));
 }
@@ -46,6 +50,9 @@ function write(op: Op, register: SystemRegister, value: Value): void {
 export const SYSTEM_COPROCESSOR_ENCODINGS: readonly Encoding[] = [
   encoding(".... 1110 oooL nnnn tttt 111p qqq1 mmmm", "MRC, MCR", (op, { o, L, n, t, p, q, m }) => {
     const register = BY_ADDRESS.get(`${14 + p} ${o} ${n} ${m} ${q}`);
+    if (op.mode.user && register?.user === "monitor") {
+      op.divertIf(op.get(SystemSlot.PMUSERENR).isZero(), undefinedInstruction);
+    }
     if (!register) op.undefined();
     else if (L) read(op, register, t);
     else if (t === PC) op.unpredictable();

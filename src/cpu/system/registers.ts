@@ -1,44 +1,10 @@
 // The Cortex-A8's system registers and maintenance operations (r3p2, 32 KiB L1 caches, 256 KiB L2), one line each.
 import type { Cpu } from "../cpu.ts";
-import { Slot } from "../layout.ts";
-import { ASID_MASK, Sctlr, type SystemRegisterName, SystemSlot } from "./slots.ts";
-
-export interface SystemRegister {
-  readonly name: string;
-  /** As in `MRC p15, 0, Rt, c1, c0, 0`: "15 0 1 0 0". */
-  readonly address: string;
-  /** Where it is kept, if it holds a value. */
-  readonly slot?: number;
-  /** The reset value, or the value of a constant. */
-  readonly value?: number;
-  /** The bits that a write changes. */
-  readonly writable?: number;
-  /** Computes a read. It must change nothing. */
-  readonly read?: (cpu: Cpu) => number;
-  /** Runs after a write was stored. */
-  readonly written?: (cpu: Cpu, value: number, before: number) => void;
-  /** An operation can be written but not read. With no `written`, it does nothing. */
-  readonly isOperation?: boolean;
-  /** What User mode may do. */
-  readonly user?: "read" | "write";
-}
-
-type Extras = Omit<SystemRegister, "name" | "address">;
-
-const constant = (address: string, name: string, value: number): SystemRegister => ({ address, name, value });
-const stored = (address: string, name: SystemRegisterName, writable: number, extras?: Extras): SystemRegister => ({
-  address,
-  name,
-  slot: SystemSlot[name],
-  writable,
-  ...extras,
-});
-const operation = (address: string, name: string, extras?: Extras): SystemRegister => ({
-  address,
-  name,
-  isOperation: true,
-  ...extras,
-});
+import { PAGE_MASK, Slot } from "../layout.ts";
+import { faultOf, Intent, Mapping, walk } from "../mmu/walk.ts";
+import { PERFORMANCE_MONITOR } from "./performance-monitor.ts";
+import { constant, operation, type SystemRegister, stored } from "./register.ts";
+import { ASID_MASK, Sctlr, SystemSlot } from "./slots.ts";
 
 const ALL = 0xffffffff;
 const CACHE_GEOMETRY = [0xe00fe01a, 0x200fe01a, 0xf03fe03a];
@@ -56,6 +22,22 @@ function contextWritten(cpu: Cpu, value: number, before: number): void {
 
 function vectorBaseWritten(cpu: Cpu, value: number, before: number): void {
   if (value !== before && cpu.hooks.vectorsMoved?.(before, value)) cpu.stop();
+}
+
+const Par = { FAILED: 1, SUPERSECTION: 2, STATUS: 0xf } as const;
+const SUPERSECTION = Mapping.SECTION | Mapping.LARGE;
+
+/** ATS1CPR and its kin: bit 0 of `opcode` is a write, bit 1 is User mode, and bit 2 the other security state. */
+function translateOperation(opcode: number): SystemRegister {
+  const name = `ATS1${opcode & 4 ? "2NSO" : "C"}${opcode & 2 ? "U" : "P"}${opcode & 1 ? "W" : "R"}`;
+  const written = ({ state, mmu }: Cpu, address: number) => {
+    const mapping = walk(state, address, mmu.readDescriptor);
+    const fault = faultOf(state, mapping, opcode & 1 ? Intent.Write : Intent.Read, (opcode & 2) !== 0);
+    const page =
+      (mapping & SUPERSECTION) === SUPERSECTION ? (mapping & 0xff000000) | Par.SUPERSECTION : mapping & ~PAGE_MASK;
+    state.set(SystemSlot.PAR, fault ? ((fault & Par.STATUS) << 1) | Par.FAILED : page);
+  };
+  return operation(`15 0 7 8 ${opcode}`, name, { written });
 }
 
 /** There is one TLB for instructions and data, so the three sets of operations do the same. */
@@ -120,6 +102,7 @@ export const SYSTEM_REGISTERS: readonly SystemRegister[] = [
   operation("15 0 7 5 7", "BPIMVA"),
   operation("15 0 7 6 1", "DCIMVAC"),
   operation("15 0 7 6 2", "DCISW"),
+  ...[0, 1, 2, 3, 4, 5, 6, 7].map(translateOperation),
   operation("15 0 7 10 1", "DCCMVAC"),
   operation("15 0 7 10 2", "DCCSW"),
   operation("15 0 7 10 4", "CP15DSB", { user: "write" }),
@@ -133,7 +116,7 @@ export const SYSTEM_REGISTERS: readonly SystemRegister[] = [
 
   stored("15 1 9 0 0", "L2LOCKDOWN", 0xff),
   stored("15 1 9 0 2", "L2ACTLR", ALL, { value: 0x00000042 }),
-  stored("15 0 9 14 0", "PMUSERENR", 0x1, { user: "read" }),
+  ...PERFORMANCE_MONITOR,
   stored("15 0 10 0 0", "DTLB_LOCKDOWN", 0xffc00001),
   stored("15 0 10 0 1", "ITLB_LOCKDOWN", 0xffc00001),
   stored("15 0 10 2 0", "PRRR", ALL, { value: 0x00098aa4 }),

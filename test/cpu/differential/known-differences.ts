@@ -34,8 +34,8 @@ export const KNOWN_DIFFERENCES = [
     applies: ({ name, word, thumb, user }) => user && name.startsWith("MSR") && field(word, thumb ? 9 : 17, 1) === 1,
   },
   {
-    reason: "Unicorn leaves stale IT state after an SRS",
-    applies: ({ name, it }) => name.startsWith("SRS") && it !== 0,
+    reason: "Unicorn leaves stale IT state after an SRS or ISB",
+    applies: ({ name, it }) => /^(SRS|ISB)/.test(name) && it !== 0,
   },
   {
     reason: "Unicorn takes only SUBS and MOVS to the PC as exception returns, where the architecture takes them all",

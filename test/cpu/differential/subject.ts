@@ -25,7 +25,13 @@ export class Subject {
       if (address >= CODE && address < CODE + CODE_SIZE) return address - CODE;
       return address >= DATA && address < DATA + DATA_SIZE ? CODE_SIZE + address - DATA : -1;
     };
-    const bus = { ramOffset, read: stray, write: (address, _, value) => stray(address, value), execute: () => false };
+    const bus = {
+      ramOffset,
+      read: stray,
+      write: (address, _, value) => stray(address, value),
+      execute: () => false,
+      now: () => 0,
+    };
     this.cpu = new Cpu(bus, { ramSize: CODE_SIZE + DATA_SIZE, engine });
     const { buffer, byteOffset } = this.cpu.ram.bytes;
     this.code = Buffer.from(buffer, byteOffset, CODE_SIZE);

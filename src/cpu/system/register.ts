@@ -1,0 +1,45 @@
+// The terms in which system registers are declared.
+import type { Cpu } from "../cpu.ts";
+import { type SystemRegisterName, SystemSlot } from "./slots.ts";
+
+export interface SystemRegister {
+  readonly name: string;
+  /** As in `MRC p15, 0, Rt, c1, c0, 0`: "15 0 1 0 0". */
+  readonly address: string;
+  /** Where it is kept, if it holds a value. */
+  readonly slot?: number;
+  /** The reset value, or the value of a constant. */
+  readonly value?: number;
+  /** The bits that a write changes. */
+  readonly writable?: number;
+  /** Computes a read. It must change nothing. */
+  readonly read?: (cpu: Cpu) => number;
+  /** Runs after a write, with the value as stored if there is a slot. */
+  readonly written?: (cpu: Cpu, value: number, before: number) => void;
+  /** An operation cannot be read. With no `written`, it does nothing. */
+  readonly isOperation?: boolean;
+  /** What User mode may do; "monitor" is anything, while PMUSERENR allows it. */
+  readonly user?: "read" | "write" | "monitor";
+}
+
+type Extras = Omit<SystemRegister, "name" | "address">;
+
+export const constant = (address: string, name: string, value: number): SystemRegister => ({ address, name, value });
+export const stored = (
+  address: string,
+  name: SystemRegisterName,
+  writable: number,
+  extras?: Extras,
+): SystemRegister => ({
+  address,
+  name,
+  slot: SystemSlot[name],
+  writable,
+  ...extras,
+});
+export const operation = (address: string, name: string, extras?: Extras): SystemRegister => ({
+  address,
+  name,
+  isOperation: true,
+  ...extras,
+});
