@@ -51,6 +51,11 @@ export const KNOWN_DIFFERENCES = [
     applies: ({ name, word, table }) => table === "thumb32" && name.startsWith("LDR, STR") && field(word, 16, 5) === 15,
   },
   {
+    reason: "Unknown result: VTRN of a register with itself",
+    applies: ({ name, word }) =>
+      name === "VTRN" && field(word, 12, 4) === field(word, 0, 4) && field(word, 22, 1) === field(word, 5, 1),
+  },
+  {
     reason: "Unpredictable: SP in a Thumb exclusive access",
     applies: ({ name, word, thumb }) =>
       thumb && /^(LD|ST)REX/.test(name) && [0, 8, 12].some((lsb) => field(word, lsb, 4) === 13),
