@@ -14,6 +14,8 @@ export class Clock {
   skew = 0;
   /** The earliest deadline. */
   next = NEVER;
+  /** The time at which the current run should end, whatever events there are. */
+  horizon = NEVER;
   // A machine has a few dozen timers, so a scan beats a heap, and ties fire in a fixed order.
   private readonly timers: { readonly state: { deadline: number }; readonly expired: () => void }[] = [];
   /** While a timer fires it is exactly its deadline, so that periodic events do not drift. */
@@ -58,7 +60,7 @@ export class Clock {
 
   stall(nanoseconds: number): void {
     this.skew += nanoseconds;
-    this.cpu.shorten(this.instructionsAt(this.next));
+    this.cpu.shorten(this.instructionsAt(Math.min(this.next, this.horizon)));
   }
 
   /** Fires the timers that are due, in order. */

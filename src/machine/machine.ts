@@ -22,7 +22,7 @@ export interface MachineOptions {
 export interface RunLimits {
   /** The instruction count to stop at. */
   readonly instructions?: number;
-  /** The guest time not to skip past while idle. Running code may pass it by the stalls of one run. */
+  /** The guest time to stop at, give or take the stalls of one instruction. */
   readonly time?: number;
 }
 
@@ -140,13 +140,14 @@ export class Machine extends EventEmitter<MachineEvents> {
   run({ instructions = NO_LIMIT, time = NO_LIMIT }: RunLimits): RunEnd {
     const { cpu, clock, power } = this;
     cpu.stopped = false;
+    clock.horizon = Math.ceil(time);
     for (let turn = 0; ; turn++) {
       clock.runDue();
       if (power.pendingReset) this.reset(power.pendingReset);
       if (power.off) return "off";
       if (cpu.stopped) return "stopped";
       if (cpu.instructions >= instructions || clock.now >= time || turn === MOST_TURNS) return "limit";
-      const until = Math.min(clock.next, Math.ceil(time));
+      const until = Math.min(clock.next, clock.horizon);
       if (!cpu.waiting) cpu.run(Math.min(instructions, clock.instructionsAt(until)));
       else if (until === NO_LIMIT) return "idle";
       else clock.skew += until - clock.now;
