@@ -12,6 +12,8 @@ export interface Driver {
   pause(): void;
   /** A slice ended because the machine was stopped, and the loop has paused itself. */
   onStop(listener: () => void): void;
+  /** Hands waiting input to the machine, as the loop does between its slices. */
+  feed?(): unknown;
 }
 
 /** One resumption, from the request to its answer. */
@@ -76,6 +78,7 @@ export class Execution {
     const { cpu } = this.machine;
     for (let steps = 0; this.journey === journey; steps++) {
       if (steps === STEPS_PER_TURN) {
+        this.driver.feed?.();
         setImmediate(() => this.stepOn(journey, true));
         return;
       }
@@ -86,11 +89,11 @@ export class Execution {
       }
       const end = this.stepper.step();
       const { pc } = cpu.state;
-      if (end === "off") this.finish({ reason: "exit", status: 0 });
-      else if (end === "stopped") {
+      if (end === "stopped" || end === "off") {
         this.report(journey, this.stops.hits.take());
         return;
-      } else if (motion.kind !== "range" || pc < motion.start || pc >= motion.end) this.finish(TRAP);
+      }
+      if (motion.kind !== "range" || pc < motion.start || pc >= motion.end) this.finish(TRAP);
     }
   }
 
@@ -121,6 +124,11 @@ export class Execution {
 
   private report(journey: Journey, hits: readonly Hit[]): void {
     if (this.journey !== journey) return;
+    if (hits.length === 0) {
+      // Something else stopped the machine. If that was the guest's end, the news of it comes first.
+      setImmediate(() => this.journey === journey && this.finish(TRAP));
+      return;
+    }
     const stop = this.stopFor(journey, hits);
     const explanations = hits.flatMap(({ explain }) => explain?.() ?? []);
     if (explanations.length === 0) {
@@ -139,7 +147,7 @@ export class Execution {
 
   private stopFor({ motion, startedAt }: Journey, hits: readonly Hit[]): Stop {
     const own = hits.find(({ stop }) => stop)?.stop;
-    if (own || hits.length === 0 || motion.kind === "continue") return own ?? TRAP;
+    if (own || motion.kind === "continue") return own ?? TRAP;
     // GDB would take a plain trap for the end of one of its many steps, and go on without a word.
     return motion.kind === "range" || this.machine.cpu.instructions !== startedAt ? INTERRUPT : TRAP;
   }

@@ -80,7 +80,3 @@ export class MemoryView {
     return this.physical ? address : this.machine.cpu.mmu.inspect(address);
   }
 }
-
-export function physicalView(machine: Machine): MemoryView {
-  return Object.assign(new MemoryView(machine), { physical: true });
-}
