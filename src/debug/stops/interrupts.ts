@@ -21,7 +21,7 @@ export function nameInterrupt(source: number): string {
 }
 
 /** The sources that are pending, enabled and not masked. */
-export function activeInterrupts({ soc: { intc } }: Machine): number[] {
-  const statuses = Array.from({ length: SOURCE_COUNT }, (_, source) => intc.status(source));
+export function activeInterrupts(machine: Machine): number[] {
+  const statuses = Array.from({ length: SOURCE_COUNT }, (_, source) => machine.soc.system.intc.status(source));
   return statuses.filter(({ isPending, isMasked }) => isPending && !isMasked).map(({ source }) => source);
 }
