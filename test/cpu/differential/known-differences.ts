@@ -1,5 +1,6 @@
 // Where Unicorn 2.0.1 is wrong or is not a Cortex-A8, and where the architecture leaves the result open and we chose
 // otherwise. These are left out of the comparison; the defined ones are tested against QEMU or directly instead.
+import { Slot } from "../../../src/cpu/layout.ts";
 import { DATA, MODES } from "./world.ts";
 
 const field = (word, lsb, width) => (word >>> lsb) & ((1 << width) - 1);
@@ -54,6 +55,23 @@ export const KNOWN_DIFFERENCES = [
     reason: "Unknown result: VTRN of a register with itself",
     applies: ({ name, word }) =>
       name === "VTRN" && field(word, 12, 4) === field(word, 0, 4) && field(word, 22, 1) === field(word, 5, 1),
+  },
+  {
+    reason: "Unicorn's FPSID is another revision's",
+    applies: ({ name, word }) => name === "VMRS" && field(word, 16, 4) === 0,
+  },
+  {
+    reason: "Unicorn keeps FPSCR.AHP, though the Cortex-A8 has no half precision",
+    appliesIn: ({ name, word }, state) =>
+      name === "VMSR" && field(word, 16, 4) === 1 && field(state.words[field(word, 12, 4)], 26, 1) === 1,
+  },
+  {
+    reason: "Unicorn follows FPSCR.RMode from fixed point to single precision, which always rounds to nearest",
+    appliesIn: ({ name, word }, state) =>
+      name === "VCVT (fixed point)" &&
+      field(word, 18, 1) === 0 &&
+      field(word, 7, 2) === 1 &&
+      field(state.get(Slot.FPSCR), 22, 2) !== 0,
   },
   {
     reason: "Unpredictable: SP in a Thumb exclusive access",

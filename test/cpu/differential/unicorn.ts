@@ -73,7 +73,6 @@ export class Unicorn {
     map(this.engine, DATA, DATA_SIZE, READ_WRITE_EXECUTE);
     writeRegister(this.engine, Register.COPROCESSOR, SECURE_STATE);
     this.set(Register.CPACR, 0xf << 20);
-    this.set(Register.FPEXC, 1 << 30);
     map(this.engine, PROLOGUE, 0x1000, READ_WRITE_EXECUTE);
     writeMemory(this.engine, PROLOGUE, PROLOGUE_CODE, PROLOGUE_CODE.byteLength);
   }
@@ -102,6 +101,7 @@ export class Unicorn {
     for (let n = 0; n < 15; n++) this.set(idOf(n), state.core[n]);
     for (let d = 0; d < 32; d++) this.set(Register.D0 + d, state.extension[d * 2], state.extension[d * 2 + 1]);
     this.set(Register.FPSCR, state.fpscr);
+    this.set(Register.FPEXC, 1 << 30);
     const status = start(this.engine, address | ((state.cpsr >> 5) & 1), NEVER, 0, 0);
 
     const outcome = {
