@@ -7,3 +7,4 @@ export * from "./register.ts";
 export * from "./register-file.ts";
 export * from "./signals.ts";
 export * from "./time.ts";
+export * from "./values.ts";

@@ -1,11 +1,12 @@
 // The GR8's physical memory map. It needs no running machine.
+import { IO } from "./io.ts";
 import type { Placement } from "./placement.ts";
 import { SYSTEM } from "./system.ts";
 
 export * from "./memories.ts";
 export * from "./placement.ts";
 
-const GROUPS: readonly Readonly<Record<string, Placement>>[] = [SYSTEM];
+const GROUPS: readonly Readonly<Record<string, Placement>>[] = [SYSTEM, IO];
 
 /** Every instance of every block, by address. */
 export const PLACEMENTS: readonly Placement[] = GROUPS.flatMap((group) => Object.values(group)).sort(

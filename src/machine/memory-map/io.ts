@@ -1,0 +1,12 @@
+// Where the pins, serial ports, two-wire buses and input blocks lie, and their interrupts.
+import { pioBlock } from "../../../peripherals/pio/registers.ts";
+import { uartBlock } from "../../../peripherals/uart/registers.ts";
+import { place } from "./placement.ts";
+
+export const IO = {
+  PIO: place("PIO", 0x01c20800, pioBlock, 28),
+  UART0: place("UART0", 0x01c28000, uartBlock, 1),
+  UART1: place("UART1", 0x01c28400, uartBlock, 2),
+  UART2: place("UART2", 0x01c28800, uartBlock, 3),
+  UART3: place("UART3", 0x01c28c00, uartBlock, 4),
+};

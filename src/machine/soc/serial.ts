@@ -1,0 +1,55 @@
+// Wires the UARTs, and gives the host its end of each.
+import type { Pio } from "../../../peripherals/pio/pio.ts";
+import { BREAK, type ModemInputs, SerialPort } from "../../../peripherals/uart/port.ts";
+import { Uart } from "../../../peripherals/uart/uart.ts";
+import { IO } from "../memory-map/io.ts";
+import type { Wiring } from "../wiring.ts";
+import type { System } from "./system.ts";
+
+export const UART_NUMBERS = [0, 1, 2, 3] as const;
+
+/** The methods that change the machine are inputs: call them only between runs. */
+export interface HostSerial {
+  /** Bytes that the guest has yet to read. */
+  readonly waiting: number;
+  /** How many more to send before waiting for the guest. More are still kept. */
+  readonly room: number;
+  readonly modem: Readonly<ModemInputs>;
+  /** Runs as the guest sends each byte. Returns the function that ends it. */
+  onTransmit(listener: (byte: number) => void): () => void;
+  receive(bytes: Uint8Array): void;
+  receiveBreak(): void;
+  setModem(lines: Partial<ModemInputs>): void;
+}
+
+export function wireSerial(wiring: Wiring, { clocks, dmaRequests }: System, pio: Pio): readonly HostSerial[] {
+  const { inputs } = wiring.chassis;
+  return UART_NUMBERS.map((number) => {
+    const placement = IO[`UART${number}`];
+    const context = wiring.block(placement);
+    const port = new SerialPort(context.child("port"));
+    const signal = (name: string) => pio.signal(`UART${number}_${name}`);
+    new Uart(context, {
+      irq: wiring.interrupt(placement),
+      clock: clocks[`apb1-uart${number}`],
+      port,
+      pins: { tx: signal("TX"), rx: signal("RX"), cts: signal("CTS") },
+      rxRequest: dmaRequests[`uart${number}-rx`],
+      txRequest: dmaRequests[`uart${number}-tx`],
+    });
+    const receive = inputs.define(`uart${number}.receive`, (characters: number[]) => port.send(characters));
+    return {
+      get waiting() {
+        return port.waiting;
+      },
+      get room() {
+        return port.room;
+      },
+      modem: port.modem,
+      onTransmit: (listener) => port.onTransmit(listener),
+      receive: (bytes) => receive([...bytes]),
+      receiveBreak: () => receive([BREAK]),
+      setModem: inputs.define(`uart${number}.modem`, (lines: Partial<ModemInputs>) => port.setModem(lines)),
+    };
+  });
+}
