@@ -1,5 +1,6 @@
 // Where the pins, serial ports, two-wire buses and input blocks lie, and their interrupts.
 import { pioBlock } from "../../../peripherals/pio/registers.ts";
+import { twiBlock } from "../../../peripherals/twi/registers.ts";
 import { uartBlock } from "../../../peripherals/uart/registers.ts";
 import { place } from "./placement.ts";
 
@@ -9,4 +10,7 @@ export const IO = {
   UART1: place("UART1", 0x01c28400, uartBlock, 2),
   UART2: place("UART2", 0x01c28800, uartBlock, 3),
   UART3: place("UART3", 0x01c28c00, uartBlock, 4),
+  TWI0: place("TWI0", 0x01c2ac00, twiBlock, 7),
+  TWI1: place("TWI1", 0x01c2b000, twiBlock, 8),
+  TWI2: place("TWI2", 0x01c2b400, twiBlock, 9),
 };
