@@ -85,11 +85,16 @@ function storeRegisters(unit: Unit, span: Span, registers: readonly number[], po
   }
 }
 
+/** The store and the load that differ only in the L bit. */
+function storeAndLoad(elements: number, make: (L: number, name: string) => Encoding): Encoding[] {
+  return [make(0, `VST${elements}`), make(1, `VLD${elements}`)];
+}
+
 const multipleFormat = format("1111 0100 0dL0 nnnn dddd oooo ssaa mmmm", "Lo");
 
 /** As many structures as fill `count` registers. */
 function multiple(type: string, elements: number, count: number, spacing = 1): Encoding[] {
-  return [`VST${elements}`, `VLD${elements}`].map((name, loads) =>
+  return storeAndLoad(elements, (loads, name) =>
     multipleFormat(`${loads} ${type}`, `${name} (multiple)`, (unit, { d, s, a, n, m, L }) => {
       const bytes = count * DOUBLE_BYTES;
       const alignment = a ? 4 << a : 1;
@@ -135,7 +140,7 @@ const laneFormat = format("1111 0100 1dL0 nnnn dddd ssoo aaaa mmmm", "Lo");
 
 /** One structure, to or from one lane. */
 function oneLane(type: string, elements: number): Encoding[] {
-  return [`VST${elements}`, `VLD${elements}`].map((name, loads) =>
+  return storeAndLoad(elements, (loads, name) =>
     laneFormat(`${loads} ${type}`, `${name} (one lane)`, (unit, { d, s, a, n, m, L }) => {
       const alignment = LANE_ALIGNMENTS[elements - 1]![s]?.[a % (2 << s)] ?? 0;
       if (!unit.require(alignment)) return;

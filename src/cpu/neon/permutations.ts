@@ -32,10 +32,11 @@ export const zip: Exchange = (lane, result, count) => ((lane + result * count) >
 export function exchange(unit: Unit, from: Exchange, d: number, m: number, quad: number, size: number): void {
   const sources = joined(unit, d, m, quad, size);
   const bytes = bytesIn(quad);
-  [d, m].forEach((register, result) => {
+  // If both are one register the result is left open. It gets the first result, as in QEMU.
+  for (const result of [1, 0]) {
     const lanes = unit.gather(sources, bytes, (lane) => from(lane, result, bytes >> size));
-    unit.write(register, quad, lanes);
-  });
+    unit.write(result ? m : d, quad, lanes);
+  }
 }
 
 /** VEXT. */
