@@ -52,9 +52,20 @@ export const KNOWN_DIFFERENCES = [
     applies: ({ name, word, table }) => table === "thumb32" && name.startsWith("LDR, STR") && field(word, 16, 5) === 15,
   },
   {
-    reason: "Unknown result: VTRN of a register with itself",
+    reason: "Unicorn runs NEON's VMUL.F32 with bit 21 set, which is undefined",
+    applies: ({ table, word }) => table === "neonData" && (word & 0x01b00f10) === 0x01200d10,
+  },
+  {
+    reason: "Unicorn runs VQDMULL with the U bit set, which is undefined",
+    applies: ({ table, word, encoding }) => table === "neonData" && !encoding && (word & 0x01800f50) === 0x01800d00,
+  },
+  {
+    reason: "Unknown result: VTRN.32 of a register with itself",
     applies: ({ name, word }) =>
-      name === "VTRN" && field(word, 12, 4) === field(word, 0, 4) && field(word, 22, 1) === field(word, 5, 1),
+      name === "VTRN" &&
+      field(word, 18, 2) === 2 &&
+      field(word, 12, 4) === field(word, 0, 4) &&
+      field(word, 22, 1) === field(word, 5, 1),
   },
   {
     reason: "Unicorn's FPSID is another revision's",
