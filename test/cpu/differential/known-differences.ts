@@ -85,6 +85,14 @@ export const KNOWN_DIFFERENCES = [
       field(state.get(Slot.FPSCR), 22, 2) !== 0,
   },
   {
+    reason: "Unicorn steps the wrong register in a short vector of doubles with one operand",
+    appliesIn: ({ table, name, word }, state) =>
+      table === "coprocessor" &&
+      ["VMOV (register)", "VABS", "VNEG", "VSQRT"].includes(name) &&
+      field(word, 8, 1) === 1 &&
+      field(state.get(Slot.FPSCR), 16, 3) !== 0,
+  },
+  {
     reason: "Unpredictable: SP in a Thumb exclusive access",
     applies: ({ name, word, thumb }) =>
       thumb && /^(LD|ST)REX/.test(name) && [0, 8, 12].some((lsb) => field(word, lsb, 4) === 13),

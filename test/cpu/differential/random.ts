@@ -98,6 +98,15 @@ const PSR_MASKS = 0x1c0;
 const PSR_THUMB = 0x20;
 const FPSCR_FLAGS = 0xf800009f;
 const FPSCR_MODES = 0x03c00000;
+/** Unicorn gets STRIDE wrong, so that stays zero. */
+const FPSCR_LENGTH = 0x00070000;
+
+function floatStatus(random) {
+  const sometimes = (probability, bits) => (random.chance(probability) ? bits : 0);
+  return (
+    (random.word() & (sometimes(0.6, FPSCR_FLAGS) | sometimes(0.5, FPSCR_MODES) | sometimes(0.1, FPSCR_LENGTH))) >>> 0
+  );
+}
 
 function savedStatus(random) {
   return (random.word() & (PSR_FLAGS | PSR_MASKS | PSR_THUMB)) | random.pick(Object.values(MODES));
@@ -114,7 +123,7 @@ export function randomState(random, { thumb, user }) {
     core: new Uint32Array(15).map(register),
     banked: user ? undefined : Uint32Array.from(BANKED, ([, n]) => (n === 16 ? savedStatus(random) : register())),
     extension: extensionRegisters(random),
-    fpscr: (random.word() & ((random.chance(0.6) ? FPSCR_FLAGS : 0) | (random.chance(0.5) ? FPSCR_MODES : 0))) >>> 0,
+    fpscr: floatStatus(random),
   };
 }
 
