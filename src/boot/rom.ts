@@ -38,6 +38,8 @@ export class BootRom {
   readonly media: BootMedium[] = [];
   /** A plan with something to run stands for a held FEL pin: the media are not tried. It counts from the next reset. */
   plan: BootPlan = { data: [] };
+  /** Runs before a debugger's reset boots, and may replace the plan. */
+  refreshPlan: () => void = () => {};
   private readonly context: PartContext;
   private readonly state: { stage: "spl" | "program" | "waiting" };
 
@@ -51,7 +53,10 @@ export class BootRom {
       read: (offset, size) => (BRANCH_TO_SELF >>> ((offset % 4) * 8)) % 2 ** (size * 8),
       write: () => this.context.report.misuse("read-only-write", "Write to the boot ROM", "Check the pointer"),
     });
-    machine.bootstrap = () => this.boot();
+    machine.bootstrap = (cause) => {
+      if (cause === "debugger") this.refreshPlan();
+      this.boot();
+    };
     machine.executeRom = (address) => this.execute(address);
   }
 

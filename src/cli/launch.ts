@@ -33,6 +33,8 @@ function endWithProcess(session: Session): Promise<void> {
   return new Promise((resolve) => {
     for (const signal of SIGNALS) {
       process.on(signal, () => {
+        // When GDB has started us, its Ctrl-C may reach us too, and means only "interrupt the guest".
+        if (signal === "SIGINT" && session.stdioTaken) return;
         session.end({ status: signalStatus(signal), cause: "signal", message: `Ended by ${signal}` });
         resolve();
       });
@@ -42,7 +44,7 @@ function endWithProcess(session: Session): Promise<void> {
 
 function connectTerminal(session: Session): void {
   const { terminal, log } = session;
-  if (!terminal || terminal.output) return;
+  if (!terminal || session.stdioTaken) return;
   const help = () => log.info(TERMINAL_HELP);
   const quit = () => session.end({ status: 0, cause: "user", message: "Quit" });
   session.onClose(attachStdio(terminal, { quit, help }));
@@ -64,14 +66,14 @@ export async function launch(args: Arguments, halted: boolean): Promise<never> {
   const settings = {};
   for (const group of OPTION_GROUPS) Object.assign(settings, await group.settings?.(args));
   const session = new Session(settings as SessionOptions);
+  const signalled = endWithProcess(session);
   try {
     for (const group of OPTION_GROUPS) await group.apply?.(session, args);
     session.powerOn();
   } catch (error) {
-    await session.close();
-    throw error;
+    await Promise.race([session.close(), sleep(GRACE_MS)]);
+    exitOnError(error);
   }
-  const signalled = endWithProcess(session);
   connectTerminal(session);
   if (!halted) session.loop.start();
 

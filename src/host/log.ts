@@ -8,6 +8,8 @@ export type Log = pino.Logger;
 export interface LogOptions {
   readonly level: pino.LevelWithSilent;
   readonly json?: boolean;
+  /** Runs before each line is written. */
+  readonly beforeLine?: () => void;
   readonly output: Writable & { readonly isTTY?: boolean };
 }
 
@@ -29,11 +31,12 @@ function readable(record: string, coloured: boolean): string {
   return `${coloured ? `\x1b[${colour}m${prefix}\x1b[0m` : prefix}${printable(msg)}\n`;
 }
 
-export function createLog({ level, json, output }: LogOptions): Log {
+export function createLog({ level, json, output, beforeLine }: LogOptions): Log {
   const coloured = output.isTTY === true && !process.env.NO_COLOR;
   const write = (record: string) => {
-    if (output.writable && output.writableLength < LARGEST_BACKLOG)
-      output.write(json ? record : readable(record, coloured));
+    if (!output.writable || output.writableLength >= LARGEST_BACKLOG) return;
+    beforeLine?.();
+    output.write(json ? record : readable(record, coloured));
   };
   return pino({ level, base: null, formatters: { level: (label) => ({ level: label }) } }, { write });
 }

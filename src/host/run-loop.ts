@@ -85,6 +85,13 @@ export class RunLoop {
     this.immediate = setImmediate(() => this.slice());
   }
 
+  /** Hands over waiting input, as the loop itself does between runs. True if the machine took any. */
+  feed(): boolean {
+    let fed = false;
+    if (!this.subject.replaying) for (const client of this.clients) fed = client.feed() || fed;
+    return fed;
+  }
+
   flush(): void {
     for (const client of this.clients) client.flush();
   }
@@ -122,8 +129,7 @@ export class RunLoop {
     do {
       const end = subject.run({ instructions: cpu.instructions + STRIDE, time });
       if (end === "stopped" || end === "off" || !this.running) return "stopped";
-      let fed = false;
-      if (!subject.replaying) for (const client of this.clients) fed = client.feed() || fed;
+      const fed = this.feed();
       if (end === "idle" || clock.now >= time) return fed ? "busy" : "ahead";
     } while (wallTime() - began < SLICE_MS * NS_PER_MS);
     const onTime = wallTime() - clock.now;

@@ -1,10 +1,11 @@
 // Gives a session its program: reads the files that the user named, or falls back on the demo firmware.
-import { existsSync } from "node:fs";
+import { existsSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { isElf, readElfSymbols } from "../boot/formats/elf.ts";
 import { planBoot } from "../boot/plan.ts";
 import { readInputFile } from "../host/input-file.ts";
+import { UserError } from "../machine/user-error.ts";
 import type { Session } from "./session.ts";
 
 export interface BootOptions {
@@ -26,25 +27,54 @@ function demoPath(): string {
   return join(folder, DEMO);
 }
 
-/** Plans the next reset's boot, after any boot media were added. Returns the ELF that will run, if it is one. */
-export function loadBootFiles({ rom, symbols, log }: Session, options: BootOptions): string | undefined {
-  const { kernel, dtb, initrd, append, load = [] } = options;
-  const hasProgram = (options.image ?? kernel ?? options.entry) !== undefined || rom.media.length > 0;
-  const usesDemo = !hasProgram && load.length === 0 && (dtb ?? initrd ?? append) === undefined;
-  const read = (path: string | undefined) => (path === undefined ? undefined : readInputFile(path));
-  const files = {
-    image: read(usesDemo ? demoPath() : options.image),
-    kernel: read(kernel),
-    dtb: read(dtb),
-    initrd: read(initrd),
-    append,
-    load: load.map(({ path, address }) => ({ file: readInputFile(path), address })),
-    entry: hasProgram ? options.entry : load[0]?.address,
-  };
-  rom.plan = planBoot(files);
-  if (usesDemo) log.info("No image was given, so this is the demo firmware");
+/** With nothing else to run, the first raw file is run, or failing that the demo. */
+function withDefaults({ rom, log }: Session, options: BootOptions): BootOptions {
+  const { image, kernel, entry, dtb, initrd, append, load = [] } = options;
+  if ((image ?? kernel ?? entry ?? dtb ?? initrd ?? append) !== undefined || rom.media.length > 0) return options;
+  if (load[0]) return { ...options, entry: load[0].address };
+  log.info("No image was given, so this is the demo firmware");
+  return { image: demoPath() };
+}
 
+function readAndPlan(session: Session, { image, kernel, dtb, initrd, append, load = [], entry }: BootOptions): void {
+  const read = (path: string | undefined) => (path === undefined ? undefined : readInputFile(path));
+  const files = { image: read(image), kernel: read(kernel), dtb: read(dtb), initrd: read(initrd) };
+  const placed = load.map(({ path, address }) => ({ file: readInputFile(path), address }));
+  const plan = planBoot({ ...files, load: placed, append, entry });
   const elf = [files.kernel, files.image].find((file) => file && isElf(file.bytes));
-  if (elf) symbols.add(readElfSymbols(elf), elf.name);
-  return elf?.name;
+  if (elf) session.symbols.add(readElfSymbols(elf), elf.name);
+  session.elf = elf?.name;
+  session.rom.plan = plan;
+}
+
+/** Changes when any of the files does. Undefined if one is gone, or is a pipe, which cannot be read twice. */
+function versionOf({ image, kernel, dtb, initrd, load = [] }: BootOptions): string | undefined {
+  const paths = [image, kernel, dtb, initrd, ...load.map(({ path }) => path)].filter((path) => path !== undefined);
+  try {
+    const statuses = paths.map((path) => statSync(path));
+    if (!statuses.every((status) => status.isFile())) return undefined;
+    return statuses.map(({ ino, size, mtimeMs }) => `${ino} ${size} ${mtimeMs}`).join();
+  } catch {
+    return undefined;
+  }
+}
+
+/** Plans the boot, after any boot media were added. A debugger's reset picks up files that were rebuilt meanwhile. */
+export function loadBootFiles(session: Session, given: BootOptions): void {
+  const { rom, loop, log } = session;
+  const options = withDefaults(session, given);
+  let loaded = versionOf(options);
+  readAndPlan(session, options);
+  rom.refreshPlan = () => {
+    const version = versionOf(options);
+    if (version === undefined || version === loaded || loop.subject.replaying) return;
+    loaded = version;
+    try {
+      readAndPlan(session, options);
+      log.info("The boot files have changed, and were read again");
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      log.error(`${error.message}. Booting the files as they were`);
+    }
+  };
 }

@@ -1,7 +1,7 @@
 // One run of one machine on the host: its boot ROM, run loop, serial lines and log, and its orderly end.
 // The command line and a library caller both add features to it, then start it.
 import { BootRom } from "../boot/rom.ts";
-import { SymbolTable } from "../debug/symbols/table.ts";
+import { Debugger, SymbolTable } from "../debug/index.ts";
 import type { Log } from "../host/log.ts";
 import { RunLoop, type Speed } from "../host/run-loop.ts";
 import { SerialLine } from "../host/serial/line.ts";
@@ -17,7 +17,7 @@ export interface SessionOptions extends MachineOptions {
 export interface Ending {
   /** For the process's exit code. */
   readonly status: number;
-  readonly cause: "guest" | "until" | "timeout" | "signal" | "user" | "output-closed" | "error";
+  readonly cause: "guest" | "until" | "timeout" | "signal" | "user" | "debugger" | "output-closed" | "error";
   /** A sentence without its full stop. */
   readonly message: string;
 }
@@ -28,10 +28,16 @@ export class Session {
   readonly loop: RunLoop;
   readonly log: Log;
   readonly symbols = new SymbolTable();
+  /** There even with no client, since it keeps the symbols right. */
+  readonly debugger: Debugger;
   /** By UART number. */
   readonly serial: readonly SerialLine[];
   /** The line that the user sees, if any: on stdio, or in the debugger. */
   terminal: SerialLine | undefined;
+  /** Set when a protocol runs on standard input and output. */
+  stdioTaken = false;
+  /** The path of the program's ELF, if it is one. */
+  elf: string | undefined;
   /** Told that the guest has ended. True keeps the session, as for a debugger that may run the guest again. */
   outlivesGuest: (status: number) => boolean = () => false;
   /** Set as soon as the end is decided. */
@@ -47,7 +53,8 @@ export class Session {
     this.log = log;
     this.rom = new BootRom(machine);
     this.loop = new RunLoop(machine, speed);
-    this.serial = uartsOf(machine).map((port, number) => {
+    this.debugger = new Debugger(machine, this.loop, { symbols: this.symbols, notify: (news) => log.info(news) });
+    this.serial = machine.soc.uarts.map((port, number) => {
       const hint = `The guest writes to UART${number}, which goes nowhere. See it with --serial ${number}=stdio`;
       return new SerialLine(`UART${number}`, port, this.loop, () => log.warn({ uart: `UART${number}` }, hint));
     });
@@ -109,8 +116,4 @@ export class Session {
     this.loop.pause();
     this.machine.stop();
   }
-}
-
-function uartsOf(_: Machine): import("../host/serial/line.ts").SerialPort[] {
-  return [0, 1, 2, 3].map(() => ({ room: 0, receive() {}, onTransmit() {} }));
 }

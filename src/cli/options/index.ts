@@ -1,17 +1,23 @@
 // The groups of options of `run` and `serve`, in the order in which they are applied.
 import { boot } from "./boot.ts";
+import { gdb, symbols } from "./gdb.ts";
 import type { OptionGroup } from "./group.ts";
 import { limits } from "./limits.ts";
 import { logging } from "./logging.ts";
 import { machine } from "./machine.ts";
+import { semihosting } from "./semihosting.ts";
 import { serial } from "./serial.ts";
 
 export const OPTION_GROUPS: readonly OptionGroup[] = [
   machine,
   // Boot media go before this, which uses the demo firmware when there are none.
   boot,
+  symbols,
+  semihosting,
   // Groups that create files go after those that only read them, so that a mistake there overwrites nothing.
   serial,
   limits,
   logging,
+  // Last, so that GDB is invited only when all else is in order.
+  gdb,
 ];

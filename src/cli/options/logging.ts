@@ -1,4 +1,5 @@
 // How much is logged, and in which form.
+import { startFreshLine } from "../../host/serial/stdio.ts";
 import { optionGroup } from "./group.ts";
 import { flag, oneOf, single } from "./values.ts";
 
@@ -12,6 +13,7 @@ export const logging = optionGroup({
   },
   async settings(args) {
     const { createLog } = await import("../../host/log.ts");
-    return { log: createLog({ level: args["log-level"] ?? "info", json: args["log-json"], output: process.stderr }) };
+    const { "log-level": level = "info", "log-json": json } = args;
+    return { log: createLog({ level, json, output: process.stderr, beforeLine: startFreshLine }) };
   },
 });

@@ -1,10 +1,12 @@
 // The host's end of one UART: gathers its output, queues its input, and lets neither grow without bound.
-import type { Readable, Writable } from "node:stream";
+import { finished, type Readable, type Writable } from "node:stream";
 import type { LoopClient, RunLoop } from "../run-loop.ts";
 
 export interface SerialPort {
   /** How many bytes it can take now without losing any. */
   readonly room: number;
+  /** How many it has taken that the guest has not read. */
+  readonly waiting: number;
   receive(bytes: Uint8Array): void;
   onTransmit(listener: (byte: number) => void): void;
 }
@@ -18,6 +20,9 @@ export class SerialLine implements LoopClient {
   private readonly watchers = new Set<(byte: number) => void>();
   private gathered: number[] = [];
   private queue: Uint8Array = new Uint8Array(0);
+  /** The latest input to go to the port, at least as much as it still holds. Undefined once `take` has the input. */
+  private delivered: Uint8Array | undefined = new Uint8Array(0);
+  private openSources = 0;
   private readonly pausedSources = new Set<Readable>();
 
   /** `unheard` runs the first time that output has nowhere to go. */
@@ -53,6 +58,8 @@ export class SerialLine implements LoopClient {
 
   /** Types all that a stream gives, as `filter` changes it. */
   readFrom(source: Readable, filter = (bytes: Buffer): Uint8Array => bytes): void {
+    this.openSources++;
+    finished(source, { writable: false }, () => this.openSources--);
     source.on("data", (bytes: Buffer) => {
       this.type(filter(bytes));
       if (this.queue.length >= LARGEST_QUEUE) this.pausedSources.add(source.pause());
@@ -72,15 +79,21 @@ export class SerialLine implements LoopClient {
     };
   }
 
+  /**
+   * Input for a guest that reads it another way than from the UART, which from then on gets none. Undefined if there is
+   * none yet, and empty at its end.
+   */
+  take(most: number): Uint8Array | undefined {
+    if (this.delivered) this.queue = Buffer.concat([this.unread(this.delivered), this.queue]);
+    this.delivered = undefined;
+    return this.queue.length === 0 && this.openSources > 0 ? undefined : this.dequeue(most);
+  }
+
   feed(): boolean {
-    const count = this.queue.length && Math.min(this.queue.length, this.port.room);
-    if (count === 0) return false;
-    this.port.receive(Uint8Array.from(this.queue.subarray(0, count)));
-    this.queue = this.queue.subarray(count);
-    if (this.queue.length < LARGEST_QUEUE / 2) {
-      for (const source of this.pausedSources) source.resume();
-      this.pausedSources.clear();
-    }
+    if (this.queue.length === 0 || !this.delivered || this.port.room === 0) return false;
+    const bytes = this.dequeue(this.port.room);
+    this.delivered = Buffer.concat([this.unread(this.delivered), bytes]);
+    this.port.receive(bytes);
     return true;
   }
 
@@ -94,5 +107,19 @@ export class SerialLine implements LoopClient {
       this.unheard = undefined;
       unheard?.();
     }
+  }
+
+  private unread(delivered: Uint8Array): Uint8Array {
+    return delivered.subarray(Math.max(delivered.length - this.port.waiting, 0));
+  }
+
+  private dequeue(most: number): Uint8Array {
+    const bytes = this.queue.subarray(0, most);
+    this.queue = this.queue.subarray(bytes.length);
+    if (this.queue.length < LARGEST_QUEUE / 2) {
+      for (const source of this.pausedSources) source.resume();
+      this.pausedSources.clear();
+    }
+    return bytes;
   }
 }

@@ -2,6 +2,8 @@
 import type { SerialLine } from "./line.ts";
 
 const CTRL_A = 1;
+const NEWLINE = 10;
+const CARRIAGE_RETURN = 13;
 export const TERMINAL_HELP = "Ctrl-A x quits; Ctrl-A Ctrl-A sends Ctrl-A";
 
 export interface TerminalCommands {
@@ -27,10 +29,23 @@ function escapeFilter({ quit, help }: TerminalCommands): (typed: Buffer) => Uint
     );
 }
 
+let isMidLine = false;
+
+/** Call before writing to stderr: on a shared terminal, it leaves the line that the guest has begun. */
+export function startFreshLine(): void {
+  if (isMidLine && process.stderr.isTTY) process.stderr.write("\n");
+  isMidLine = false;
+}
+
 /** Returns the function that gives the terminal back. */
 export function attachStdio(line: SerialLine, commands: TerminalCommands): () => void {
   const { stdin, stdout } = process;
   line.writeTo(stdout);
+  const write = line.output!;
+  line.output = (bytes) => {
+    isMidLine = stdout.isTTY && bytes.findLast((byte) => byte !== CARRIAGE_RETURN) !== NEWLINE;
+    write(bytes);
+  };
   // Input that cannot be read has ended, which does not end the run.
   stdin.on("error", () => {});
   if (stdin.isTTY) stdin.setRawMode(true);
