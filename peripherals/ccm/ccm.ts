@@ -1,5 +1,6 @@
 // The clock control module: recomputes the tree after each write, drives every block's clocks, and checks their range.
 import { type BlockContext, type ClockSignal, ClockSource, type Timer } from "../kit/index.ts";
+import type { Preset } from "./presets.ts";
 import type { ccmBlock } from "./registers.ts";
 import { type ClockName, type ClockNode, clockTree, MHZ } from "./tree.ts";
 
@@ -49,8 +50,13 @@ export class Ccm {
     }));
   }
 
-  /** Call after setting fields directly. */
-  update(): void {
+  /** Sets fields with no bus access. */
+  apply(preset: Preset): void {
+    for (const [field, value] of preset(this.context.regs)) field.value = value;
+    this.update();
+  }
+
+  private update(): void {
     for (const [node, { name, signal }] of this.outputs) {
       const hz = node.gate?.isSet === false ? 0 : Math.round(node.rate(this.sourceOf(node)?.signal.hz ?? 0));
       if (hz === signal.hz) continue;

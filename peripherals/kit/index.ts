@@ -1,4 +1,5 @@
 // The register kit: everything that a peripheral is built from.
+export * from "./alike.ts";
 export * from "./context.ts";
 export * from "./declare.ts";
 export * from "./fifo.ts";
@@ -6,5 +7,6 @@ export * from "./layout.ts";
 export * from "./register.ts";
 export * from "./register-file.ts";
 export * from "./signals.ts";
+export * from "./ticker.ts";
 export * from "./time.ts";
 export * from "./values.ts";

@@ -1,0 +1,17 @@
+// For channels that are alike but whose fields the manual names apart, such as TMR0_EN and TMR1_EN.
+import type { FieldSpecs } from "./declare.ts";
+import { Field, type Register } from "./register.ts";
+
+/** The register's fields that lie where those of `shape` do, `shift` bits up, under the names that `shape` uses. */
+export function fieldsLike<Shape extends FieldSpecs>(
+  register: Register,
+  shape: Shape,
+  shift = 0,
+): Record<keyof Shape, Field> {
+  const entries = Object.entries(shape).map(([role, { lsb }]) => {
+    const layout = register.layout.fields.find((field) => field.lsb === lsb + shift);
+    if (!layout) throw new Error(`${register.layout.name} has no field at bit ${lsb + shift}`);
+    return [role, new Field(register, layout)];
+  });
+  return Object.fromEntries(entries);
+}

@@ -1,0 +1,52 @@
+// The DRAM and SRAM controllers, the fuses, and the state that earlier boot stages leave.
+import { expect, test } from "vitest";
+import { Bench, MILLISECOND } from "./bench.ts";
+
+function initialiseDram(bench, BUS_WIDTH) {
+  bench.write("DRAMC.SDR_DCR", { TYPE: 1, BUS_WIDTH });
+  bench.write("DRAMC.SDR_MCR", { DCLK_OUT: 1, RESET: 1 });
+  bench.write("DRAMC.SDR_CSR", 0);
+  for (const step of ["INIT", "DATA_TRAINING"]) {
+    bench.write("DRAMC.SDR_CCR", { [step]: 1 });
+    expect(bench.read(`DRAMC.SDR_CCR.${step}`)).toBe(1);
+    bench.advanceUntil(() => bench.read("DRAMC.SDR_CCR") === 0);
+  }
+  return { failed: bench.read("DRAMC.SDR_CSR.DTERR"), isUp: bench.machine.soc.system.dram.isUp };
+}
+
+test("DRAM trains on a 16-bit bus only, and is down again after a reset", () => {
+  const bench = new Bench();
+  bench.write("CCM.PLL5_CFG_REG", 0xb1048f91);
+  expect(initialiseDram(bench, 3)).toEqual({ failed: 1, isUp: false });
+  expect(initialiseDram(bench, 1)).toEqual({ failed: 0, isUp: true });
+  bench.machine.reset("debugger");
+  expect(bench.machine.soc.system.dram.isUp).toBe(false);
+  expect(bench.diagnostics).toEqual([]);
+});
+
+test("DRAM initialisation without PLL5 never ends, and says why", () => {
+  const bench = new Bench();
+  bench.write("DRAMC.SDR_CCR", { INIT: 1 });
+  bench.advance(100 * MILLISECOND);
+  expect(bench.read("DRAMC.SDR_CCR.INIT")).toBe(1);
+  expect(bench.diagnostics).toEqual([expect.stringMatching(/^clock-gated DRAMC/)]);
+});
+
+test("the version register and the fuses name the same family, and the fuses cannot be written", () => {
+  const bench = new Bench();
+  expect(bench.read("SRAMC.SRAM_VER_REG.SOC_ID")).toBe(0);
+  bench.write("SRAMC.SRAM_VER_REG", { VER_READ_EN: 1 });
+  bench.write("SID.SID_KEY0_REG", 0);
+  expect([bench.read("SRAMC.SRAM_VER_REG.SOC_ID"), bench.read("SID.SID_KEY0_REG.SOC_ID")]).toEqual([0x1625, 0x1625]);
+});
+
+test("the bootloader's state has U-Boot's register values, with DRAM up", () => {
+  const bench = new Bench();
+  const { system } = bench.machine.soc;
+  system.leaveAsBootloader(1);
+  bench.advance(10 * MILLISECOND);
+  const registers = ["PLL1_CFG_REG", "PLL5_CFG_REG", "PLL6_CFG_REG", "CPU_AHB_APB0_CFG_REG"];
+  expect(registers.map((name) => bench.read(`CCM.${name}`))).toEqual([0xa1005510, 0xb1048f91, 0xa1009911, 0x20112]);
+  expect([system.clocks.cpu.hz, system.clocks["apb1-uart1"].hz, system.dram.isUp]).toEqual([1008e6, 24e6, true]);
+  expect(bench.diagnostics).toEqual([]);
+});
