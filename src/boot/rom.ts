@@ -7,9 +7,9 @@ import { hex } from "../machine/format.ts";
 import type { Machine } from "../machine/machine.ts";
 import { BOOT_ROM, DRAM, ramOffset, SRAM_A } from "../machine/memory-map/index.ts";
 import { UserError } from "../machine/user-error.ts";
+import { leaveAsBootloader } from "./bootloader.ts";
 import { splForFel } from "./fel.ts";
 import { Egon, isEgon, LARGEST_SPL, readSpl } from "./formats/egon.ts";
-import { leaveAsBootloader, leaveAsRom } from "./hardware.ts";
 import type { BootPlan } from "./plan.ts";
 import type { Chunk, Program } from "./program.ts";
 
@@ -63,7 +63,7 @@ export class BootRom {
   private boot(): void {
     const { spl, program, data } = this.plan;
     this.state.stage = "program";
-    leaveAsRom(this.machine);
+    this.machine.soc.system.leaveAsBootRom();
     this.place(data);
     if (spl) {
       this.state.stage = "spl";

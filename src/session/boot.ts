@@ -28,11 +28,12 @@ function demoPath(): string {
 }
 
 /** With nothing else to run, the first raw file is run, or failing that the demo. */
-function withDefaults({ rom, log }: Session, options: BootOptions): BootOptions {
+function withDefaults({ machine, rom, log }: Session, options: BootOptions): BootOptions {
   const { image, kernel, entry, dtb, initrd, append, load = [] } = options;
   if ((image ?? kernel ?? entry ?? dtb ?? initrd ?? append) !== undefined || rom.media.length > 0) return options;
   if (load[0]) return { ...options, entry: load[0].address };
-  log.info("No image was given, so this is the demo firmware");
+  // Not before power-on, so that a mistake in another option is all that is said.
+  machine.once("reset", () => log.info("No image was given, so this is the demo firmware"));
   return { image: demoPath() };
 }
 

@@ -1,4 +1,4 @@
-// The state in which the boot ROM, or a bootloader, leaves the chip for the program that follows.
+// The state in which a bootloader leaves the chip for the program that follows.
 import { PINS } from "../../peripherals/pio/pins.ts";
 import type { Machine } from "../machine/machine.ts";
 
@@ -33,8 +33,7 @@ function setUpConsole(machine: Machine): void {
   setField(machine, uart, "FIFOE", 1);
 }
 
-export function leaveAsRom(_machine: Machine): void {}
-
 export function leaveAsBootloader(machine: Machine): void {
+  machine.soc.system.leaveAsBootloader(machine.board.console);
   setUpConsole(machine);
 }
