@@ -10,8 +10,17 @@ export function allRegisters(description: TargetDescription): readonly RegisterD
   return description.features.flatMap((feature) => feature.registers);
 }
 
-function registerXml({ name, bits, number, type, group, generic }: RegisterDescription): string {
-  const attributes = Object.entries({ name, bitsize: bits, regnum: number, type, group, generic })
+function registerXml({ name, bits, number, type, group, generic, outlivesCalls }: RegisterDescription): string {
+  const restored = outlivesCalls ? "no" : undefined;
+  const attributes = Object.entries({
+    name,
+    bitsize: bits,
+    regnum: number,
+    type,
+    group,
+    generic,
+    "save-restore": restored,
+  })
     .filter(([, value]) => value !== undefined)
     .map(([key, value]) => `${key}="${value}"`);
   return `<reg ${attributes.join(" ")}/>`;

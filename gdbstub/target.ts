@@ -8,6 +8,8 @@ export interface RegisterDescription {
   /** A type that GDB predefines, such as `code_ptr` or `ieee_double`; an integer if absent. */
   readonly type?: string;
   readonly group?: string;
+  /** GDB restores registers after it has called a function, but leaves this one as the function did. */
+  readonly outlivesCalls?: boolean;
   /** Its role, for LLDB. */
   readonly generic?: "pc" | "sp" | "ra" | "flags";
 }
@@ -84,7 +86,7 @@ export interface Target extends Inspectable {
   /** Goes back to the first instruction of the program, halted. */
   restart(): void;
 
-  /** False if the register is read-only. */
+  /** False if the register cannot take the value. */
   writeRegister(number: number, value: RegisterValue): boolean;
   /** Has no side effect. The result ends early at the first byte that cannot be read. */
   readMemory(address: number, length: number): Uint8Array;

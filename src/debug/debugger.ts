@@ -95,7 +95,7 @@ export class Debugger implements Target, Workbench {
   writeRegister(number: number, value: RegisterValue): boolean {
     const { name, write } = REGISTERS_BY_NUMBER.get(number)!;
     if (write) this.changes.writeRegister({ name, value: `${value}` });
-    return write !== undefined;
+    return write !== undefined || value === this.readRegister(number);
   }
 
   readValue(address: number, size: number): number | undefined {

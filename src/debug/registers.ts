@@ -71,13 +71,18 @@ function banked(mode: ModeName): Unnumbered[] {
       ({ state }, value) => state.setBanked(ProcessorMode[mode], n, value),
     ),
     group: "banked",
+    outlivesCalls: true,
   }));
 }
 
 function system(name: string): Unnumbered {
   const register = SYSTEM_REGISTERS.find((candidate) => candidate.name === name)!;
   const write = register.writable ? (cpu: Cpu, value: number) => writeSystemRegister(cpu, register, value) : undefined;
-  return { ...word(name.toLowerCase(), (cpu) => readSystemRegister(cpu, register), write), group: "system" };
+  return {
+    ...word(name.toLowerCase(), (cpu) => readSystemRegister(cpu, register), write),
+    group: "system",
+    outlivesCalls: true,
+  };
 }
 
 /** Each of these shows in a plain `info registers`, so only the ones that help with debugging are here. */
