@@ -82,9 +82,9 @@ export class Axp209 implements I2cDevice {
     return { function: MODE_NAMES[this.mode(gpio)] ?? "OFF", level: this.level(gpio), pull: "none", outside };
   }
 
-  driveGpio(gpio: number, drive: PinDrive | undefined): void {
+  driveGpio(gpio: number, drive: PinDrive): void {
     const before = this.level(gpio);
-    this.outside[gpio] = drive ?? "open";
+    this.outside[gpio] = drive;
     const edge = before ? axp.GPIO_FALLING_IRQ : axp.GPIO_RISING_IRQ;
     const interrupts = this.mode(gpio) === GpioMode.INPUT && this.at(axp.GPIO_CONTROLS[gpio]!) & edge;
     if (interrupts && this.level(gpio) !== before) this.raise(Irq.GPIO0 + gpio);

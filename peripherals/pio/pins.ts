@@ -126,8 +126,3 @@ export const PINS: readonly Pin[] = Object.entries(FUNCTIONS).map(([name, functi
     interrupt: interrupt ? Number(interrupt.slice("EINT".length)) : undefined,
   };
 });
-
-/** Takes any letter case. */
-export function findPin(name: string): Pin | undefined {
-  return PINS.find((pin) => pin.name === name.toUpperCase());
-}

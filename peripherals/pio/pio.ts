@@ -26,14 +26,13 @@ export class Pio {
   private readonly sensed: Uint32Array;
   private readonly levels: Uint32Array;
   private readonly outside: Record<string, PinDrive>;
-  private readonly levelListeners = new Set<(pin: Pin, level: boolean) => void>();
   private readonly muxListeners: (() => void)[] = [];
 
-  /** `board` is what the board does to pins until told otherwise. */
   constructor(
     private readonly context: BlockContext<typeof pioBlock>,
     private readonly irq: Line,
-    private readonly board: Readonly<Record<string, PinDrive>> = {},
+    /** Runs when a pin's level changes, and for every pin at a reset. */
+    private readonly levelChanged: (pin: Pin, level: boolean) => void,
   ) {
     this.outputs = context.words("outputs", PORT_LETTERS.length);
     this.sensed = context.words("sensed", PORT_LETTERS.length);
@@ -47,13 +46,12 @@ export class Pio {
       else if (offset % PORT_STRIDE !== DATA.offset) register.onWrite(() => this.reconfigure(port));
       else register.computed(() => this.levels[port]!).onWrite(() => this.propagate(port));
     }
-    // Listeners cannot know what a reset changed, so they hear of every pin.
     context.onReset(() => {
       for (const port of PORTS) {
         this.resolve(port);
         this.levels[port] = this.sensed[port]!;
       }
-      for (const pin of PINS) this.announce(pin);
+      for (const pin of PINS) this.levelChanged(pin, this.level(pin));
     });
   }
 
@@ -72,18 +70,10 @@ export class Pio {
     };
   }
 
-  /** With no drive, the pin goes back to how the board has it. */
-  drive(pin: Pin, drive: PinDrive | undefined): void {
-    if (drive) this.outside[pin.name] = drive;
-    else delete this.outside[pin.name];
+  drive(pin: Pin, drive: PinDrive): void {
+    this.outside[pin.name] = drive;
     this.resolve(pin.port);
     this.propagate(pin.port);
-  }
-
-  /** Runs when a pin's level changes, and for every pin at a reset. Returns the function that ends it. */
-  onLevel(listener: (pin: Pin, level: boolean) => void): () => void {
-    this.levelListeners.add(listener);
-    return () => void this.levelListeners.delete(listener);
   }
 
   /** A function of the table of pins, such as `UART1_TX`. One that no pin has is never muxed. */
@@ -103,7 +93,7 @@ export class Pio {
   }
 
   private outsideOf({ name }: Pin): PinDrive {
-    return this.outside[name] ?? this.board[name] ?? "open";
+    return this.outside[name] ?? "open";
   }
 
   private setting({ port, index }: Pin, { offset, bitsPerPin }: PinSetting): number {
@@ -147,12 +137,8 @@ export class Pio {
       const edge = this.level(pin) ? Trigger.RISING_EDGE : Trigger.FALLING_EDGE;
       if (trigger === edge || trigger === Trigger.BOTH_EDGES) this.latchInterrupt(pin);
       if (trigger !== undefined) this.updateInterrupts();
-      this.announce(pin);
+      this.levelChanged(pin, this.level(pin));
     }
-  }
-
-  private announce(pin: Pin): void {
-    for (const listener of this.levelListeners) listener(pin, this.level(pin));
   }
 
   /** Undefined unless the pin is an external interrupt now. */

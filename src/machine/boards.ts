@@ -1,13 +1,9 @@
-// The boards: what is attached to the chip.
+// The built-in boards, which are board files like any other.
+import chipPro from "../../boards/chip-pro.json" with { type: "json" };
+import evaluationBoard from "../../boards/gr8-evb.json" with { type: "json" };
+import type { Board } from "./board/board.ts";
 
-export interface Board {
-  readonly name: string;
-  readonly description: string;
-  /** The number of the UART that carries the console. */
-  readonly console: number;
-}
+export type { Board };
 
-export const BOARDS = {
-  "chip-pro": { name: "chip-pro", description: "Next Thing C.H.I.P. Pro", console: 1 },
-  "gr8-evb": { name: "gr8-evb", description: "Next Thing GR8 evaluation board", console: 1 },
-} as const satisfies Record<string, Board>;
+/** The tests check these against the schema, which spares each start the cost of doing so. */
+export const BOARDS = { "chip-pro": chipPro as Board, "gr8-evb": evaluationBoard as Board };

@@ -3,6 +3,7 @@ import type { Workbench } from "../workbench.ts";
 import { catchCommands } from "./catches.ts";
 import { controlCommands } from "./control.ts";
 import { memoryCommands } from "./memory.ts";
+import { outsideCommands } from "./outside.ts";
 import { peripheralCommands } from "./peripherals.ts";
 import { statusCommands } from "./status.ts";
 import type { MonitorGroup } from "./table.ts";
@@ -14,5 +15,6 @@ export const MONITOR_GROUPS: readonly ((workbench: Workbench) => MonitorGroup)[]
   watchCommands,
   catchCommands,
   memoryCommands,
+  outsideCommands,
   statusCommands,
 ];

@@ -1,19 +1,27 @@
-// Wires the blocks through which the chip meets the board: pins, serial ports, two-wire buses and inputs.
-import { AXP209_ADDRESS, Axp209 } from "../../../peripherals/parts/axp209.ts";
-import { Contact } from "../../../peripherals/parts/contact.ts";
+// Wires the blocks through which the chip meets the board, and the board's power manager, pins and keys.
+import { PINS } from "../../../peripherals/pio/pins.ts";
 import { Pio } from "../../../peripherals/pio/pio.ts";
+import { wireKeys } from "../board/keys.ts";
+import { Pins } from "../board/pins.ts";
+import { wirePmic } from "../board/pmic.ts";
 import type { Board } from "../boards.ts";
 import { IO } from "../memory-map/io.ts";
 import type { Wiring } from "../wiring.ts";
+import { wireSensors } from "./sensors.ts";
 import { wireSerial } from "./serial.ts";
 import type { System } from "./system.ts";
 import { wireTwoWire } from "./two-wire.ts";
 
-export function wireIo(wiring: Wiring, _board: Board, system: System) {
-  const pio = new Pio(wiring.block(IO.PIO), wiring.interrupt(IO.PIO));
+export function wireIo(wiring: Wiring, board: Board, system: System) {
+  const pio = new Pio(wiring.block(IO.PIO), wiring.interrupt(IO.PIO), (pin, level) => pins.announce(pin.name, level));
+  const pins: Pins = new Pins(wiring, board);
+  for (const pin of PINS)
+    pins.add(pin.name, { status: () => pio.status(pin), drive: (drive) => pio.drive(pin, drive) });
+  const uarts = wireSerial(wiring, system, pio);
   const i2c = wireTwoWire(wiring, system, pio);
-  const powerKey = new Contact<true>(wiring.part("power-key"));
-  const wires = { irq: system.nmi, powerOff: wiring.chassis.powerOff, powerKey, gpioChanged() {} };
-  i2c[0]!.attach(AXP209_ADDRESS, new Axp209(wiring.part("AXP209"), wires));
-  return { pio, i2c, uarts: wireSerial(wiring, system, pio) };
+  const { sensors, ladders } = wireSensors(wiring, system, pio);
+  const powerKey = board.pmic === "axp209" ? wirePmic(wiring, i2c[0]!, system.nmi, pins) : undefined;
+  const keys = wireKeys(wiring, board, { pins, ladders, powerKey });
+  pins.fitBoard();
+  return { pio, pins, uarts, i2c, sensors, keys };
 }

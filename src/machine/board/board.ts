@@ -1,0 +1,39 @@
+// A board, as its file describes it. boards/board.schema.json has the rules.
+import type { PinDrive } from "../../../peripherals/pio/pio.ts";
+import { UserError } from "../user-error.ts";
+
+export interface OnPin {
+  readonly pin: string;
+  readonly activeLow?: boolean;
+}
+
+export interface OnLadder {
+  readonly lradc: number;
+  readonly millivolts: number;
+}
+
+/** The table of parts knows each type's other keys. */
+export interface PartEntry {
+  readonly type: string;
+}
+
+export interface Board {
+  readonly version: number;
+  readonly name: string;
+  readonly description?: string;
+  /** The number of the UART that carries the console. */
+  readonly console: number;
+  readonly pmic?: "axp209" | "none";
+  readonly pins?: Readonly<Record<string, PinDrive>>;
+  readonly leds?: Readonly<Record<string, OnPin>>;
+  readonly keys?: Readonly<Record<string, OnPin | OnLadder>>;
+  readonly parts?: readonly PartEntry[];
+  readonly media?: Readonly<Partial<Record<"sd" | "nand" | "spi-nor", string>>>;
+  /** The file that it was read from, for messages. */
+  readonly file?: string;
+}
+
+/** `key` is a path into the file, such as `parts[0].address`. */
+export function boardError({ file, name }: Pick<Board, "file" | "name">, key: string, cause: string): UserError {
+  return new UserError(`${file ?? `Board ${name}`}: ${key}: ${cause}`);
+}
