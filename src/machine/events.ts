@@ -35,9 +35,10 @@ export function reporters(
   const seen = new Set<string>();
   return (part) => {
     const diagnose = (kind: Diagnostic["kind"], problem: string, remedy?: string) => {
-      const key = `${part} ${problem}`;
-      const isFirst = seen.size < MOST_DIAGNOSTICS && !seen.has(key);
-      if (isFirst) seen.add(key);
+      // A loop that makes the same mistake at a thousand addresses is one mistake.
+      const keys = [`${part} ${problem}`, `${part} ${kind === "no-register" ? pc() : problem}`];
+      const isFirst = seen.size < MOST_DIAGNOSTICS && !keys.some((key) => seen.has(key));
+      if (isFirst) for (const key of keys) seen.add(key);
       emit("diagnostic", { kind, part, problem, remedy, pc: pc(), isFirst });
     };
     return {

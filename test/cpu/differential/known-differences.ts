@@ -93,6 +93,10 @@ export const KNOWN_DIFFERENCES = [
       field(state.get(Slot.FPSCR), 16, 3) !== 0,
   },
   {
+    reason: "Left to the implementation: whether a STREX passes after a random LDREX or store",
+    appliesIn: ({ name }, state) => name.startsWith("STREX") && state.get(Slot.EXCLUSIVE_OPEN) !== 0,
+  },
+  {
     reason: "Unpredictable: SP in a Thumb exclusive access",
     applies: ({ name, word, thumb }) =>
       thumb && /^(LD|ST)REX/.test(name) && [0, 8, 12].some((lsb) => field(word, lsb, 4) === 13),

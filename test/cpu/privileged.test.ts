@@ -1,0 +1,27 @@
+// What Unicorn cannot show: the same bare-metal programs must print the same here as on QEMU's Cortex-A8.
+import { readFileSync } from "node:fs";
+import { expect, test } from "vitest";
+import { runFirmware, runFirmwareOnQemu } from "../support/firmware.ts";
+
+const read = (name) => readFileSync(new URL(`programs/${name}`, import.meta.url), "utf8");
+const options = { memory: "dram", files: { "probe.h": read("probe.h") }, flags: ["-DSEMIHOSTING_CONSOLE"] };
+
+test.each([
+  ["the MMU", "mmu.c", "walks from TTBR1 disabled"],
+  ["exceptions and system registers", "exceptions.c", "version 3"],
+])("%s behave as on QEMU, on both engines", async (_, file, lastLine) => {
+  const qemu = await runFirmwareOnQemu(read(file), options);
+  expect(qemu.stdout).toContain(lastLine);
+  for (const engine of ["jit", "interpreter"]) {
+    const ours = await runFirmware(read(file), { ...options, args: ["--engine", engine] });
+    expect(ours.stdout, ours.stderr).toBe(qemu.stdout);
+    expect(ours.exitCode).toBe(0);
+  }
+});
+
+test("the performance monitor counts cycles, instructions and software increments", async () => {
+  const { stdout } = await runFirmware(read("counters.c"), options);
+  expect(stdout).toBe(
+    "PMCR 41002001, increments 1, overflows 4\ninstructions 128\ncycles 128\ndivided 200\nstopped 0\n",
+  );
+});
