@@ -1,9 +1,9 @@
-// The guests and drivers that other tests rely on, checked on QEMU so that a fault here is never the emulator's.
+// The guests and drivers that other tests rely on, checked mostly on QEMU, apart from the emulator's faults.
 import { readFileSync } from "node:fs";
 import { beforeAll, describe, expect, test } from "vitest";
 import { qemuFirmwareArguments, qemuLinuxArguments } from "../../scripts/lib/qemu.js";
 import { startProgram } from "../support/cli.ts";
-import { compileFirmware, runFirmwareOnQemu, symbolsOf } from "../support/firmware.ts";
+import { compileFirmware, runFirmware, runFirmwareOnQemu, symbolsOf } from "../support/firmware.ts";
 import { startGdb } from "../support/gdb.ts";
 import { changedDtb, compileLinuxProgram, guests, initramfs, runTool } from "../support/guests.ts";
 import { waitForShell } from "../support/linux.ts";
@@ -22,6 +22,11 @@ describe.each([false, true])("firmware, with thumb %s", (thumb) => {
     const { stdout, exitCode } = await runFirmwareOnQemu(source, { thumb });
     expect({ stdout, exitCode }).toEqual({ stdout: "undefined\n42 00ab text -5000000000\n", exitCode: 7 });
   });
+});
+
+test("firmware has a console on gr8's UART1", async () => {
+  const { stdout, exitCode } = await runFirmware('int main(void) { puts("key?"); return getchar(); }', { input: "A" });
+  expect({ stdout, exitCode }).toEqual({ stdout: "key?\n", exitCode: 65 });
 });
 
 test("firmware may be assembly", async () => {
