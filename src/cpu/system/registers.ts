@@ -7,6 +7,7 @@ import { constant, operation, type SystemRegister, stored } from "./register.ts"
 import { ASID_MASK, Sctlr, SystemSlot } from "./slots.ts";
 
 const ALL = 0xffffffff;
+const MIDR = 0x413fc082;
 const CACHE_GEOMETRY = [0xe00fe01a, 0x200fe01a, 0xf03fe03a];
 
 const invalidateAll = (cpu: Cpu) => cpu.mmu.tlb.invalidateAll();
@@ -22,6 +23,15 @@ function contextWritten(cpu: Cpu, value: number, before: number): void {
 
 function vectorBaseWritten(cpu: Cpu, value: number, before: number): void {
   if (value !== before && cpu.hooks.vectorsMoved?.(before, value)) cpu.stop();
+}
+
+/** Software reads these to learn that a later register is absent: beside MIDR they repeat it, and the rest are zero. */
+function unallocatedIdentifiers(): SystemRegister[] {
+  const reserved = Array.from({ length: 42 }, (_, index) => `${(index + 22) >> 3} ${(index + 22) & 7}`);
+  return [
+    ...[4, 6, 7].map((opcode) => constant(`15 0 0 0 ${opcode}`, "MIDR alias", MIDR)),
+    ...reserved.map((place) => constant(`15 0 0 ${place}`, "reserved identifier", 0)),
+  ];
 }
 
 const Par = { FAILED: 1, SUPERSECTION: 2, STATUS: 0xf } as const;
@@ -51,7 +61,7 @@ function tlbOperations(crm: number, prefix: string): SystemRegister[] {
 
 // biome-ignore format: one line for each register
 export const SYSTEM_REGISTERS: readonly SystemRegister[] = [
-  constant("15 0 0 0 0", "MIDR", 0x413fc082),
+  constant("15 0 0 0 0", "MIDR", MIDR),
   constant("15 0 0 0 1", "CTR", 0x82048004),
   constant("15 0 0 0 2", "TCMTR", 0),
   constant("15 0 0 0 3", "TLBTR", 0x00202001),
@@ -70,6 +80,7 @@ export const SYSTEM_REGISTERS: readonly SystemRegister[] = [
   constant("15 0 0 2 3", "ID_ISAR3", 0x11112131),
   constant("15 0 0 2 4", "ID_ISAR4", 0x00011142),
   constant("15 0 0 2 5", "ID_ISAR5", 0),
+  ...unallocatedIdentifiers(),
   { address: "15 1 0 0 0", name: "CCSIDR", read: (cpu) => CACHE_GEOMETRY[cpu.state.get(SystemSlot.CSSELR)] ?? 0 },
   constant("15 1 0 0 1", "CLIDR", 0x0a000023),
   constant("15 1 0 0 7", "AIDR", 0),

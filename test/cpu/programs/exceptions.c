@@ -17,6 +17,8 @@ static void entries(void) {
   TRY(".word 0xf590f000 @ PLDW", );
   TRY(".word 0xe1400070 @ HVC", );
   TRY("mrc p7, 0, r0, c0, c0, 0", );
+  printf("MIDR alias %d, reserved %x\n", MRC("0, %0, c0, c0, 6") == MRC("0, %0, c0, c0, 0"), MRC("0, %0, c0, c2, 6") | MRC("0, %0, c0, c7, 7"));
+  show("unallocated identifiers");
   AS_USER(MRC(SCTLR)); show("SCTLR from User mode");
   AS_USER(MRC("0, %0, c13, c0, 3")); show("reading TPIDRURO");
   AS_USER(MCR("0, %0, c13, c0, 3", 1)); show("writing it");
