@@ -1,6 +1,6 @@
 // The XML documents that tell a debugger about the target, and look-ups in its description.
 import { ADDRESS_SPACE } from "./limits.ts";
-import type { RegisterDescription, TargetDescription } from "./target.ts";
+import type { RegisterDescription, TargetDescription, VectorType } from "./target.ts";
 
 export function coreRegisters(description: TargetDescription): readonly RegisterDescription[] {
   return description.features[0].registers;
@@ -26,6 +26,15 @@ function registerXml({ name, bits, number, type, group, generic, outlivesCalls }
   return `<reg ${attributes.join(" ")}/>`;
 }
 
+function vectorXml({ name: id, views }: VectorType): string[] {
+  return [
+    ...views.map(({ name, lane, count }) => `<vector id="${id}_${name}" type="${lane}" count="${count}"/>`),
+    `<union id="${id}">`,
+    ...views.map(({ name }) => `<field name="${name}" type="${id}_${name}"/>`),
+    "</union>",
+  ];
+}
+
 export function targetXml({ architecture, features }: TargetDescription): string {
   return [
     '<?xml version="1.0"?>',
@@ -34,8 +43,9 @@ export function targetXml({ architecture, features }: TargetDescription): string
     `<architecture>${architecture}</architecture>`,
     // Under its default OS ABI, GDB would treat the target as a Linux process.
     "<osabi>none</osabi>",
-    ...features.flatMap(({ name, registers }) => [
+    ...features.flatMap(({ name, vectors = [], registers }) => [
       `<feature name="${name}">`,
+      ...vectors.flatMap(vectorXml),
       ...registers.map(registerXml),
       "</feature>",
     ]),

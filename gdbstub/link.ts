@@ -6,6 +6,8 @@ import { Reply } from "./wire.ts";
 
 /** A web page can make a browser post packets to a loopback port. No debugger opens like this. */
 const HTTP_REQUEST = /^(GET|HEAD|POST|PUT|OPTIONS) /;
+/** GDB repeats its first packet while a server is slow to start, and a second answer would put it out of step. */
+const REPEATED_GREETING = /^\+*(\$qSupported[^#]*#..)\1+/;
 
 export interface LinkListener {
   packet(body: string): void;
@@ -82,10 +84,11 @@ export class Link {
   }
 
   private receive(chunk: Buffer): void {
-    if (!this.heard && HTTP_REQUEST.test(chunk.toString("latin1", 0, "OPTIONS ".length))) this.close();
+    const opening = this.heard ? "" : chunk.toString("latin1");
     this.heard = true;
+    if (HTTP_REQUEST.test(opening)) this.close();
     if (!this.open) return;
-    this.reader.feed(chunk);
+    this.reader.feed(opening ? Buffer.from(opening.replace(REPEATED_GREETING, "$1"), "latin1") : chunk);
     this.pump();
   }
 

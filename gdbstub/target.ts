@@ -4,8 +4,8 @@ export interface RegisterDescription {
   readonly name: string;
   /** The protocol's number for it. Gaps are allowed. */
   readonly number: number;
-  readonly bits: 32 | 64;
-  /** A type that GDB predefines, such as `code_ptr` or `ieee_double`; an integer if absent. */
+  readonly bits: 32 | 64 | 128;
+  /** A type that GDB predefines, such as `code_ptr`, or one of the feature's `vectors`; an integer if absent. */
   readonly type?: string;
   readonly group?: string;
   /** GDB restores registers after it has called a function, but leaves this one as the function did. */
@@ -14,8 +14,15 @@ export interface RegisterDescription {
   readonly generic?: "pc" | "sp" | "ra" | "flags";
 }
 
+/** A register type that can be seen as lanes of several kinds. */
+export interface VectorType {
+  readonly name: string;
+  readonly views: readonly { readonly name: string; readonly lane: string; readonly count: number }[];
+}
+
 export interface Feature {
   readonly name: string;
+  readonly vectors?: readonly VectorType[];
   readonly registers: readonly RegisterDescription[];
 }
 

@@ -54,16 +54,21 @@ export function spell(bytes: Uint8Array, encoding: "hex" | "latin1"): string {
   return Buffer.from(bytes.buffer, bytes.byteOffset, bytes.length).toString(encoding);
 }
 
-const scratch = Buffer.alloc(8);
+/** The same bytes in the other order. */
+function reversed(digits: string): string {
+  return Buffer.from(digits, "hex").reverse().toString("hex");
+}
+
+const scratch = Buffer.alloc(4);
 
 export function spellRegister({ bits }: RegisterDescription, value: RegisterValue): string {
-  if (typeof value === "bigint") scratch.writeBigUInt64LE(value);
-  else scratch.writeUInt32LE(value >>> 0);
-  return scratch.toString("hex", 0, bits / 8);
+  if (typeof value === "bigint") return reversed(value.toString(16).padStart(bits / 4, "0"));
+  scratch.writeUInt32LE(value >>> 0);
+  return scratch.toString("hex");
 }
 
 export function parseRegister({ bits }: RegisterDescription, text: string): RegisterValue {
   const bytes = parseBytes(text);
   if (bytes.length * 8 !== bits) throw new MalformedPacket();
-  return bits === 64 ? bytes.readBigUInt64LE() : bytes.readUInt32LE();
+  return bits > 32 ? BigInt(`0x${reversed(text)}`) : bytes.readUInt32LE();
 }

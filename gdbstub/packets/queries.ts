@@ -1,15 +1,15 @@
 // Negotiation, the documents that describe the target, its one thread, and monitor commands.
 import { MEMORY_MAP_XML, targetXml } from "../description.ts";
 import { PACKET_SIZE, READ_LENGTH } from "../limits.ts";
-import type { Target } from "../target.ts";
 import { match, parseBytes, parseSpan, Reply, THREAD } from "../wire.ts";
-import type { Handler, Handlers } from "./handler.ts";
+import type { Conversation, Handler, Handlers } from "./handler.ts";
 
 const FEATURES = [
   `PacketSize=${PACKET_SIZE.toString(16)}`,
   "QStartNoAckMode+",
   "qXfer:features:read+",
   "qXfer:memory-map:read+",
+  "qXfer:threads:read+",
   "swbreak+",
   "hwbreak+",
   "vContSupported+",
@@ -24,12 +24,12 @@ const supported: Handler = (session, args) => {
 };
 
 /** Serves a document in the pieces that the client asks for. */
-function document(annex: string, content: (target: Target) => string): Handler {
-  return ({ target }, args) => {
+function document(annex: string, content: (session: Conversation) => string): Handler {
+  return (session, args) => {
     const [name, span] = match(/^([^:]*):(.*)$/, args);
     if (name !== annex) return Reply.malformed;
     const { address: offset, length } = parseSpan(span);
-    const text = content(target);
+    const text = content(session);
     const end = offset + Math.min(length, READ_LENGTH);
     return (end < text.length ? "m" : "l") + text.slice(offset, end);
   };
@@ -44,9 +44,14 @@ export const queryPackets: Handlers = {
   },
   "vCont?": () => "vCont;c;C;s;S;r",
 
-  "qXfer:features:read:*": document("target.xml", (target) => targetXml(target.description)),
+  "qXfer:features:read:*": document("target.xml", ({ target }) => targetXml(target.description)),
   "qXfer:memory-map:read:*": document("", () => MEMORY_MAP_XML),
 
+  // GDB lists the threads after every step. This takes it one packet, and the older pair two.
+  "qXfer:threads:read:*": document(
+    "",
+    ({ attached }) => `<threads>${attached ? `<thread id="${THREAD}"/>` : ""}</threads>`,
+  ),
   qfThreadInfo: ({ attached }) => (attached ? `m${THREAD}` : "l"),
   qsThreadInfo: () => "l",
   qC: () => `QC${THREAD}`,

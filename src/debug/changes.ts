@@ -6,7 +6,7 @@ import { REGISTERS_BY_NAME } from "./registers.ts";
 export function defineChanges(machine: Machine) {
   const { inputs, cpu, bus } = machine;
   return {
-    /** The value is in decimal, since 64 bits do not fit a number. */
+    /** The value is in decimal, since the wide registers do not fit a number. */
     writeRegister: inputs.define("debugger/register", ({ name, value }: { name: string; value: string }) =>
       REGISTERS_BY_NAME.get(name)?.write?.(cpu, BigInt(value)),
     ),

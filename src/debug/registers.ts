@@ -1,5 +1,11 @@
 // The CPU's registers as a debugger sees them: one table gives the target description and the accessors.
-import type { Feature, RegisterDescription, RegisterValue, TargetDescription } from "../../gdbstub/index.ts";
+import type {
+  Feature,
+  RegisterDescription,
+  RegisterValue,
+  TargetDescription,
+  VectorType,
+} from "../../gdbstub/index.ts";
 import type { Cpu } from "../cpu/cpu.ts";
 import { Slot } from "../cpu/layout.ts";
 import { type ModeName, ProcessorMode, Psr, SPSR } from "../cpu/state.ts";
@@ -43,15 +49,30 @@ function setCpsr({ state }: Cpu, value: number): void {
   state.cpsr = value;
 }
 
-function doubleword(n: number): Unnumbered {
-  const view = ({ state: { extension } }: Cpu) => new DataView(extension.buffer, extension.byteOffset + n * 8, 8);
+/** The nth register of this width in the file that VFP and NEON share. */
+function extension(name: string, n: number, bits: 64 | 128, type: string): Unnumbered {
+  const words = ({ state }: Cpu) => state.extension.subarray((n * bits) / 32, ((n + 1) * bits) / 32);
   return {
-    name: `d${n}`,
-    bits: 64,
-    type: "ieee_double",
-    read: (cpu) => view(cpu).getBigUint64(0, true),
-    write: (cpu, value) => view(cpu).setBigUint64(0, BigInt(value), true),
+    name,
+    bits,
+    type,
+    read: (cpu) => words(cpu).reduceRight((value, part) => (value << 32n) | BigInt(part), 0n),
+    write: (cpu, value) =>
+      words(cpu).set(words(cpu).map((_, index) => Number(BigInt.asUintN(32, BigInt(value) >> BigInt(index * 32))))),
   };
+}
+
+const QUADWORD: VectorType = {
+  name: "neon_q",
+  views: [
+    ...[8, 16, 32, 64].map((bits) => ({ name: `u${bits}`, lane: `uint${bits}`, count: 128 / bits })),
+    { name: "f32", lane: "ieee_single", count: 4 },
+    { name: "f64", lane: "ieee_double", count: 2 },
+  ],
+};
+
+function quadword(n: number): Unnumbered {
+  return { ...extension(`q${n}`, n, 128, QUADWORD.name), group: "vector", outlivesCalls: true };
 }
 
 function floatingPointControl(name: "FPSCR" | "FPEXC"): Unnumbered {
@@ -109,11 +130,17 @@ const FEATURES = [
     { ...word("cpsr", ({ state }) => state.cpsr, setCpsr), generic: "flags" },
   ]),
   feature("org.gnu.gdb.arm.vfp", [
-    ...Array.from({ length: 32 }, (_, n) => doubleword(n)),
+    ...Array.from({ length: 32 }, (_, n) => extension(`d${n}`, n, 64, "ieee_double")),
     floatingPointControl("FPSCR"),
   ]),
-  // Its presence makes GDB build the q registers from the d registers.
-  feature("org.gnu.gdb.arm.neon", []),
+  // GDB is meant to build these from the d registers, but 13.1 does not.
+  {
+    ...feature(
+      "org.gnu.gdb.arm.neon",
+      Array.from({ length: 16 }, (_, n) => quadword(n)),
+    ),
+    vectors: [QUADWORD],
+  },
   feature("gr8.banked", (["usr", "fiq", "irq", "svc", "abt", "und", "mon"] as const).flatMap(banked)),
   feature("gr8.system", [floatingPointControl("FPEXC"), ...USEFUL_SYSTEM_REGISTERS.split(" ").map(system)]),
 ] as const satisfies readonly Feature[];

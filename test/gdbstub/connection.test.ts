@@ -39,6 +39,13 @@ describe("framing", () => {
     expect(await client.ask("m0,1")).toBe("61");
   });
 
+  test("a greeting that GDB repeated while the server started is answered once", async () => {
+    const { client } = await connectToMock();
+    client.write(`+${packet("qSupported:swbreak+").repeat(3)}`);
+    expect(await client.reply()).toContain("PacketSize");
+    expect(await client.ask("vMustReplyEmpty")).toBe("");
+  });
+
   test("packets inside an HTTP request are not obeyed", async () => {
     const { client, target } = await connectToMock();
     client.write(`POST / HTTP/1.1\r\n\r\n${packet("k")}`);
