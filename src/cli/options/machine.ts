@@ -1,14 +1,11 @@
 // Which machine is emulated, and how.
-import { BOARDS } from "../../machine/boards.ts";
 import { optionGroup } from "./group.ts";
-import { oneOf, single } from "./values.ts";
-
-const BOARD_NAMES = Object.keys(BOARDS) as (keyof typeof BOARDS)[];
+import { oneOf, single, text } from "./values.ts";
 
 export const machine = optionGroup({
   title: "Machine",
   options: {
-    board: single("board", `${BOARD_NAMES.join(" or ")}; default chip-pro`, oneOf(BOARD_NAMES)),
+    board: single("board", "chip-pro, the default, gr8-evb, or a board file", text),
     speed: single(
       "speed",
       "real, the default, keeps guest time from outrunning the wall clock; max never waits",
@@ -16,5 +13,8 @@ export const machine = optionGroup({
     ),
     engine: single("engine", "jit, the default, or interpreter; results are the same", oneOf(["jit", "interpreter"])),
   },
-  settings: ({ board = "chip-pro", speed = "real", engine }) => ({ board: BOARDS[board], speed, engine }),
+  async settings({ board = "chip-pro", speed = "real", engine }) {
+    const { loadBoard } = await import("../../host/board-file.ts");
+    return { board: loadBoard(board), speed, engine };
+  },
 });
