@@ -1,7 +1,13 @@
 // The vocabulary in which every register is declared, once. Dispatch, SVD, traces and docs all derive from it.
 
 export type Access =
-  "read-write" | "read-only" | "write-only" | "write-1-to-clear" | "write-0-to-clear" | "self-clearing";
+  | "read-write"
+  | "read-only"
+  | "write-only"
+  | "write-1-to-clear"
+  | "write-0-to-clear"
+  | "write-1-to-set"
+  | "self-clearing";
 
 /** Meanings of a field's values: a name such as `DIV_4`, or a name and a description. */
 export type Values = Readonly<Record<number, string | readonly [name: string, description: string]>>;

@@ -68,6 +68,7 @@ function shapeOf(block: BlockSpec, key: string, spec: RegisterSpec): RegisterSha
     "write-only": 0,
     "write-1-to-clear": 0,
     "write-0-to-clear": 0,
+    "write-1-to-set": 0,
     "self-clearing": 0,
   };
   const fields: FieldLayout[] = [];

@@ -16,6 +16,7 @@ export class Register {
   private readonly storedMask: number;
   private readonly clearByOne: number;
   private readonly clearByZero: number;
+  private readonly setByOne: number;
   private readonly selfClearing: number;
   private readonly hiddenMask: number;
 
@@ -28,6 +29,7 @@ export class Register {
     this.storedMask = masks["read-write"] | masks["write-only"];
     this.clearByOne = masks["write-1-to-clear"];
     this.clearByZero = masks["write-0-to-clear"];
+    this.setByOne = masks["write-1-to-set"];
     this.selfClearing = masks["self-clearing"];
     this.hiddenMask = masks["write-only"];
   }
@@ -93,13 +95,14 @@ export class Register {
   preview(value: number, lanes: number): number {
     const stored = this.storedMask & lanes;
     const cleared = ((value & this.clearByOne) | (~value & this.clearByZero)) & lanes;
-    return (((this.value & ~stored) | (value & stored)) & ~cleared) >>> 0;
+    const set = value & (stored | (this.setByOne & lanes));
+    return (((this.value & ~stored) | set) & ~cleared) >>> 0;
   }
 
   /** A guest write. Self-clearing bits reach the hooks but are not stored; a model that takes time sets them itself. */
   write(value: number, lanes: number, size: number): void {
     const previous = this.value;
-    const untouched = (previous & ~(this.clearByOne | this.selfClearing)) | this.clearByZero;
+    const untouched = (previous & ~(this.clearByOne | this.setByOne | this.selfClearing)) | this.clearByZero;
     const written = ((value & lanes) | (untouched & ~lanes)) >>> 0;
     if (this.gate && !this.gate(written)) return;
     this.value = this.preview(value, lanes);

@@ -167,7 +167,8 @@ export class RegisterMap {
           address: base + layout.offset,
           placement,
           layout,
-          shortNames: shortRegisterNames(layout.name, prefixes),
+          // The name of an array stands for all of its elements.
+          shortNames: [...new Set([layout.name, layout.key])].flatMap((form) => shortRegisterNames(form, prefixes)),
         }))
         .sort((a, b) => a.address - b.address);
       this.entries.set(placement, entries);
