@@ -15,10 +15,17 @@ export interface Kernel extends Program {
 
 /** As U-Boot's kernel_addr_r: above where the kernel unpacks to, so that it need not move itself first. */
 const ZIMAGE_ADDRESS = DRAM.base + 0x0200_0000;
-/** The choices that a kernel's configuration has for where its RAM starts, and for its own place in that RAM. */
+/** The virtual addresses at which a kernel can be configured to see RAM. */
 const PAGE_OFFSETS = [0xc000_0000, 0xb000_0000, 0x8000_0000];
-const TEXT_OFFSETS = [0x8000, 0x10_8000, 0x20_8000, 0x30_8000];
-const PAGE_DIRECTORY_SIZE = 0x4000;
+/** How far into RAM a kernel must lie. One that supports certain other chips too needs more than usual. */
+const USUAL_TEXT_OFFSET = 0x8000;
+/** `code` is the bytes of `add r4, r8, #offset`, in ARM and in Thumb. */
+const TEXT_OFFSETS = [
+  { offset: 0x10_8000, code: ["424988e2", "08f58414"] },
+  { offset: 0x20_8000, code: ["824988e2", "08f50214"] },
+  { offset: 0x30_8000, code: ["c24988e2", "08f54214"] },
+];
+const START_UP_CODE = 512;
 /** The top four bits of an ARM instruction that has no condition are at least this. */
 const ALWAYS = 0xe;
 
@@ -46,14 +53,11 @@ function fromElf(file: InputFile): Kernel {
   return { chunks, entry: program.entry + shift, isLinux: true };
 }
 
-/** An Image has no header, but its data points to its first page directory, which lies just below its code. */
+/** An Image has no header, but its first instructions give its offset away as they locate the page tables. */
 function textOffsetOf(image: Buffer): number {
-  const words = new Uint32Array(Uint8Array.from(image).buffer, 0, image.length >> 2);
-  for (const pageOffset of PAGE_OFFSETS) {
-    const found = TEXT_OFFSETS.find((offset) => words.includes(pageOffset + offset - PAGE_DIRECTORY_SIZE));
-    if (found) return found;
-  }
-  return TEXT_OFFSETS[0]!;
+  const start = image.subarray(0, START_UP_CODE);
+  const found = TEXT_OFFSETS.find(({ code }) => code.some((bytes) => start.includes(bytes, 0, "hex")));
+  return found?.offset ?? USUAL_TEXT_OFFSET;
 }
 
 function fromImage(file: InputFile): Kernel {
