@@ -10,7 +10,10 @@ export function allRegisters(description: TargetDescription): readonly RegisterD
   return description.features.flatMap((feature) => feature.registers);
 }
 
-function registerXml({ name, bits, number, type, group, generic, outlivesCalls }: RegisterDescription): string {
+function registerXml(register: RegisterDescription): string {
+  const { name, bits, number, group, generic, outlivesCalls } = register;
+  // GDB's default is signed, which would turn a high address in a register into one past the memory map.
+  const type = register.type ?? `uint${bits}`;
   const restored = outlivesCalls ? "no" : undefined;
   const attributes = Object.entries({
     name,

@@ -5,7 +5,7 @@ export interface RegisterDescription {
   /** The protocol's number for it. Gaps are allowed. */
   readonly number: number;
   readonly bits: 32 | 64 | 128;
-  /** A type that GDB predefines, such as `code_ptr`, or one of the feature's `vectors`; an integer if absent. */
+  /** A type that GDB predefines, such as `code_ptr`, or one of the feature's `vectors`; unsigned if absent. */
   readonly type?: string;
   readonly group?: string;
   /** GDB restores registers after it has called a function, but leaves this one as the function did. */

@@ -81,7 +81,7 @@ describe("breakpoints", () => {
   test.each([
     ["i == 399999", 399999],
     ["i > 300000 && mixed.small == -5 && i % 7 == 3", 300037],
-    ["mixed.large / 3 >= 0x1900000000 || $r0 < 0", 307200],
+    ["mixed.large / 3 >= 0x1900000000 || (int)$r0 < 0", 307200],
   ])("the condition %s is evaluated in the server", async (condition, first) => {
     const { gdb } = await start("hot_loop");
     await gdb.command(`break visit if ${condition}`);
@@ -113,6 +113,13 @@ describe("registers and memory", () => {
     expect(await gdb.command("x/x 0x90000000")).toContain("Cannot access memory at address 0x90000000");
     await gdb.command("maint flush register-cache");
     expect([await gdb.evaluate("$dfsr"), await gdb.evaluate("$dfar")]).toEqual([0, 0]);
+  });
+
+  test("a register that holds an address above 2 GiB can be followed", async () => {
+    const { gdb } = await start("paging");
+    await commands(gdb, "tbreak *((int)set_pll + 0x80000000)", "continue");
+    expect(await gdb.command("x/i $lr - 4")).toMatch(/^0xc0\w+:\s+bl/);
+    expect(await gdb.command("x/x $r0")).toMatch(/^0xf0000000:\s+0x/);
   });
 
   test("dumping a UART's registers twice leaves its input for the guest", async () => {

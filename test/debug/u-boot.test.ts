@@ -10,12 +10,14 @@ import { commands } from "./scenarios.ts";
 
 test("Debian's binary: watchpoints find the SPL's write to PLL5 and the banner's first character", async () => {
   const { gr8, gdb } = await debugGr8([guests.chipUBoot().image]);
-  expect(await commands(gdb, "monitor watch uart1.thr if value > ' '", "continue")).toMatch(
-    /writes 0x0*55 to UART1.UART_THR/,
-  );
+  // The banner opens with a line break.
+  expect(await commands(gdb, "monitor watch uart1.thr", "continue")).toMatch(/writes 0x0*d to UART1.UART_THR/);
+  expect(gr8.stdout).toBe("");
+  await commands(gdb, "monitor unwatch 1", "monitor watch uart1.thr if value == 'U'", "continue");
+  expect(await gdb.command("monitor watch list")).toContain("hits: 1");
   expect(gr8.stdout.trim()).toBe("");
 
-  await commands(gdb, "monitor unwatch 1", "watch *(unsigned *)0x01c20020");
+  await commands(gdb, "monitor unwatch all", "watch *(unsigned *)0x01c20020");
   expect(await gdb.command("continue")).toMatch(/Old value = \d+\nNew value = \d+/);
   expect(await gdb.evaluate("$pc")).toBeLessThan(0x8000);
   expect(await gdb.command("x/i $pc - 2")).toContain("str");
@@ -57,7 +59,7 @@ test("a build with DWARF is followed from the SPL to after relocation", async ()
   const original = readFileSync(binary).subarray((symbols.board_init_r & ~1) - symbols._start);
   expect(await client.ask(`m${relocated.toString(16)},10`)).toBe(original.toString("hex", 0, 16));
   client.send("c");
-  await second.stopAutoboot();
+  await second.waitFor("NAND:");
   client.write("\x03");
   expect(await client.reply()).toMatch(/^T02/);
 });
