@@ -33,7 +33,7 @@ export class Bench {
   #interrupts = new Map();
 
   constructor(board = "chip-pro") {
-    this.machine = new Machine({ board: BOARDS[board], engine: "interpreter" });
+    this.machine = new Machine({ board: BOARDS[board] ?? board, engine: "interpreter" });
     this.machine.on("diagnostic", ({ kind, part, problem }) => this.diagnostics.push(`${kind} ${part}: ${problem}`));
     this.machine.on("interrupt", ({ name }, level) => this.#interrupts.set(name, level));
     this.machine.on("reset", (cause) => {

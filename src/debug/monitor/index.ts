@@ -6,12 +6,14 @@ import { memoryCommands } from "./memory.ts";
 import { outsideCommands } from "./outside.ts";
 import { peripheralCommands } from "./peripherals.ts";
 import { statusCommands } from "./status.ts";
+import { systemCommands } from "./system.ts";
 import type { MonitorGroup } from "./table.ts";
 import { watchCommands } from "./watches.ts";
 
 export const MONITOR_GROUPS: readonly ((workbench: Workbench) => MonitorGroup)[] = [
   controlCommands,
   peripheralCommands,
+  systemCommands,
   watchCommands,
   catchCommands,
   memoryCommands,

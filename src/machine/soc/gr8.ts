@@ -3,13 +3,15 @@ import { attachParts } from "../board/parts.ts";
 import type { Board } from "../boards.ts";
 import type { Wiring } from "../wiring.ts";
 import { wireIo } from "./io.ts";
+import { wireSpi } from "./spi.ts";
 import { wireSystem } from "./system.ts";
 
 export function wireGr8(wiring: Wiring, board: Board) {
   const system = wireSystem(wiring);
   const io = wireIo(wiring, board, system);
+  const spi = wireSpi(wiring, system, io.pio);
   attachParts(wiring, board, io);
-  return { system, ...io };
+  return { system, spi, ...io };
 }
 
 export type Gr8 = ReturnType<typeof wireGr8>;

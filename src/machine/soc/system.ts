@@ -1,9 +1,11 @@
 // Wires the system blocks, on which every other group depends for clocks, interrupts and DMA.
 import { Ccm } from "../../../peripherals/ccm/ccm.ts";
 import { bootloaderClocks, bootRomClocks } from "../../../peripherals/ccm/presets.ts";
-import { DmaRequests } from "../../../peripherals/dma/requests.ts";
+import { CryptoEngine } from "../../../peripherals/crypto/crypto.ts";
+import { Dma } from "../../../peripherals/dma/dma.ts";
 import { Dramc } from "../../../peripherals/dramc/dramc.ts";
 import { Intc } from "../../../peripherals/intc/intc.ts";
+import { PwmChannel } from "../../../peripherals/pwm/pwm.ts";
 import { Sramc } from "../../../peripherals/sramc/sramc.ts";
 import { SyncTimers } from "../../../peripherals/sync-timer/sync-timer.ts";
 import { Timers } from "../../../peripherals/timer/timer.ts";
@@ -20,10 +22,23 @@ export function wireSystem(wiring: Wiring) {
   const { clocks } = ccm;
   const intc = new Intc(wiring.block(SYSTEM.INTC), { irq: chassis.cpuIrq, fiq: chassis.cpuFiq });
   wiring.connectInterrupts((source, level) => intc.setLevel(source, level));
-  const requests = new DmaRequests(wiring.part("DMA/requests"));
+  const { requests } = new Dma(wiring.block(SYSTEM.DMA), {
+    clock: clocks["ahb-dma"],
+    interrupt: wiring.interrupt(SYSTEM.DMA),
+    port: (master) => wiring.dma(master),
+  });
   const dram = new Dramc(wiring.block(SYSTEM.DRAMC), clocks["pll5-ddr"]);
   new Sramc(wiring.block(SYSTEM.SRAMC));
-  wiring.block(SYSTEM.SID);
+  const sid = wiring.block(SYSTEM.SID);
+  new CryptoEngine(wiring.block(SYSTEM.CE), {
+    clock: clocks.ce,
+    interrupt: wiring.interrupt(SYSTEM.CE),
+    inputRequest: requests.lines["ce-tx"],
+    outputRequest: requests.lines["ce-rx"],
+    fuses: Uint32Array.from(sid.file.all, ({ layout }) => layout.reset),
+  });
+  const modulators = wiring.block(SYSTEM.PWM);
+  const pwm = ([0, 1] as const).map((n) => new PwmChannel(modulators, n, clocks.osc24m));
   new Timers(wiring.block(SYSTEM.TIMER), {
     slow: clocks.osc32k,
     crystal: clocks.osc24m,
@@ -39,6 +54,7 @@ export function wireSystem(wiring: Wiring) {
     clocks,
     intc,
     dram,
+    pwm,
     nmi: intc.nmi,
     dmaRequests: requests.lines,
     /** After a reset, sets the clocks as the boot ROM does before it starts a program. */
