@@ -1,11 +1,23 @@
 // Debian's armmp kernel: the image, its device trees and its modules.
-import { readdirSync, readFileSync } from "node:fs";
+import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { basename, join, relative } from "node:path";
 import { run } from "../lib/tools.js";
 import { dependenciesOf, unpackPackages } from "./apt.js";
 import { cached } from "./cache.js";
 
 const META_PACKAGE = "linux-image-armmp";
+
+const XZ_MAGIC = Buffer.from("\xfd7zXZ\0", "latin1");
+
+/** The raw Image inside a zImage. The last xz signature starts it: the decompressor has one of its own. */
+function unpackedKernel(zImage) {
+  const entry = cached("linux/image", { revision: 1, zImage }, (folder) => {
+    const bytes = readFileSync(zImage);
+    const input = bytes.subarray(bytes.lastIndexOf(XZ_MAGIC));
+    writeFileSync(join(folder, "Image"), run("xz", ["-dc", "--single-stream"], { input, encoding: "buffer" }));
+  });
+  return join(entry, "Image");
+}
 
 export function debianKernel() {
   const root = cached("linux/armmp", { revision: 1, META_PACKAGE }, (folder) => {
@@ -14,10 +26,12 @@ export function debianKernel() {
   });
   const [version] = readdirSync(join(root, "lib/modules"));
   const dtb = (name) => join(root, `usr/lib/linux-image-${version}/${name}.dtb`);
+  const kernel = join(root, `boot/vmlinuz-${version}`);
   return {
     root,
     version,
-    kernel: join(root, `boot/vmlinuz-${version}`),
+    kernel,
+    image: unpackedKernel(kernel),
     config: join(root, `boot/config-${version}`),
     // By the name that --board takes; the Cubieboard is QEMU's.
     dtbs: {

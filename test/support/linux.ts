@@ -7,18 +7,20 @@ import { changedDtb, guests, initramfs, SHELL_PROMPT } from "./guests.ts";
  * - `board`: "chip-pro" or "gr8-evb". `dts`: a fragment for changedDtb. `append`: more of the kernel's command line.
  * - `modules`, `files`, `packages`: as for initramfs. Modules are there for modprobe, and not yet loaded.
  * - `load`: modules that are also loaded, in order, before the shell starts.
+ * - `stock`: boot the zImage, with the kernel's cryptographic self-tests, which takes ten times the instructions.
  * - `args`: more of gr8's arguments.
  */
 export function linuxArguments(options = {}) {
   const { board = "chip-pro", dts, append = "", modules = [], load = [], files, packages, args = [] } = options;
-  const { kernel, dtbs } = guests.linux();
+  const { kernel: zImage, image, dtbs } = guests.linux();
+  const [kernel, shortcut] = options.stock ? [zImage, ""] : [image, " cryptomgr.notests"];
   // The line editor would otherwise wrap the echo of a long command.
   const rc = ["stty cols 2000", ...load.map((name) => `modprobe ${name}`), files?.["/etc/rc"] ?? ""].join("\n");
   return [
     ...["--board", board, "--kernel", kernel],
     ...["--dtb", dts ? changedDtb(dtbs[board], dts) : dtbs[board]],
     ...["--initrd", initramfs({ modules: [...modules, ...load], files: { ...files, "/etc/rc": rc }, packages })],
-    ...["--append", `console=ttyS0,115200 ${append}`.trim()],
+    ...["--append", `console=ttyS0,115200${shortcut} ${append}`.trim()],
     ...atFullSpeed(args),
   ];
 }
