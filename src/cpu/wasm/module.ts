@@ -3,6 +3,7 @@ import { Bytes, type Code } from "./code.ts";
 import { Type } from "./operators.ts";
 
 const MAX_PARAMETERS = 3;
+const FUNCTION_NAMES = 1;
 
 /** Every function takes up to three i32 and returns one or none; each module declares all of those signatures. */
 export function signature(parameters: number, returns: boolean): number {
@@ -82,5 +83,10 @@ export function assemble({ imports = [], importsTable = false, functions }: Modu
       out.append(locals[local]!).append(code.contents).byte(0x0b);
     }),
   );
+  section(Section.Custom, (out) => {
+    const names = new Bytes();
+    eachFunction(names, ({ name }, index) => names.unsigned(index).text(name));
+    out.text("name").byte(FUNCTION_NAMES).sized(names.contents);
+  });
   return module.contents;
 }
