@@ -5,12 +5,14 @@ import type { OptionGroup } from "./group.ts";
 import { limits } from "./limits.ts";
 import { logging } from "./logging.ts";
 import { machine } from "./machine.ts";
+import { media } from "./media.ts";
 import { semihosting } from "./semihosting.ts";
 import { serial } from "./serial.ts";
 
 export const OPTION_GROUPS: readonly OptionGroup[] = [
   machine,
-  // Boot media go before this, which uses the demo firmware when there are none.
+  // Before `boot`, which uses the demo firmware when there are no media.
+  media,
   boot,
   symbols,
   semihosting,

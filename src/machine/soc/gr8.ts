@@ -4,14 +4,16 @@ import type { Board } from "../boards.ts";
 import type { Wiring } from "../wiring.ts";
 import { wireIo } from "./io.ts";
 import { wireSpi } from "./spi.ts";
+import { wireStorage } from "./storage.ts";
 import { wireSystem } from "./system.ts";
 
 export function wireGr8(wiring: Wiring, board: Board) {
   const system = wireSystem(wiring);
   const io = wireIo(wiring, board, system);
   const spi = wireSpi(wiring, system, io.pio);
+  const storage = wireStorage(wiring);
   attachParts(wiring, board, io);
-  return { system, spi, ...io };
+  return { system, spi, ...io, ...storage };
 }
 
 export type Gr8 = ReturnType<typeof wireGr8>;

@@ -1,0 +1,47 @@
+// What there is to know about one kind of image: how it is opened, made and filled, and how the boot ROM reads it.
+import { fileError, type InputFile } from "../../host/input-file.ts";
+import { type ImageFile, type ImageOptions, openImageFile } from "../../host/media/image-file.ts";
+import type { Machine } from "../../machine/machine.ts";
+import type { ByteStore, Image } from "../../machine/media/medium.ts";
+import type { BootMedium } from "../rom.ts";
+import { packingOf } from "./packing.ts";
+
+export interface MediaKind {
+  /** Also its option, its key in a board file, and its name in `gr8 image`. */
+  readonly name: string;
+  /** The slots that take it. The first is the default; `--KIND N=FILE` picks the one whose name ends in N. */
+  readonly slots: readonly string[];
+  /** The byte that lies past the end of a short file. */
+  readonly blank: number;
+  /** Throws a UserError for an image that will not do. */
+  check(image: Image): void;
+  /** Where the boot ROM looks, whether or not anything is fitted there. */
+  bootMedia?(machine: Machine): readonly BootMedium[];
+  /** Makes a blank image with `createImageFile`, and calls `fill` on it. */
+  create(path: string, size: number | undefined, fill: (image: Image) => void): void;
+  /** Puts a file where its content says that it belongs, or at `offset`. Returns a sentence on what was done. */
+  write(image: Image, content: InputFile, offset?: number): string;
+  /** Lines for `gr8 image info`. */
+  describe(image: Image): string[];
+}
+
+const HEAD = 512;
+
+export function bytesAt(store: ByteStore, offset: number, length: number): Buffer {
+  const bytes = Buffer.alloc(length);
+  store.read(offset, bytes);
+  return bytes;
+}
+
+export function openImage(kind: MediaKind, path: string, access: ImageOptions["access"]): ImageFile {
+  const image = openImageFile(path, { access, blank: kind.blank });
+  try {
+    const packing = packingOf(bytesAt(image, 0, HEAD));
+    if (packing) throw fileError(image, `not a plain image: it is ${packing.description}`, packing.remedy);
+    kind.check(image);
+    return image;
+  } catch (error) {
+    image.close();
+    throw error;
+  }
+}

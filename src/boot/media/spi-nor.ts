@@ -1,0 +1,41 @@
+// Images of the SPI NOR chip: its bytes in order, as a flash programmer reads them.
+import { ERASED, LARGEST_NOR, norModelFor } from "../../../peripherals/parts/spi-nor-models.ts";
+import { fileError } from "../../host/input-file.ts";
+import { createImageFile } from "../../host/media/image-file.ts";
+import { formatSize } from "../../host/size.ts";
+import { BootOrder, BootSource } from "./boot-sources.ts";
+import type { MediaKind } from "./kind.ts";
+import { describeBootLoader, readForRom, writePlain } from "./plain.ts";
+
+function checkSize(file: { readonly name: string }, size: number): void {
+  if (size > LARGEST_NOR.size)
+    throw fileError(file, "too large for the SPI NOR chip", `Use an image of ${formatSize(LARGEST_NOR.size)} at most`);
+}
+
+export const spiNor: MediaKind = {
+  name: "spi-nor",
+  slots: ["SPI0"],
+  blank: ERASED,
+  check: (image) => checkSize(image, image.size),
+  bootMedia: ({ soc }) => [
+    {
+      name: "SPI NOR",
+      order: BootOrder.SPI0,
+      source: BootSource.SPI0,
+      read: (length) => readForRom(soc.media.in("SPI0"), 0, length, "no chip"),
+    },
+  ],
+  create(path, size = LARGEST_NOR.size, fill = () => {}) {
+    checkSize({ name: path }, size);
+    createImageFile(path, norModelFor(size).size, (image) => {
+      image.write(0, Buffer.alloc(image.size, ERASED));
+      fill(image);
+    });
+  },
+  write: (image, content, offset) =>
+    writePlain(image, { splOffset: 0, capacity: norModelFor(image.size).size }, content, offset),
+  describe(image) {
+    const { name, size } = norModelFor(image.size);
+    return [`Chip: ${name}, ${formatSize(size)}`, ...describeBootLoader(image, { splOffset: 0 })];
+  },
+};

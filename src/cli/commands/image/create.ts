@@ -1,0 +1,22 @@
+// gr8 image create: a new image, blank or with a boot loader in it.
+import type { CommandModule } from "yargs";
+import { readInputFile } from "../../../host/input-file.ts";
+import { parseSize } from "../../../host/size.ts";
+import { single } from "../../options/values.ts";
+import { kindOf, print, type Target, targetArguments } from "./target.ts";
+
+export const create: CommandModule<object, Target & { contents?: string[]; size?: number }> = {
+  command: "create <kind> <file> [contents..]",
+  describe: "Make a new image, and put any files in it as `write` does",
+  builder: (parser) =>
+    targetArguments(parser)
+      .positional("contents", { type: "string", array: true, describe: "An SPL, U-Boot, or both in one file" })
+      .option("size", single("size", "SIZE, such as 64M or 32G; it is rounded up to one that exists", parseSize)),
+  async handler(args) {
+    const kind = await kindOf(args);
+    const contents = (args.contents ?? []).map(readInputFile);
+    const lines = [`Created ${args.file}`];
+    kind.create(args.file, args.size, (image) => lines.push(...contents.map((file) => kind.write(image, file))));
+    print(lines);
+  },
+};

@@ -1,0 +1,19 @@
+// Cards and flash chips. Each option but the last is named for a kind in boot/media/.
+import { optionGroup } from "./group.ts";
+import { flag, repeated, single, text } from "./values.ts";
+
+const chip = (name: string, describe: string) => single(name, describe, (path) => [path]);
+
+export const media = optionGroup({
+  title: "Storage",
+  options: {
+    sd: repeated("sd", "[N=]FILE: an SD card, on controller 0 or N", text),
+    emmc: repeated("emmc", "[N=]FILE: an eMMC chip, on controller 2 or N", text),
+    "spi-nor": chip("spi-nor", "FILE: a NOR flash chip on SPI0"),
+    ephemeral: flag("Never write to these files; the guest's changes last until gr8 ends"),
+  },
+  async apply(session, { ephemeral, image: _, ...images }) {
+    const { attachMedia } = await import("../../session/media.ts");
+    attachMedia(session, { images, ephemeral });
+  },
+});

@@ -1,0 +1,71 @@
+// Takes the writes that are meant for another store. They go to a nameless temporary file, so they cost no memory
+// and leave nothing behind.
+import { randomUUID } from "node:crypto";
+import { openSync, unlinkSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
+import type { ByteStore } from "../../machine/media/medium.ts";
+import { fileError } from "../input-file.ts";
+import { systemCause } from "../system-error.ts";
+import { FileStore } from "./file-store.ts";
+
+const CHUNK = 2 ** 16;
+const OWNER_ONLY = 0o600;
+
+function temporaryStore(): FileStore {
+  const name = `A temporary file in ${tmpdir()}`;
+  const path = join(tmpdir(), `gr8-${randomUUID()}`);
+  try {
+    const descriptor = openSync(path, "wx+", OWNER_ONLY);
+    unlinkSync(path);
+    return new FileStore(name, descriptor);
+  } catch (error) {
+    throw fileError({ name }, `cannot be made: ${systemCause(error)}`, "Set TMPDIR to a folder that can be written");
+  }
+}
+
+function* pieces(offset: number, bytes: Uint8Array) {
+  for (let done = 0; done < bytes.length; ) {
+    const within = (offset + done) % CHUNK;
+    const piece = bytes.subarray(done, done + CHUNK - within);
+    yield { start: offset + done - within, within, piece };
+    done += piece.length;
+  }
+}
+
+export class Overlay implements ByteStore {
+  private changes: FileStore | undefined;
+  /** From a chunk's offset in the base to the offset of its copy. */
+  private readonly copies = new Map<number, number>();
+
+  constructor(private readonly base: ByteStore) {}
+
+  read(offset: number, into: Uint8Array): void {
+    for (const { start, within, piece } of pieces(offset, into)) {
+      const copy = this.copies.get(start);
+      if (copy === undefined) this.base.read(start + within, piece);
+      else this.changes?.read(copy + within, piece);
+    }
+  }
+
+  write(offset: number, from: Uint8Array): void {
+    this.changes ??= temporaryStore();
+    for (const { start, within, piece } of pieces(offset, from)) {
+      const copy = this.copies.get(start) ?? this.copyUp(start, this.changes);
+      this.changes.write(copy + within, piece);
+    }
+  }
+
+  close(): void {
+    this.changes?.close();
+  }
+
+  private copyUp(start: number, changes: FileStore): number {
+    const chunk = Buffer.allocUnsafe(CHUNK);
+    const copy = this.copies.size * CHUNK;
+    this.base.read(start, chunk);
+    changes.write(copy, chunk);
+    this.copies.set(start, copy);
+    return copy;
+  }
+}

@@ -1,0 +1,66 @@
+// One image in use by a machine. All access to its bytes passes through here.
+import type { Reporter } from "../../../peripherals/kit/index.ts";
+import type { Storage } from "../../../peripherals/storage/storage.ts";
+import { UserError } from "../user-error.ts";
+
+/** Bytes by offset, with no end. Both methods throw a UserError when the host fails them. */
+export interface ByteStore {
+  read(offset: number, into: Uint8Array): void;
+  write(offset: number, from: Uint8Array): void;
+}
+
+/** What the host provides. */
+export interface Image extends ByteStore {
+  /** The path, as the user wrote it. */
+  readonly name: string;
+  readonly size: number;
+  readonly writeProtected: boolean;
+}
+
+/** Plain data that names a medium in saved state and in recorded inputs. */
+export interface MediumName {
+  readonly kind: string;
+  readonly path: string;
+}
+
+export class Medium implements Storage, MediumName {
+  readonly path: string;
+  readonly size: number;
+  readonly writeProtected: boolean;
+  /** A layer that must see, hold back or undo writes replaces this with a store that wraps it. */
+  store: ByteStore;
+  private lastFailure = "";
+
+  constructor(
+    readonly kind: string,
+    image: Image,
+    private readonly report: Reporter,
+  ) {
+    this.path = image.name;
+    this.size = image.size;
+    this.writeProtected = image.writeProtected;
+    this.store = image;
+  }
+
+  read(offset: number, into: Uint8Array): boolean {
+    return this.attempt(() => this.store.read(offset, into));
+  }
+
+  write(offset: number, from: Uint8Array): boolean {
+    return !this.writeProtected && this.attempt(() => this.store.write(offset, from));
+  }
+
+  private attempt(access: () => void): boolean {
+    try {
+      access();
+      return true;
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      // Drivers retry, many times over.
+      if (error.message !== this.lastFailure)
+        this.report.note("error", `${error.message}. The guest gets a device error`);
+      this.lastFailure = error.message;
+      return false;
+    }
+  }
+}

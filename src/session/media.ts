@@ -1,0 +1,42 @@
+// Gives a session its cards and flash chips, from the user's options or else from the board's file.
+import { MEDIA_KINDS, mediaKind } from "../boot/media/index.ts";
+import { type MediaKind, openImage } from "../boot/media/kind.ts";
+import { UserError } from "../machine/user-error.ts";
+import type { Session } from "./session.ts";
+
+export interface MediaOptions {
+  /** By kind, each as `FILE` or `N=FILE`. */
+  readonly images: Readonly<Record<string, readonly string[] | undefined>>;
+  /** The files are never written. */
+  readonly ephemeral?: boolean;
+}
+
+function placement({ name: kind, slots }: MediaKind, given: string) {
+  const [, number, path = given] = /^(\d+)=(.+)$/s.exec(given) ?? [];
+  const slot = number === undefined ? slots[0] : slots.find((name) => name.replace(/^\D+/, "") === number);
+  if (!slot) throw new UserError(`--${kind} ${given}: no such place. It can go in ${slots.toSorted().join(", ")}`);
+  return { slot, kind, path };
+}
+
+/** Call it before the boot is planned, and even with no images, so that cards can be inserted later. */
+export function attachMedia(session: Session, { images, ephemeral }: MediaOptions): void {
+  const { machine, rom, log } = session;
+  const { media } = machine.soc;
+  media.open = ({ kind, path }) => {
+    const image = openImage(mediaKind(kind), path, ephemeral ? "ephemeral" : "write");
+    session.onClose(() => image.close());
+    if (!image.isLocked) log.warn(`${path} cannot be locked (is flock installed?). Let no other process write to it`);
+    if (image.writeProtected) log.info(`${path} is read-only, so the guest finds it write-protected`);
+    return image;
+  };
+
+  const given = MEDIA_KINDS.flatMap((kind) => (images[kind.name] ?? []).map((text) => placement(kind, text)));
+  const defaults = Object.entries(machine.board.media ?? {})
+    .map(([kind, path]) => placement(mediaKind(kind), path))
+    .filter(({ slot }) => !given.some((other) => other.slot === slot));
+  for (const { slot, ...name } of [...given, ...defaults]) {
+    media.checkFree(slot, name);
+    media.fit(slot, name);
+  }
+  if (media.list.length > 0) rom.media.push(...MEDIA_KINDS.flatMap((kind) => kind.bootMedia?.(machine) ?? []));
+}
