@@ -1,6 +1,6 @@
 // Clients coming and going, and clients other than GDB's command line.
 import { expect, test } from "vitest";
-import { RawClient, word } from "../gdbstub/client.ts";
+import { hex, RawClient, word } from "../gdbstub/client.ts";
 import { GR8, serveGr8, startProgram } from "../support/cli.ts";
 import { compileFirmware, symbolsOf } from "../support/firmware.ts";
 import { attachGdb, debugGr8, startGdb } from "../support/gdb.ts";
@@ -105,4 +105,26 @@ test("LLDB shows registers, steps, and hits a breakpoint and an MMIO watchpoint"
   expect(after).toBe(before + 4);
   expect(lldb.stdout).toMatch(/stop reason = watchpoint 1.*`set_pll.*n = 18.*PLL1_FACTOR_N \[12:8\] = 18/s);
   expect(await gr8.waitForExit()).toBe(0);
+});
+
+test("stopping at breakpoints and watchpoints leaves every interrupt on the instruction where it was", async () => {
+  async function timeAtEnd(...stops) {
+    const client = await RawClient.connect(await (await serveGr8([elf])).gdbPort());
+    for (const packet of [
+      `Z0,${at("main")},4`,
+      "c",
+      `M${at("scenario")},4:${word(symbols.wait_for_ticks)}`,
+      ...stops,
+    ]) {
+      await client.ask(packet);
+    }
+    await client.ask(`Z0,${at("done")},4`);
+    let count = 0;
+    while (!(await client.ask("c")).includes(`0f:${word(symbols.done)}`)) count++;
+    return { count, time: await client.monitor("time") };
+  }
+  const free = await timeAtEnd();
+  const stopped = await timeAtEnd(`Z0,${at("on_irq")},4`, `Z2,${at("ticks")},4`, `qRcmd,${hex("watch 0x01c20c04")}`);
+  expect([free.count, stopped.count]).toEqual([0, 150]);
+  expect(stopped.time).toBe(free.time);
 });

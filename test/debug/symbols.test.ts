@@ -1,8 +1,12 @@
 // Symbol tables, and the text files that they are read from.
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
+import { loadSymbolFile } from "../../src/debug/symbols/files.ts";
 import { parseSystemMap } from "../../src/debug/symbols/system-map.ts";
 import { SymbolTable } from "../../src/debug/symbols/table.ts";
 import { decodeText } from "../../src/host/text.ts";
+import { temporaryFolder } from "../support/cleanup.ts";
 
 const MAP = "c0008000 T stext\n00000020 A SIZE\n         U missing\nc0008041 t café\nc0008050 t $d\n";
 const utf16 = (text) => Buffer.from(text, "utf16le");
@@ -21,6 +25,16 @@ test.each([
     { name: "stext", address: 0xc0008000 },
     { name: "café", address: 0xc0008040 },
   ]);
+});
+
+test("a symbol file is told by its content, and one with no symbols is an error that names it", () => {
+  const [table, path] = [new SymbolTable(), join(temporaryFolder(), "symbols")];
+  writeFileSync(path, utf16(MAP));
+  loadSymbolFile(table, path);
+  loadSymbolFile(table, "examples/demo/demo.elf");
+  expect([table.describe(0xc0008004), table.describe(table.addressOf("main") + 2)]).toEqual(["stext+0x4", "main+0x2"]);
+  writeFileSync(path, "The real System.map is in the debug package\n");
+  expect(() => loadSymbolFile(table, path)).toThrow(`${path}: neither an ELF file nor a System.map`);
 });
 
 function program() {
