@@ -1,4 +1,5 @@
 // Bundles the command into dist/. One bundle loads several times faster than hundreds of modules.
+import { execFileSync } from "node:child_process";
 import { chmodSync, rmSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
@@ -18,3 +19,5 @@ await build({
   logLevel: "warning",
 });
 chmodSync("dist/gr8.js", 0o755);
+// IDEs want a path, so the package carries the SVD as a file.
+execFileSync(process.execPath, ["dist/gr8.js", "svd", "-o", "dist/gr8.svd"], { stdio: "inherit" });

@@ -10,8 +10,11 @@ const KEYRING = "/usr/share/keyrings/debian-archive-keyring.gpg";
 // Mirrors drop a package soon after its successor arrives, so old lists lead to missing files.
 const LISTS_LIFETIME_MS = 6 * 60 * 60 * 1000;
 
-/** The host's sources that carry Debian's main component, as lines for both binary and source packages. */
-function debianSources() {
+/**
+ * The host's sources that carry Debian's main component, as lines for both binary and source packages; or, for another
+ * release, the same mirror's line for that.
+ */
+function debianSources(release) {
   if (!existsSync(KEYRING))
     throw new ScriptError("the real guests come from Debian; use a Debian 12 host or container");
   const targets = run("apt-get", [
@@ -25,11 +28,15 @@ function debianSources() {
   const isDebian = new RegExp(`^\\S+ (${codename}|(old)*stable)(-updates|-security)? main$`);
   const sources = [...new Set(targets.split("\n").filter((target) => isDebian.test(target)))];
   if (sources.length === 0) throw new ScriptError(`apt has no source for Debian ${codename} main; add one`);
+  if (release) {
+    const mirror = (sources.find((source) => !/-(updates|security) /.test(source)) ?? sources[0]).split(" ")[0];
+    return [`deb [signed-by=${KEYRING}] ${mirror} ${release} main\n`];
+  }
   return sources.flatMap((source) => ["deb", "deb-src"].map((type) => `${type} [signed-by=${KEYRING}] ${source}\n`));
 }
 
-function apt(tool, args, cwd) {
-  const state = join(cacheRoot(), "apt");
+function apt(tool, args, cwd, release) {
+  const state = join(cacheRoot(), release ? `apt-${release}` : "apt");
   const sources = join(state, "sources.list");
   const stamp = join(state, "updated");
   const options = Object.entries({
@@ -51,7 +58,7 @@ function apt(tool, args, cwd) {
       for (const folder of ["lists/partial", "cache/archives/partial", "empty"]) {
         mkdirSync(join(state, folder), { recursive: true });
       }
-      writeFileSync(sources, debianSources().join(""));
+      writeFileSync(sources, debianSources(release).join(""));
       run("apt-get", [...options, "update", "--error-on=any"]);
       writeFileSync(stamp, "");
     }
@@ -66,18 +73,18 @@ export function dependenciesOf(names) {
 }
 
 /** Unpacks armhf packages, and nothing that they depend on, over each other into `folder`. */
-export function unpackPackages(names, folder) {
+export function unpackPackages(names, folder, release) {
   progress(`fetching ${names.join(", ")} for armhf`);
-  apt("apt-get", ["download", ...names], folder);
+  apt("apt-get", ["download", ...names], folder, release);
   for (const archive of readdirSync(folder).filter((file) => file.endsWith(".deb"))) {
     run("nice", ["dpkg-deb", "--extract", archive, "."], { cwd: folder });
     rmSync(join(folder, archive));
   }
 }
 
-/** The folder that holds one armhf package's files. */
-export function binaryPackage(name) {
-  return cached(`packages/${name}`, { revision: 1 }, (folder) => unpackPackages([name], folder));
+/** The folder that holds one armhf package's files: the host's release's, unless another is named. */
+export function binaryPackage(name, release) {
+  return cached(`packages/${name}`, { revision: 1, release }, (folder) => unpackPackages([name], folder, release));
 }
 
 /** The folder that holds a source package, with Debian's patches applied. */

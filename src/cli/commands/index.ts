@@ -1,10 +1,14 @@
 // The commands, in the order of the help. Each loads what it needs inside its handler, so that start-up stays quick.
 import type { CommandModule } from "yargs";
+import { reg } from "./reg.ts";
 import { run } from "./run.ts";
 import { serve } from "./serve.ts";
+import { svd } from "./svd.ts";
 
 // biome-ignore format: one line for each command
 export const COMMANDS = [
   serve,
   run,
+  svd,
+  reg,
 ] as readonly CommandModule[];

@@ -5,6 +5,7 @@ import { RegisterMap } from "./map.ts";
 export * from "./decode.ts";
 export * from "./map.ts";
 export { suggestion } from "./names.ts";
+export * from "./query.ts";
 export * from "./text.ts";
 
 /** The GR8's registers. A block's entries are built when it is first asked for. */

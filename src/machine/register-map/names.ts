@@ -53,10 +53,11 @@ const SHORTEST_FRAGMENT = 3;
 
 /** "; did you mean X?" for the candidates nearest to what was typed, or "" if none is near. */
 export function suggestion(typed: string, candidates: readonly (string | Spellings)[]): string {
-  const wanted = typed.toUpperCase();
+  const plain = (name: string) => name.toUpperCase().replaceAll("_", "");
+  const wanted = plain(typed);
   const limit = Math.max(1, Math.min(4, Math.floor(wanted.length / 3)));
   const cost = (spelling: string): number => {
-    const name = spelling.toUpperCase();
+    const name = plain(spelling);
     const edits = Math.abs(wanted.length - name.length) > limit ? limit + 1 : slips(wanted, name);
     if (edits <= limit) return edits;
     return wanted.length >= SHORTEST_FRAGMENT && name.includes(wanted) ? limit + 1 : Number.POSITIVE_INFINITY;
@@ -76,8 +77,8 @@ function slips(a: string, b: string): number {
     const [above, row] = [rows[i - 1]!, [i]];
     for (let j = 1; j <= b.length; j++) {
       const swapped = i > 1 && j > 1 && a[i - 1] === b[j - 2] && a[i - 2] === b[j - 1];
-      const replaced = swapped ? rows[i - 2]![j - 2]! + 1 : above[j - 1]! + Number(a[i - 1] !== b[j - 1]);
-      row.push(Math.min(above[j]! + 1, row[j - 1]! + 1, replaced));
+      const least = Math.min(above[j]! + 1, row[j - 1]! + 1, above[j - 1]! + Number(a[i - 1] !== b[j - 1]));
+      row.push(swapped ? Math.min(least, rows[i - 2]![j - 2]! + 1) : least);
     }
     rows.push(row);
   }
