@@ -8,6 +8,8 @@ export const COUNTER_MEANINGS = {
   modulesCompiled: "WebAssembly modules made",
   compileMilliseconds: "Host time spent generating them",
   codeBytes: "Bytecode and tables held now",
+  dispatches: "Times that compiled code was entered from outside, since nothing linked to it",
+  links: "Calls and jumps between regions that were linked",
   sideExits: "Times that compiled code handed an instruction to the interpreter, for a deadline or a cause below",
   tableFills: "Loads and stores that missed the fast tables and refilled them",
   slowTransfers: "Accesses to MMIO or a watched page, or across two pages",

@@ -65,6 +65,7 @@ export class Cpu {
     this.core = instantiateCore(memory, this.code.jit.table, {
       prepare: () => void this.code.prepare(),
       warm: (block) => this.code.warm(block),
+      link: (site, entry) => this.code.jit.linker.link(site, entry),
       open: (address, access) => {
         this.enterHost();
         const host = slowPath.open(address >>> 0, access);
@@ -83,6 +84,7 @@ export class Cpu {
         this.leaveHost();
       },
     });
+    this.code.jit.enter = this.core.enter;
     this.reset();
   }
 
@@ -153,7 +155,7 @@ export class Cpu {
     this.yield();
   }
 
-  /** Breakpoints at virtual addresses; replaces the earlier set. Guest memory is not touched. Not during a run. */
+  /** Breakpoints at virtual addresses; replaces the earlier set. They apply from the next block on. */
   setBreakpoints(addresses: Iterable<number>): void {
     this.code.setBreakpoints(addresses);
   }
@@ -168,6 +170,7 @@ export class Cpu {
     return {
       ...this.counters,
       instructionsInterpreted: wide(Engine.INTERPRETED),
+      dispatches: wide(Engine.DISPATCHES),
       sideExits: wide(Engine.SIDE_EXITS),
       tableWalks: this.mmu.walks,
       codeBytes: this.code.arena.bytesUsed,

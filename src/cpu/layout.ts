@@ -68,6 +68,10 @@ export const Engine = {
   /** 64-bit counters. */
   INTERPRETED: 0x98,
   SIDE_EXITS: 0xa0,
+  DISPATCHES: 0xa8,
+  /** The last computed jump that compiled code could not follow: its bytecode, and where it went. */
+  JUMP_SOURCE: 0xb0,
+  JUMP_TARGET: 0xb4,
 } as const;
 
 /** The interpreter's temporaries, 16 bytes each. */
@@ -84,7 +88,13 @@ const TABLES = 0x10000;
 // The odd size keeps one page's entries in different sets of the host's cache.
 const DATA_TABLE_SIZE = VIRTUAL_PAGES * 4 + 0x440;
 
-/** A word per virtual page: what to add to an address to reach its byte here, or 0 to take the slow path. */
+/**
+ * A valid entry of a data table is this much less than what to add to an address. That makes its low 12 bits the first
+ * offset at which a word no longer fits in the page, so one comparison checks both the entry and the page's end.
+ */
+export const ENTRY_BIAS = 3;
+
+/** A word per virtual page: the way to its bytes in this memory, or 0 to take the slow path. */
 export function dataTable(user: boolean, write: boolean): number {
   return TABLES + ((user ? 2 : 0) + (write ? 1 : 0)) * DATA_TABLE_SIZE;
 }
@@ -96,8 +106,7 @@ export const FETCH_TABLE = TABLES + 4 * DATA_TABLE_SIZE;
 export const CODE_ARENA = 0x2100000;
 export const CODE_ARENA_END = CODE_ARENA + 96 * 0x100000;
 
-/** Guest RAM. It starts off a page boundary so that no valid entry of a data table can be 0. */
-export const RAM = CODE_ARENA_END + 0x40;
+export const RAM = CODE_ARENA_END;
 
 /** An entry table has a word per halfword of its page, then the address of the page's bytes. */
 export const ENTRY_TABLE_SOURCE = PAGE_SIZE * 2;

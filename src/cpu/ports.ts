@@ -38,6 +38,8 @@ export interface DebugHooks {
   breakpointInstruction?: (immediate: number) => "done" | "stop" | "exception";
   /** A write changed VBAR, as firmware does when it moves itself. True stops after that instruction. */
   vectorsMoved?: (before: number, after: number) => boolean;
+  /** A write to SCTLR turned the MMU on. It may call `setBreakpoints`. */
+  mmuEnabled?: () => void;
   /** An exception was taken. True stops at its vector. */
   exception?: (exception: TakenException) => boolean;
 }

@@ -6,7 +6,7 @@ import { LARGEST_CONSTANT, SMALL_CONSTANTS, SMALLEST_CONSTANT, TEMPORARIES, TEMP
 import { widthOf } from "../wasm/code.ts";
 import { sizeOf } from "../wasm/operators.ts";
 import type { Arena } from "./arena.ts";
-import { NEXT, Opcode } from "./bytecode.ts";
+import { NEXT, Opcode, POSITION } from "./bytecode.ts";
 
 const TEMPORARY_SIZE = 16;
 
@@ -35,6 +35,18 @@ export class BytecodeWriter {
     this.placeValues(nodes);
     for (let index = 0; index < nodes.length; index++) if (!isDead(nodes[index]!)) this.operation(nodes[index]!);
     this.arena.words[start + (NEXT >> 2)] = this.arena.cursor * 4;
+  }
+
+  /** Repeats the instruction at the address `earlier`, at another position. */
+  copy(earlier: number, position: number): void {
+    const { arena } = this;
+    const { words, cursor } = arena;
+    const from = earlier >> 2;
+    const length = (words[from + (NEXT >> 2)]! >> 2) - from;
+    for (let index = 0; index < length; index++) words[cursor + index] = words[from + index]!;
+    arena.cursor += length;
+    words[cursor + (POSITION >> 2)] = position;
+    words[cursor + (NEXT >> 2)] = arena.cursor * 4;
   }
 
   /** Reads state where it lies and computes results straight into it, wherever the order of events allows. */

@@ -62,3 +62,6 @@ export const BlockHeader = { COUNTDOWN: 0, NUMBER: 4, SIZE: 8 } as const;
 
 /** A word of an entry table is 0, the address of a block's header, or (negative) a way into compiled code. */
 export const CompiledEntry = { FLAG: 1 << 31, SLOT_SHIFT: 12, SLOTS: 1 << 15, INDEX: 0xfff } as const;
+
+/** A place where compiled code calls or jumps to other code: the entry it is linked to, and the misses until a relink. */
+export const Site = { ENTRY: 0, COUNTDOWN: 4, SIZE: 8 } as const;

@@ -2,7 +2,7 @@
 // and any write to the bytes behind them, by CPU, DMA or debugger, discards them.
 import type { Cpu } from "../cpu.ts";
 import { Jit, type JitOptions } from "../jit/jit.ts";
-import { ENTRY_TABLE_SOURCE, PAGE_MASK, PAGE_SHIFT, PAGE_SIZE, RAM, Slot } from "../layout.ts";
+import { ENTRY_TABLE_SOURCE, Engine, PAGE_MASK, PAGE_SHIFT, PAGE_SIZE, RAM, Slot } from "../layout.ts";
 import { Fault, Intent } from "../mmu/walk.ts";
 import { Psr } from "../state.ts";
 import { prefetchAbort } from "../system/exceptions.ts";
@@ -96,7 +96,13 @@ export class CodeCache {
   }
 
   warm(number: number): void {
-    this.jit.warm(this.blocks[number]!);
+    const block = this.blocks[number]!;
+    const { state } = this.cpu;
+    if (state.get(Engine.JUMP_TARGET) === state.pc) {
+      const cases = block.page.switches.get(state.get(Engine.JUMP_SOURCE))?.cases;
+      if (cases && !cases.includes(block.offset)) cases.push(block.offset);
+    }
+    this.jit.warm(block);
     if (this.jit.isFull) this.clear();
   }
 
@@ -105,6 +111,7 @@ export class CodeCache {
     for (const page of [...this.pages.keys()]) this.discard(page);
     this.blocks.length = 0;
     this.arena.clear();
+    this.translator.clear();
     this.jit.clear();
     this.cpu.counters.cacheFlushes++;
   }
@@ -157,6 +164,7 @@ export class CodeCache {
       entryTable: this.arena.allocateEntryTable(),
       blocks: new Map(),
       itBlocks: new Map(),
+      switches: new Map(),
       mappedAt: new Set(),
       live: true,
     };

@@ -16,6 +16,8 @@ export interface Block {
   readonly continues: boolean;
   /** Whether it ends in a call, which returns to `end`. */
   readonly isCall: boolean;
+  /** If it ends in a computed jump, such as a switch: the page offsets that it has been seen to reach. */
+  readonly cases: number[] | undefined;
   /** Interpreted runs, not counting the current countdown. */
   runs: number;
   /** What `runs` was when it was last compiled. */
@@ -36,6 +38,8 @@ export interface CodePage {
   readonly blocks: Map<number, Block>;
   /** The blocks that start inside an IT block, by position. They are only ever interpreted. */
   readonly itBlocks: Map<number, Block>;
+  /** The blocks that end in a computed jump, by the bytecode address of that instruction. */
+  readonly switches: Map<number, Block>;
   /** The virtual pages whose fast table may point here. */
   readonly mappedAt: Set<number>;
   /** False once its page was written. */

@@ -1,25 +1,59 @@
 // Generates the loop that finds the code for the PC and runs it, and builds the module it shares with the interpreter.
-// This is the only module that imports the function table, since each importer gets a copy of it.
+// This is the only module that imports the table of all regions, since each importer gets a copy of it.
 import { Engine, FETCH_TABLE, PAGE_MASK, PAGE_SHIFT, Slot } from "../layout.ts";
-import { Code, Widths } from "../wasm/code.ts";
+import { Code, type Label, Widths } from "../wasm/code.ts";
 import { assemble, signature } from "../wasm/module.ts";
 import { I32 } from "../wasm/operators.ts";
-import { BlockHeader, CompiledEntry, POSITION, Position } from "./bytecode.ts";
+import { BlockHeader, CompiledEntry, POSITION, Position, Site } from "./bytecode.ts";
 import { HOST_IMPORTS, type HostCalls, hostCall } from "./host-calls.ts";
 import { increment, interpreterCode } from "./interpreter.ts";
 
-/** Compiled code takes the index of an entry. It returns 0 with the PC set, or the bytecode to go on with. */
-export const REGION_SIGNATURE = signature(1, true);
+/**
+ * A region takes the index of an entry, its page's virtual address, and how many more calls may nest. It returns 0 with
+ * the PC set, or the bytecode to go on with.
+ */
+export const REGION_SIGNATURE = signature(3, true);
+const ENTER = { name: "enter", signature: signature(2, true) };
+export const REGION_IMPORTS = [ENTER];
 
 export interface Core {
-  /** Runs until the budget is spent. */
+  /** Runs until the budget is spent, or for a while. */
   dispatch(): void;
   interpret(bytecode: number): void;
+  /** For a site whose link missed: runs the compiled code at the PC, if there is any, and returns as a region does. */
+  enter(site: number, depth: number): number;
 }
 
 const INTERPRET = HOST_IMPORTS.length;
-/** V8 cannot switch a running function to its optimised code, so the dispatcher returns every so often at first. */
+/** V8 cannot switch a running function to its optimised code, so the dispatcher returns every so often. */
 const TURNS_PER_CALL = 20_000;
+const DEEPEST_CALL = 128;
+
+/** Pushes the entry for the address in the local `pc`, or branches to `missing` if its page is not in the fast table. */
+export function findEntry(code: Code, pc: number, scratch: number, missing: Label): Code {
+  code.get(pc).with(I32.shrU, PAGE_SHIFT).with(I32.shl, 2).read(Slot.VARIANT).op(I32.add).with(I32.shl, 2);
+  code.load(FETCH_TABLE).tee(scratch).op(I32.eqz).rarely().branchIf(missing);
+  code.get(pc).with(I32.and, PAGE_MASK - 1);
+  return code.with(I32.shl, 1).get(scratch).op(I32.add).load();
+}
+
+/** Pushes a region's first two arguments. */
+export function entryArguments(code: Code, entry: number, pc: number): Code {
+  return code.get(entry).with(I32.and, CompiledEntry.INDEX).get(pc).with(I32.and, ~PAGE_MASK);
+}
+
+function callRegion(code: Code, entry: number, tail: boolean): Code {
+  increment(code, Engine.DISPATCHES);
+  code.get(entry).with(I32.shrU, CompiledEntry.SLOT_SHIFT);
+  return code.with(I32.and, CompiledEntry.SLOTS - 1).callIndirect(REGION_SIGNATURE, tail);
+}
+
+/** Calls `expired` when the countdown at `local` + `offset` is zero, and otherwise lowers it. */
+function countDown(code: Code, local: number, offset: number, expired: () => void): void {
+  code.get(local).load(offset).op(I32.eqz).rarely().if();
+  expired();
+  code.else().get(local).get(local).load(offset).with(I32.sub, 1).store(offset).end();
+}
 
 function dispatcherCode(): Code {
   const code = new Code(0);
@@ -28,16 +62,12 @@ function dispatcherCode(): Code {
   const loop = code.loop();
   code.read(Engine.BUDGET).op(I32.eqz).rarely().branchIf(finished);
   code.get(turns).with(I32.add, 1).tee(turns).with(I32.eq, TURNS_PER_CALL).rarely().branchIf(finished);
-  code.i32(0).read(Slot.PC).tee(pc).with(I32.and, ~PAGE_MASK).store(Engine.PAGE_BASE);
+  code.read(Slot.PC).set(pc);
 
   const missing = code.block();
-  code.get(pc).with(I32.shrU, PAGE_SHIFT).with(I32.shl, 2).read(Slot.VARIANT).op(I32.add).with(I32.shl, 2);
-  code.load(FETCH_TABLE).tee(entry).op(I32.eqz).rarely().branchIf(missing);
-  code.get(pc).with(I32.and, PAGE_MASK - 1);
-  code.with(I32.shl, 1).get(entry).op(I32.add).load().tee(entry).with(I32.ltS, 0).if();
-  code.get(entry).with(I32.and, CompiledEntry.INDEX).get(entry).with(I32.shrU, CompiledEntry.SLOT_SHIFT);
-  code.with(I32.and, CompiledEntry.SLOTS - 1).callIndirect(REGION_SIGNATURE);
-  code.tee(bytecode).op(I32.eqz).branchIf(loop);
+  findEntry(code, pc, entry, missing).tee(entry).with(I32.ltS, 0).if();
+  entryArguments(code, entry, pc).i32(DEEPEST_CALL);
+  callRegion(code, entry, false).tee(bytecode).op(I32.eqz).branchIf(loop);
   // Compiled code pays for a block at its end, so charge the instructions before the one that it left at.
   code.i32(0).read(Engine.BUDGET).get(bytecode);
   code.load(POSITION + Position.INDEX_SHIFT / 8, Widths.u8);
@@ -46,12 +76,24 @@ function dispatcherCode(): Code {
   code.get(bytecode).call(INTERPRET).branch(loop).end();
 
   code.get(entry).op(I32.eqz).rarely().branchIf(missing);
-  code.get(entry).load(BlockHeader.COUNTDOWN).op(I32.eqz).rarely().if();
-  code.get(entry).load(BlockHeader.NUMBER).call(hostCall("warm")).branch(loop).end();
-  code.get(entry).get(entry).load(BlockHeader.COUNTDOWN).with(I32.sub, 1).store(BlockHeader.COUNTDOWN);
+  countDown(code, entry, BlockHeader.COUNTDOWN, () => {
+    code.get(entry).load(BlockHeader.NUMBER).call(hostCall("warm")).branch(loop);
+  });
+  code.i32(0).get(pc).with(I32.and, ~PAGE_MASK).store(Engine.PAGE_BASE);
   code.get(entry).with(I32.add, BlockHeader.SIZE).call(INTERPRET).branch(loop).end();
   code.call(hostCall("prepare")).branch(loop);
   return code.end().end();
+}
+
+function enterCode(): Code {
+  const code = new Code(2);
+  const [site, depth, pc, entry] = [0, 1, code.local(), code.local()] as const;
+  const missing = code.block();
+  code.read(Slot.PC).set(pc);
+  findEntry(code, pc, entry, missing).tee(entry).with(I32.geS, 0).branchIf(missing);
+  countDown(code, site, Site.COUNTDOWN, () => code.get(site).get(entry).call(hostCall("link")));
+  entryArguments(code, entry, pc).get(depth);
+  return callRegion(code, entry, true).end().i32(0);
 }
 
 let module: WebAssembly.Module | undefined;
@@ -64,6 +106,7 @@ export function instantiateCore(memory: WebAssembly.Memory, table: WebAssembly.T
       functions: [
         { name: "interpret", signature: signature(1, false), code: interpreterCode() },
         { name: "dispatch", signature: signature(0, false), code: dispatcherCode() },
+        { ...ENTER, code: enterCode() },
       ],
     }),
   );

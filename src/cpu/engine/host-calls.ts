@@ -6,6 +6,8 @@ export interface HostCalls {
   prepare(): void;
   /** A block's countdown ran out. */
   warm(block: number): void;
+  /** A site in compiled code keeps going to an entry that it is not linked to. */
+  link(site: number, entry: number): void;
   open(address: number, access: number): number;
   commit(): void;
   routine(routine: number, a: number, b: number): void;
@@ -14,6 +16,7 @@ export interface HostCalls {
 export const HOST_IMPORTS: readonly { name: keyof HostCalls; signature: number }[] = [
   { name: "prepare", signature: signature(0, false) },
   { name: "warm", signature: signature(1, false) },
+  { name: "link", signature: signature(2, false) },
   { name: "open", signature: signature(2, true) },
   { name: "commit", signature: signature(0, false) },
   { name: "routine", signature: signature(3, false) },

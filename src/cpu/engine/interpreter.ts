@@ -1,7 +1,7 @@
 // Generates the interpreter: a WebAssembly function that runs bytecode from any instruction to the end of its block.
 // It counts each instruction, so it also serves single steps and the last instructions before a deadline.
 import { Access } from "../ir/access.ts";
-import { BOUNCE_BUFFER, dataTable, Engine, PAGE_MASK, PAGE_SHIFT, PAGE_SIZE, Slot } from "../layout.ts";
+import { BOUNCE_BUFFER, dataTable, ENTRY_BIAS, Engine, PAGE_MASK, PAGE_SHIFT, PAGE_SIZE, Slot } from "../layout.ts";
 import { Code, type Label, WIDTHS, type Width, Widths, widthOf } from "../wasm/code.ts";
 import { I32, OPERATORS, operator, Type } from "../wasm/operators.ts";
 import { NEXT, Opcode, POSITION, Position } from "./bytecode.ts";
@@ -26,7 +26,9 @@ class InterpreterWriter {
     const handlers = this.handlers();
     this.loop = code.loop();
     const labels = handlers.map(() => code.block()).reverse();
-    code.get(IP).load().branchTable(labels, labels[0]!);
+    // Every few operations is this one, and a plain branch is easier to predict than the table.
+    code.get(IP).load().tee(this.scratch).with(I32.eq, Opcode.INSTRUCTION).branchIf(labels[Opcode.INSTRUCTION]!);
+    code.get(this.scratch).branchTable(labels, labels[0]!);
     for (const handler of handlers) {
       code.end();
       handler();
@@ -49,7 +51,8 @@ class InterpreterWriter {
       this.word(1).op(I32.add).store(Slot.PC).return();
     };
     handlers[Opcode.JUMP_TO] = () => {
-      code.i32(0);
+      code.i32(0).read(Engine.CURRENT).store(Engine.JUMP_SOURCE).i32(0);
+      this.value(1).store(Engine.JUMP_TARGET).i32(0);
       this.value(1).store(Slot.PC).return();
     };
     handlers[Opcode.CALL] = () => this.call();
@@ -163,7 +166,7 @@ class InterpreterWriter {
     code.with(I32.mul, dataTable(false, true) - dataTable(false, false));
     code.get(address).with(I32.shrU, PAGE_SHIFT).with(I32.shl, 2).op(I32.add).load(dataTable(false, false));
     code.tee(host).op(I32.eqz).rarely().branchIf(slow);
-    code.get(host).get(address).op(I32.add).set(host).branch(done).end();
+    code.get(host).get(address).op(I32.add).with(I32.add, ENTRY_BIAS).set(host).branch(done).end();
     code.get(address).get(access).call(hostCall("open")).set(host);
     this.returnIfLeft();
     code.end();

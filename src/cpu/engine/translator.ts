@@ -1,9 +1,9 @@
 // Decodes guest instructions and runs their meanings, to make IR for the interpreter or the JIT.
 import type { Cpu } from "../cpu.ts";
-import type { Value } from "../ir/value.ts";
+import { Transfer, type Value } from "../ir/value.ts";
 import { advanceIt } from "../isa/conditions.ts";
 import { isWideThumb, runArm, runThumb16, runThumb32 } from "../isa/instruction-set.ts";
-import { ALWAYS, Op } from "../isa/op.ts";
+import { ALWAYS, type Mode, Op } from "../isa/op.ts";
 import { ENTRY_TABLE_SOURCE, FETCH_TABLE, PAGE_SHIFT, PAGE_SIZE, Variant } from "../layout.ts";
 import type { Ram } from "../ram.ts";
 import { Widths } from "../wasm/code.ts";
@@ -26,6 +26,9 @@ export class Translator {
   /** For a page that ends in half an instruction: the other half, from the page that came next when it was decoded. */
   private readonly secondHalves = new WeakMap<CodePage, number>();
 
+  /** By mode and instruction word, bytecode that can be copied: most instructions have been seen elsewhere before. */
+  private readonly written = new Map<number, Map<number, number>>();
+
   /** `recheckStraddler` is the routine for when the page after such an instruction is not known to be the same. */
   constructor(
     private readonly arena: Arena,
@@ -47,38 +50,65 @@ export class Translator {
     this.secondHalves.set(page, halfword);
   }
 
+  /** After the arena was emptied. */
+  clear(): void {
+    this.written.clear();
+  }
+
   /** Writes the bytecode of the block at an offset. */
   block(page: CodePage, start: number, startIt: number, countdown: number, number: number): Block {
-    const { op, writer } = this;
-    const header = this.arena.cursor * 4;
+    const { op, writer, arena } = this;
+    const header = arena.cursor * 4;
     writer.word(countdown).word(number);
+    const written = this.writtenFor(page.mode);
     let offset = start;
     let it = startIt;
     let length = 0;
+    let last = 0;
+    let ended = false;
     do {
-      op.clear();
-      this.instruction(page, offset, it, length++, false);
-      writer.instruction(op.nodes);
-      offset += op.size;
-      it = op.nextIt;
+      const word = this.fetch(page, offset);
+      const size = this.sizeOf(page, word);
+      const isPlain = it === 0 && offset !== LAST_HALFWORD && !page.breakpoints;
+      const earlier = isPlain ? written.get(word) : undefined;
+      last = arena.cursor * 4;
+      if (earlier !== undefined) writer.copy(earlier, position(offset, 0, length));
+      else {
+        op.clear();
+        this.instruction(page, offset, it, length, false);
+        writer.instruction(op.nodes);
+        it = op.nextIt;
+        ended = op.endsBlock;
+        if (isPlain && it === 0 && !ended && !op.isPlaced) written.set(word, last);
+      }
+      offset += size;
+      length++;
       if (it === 0 && (startIt !== 0 || length >= LONGEST_BLOCK)) break;
-    } while (!op.endsBlock && offset < PAGE_SIZE && !this.straddles(page, offset) && length < 2 * LONGEST_BLOCK);
+    } while (!ended && offset < PAGE_SIZE && !this.straddles(page, offset) && length < 2 * LONGEST_BLOCK);
     writer.word(Opcode.EXIT).word(position(offset, it, length));
-    const { target, continues, isCall } = op;
-    return {
+    const block: Block = {
       page,
       offset: start,
       end: offset,
       length,
       header,
-      target,
-      continues: continues && it === 0,
-      isCall,
+      target: ended ? op.target : undefined,
+      continues: (!ended || op.continues) && it === 0,
+      isCall: ended && op.transfer === Transfer.Call,
+      cases: ended && op.isComputedJump ? [] : undefined,
       runs: 0,
       runsWhenCompiled: 0,
       slot: undefined,
       needsEntry: false,
     };
+    if (block.cases) page.switches.set(last, block);
+    return block;
+  }
+
+  private writtenFor({ thumb, user, strictAlignment, bigEndian }: Mode): Map<number, number> {
+    const key = Number(thumb) + 2 * Number(user) + 4 * Number(strictAlignment) + 8 * Number(bigEndian);
+    if (!this.written.has(key)) this.written.set(key, new Map());
+    return this.written.get(key)!;
   }
 
   /** The bytecode addresses of a block's instructions, then of its EXIT. */
@@ -103,31 +133,39 @@ export class Translator {
     const end = this.positionAt(bytecode[length]!);
     if (itAt(end) !== 0) op.leaveToInterpreter(end);
     else if (op.continues) op.fallThrough(offsetAt(end));
-    return op.nodes.slice();
+    return op.nodes;
   }
 
   private halfword(page: CodePage, offset: number): number {
     return this.ram.view.getUint16(page.ramPage * PAGE_SIZE + offset, true);
   }
 
+  /** An instruction's bytes as a little-endian word. */
+  private fetch(page: CodePage, offset: number): number {
+    const first = this.halfword(page, offset);
+    if (page.mode.thumb && !isWideThumb(first)) return first;
+    return first | ((offset === LAST_HALFWORD ? this.secondHalves.get(page)! : this.halfword(page, offset + 2)) << 16);
+  }
+
+  private sizeOf(page: CodePage, word: number): number {
+    return page.mode.thumb && !isWideThumb(word & 0xffff) ? 2 : 4;
+  }
+
   private instruction(page: CodePage, offset: number, it: number, index: number, compiling: boolean): void {
     const { op } = this;
-    const first = this.halfword(page, offset);
-    const { thumb } = page.mode;
-    const wide = !thumb || isWideThumb(first);
-    const straddles = wide && offset === LAST_HALFWORD;
-    const second = straddles ? this.secondHalves.get(page)! : wide ? this.halfword(page, offset + 2) : 0;
+    const word = this.fetch(page, offset);
+    const size = this.sizeOf(page, word);
     op.mode = page.mode;
-    op.open(offset, wide ? 4 : 2, it, advanceIt(it), position(offset, it, index));
-    if (straddles) this.checkSecondHalf(page, second);
+    op.open(offset, size, it, advanceIt(it), position(offset, it, index));
+    if (offset + size > PAGE_SIZE) this.checkSecondHalf(page, word >>> 16);
     if (page.breakpoints?.has(offset)) op.checkIf(1, atBreakpoint);
-    if (thumb) {
-      op.begin(it !== 0 && first >> 8 !== THUMB_BKPT ? it >> 4 : ALWAYS);
-      if (wide) runThumb32(op, (first << 16) | second);
-      else runThumb16(op, first);
+    if (page.mode.thumb) {
+      op.begin(it !== 0 && word >> 8 !== THUMB_BKPT ? it >> 4 : ALWAYS);
+      if (size === 4) runThumb32(op, (word << 16) | (word >>> 16));
+      else runThumb16(op, word);
     } else {
-      op.begin(second >> 12);
-      runArm(op, (second << 16) | first);
+      op.begin(word >>> 28);
+      runArm(op, word);
     }
     op.close(compiling);
   }

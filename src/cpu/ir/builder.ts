@@ -7,7 +7,8 @@ import { fold } from "./fold.ts";
 import { Kind, type Operand, type Routine, Value } from "./value.ts";
 
 export class Builder {
-  readonly nodes: Value[] = [];
+  // Hot: emptying an array by setting its length costs a call into V8, so these are replaced or popped.
+  nodes: Value[] = [];
   /** What each word of state is known to hold. */
   private readonly contents: (Value | undefined)[] = new Array(STATE_END >> 2).fill(undefined);
   private readonly knownWords: number[] = [];
@@ -20,7 +21,7 @@ export class Builder {
 
   /** Starts a new list, with nothing known. */
   clear(): void {
-    this.nodes.length = 0;
+    this.nodes = [];
     this.forgetSince(-1);
   }
 
@@ -139,8 +140,7 @@ export class Builder {
   protected markStart(): void {
     this.start = this.nodes.length;
     this.hasEffects = false;
-    this.writtenSlots.length = 0;
-    this.writtenValues.length = 0;
+    while (this.writtenValues.pop()) this.writtenSlots.pop();
   }
 
   protected rollBack(): void {
@@ -206,7 +206,7 @@ export class Builder {
       if (known && index >= 0 && known.index <= index) knownWords[kept++] = word;
       else contents[word] = undefined;
     }
-    knownWords.length = kept;
+    while (knownWords.length > kept) knownWords.pop();
     if (facts.size === 0) return;
     for (const [fact, learnt] of facts) if (learnt > index) facts.delete(fact);
   }

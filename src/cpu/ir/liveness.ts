@@ -25,11 +25,11 @@ function use(operand: Value | undefined, at: number): void {
 }
 
 /**
- * Fills in `uses` and `lastUse`. With `inlining`, a value used once counts as computed at that use. `deadAtEnd` has a
- * bit for each slot that nothing reads after the list's last jumps.
+ * Fills in `uses` and `lastUse`. With `inlining`, a value used once counts as computed at that use. `deadAt` gives the
+ * slots that the code at a jump's target overwrites before anything can see them; the same is returned for this list.
  */
-export function analyse(nodes: readonly Value[], inlining: boolean, deadAtEnd = 0): void {
-  let overwritten = deadAtEnd;
+export function analyse(nodes: readonly Value[], inlining: boolean, deadAt?: (offset: number) => number): number {
+  let overwritten = 0;
   let afterGuard = -1;
   for (let index = nodes.length - 1; index >= 0; index--) {
     const node = nodes[index]!;
@@ -52,7 +52,7 @@ export function analyse(nodes: readonly Value[], inlining: boolean, deadAtEnd = 
         overwritten &= afterGuard;
         break;
       case Kind.Jump:
-        overwritten = deadAtEnd;
+        overwritten = deadAt?.(node.number) ?? 0;
         break;
       case Kind.Load:
       case Kind.Store:
@@ -69,4 +69,5 @@ export function analyse(nodes: readonly Value[], inlining: boolean, deadAtEnd = 
     use(node.b, at);
     use(node.c, at);
   }
+  return overwritten;
 }

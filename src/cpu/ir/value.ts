@@ -36,10 +36,17 @@ export enum Kind {
   Interpret,
   /** Continues at the offset `number` from this page. */
   Jump,
-  /** Continues at the address a. */
+  /** Continues at the address a. `number` is the `Transfer`. */
   JumpTo,
   /** Stands for nothing. */
   Removed,
+}
+
+/** What a branch is likely for. It only guides the JIT, which is right whatever the guest really does. */
+export enum Transfer {
+  Jump,
+  Call,
+  Return,
 }
 
 /**

@@ -14,7 +14,7 @@ import { type Encoding, encoding } from "./encoding.ts";
 import * as media from "./media.ts";
 import * as memory from "./memory.ts";
 import * as multiply from "./multiply.ts";
-import { type Op, PC } from "./op.ts";
+import { LR, type Op, PC } from "./op.ts";
 import { armImmediate, type Shifted, shiftByImmediate, shiftByRegister, signExtend } from "./shifter.ts";
 import * as system from "./system.ts";
 
@@ -72,7 +72,7 @@ export const ARM_ENCODINGS: readonly Encoding[] = [
 
   encoding(".... 0001 0R00 ++++ dddd --0- 0000 ----", "MRS", (op, { R, d }) => system.readStatus(op, d, R)),
   encoding(".... 0001 0R10 bbbb ++++ --0- 0000 nnnn", "MSR (register)", (op, { R, b, n }) => system.writeStatus(op, op.reg(n), b, R)),
-  encoding(".... 0001 0010 ++++ ++++ ++++ 0001 mmmm", "BX", (op, { m }) => op.branchExchange(op.reg(m))),
+  encoding(".... 0001 0010 ++++ ++++ ++++ 0001 mmmm", "BX", (op, { m }) => op.returnsIf(m === LR).branchExchange(op.reg(m))),
   encoding(".... 0001 0010 ++++ ++++ ++++ 0010 mmmm", "BXJ", (op, { m }) => op.branchExchange(op.reg(m))),
   encoding(".... 0001 0010 ++++ ++++ ++++ 0011 mmmm", "BLX (register)", (op, { m }) => op.link().branchExchange(op.reg(m))),
   encoding(".... 0001 0110 ++++ dddd ++++ 0001 mmmm", "CLZ", (op, { d, m }) => countLeadingZeros(op, d, m)),
@@ -89,7 +89,7 @@ export const ARM_ENCODINGS: readonly Encoding[] = [
   encoding(".... 0011 0100 iiii dddd iiii iiii iiii", "MOVT", (op, { i, d }) => moveTop(op, d, i)),
   encoding(".... 0011 0010 0000 ++++ ---- hhhh hhhh", "NOP, WFI", (op, { h }) => system.hint(op, h)),
   encoding(".... 0011 0R10 bbbb ++++ iiii iiii iiii", "MSR (immediate)", (op, { R, b, i }) => system.writeStatus(op, armImmediate(op, i).value, b, R)),
-  encoding(".... 000o oooS nnnn dddd iiii iyy0 mmmm", "data processing (register)", (op, f) => alu(op, f, shiftByImmediate(op, op.reg(f.m), f.y, f.i))),
+  encoding(".... 000o oooS nnnn dddd iiii iyy0 mmmm", "data processing (register)", (op, f) => alu(op.returnsIf(f.m === LR), f, shiftByImmediate(op, op.reg(f.m), f.y, f.i))),
   encoding(".... 000o oooS nnnn dddd ssss 0yy1 mmmm", "data processing (shifted by register)", (op, f) => {
     if (f.d === PC || f.n === PC || f.m === PC || f.s === PC) op.unpredictable();
     alu(op, f, shiftByRegister(op, op.reg(f.m), f.y, op.reg(f.s)));

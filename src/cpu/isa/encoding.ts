@@ -16,8 +16,8 @@ export interface Encoding {
   /** The bits that should be zero or one, and their values. They do not affect decoding. */
   readonly adviceMask: number;
   readonly advice: number;
-  /** Each field's runs of bits, most significant first, as letter, shift and width. */
-  readonly runs: readonly (readonly [string, number, number])[];
+  /** The runs of bits that make up the fields, most significant first: three numbers each, for letter, shift and width. */
+  readonly runs: readonly number[];
   readonly meaning: (op: Op, fields: Readonly<Record<string, number>>) => void;
 }
 
@@ -36,7 +36,7 @@ export function encoding<Pattern extends string>(
   let match = 0;
   let adviceMask = 0;
   let advice = 0;
-  const runs: [string, number, number][] = [];
+  const runs: number[] = [];
   for (let index = 0; index < symbols.length; index++) {
     const symbol = symbols[index]!;
     const shift = symbols.length - 1 - index;
@@ -47,21 +47,35 @@ export function encoding<Pattern extends string>(
       adviceMask |= 1 << shift;
       if (symbol === "+") advice |= 1 << shift;
     } else if (symbol !== ".") {
-      const width = symbols[index - 1] === symbol ? runs.pop()![2] : 0;
-      runs.push([symbol, shift, width + 1]);
+      const width = symbols[index - 1] === symbol ? runs.splice(-3)[2]! : 0;
+      runs.push(symbol.charCodeAt(0), shift, width + 1);
     }
   }
   return { pattern, name, mask, match, adviceMask, advice, runs, meaning: meaning as Encoding["meaning"] };
 }
 
-const LETTERS = [..."abcdefghijklmnopqrstuvwxyz"].flatMap((letter) => [letter, letter.toUpperCase()]);
-// One record with every letter, reused: a single shape keeps the field reads in all meanings monomorphic.
-const fields: Record<string, number> = Object.fromEntries(LETTERS.map((letter) => [letter, 0]));
+// One record serves every instruction, with a getter for each letter. Storing by a variable name would be much slower.
+const values = new Int32Array(128);
+const fields: Readonly<Record<string, number>> = Object.create(
+  Object.create(
+    null,
+    Object.fromEntries(
+      [..."abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"].map((letter) => {
+        const code = letter.charCodeAt(0);
+        return [letter, { get: () => values[code] }];
+      }),
+    ),
+  ),
+);
 
 /** The fields of a word. The record is reused by the next call, so a meaning must destructure it. */
 export function fieldsOf({ runs }: Encoding, word: number): Readonly<Record<string, number>> {
-  for (const run of runs) fields[run[0]] = 0;
-  for (const run of runs) fields[run[0]] = (fields[run[0]]! << run[2]) | ((word >>> run[1]) & ((1 << run[2]) - 1));
+  for (let at = 0; at < runs.length; at += 3) values[runs[at]!] = 0;
+  for (let at = 0; at < runs.length; at += 3) {
+    const letter = runs[at]!;
+    const width = runs[at + 2]!;
+    values[letter] = (values[letter]! << width) | ((word >>> runs[at + 1]!) & ((1 << width) - 1));
+  }
   return fields;
 }
 

@@ -32,14 +32,14 @@ export function transfer(op: Op, loads: number, width: Width, t: number, address
   if (t === PC && (width !== Widths.i32 || (!loads && op.mode.thumb))) op.unpredictable();
   // Storing the base register with write-back is open in the architecture, but compilers have emitted it.
   const address = loads ? addressOf(op, addressing, t) : addressOf(op, addressing);
-  if (loads) op.setRegOrBranch(t, op.load(address, width, addressing));
+  if (loads) op.returnsIf(addressing.n === SP).setRegOrBranch(t, op.load(address, width, addressing));
   else op.store(address, op.reg(t), width, addressing);
 }
 
 function transferWords(op: Op, loads: number, address: Value, registers: readonly number[], alignment = 4): void {
   const span = op.span(address, registers.length * 4, !loads, alignment);
   registers.forEach((t, index) => {
-    if (loads) op.setRegOrBranch(t, op.inDataOrder(span.load(index * 4)));
+    if (loads) op.returnsIf(true).setRegOrBranch(t, op.inDataOrder(span.load(index * 4)));
     else span.store(index * 4, op.inDataOrder(op.reg(t)));
   });
 }

@@ -1,7 +1,7 @@
 // What an instruction's meaning is written against: registers, flags, memory, branches and exceptions, as IR.
 import { Access, type AccessOptions } from "../ir/access.ts";
 import { Builder } from "../ir/builder.ts";
-import { Kind, type Operand, type Routine, type Value } from "../ir/value.ts";
+import { Kind, type Operand, type Routine, Transfer, type Value } from "../ir/value.ts";
 import { Engine, registerSlot, Slot, Variant } from "../layout.ts";
 import { bankedStackSlot, isValidMode, ProcessorMode, Psr } from "../state.ts";
 import { undefinedInstruction } from "../system/exceptions.ts";
@@ -42,7 +42,9 @@ export class Op extends Builder {
   endsBlock = false;
   /** Whether the next instruction can follow directly, or after a call's return. */
   continues = true;
-  isCall = false;
+  transfer = Transfer.Jump;
+  /** Whether its IR depends on where in its page it is. */
+  isPlaced = false;
   /** The page offset of a direct branch's destination. */
   target: number | undefined;
   lastSubtraction: Subtraction | undefined;
@@ -54,8 +56,13 @@ export class Op extends Builder {
     return this.it !== 0;
   }
 
+  get isComputedJump(): boolean {
+    return this.destination !== undefined && this.transfer === Transfer.Jump;
+  }
+
   /** The address at an offset from the page's start. */
   address(offset: number): Value {
+    this.isPlaced = true;
     return this.get(Engine.PAGE_BASE).add(offset);
   }
 
@@ -169,7 +176,9 @@ export class Op extends Builder {
 
   /** Branches by a displacement from the PC's value. */
   branch(displacement: number): void {
-    this.target = this.pcOffset + displacement;
+    this.isPlaced = true;
+    if (this.transfer === Transfer.Call) this.destination = this.address(this.pcOffset + displacement);
+    else this.target = this.pcOffset + displacement;
     this.endWithBranch();
   }
 
@@ -189,7 +198,13 @@ export class Op extends Builder {
   /** Puts the return address in LR. */
   link(): this {
     this.setReg(LR, this.address(this.offset + this.size + (this.mode.thumb ? 1 : 0)));
-    this.isCall = true;
+    this.transfer = Transfer.Call;
+    return this;
+  }
+
+  /** Says that if this instruction branches, it is most likely a return. */
+  returnsIf(likely: boolean): this {
+    if (likely) this.transfer = Transfer.Return;
     return this;
   }
 
@@ -248,7 +263,7 @@ export class Op extends Builder {
     const branches = this.destination !== undefined || this.target !== undefined;
     this.commitWrites(branchless && !branches);
     if (this.epilogue) this.call(1, this.epilogue[0], false, this.epilogue[1], this.epilogue[2]);
-    if (this.destination) this.effect(Kind.JumpTo, 0, this.destination);
+    if (this.destination) this.effect(Kind.JumpTo, this.transfer, this.destination);
     else if (this.target !== undefined) this.effect(Kind.Jump, this.target);
     this.continues = !branches || this.isGuarded;
     this.closeInstruction();
@@ -267,7 +282,8 @@ export class Op extends Builder {
 
   private forgetOutcome(): void {
     this.endsBlock = false;
-    this.isCall = false;
+    this.transfer = Transfer.Jump;
+    this.isPlaced = false;
     this.target = undefined;
     this.destination = undefined;
     this.storedSpan = undefined;

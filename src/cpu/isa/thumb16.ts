@@ -83,8 +83,8 @@ export const THUMB16_ENCODINGS: readonly Encoding[] = [
 
   encoding("0100 0100 dmmm mddd", "ADD (high registers)", (op, { d, m }) => dataProcessing(op, Alu.ADD, d, d, unshifted(op, m), false)),
   encoding("0100 0101 nmmm mnnn", "CMP (high registers)", (op, { n, m }) => compare(op, Alu.CMP, n, unshifted(op, m))),
-  encoding("0100 0110 dmmm mddd", "MOV (high registers)", (op, { d, m }) => dataProcessing(op, Alu.MOV, d, 0, unshifted(op, m), false)),
-  encoding("0100 0111 0mmm m---", "BX", (op, { m }) => op.branchExchange(op.reg(m))),
+  encoding("0100 0110 dmmm mddd", "MOV (high registers)", (op, { d, m }) => dataProcessing(op.returnsIf(m === LR), Alu.MOV, d, 0, unshifted(op, m), false)),
+  encoding("0100 0111 0mmm m---", "BX", (op, { m }) => op.returnsIf(m === LR).branchExchange(op.reg(m))),
   encoding("0100 0111 1mmm m---", "BLX (register)", (op, { m }) => op.link().branchExchange(op.reg(m))),
 
   encoding("0100 1ttt iiii iiii", "LDR (literal)", (op, { t, i }) => transfer(op, 1, i32, t, { n: PC, offset: i * 4 })),

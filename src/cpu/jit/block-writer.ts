@@ -2,8 +2,8 @@
 import { Position } from "../engine/bytecode.ts";
 import { Access, alignmentMaskOf } from "../ir/access.ts";
 import { isDead, isInlined } from "../ir/liveness.ts";
-import { Kind, type Value } from "../ir/value.ts";
-import { dataTable, PAGE_MASK, PAGE_SHIFT, PAGE_SIZE, Slot } from "../layout.ts";
+import { Kind, type Transfer, type Value } from "../ir/value.ts";
+import { dataTable, ENTRY_BIAS, PAGE_MASK, PAGE_SHIFT, PAGE_SIZE } from "../layout.ts";
 import { type Code, type Label, widthOf } from "../wasm/code.ts";
 import { I32, type Type } from "../wasm/operators.ts";
 import type { RegionNode } from "./region.ts";
@@ -15,8 +15,13 @@ export interface Surroundings {
   /** The local that stands in for a slot of state, if any. */
   localFor(slot: number): number | undefined;
   jump(offset: number): void;
-  /** Ends the block, with the PC already stored. */
-  leave(): void;
+  /** Branches to the address on the stack, from the instruction at `bytecode`. */
+  jumpTo(transfer: Transfer, bytecode: number): void;
+}
+
+/** A span's local holds its address less the bias. */
+function offsetOf({ a, number }: Value): number {
+  return a!.kind === Kind.Span ? number + ENTRY_BIAS : number;
 }
 
 export class BlockWriter {
@@ -68,20 +73,20 @@ export class BlockWriter {
         this.keep(node);
         break;
       case Kind.Peek:
-        this.push(node.a).load(node.number, node.width);
+        this.push(node.a).load(offsetOf(node), node.width);
         this.keep(node);
         break;
       case Kind.Poke:
         this.push(node.a);
-        this.push(node.b).store(node.number, node.width);
+        this.push(node.b).store(offsetOf(node), node.width);
         break;
       case Kind.Load:
-        this.hostAddress(node).load(0, node.width);
+        this.hostAddress(node).load(ENTRY_BIAS, node.width);
         this.keep(node);
         break;
       case Kind.Store:
         this.hostAddress(node);
-        this.push(node.b).store(0, node.width);
+        this.push(node.b).store(ENTRY_BIAS, node.width);
         break;
       case Kind.Span:
         this.hostAddress(node);
@@ -104,14 +109,13 @@ export class BlockWriter {
         around.jump(node.number);
         break;
       case Kind.JumpTo:
-        code.i32(0);
-        this.push(node.a).store(Slot.PC);
-        around.leave();
+        this.push(node.a);
+        around.jumpTo(node.number, this.bytecode);
         break;
     }
   }
 
-  /** Pushes the host address for a guest access, or leaves for the interpreter. */
+  /** Pushes the host address for a guest access, less the bias, or leaves for the interpreter. */
   private hostAddress({ a, number: access }: Value): Code {
     const { code, addend } = this;
     const { exit } = this.around;
@@ -124,15 +128,30 @@ export class BlockWriter {
       code.get(address).with(I32.shrU, PAGE_SHIFT).with(I32.shl, 2).load(dataTable(user, write));
 
     code.i32(this.bytecode);
-    if (alignment) code.get(address).with(I32.and, alignment).rarely().branchIf(exit);
-    if (bytes > alignment + 1) {
-      code.get(address).with(I32.and, PAGE_MASK);
-      code.with(I32.gtU, PAGE_SIZE - bytes);
-      code.rarely().branchIf(exit);
-    }
     if (access & Access.UNPRIVILEGED) entry(false).op(I32.eqz).rarely().branchIf(exit);
     entry((access & Access.USER) !== 0).tee(addend);
-    return code.op(I32.eqz).rarely().branchIf(exit).drop().get(address).get(addend).op(I32.add);
+    // Each exit costs V8 more to compile than a little arithmetic does, so the common cases make do with one.
+    if (bytes >= 4 && alignment === 0) {
+      code.with(I32.and, PAGE_MASK).get(address).with(I32.and, PAGE_MASK);
+      if (bytes > 4) code.with(I32.add, bytes - 4);
+      code.op(I32.leU);
+    } else if (bytes % 4 === 0 && alignment === 3) {
+      // Rotated, an unaligned offset is huge and an aligned one counts words.
+      code
+        .with(I32.and, PAGE_SIZE / 4)
+        .get(address)
+        .with(I32.and, PAGE_MASK)
+        .with(I32.rotr, 2);
+      code.with(I32.add, bytes / 4 - 1).op(I32.leU);
+    } else {
+      code.op(I32.eqz);
+      if (alignment) code.rarely().branchIf(exit).get(address).with(I32.and, alignment);
+      if (bytes > alignment + 1) {
+        code.rarely().branchIf(exit).get(address).with(I32.and, PAGE_MASK);
+        code.with(I32.gtU, PAGE_SIZE - bytes);
+      }
+    }
+    return code.rarely().branchIf(exit).drop().get(address).get(addend).op(I32.add);
   }
 
   private push(value: Value | undefined): Code {
@@ -168,6 +187,6 @@ export class BlockWriter {
       if (value.lastUse > index) held[kept++] = value;
       else if (!freeLocals.get(value.type)?.push(value.location)) freeLocals.set(value.type, [value.location]);
     }
-    held.length = kept;
+    while (held.length > kept) held.pop();
   }
 }

@@ -7,7 +7,7 @@ const ORPHAN_SHARE = 1 / 16;
 
 /** The offsets that follow a block within its function: a call leads to its return address, not to its target. */
 function linksOf(block: Block): (number | undefined)[] {
-  return block.isCall ? [block.end] : [block.target, block.continues ? block.end : undefined];
+  return [block.target, block.continues || block.isCall ? block.end : undefined, ...(block.cases ?? [])];
 }
 
 export function groupBlocks(page: CodePage, runsOf: (block: Block) => number, keepAll: boolean): Block[][] {

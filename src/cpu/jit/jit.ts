@@ -4,10 +4,11 @@ import type { Counters } from "../counters.ts";
 import type { Arena } from "../engine/arena.ts";
 import { BlockHeader, CompiledEntry } from "../engine/bytecode.ts";
 import type { Block, CodePage } from "../engine/code-page.ts";
-import { REGION_SIGNATURE } from "../engine/dispatcher.ts";
+import { type Core, REGION_IMPORTS, REGION_SIGNATURE } from "../engine/dispatcher.ts";
 import type { Translator } from "../engine/translator.ts";
 import { assemble } from "../wasm/module.ts";
 import { groupBlocks } from "./grouping.ts";
+import { Linker } from "./linker.ts";
 import { buildRegion } from "./region.ts";
 import { writeRegion } from "./region-writer.ts";
 
@@ -33,9 +34,12 @@ setFlagsFromString("--experimental-wasm-branch-hinting");
 export class Jit {
   readonly table = new WebAssembly.Table({ element: "anyfunc", initial: CompiledEntry.SLOTS });
   readonly countdown: number;
+  readonly linker: Linker;
+  /** The core module's way into any compiled code. */
+  enter: Core["enter"] = () => 0;
   private readonly eager: boolean;
   private readonly warmPages = new Set<CodePage>();
-  private readonly freeSlots: number[] = [];
+  /** Slots are not reused before everything is dropped, so an entry always means the same code. */
   private nextSlot = 0;
   private work = 0;
   private codeBytes = 0;
@@ -47,6 +51,7 @@ export class Jit {
     private readonly counters: Counters,
     { engine }: JitOptions,
   ) {
+    this.linker = new Linker(this.table, arena, counters);
     this.eager = engine === "eager";
     // The interpreter alone counts down from 2^32 - 1, again and again.
     this.countdown = engine === "jit" ? COUNTDOWN : this.eager ? 0 : -1;
@@ -57,7 +62,7 @@ export class Jit {
   }
 
   private get slotsLeft(): number {
-    return CompiledEntry.SLOTS - this.nextSlot + this.freeSlots.length;
+    return CompiledEntry.SLOTS - this.nextSlot;
   }
 
   warm(block: Block): void {
@@ -78,6 +83,8 @@ export class Jit {
 
   /** After every page was released. */
   clear(): void {
+    this.linker.clear();
+    this.nextSlot = 0;
     this.codeBytes = 0;
     this.work = 0;
   }
@@ -110,18 +117,21 @@ export class Jit {
 
   private compile(groups: readonly (readonly Block[])[]): void {
     const regions = groups.map((blocks) => buildRegion(blocks, this.translator, this.runsOf));
+    const sites = this.linker.openModule();
     const functions = regions.map((region, index) => ({
       name: `${index}:${(region.page.ramPage * 0x1000 + region.nodes[0]!.offset).toString(16)}`,
       signature: REGION_SIGNATURE,
-      code: writeRegion(region),
+      code: writeRegion(region, sites, this.arena),
     }));
-    const bytes = assemble({ functions });
-    const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), { host: { memory: this.memory } });
+    const bytes = assemble({ imports: REGION_IMPORTS, tableSize: sites.count, functions });
+    const { memory, enter } = this;
+    const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), { host: { memory, enter } });
+    sites.table = exports.table as WebAssembly.Table;
     this.codeBytes += bytes.length;
     this.counters.modulesCompiled++;
     for (const blocks of groups) this.freeSlotsOf(blocks);
     regions.forEach((region, index) => {
-      const slot = this.freeSlots.pop() ?? this.nextSlot++;
+      const slot = this.nextSlot++;
       this.table.set(slot, exports[functions[index]!.name]);
       this.counters.regionsCompiled++;
       for (const { block, length, isEntry, number } of region.nodes) {
@@ -147,10 +157,7 @@ export class Jit {
       block.slot = undefined;
       this.setEntry(block, block.header);
     }
-    for (const slot of slots) {
-      this.table.set(slot, null);
-      this.freeSlots.push(slot);
-    }
+    for (const slot of slots) this.table.set(slot, null);
   }
 
   private setEntry(block: Block, entry: number): void {

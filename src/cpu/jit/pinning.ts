@@ -23,6 +23,8 @@ export function pinsFor(loop: Loop): Pins | undefined {
   let written = 0;
   for (const node of loop.nodes) {
     work += node.runs * node.length;
+    // A call stores and reloads the registers, as leaving and entering does.
+    if (node.block.isCall) entries += node.runs;
     for (const from of node.predecessors) if (isOutside(from)) entries += Math.min(from.runs, node.runs);
     for (const value of node.ir) {
       if (isDead(value)) continue;

@@ -3,7 +3,7 @@ import { itAt, offsetAt } from "../engine/bytecode.ts";
 import type { Block, CodePage } from "../engine/code-page.ts";
 import type { Translator } from "../engine/translator.ts";
 import { analyse } from "../ir/liveness.ts";
-import { Kind, type Value } from "../ir/value.ts";
+import { Kind, Transfer, type Value } from "../ir/value.ts";
 import { arrange, type Item } from "./structure.ts";
 
 export interface RegionNode {
@@ -19,6 +19,9 @@ export interface RegionNode {
   readonly predecessors: RegionNode[];
   /** Whether the dispatcher can start here. */
   isEntry: boolean;
+  checksBudget: boolean;
+  /** The most instructions that can run from its start to the next check. */
+  reach: number;
   /** Its place in the order of writing. */
   number: number;
 }
@@ -29,10 +32,38 @@ export interface Region {
   readonly nodes: readonly RegionNode[];
   readonly nodeAt: ReadonlyMap<number, RegionNode>;
   readonly items: readonly Item[];
+  /** The likeliest entry. */
+  readonly start: RegionNode;
 }
 
 /** Interpreted runs of a block that was compiled without an entry, after which it gets one. */
 const RUNS_FOR_ENTRY = 64;
+
+const NOWHERE: readonly number[] = [];
+
+function destinationsOf({ block }: RegionNode, { kind, number }: Value): readonly number[] {
+  if (kind === Kind.Jump) return [number];
+  if (kind !== Kind.JumpTo) return NOWHERE;
+  return number === Transfer.Call ? [block.end] : (block.cases ?? NOWHERE);
+}
+
+/** A check may ask for this many instructions beyond its own block. Before a deadline, as many are interpreted. */
+const LONGEST_REACH = 48;
+
+/** One check pays for every path from it to the next, so that most blocks need none. */
+function placeBudgetChecks(nodes: readonly RegionNode[], start: RegionNode): void {
+  start.checksBudget = true;
+  for (const node of nodes) {
+    for (const next of node.successors) {
+      if (next.number <= node.number || (node.block.isCall && next.offset === node.block.end)) next.checksBudget = true;
+    }
+  }
+  for (const node of nodes.toReversed()) {
+    const unchecked = node.successors.filter((next) => !next.checksBudget);
+    node.reach = node.length + Math.max(0, ...unchecked.map((next) => next.reach));
+    if (node.reach > LONGEST_REACH) node.checksBudget = true;
+  }
+}
 
 export function buildRegion(
   blocks: readonly Block[],
@@ -65,16 +96,27 @@ export function buildRegion(
       successors: [],
       predecessors: [],
       isEntry,
+      checksBudget: false,
+      reach: 0,
       number: 0,
     });
   }
   for (const node of nodeAt.values()) {
-    analyse(node.ir, true);
-    for (const { kind, number } of node.ir) {
-      const successor = kind === Kind.Jump ? nodeAt.get(number) : undefined;
+    for (const offset of new Set(node.ir.flatMap((value) => destinationsOf(node, value)))) {
+      const successor = nodeAt.get(offset);
       successor?.predecessors.push(node);
       if (successor) node.successors.push(successor);
     }
   }
-  return { page, nodeAt, ...arrange([...nodeAt.values()]) };
+  const graph = [...nodeAt.values()];
+  const start = graph.filter((node) => node.predecessors.length === 0).sort((a, b) => b.runs - a.runs)[0] ?? graph[0]!;
+  start.isEntry = true;
+  const { items, nodes } = arrange(graph);
+  placeBudgetChecks(nodes, start);
+  const overwrites = new Map<number, number>();
+  for (const node of nodes.toReversed()) {
+    const overwritten = analyse(node.ir, true, (offset) => overwrites.get(offset) ?? 0);
+    if (!node.checksBudget) overwrites.set(node.offset, overwritten);
+  }
+  return { page, nodeAt, start, items, nodes };
 }

@@ -1,7 +1,7 @@
 // The TLB, in two layers. The mappings are what the guest can observe: they last until it invalidates them, and are
 // saved with the machine. The fast tables that translated code reads are only a cache of them, so a debugger may empty
 // those at will without changing the run.
-import { dataTable, FETCH_TABLE, PAGE_SHIFT, VIRTUAL_PAGES } from "../layout.ts";
+import { dataTable, ENTRY_BIAS, FETCH_TABLE, PAGE_SHIFT, VIRTUAL_PAGES } from "../layout.ts";
 import { domainOf, Mapping } from "./walk.ts";
 
 const READ_PRIVILEGED = dataTable(false, false) >> 2;
@@ -54,7 +54,7 @@ export class Tlb {
 
   cacheData(page: number, user: boolean, write: boolean, addend: number): void {
     if (!user) this.listUnderDomain(page);
-    this.fast[(dataTable(user, write) >> 2) + page] = addend;
+    this.fast[(dataTable(user, write) >> 2) + page] = addend - ENTRY_BIAS;
   }
 
   cacheFetch(page: number, variant: number, user: boolean, entryTable: number): void {
@@ -105,8 +105,8 @@ export class Tlb {
     for (const pages of this.lists) {
       for (let index = 0; index < pages.length; index++) {
         const page = pages[index]!;
-        const addend = fast[WRITE_PRIVILEGED + page]! || fast[WRITE_USER + page]!;
-        if (!addend || (host !== undefined && ((addend + (page << PAGE_SHIFT)) | 0) !== host)) continue;
+        const entry = fast[WRITE_PRIVILEGED + page]! || fast[WRITE_USER + page]!;
+        if (!entry || (host !== undefined && ((entry + ENTRY_BIAS + (page << PAGE_SHIFT)) | 0) !== host)) continue;
         fast[WRITE_PRIVILEGED + page] = 0;
         fast[WRITE_USER + page] = 0;
       }

@@ -15,6 +15,7 @@ const invalidateAll = (cpu: Cpu) => cpu.mmu.tlb.invalidateAll();
 function controlWritten(cpu: Cpu, value: number, before: number): void {
   if ((value ^ before) & (Sctlr.M | Sctlr.AFE)) invalidateAll(cpu);
   cpu.contextChanged();
+  if (value & ~before & Sctlr.M) cpu.hooks.mmuEnabled?.();
 }
 
 function contextWritten(cpu: Cpu, value: number, before: number): void {

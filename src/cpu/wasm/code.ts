@@ -208,8 +208,14 @@ export class Code extends Bytes {
     return this.byte(0x10).unsigned(index);
   }
 
-  callIndirect(signature: number): this {
-    return this.byte(0x11).unsigned(signature).byte(0);
+  tailCall(index: number): this {
+    return this.byte(0x12).unsigned(index);
+  }
+
+  callIndirect(signature: number, tail = false): this {
+    return this.byte(tail ? 0x13 : 0x11)
+      .unsigned(signature)
+      .byte(0);
   }
 
   private opcode(code: readonly number[]): this {

@@ -21,6 +21,8 @@ export interface ModuleDefinition {
   /** They take the first function indices. */
   readonly imports?: readonly { readonly name: string; readonly signature: number }[];
   readonly importsTable?: boolean;
+  /** The size of a table of its own, exported as "table". */
+  readonly tableSize?: number;
   readonly functions: readonly FunctionDefinition[];
 }
 
@@ -29,6 +31,7 @@ enum Section {
   Types = 1,
   Imports = 2,
   Functions = 3,
+  Tables = 4,
   Exports = 7,
   Bodies = 10,
 }
@@ -39,7 +42,8 @@ function declareLocals({ locals }: Code): Uint8Array {
   return out.contents;
 }
 
-export function assemble({ imports = [], importsTable = false, functions }: ModuleDefinition): Uint8Array<ArrayBuffer> {
+export function assemble(definition: ModuleDefinition): Uint8Array<ArrayBuffer> {
+  const { imports = [], importsTable = false, tableSize, functions } = definition;
   const module = new Bytes().append([0, 0x61, 0x73, 0x6d, 1, 0, 0, 0]);
   const section = (id: Section, write: (out: Bytes) => void) => {
     const out = new Bytes();
@@ -67,7 +71,19 @@ export function assemble({ imports = [], importsTable = false, functions }: Modu
     if (importsTable) out.text("host").text("table").append([1, 0x70, 0, 0]);
   });
   section(Section.Functions, (out) => eachFunction(out, ({ signature }) => out.unsigned(signature)));
-  section(Section.Exports, (out) => eachFunction(out, ({ name }, index) => out.text(name).byte(0).unsigned(index)));
+  if (tableSize !== undefined)
+    section(Section.Tables, (out) => out.append([1, 0x70, 1]).unsigned(tableSize).unsigned(tableSize));
+  section(Section.Exports, (out) => {
+    out.unsigned(functions.length + (tableSize === undefined ? 0 : 1));
+    functions.forEach(
+      ({ name }, local) =>
+        void out
+          .text(name)
+          .byte(0)
+          .unsigned(imports.length + local),
+    );
+    if (tableSize !== undefined) out.text("table").byte(1).byte(0);
+  });
   section(Section.Custom, (out) =>
     eachFunction(out.text("metadata.code.branch_hint"), ({ code }, index, local) => {
       out.unsigned(index).unsigned(code.unlikely.length);
