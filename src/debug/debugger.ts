@@ -11,6 +11,7 @@ import type {
 import type { Machine } from "../machine/machine.ts";
 import { type Changes, defineChanges } from "./changes.ts";
 import { type Driver, Execution } from "./execution.ts";
+import { addLinuxSupport } from "./linux/index.ts";
 import { MemoryView } from "./memory.ts";
 import { MONITOR_GROUPS } from "./monitor/index.ts";
 import { Monitor } from "./monitor/table.ts";
@@ -61,6 +62,7 @@ export class Debugger implements Target, Workbench {
     });
     this.stops.catches.define([this.relocations.catchable]);
     for (const group of MONITOR_GROUPS) this.commands.add(group(this));
+    this.commands.add(addLinuxSupport(this, (text) => this.client?.print(text)));
   }
 
   attach(client: Client): void {

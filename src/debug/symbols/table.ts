@@ -8,10 +8,15 @@ export interface SymbolEntry {
   readonly size?: number;
 }
 
+export interface SymbolSource {
+  describe(address: number): string | undefined;
+  addressOf(name: string): number | undefined;
+}
+
 /** How far a symbol of unknown size can reach, so that the last one does not claim the rest of memory. */
 const UNSIZED_REACH = 0x10000;
 
-class SymbolFile {
+export class SymbolFile {
   /** How far its code has moved from the addresses that it was linked for. */
   offset = 0;
   private readonly sorted: readonly SymbolEntry[];
@@ -50,6 +55,8 @@ class SymbolFile {
 }
 
 export class SymbolTable {
+  /** Asked when no file knows: symbols that are found in the guest itself. */
+  fallback: SymbolSource | undefined;
   /** The newest first: it wins where two overlap. */
   private readonly loaded: SymbolFile[] = [];
 
@@ -67,7 +74,7 @@ export class SymbolTable {
       const name = file.describe((address - file.offset) >>> 0) ?? (file.offset ? file.describe(address) : undefined);
       if (name) return name;
     }
-    return undefined;
+    return this.fallback?.describe(address);
   }
 
   /** Where a symbol is now. */
@@ -76,7 +83,7 @@ export class SymbolTable {
       const address = file.addressOf(name);
       if (address !== undefined) return (address + file.offset) >>> 0;
     }
-    return undefined;
+    return this.fallback?.addressOf(name);
   }
 
   /** Records that the program linked around `address` now runs `offset` further on. Returns the files affected. */

@@ -1,0 +1,16 @@
+// Makes the debugger aware of Linux: its symbols, modules, log and panics, all read from the guest's own memory.
+import type { MonitorGroup } from "../monitor/table.ts";
+import type { Workbench } from "../workbench.ts";
+import { kernelEvents } from "./catches.ts";
+import { linuxCommands } from "./commands.ts";
+import { KernelTracker } from "./tracker.ts";
+import { WaitingKernel } from "./waiting.ts";
+
+/** Returns its monitor commands. `print` reaches the client while a command runs. */
+export function addLinuxSupport(workbench: Workbench, print: (text: string) => void): MonitorGroup {
+  const { machine, symbols, stops } = workbench;
+  const tracker = new KernelTracker(machine);
+  symbols.fallback = tracker;
+  stops.catches.define(kernelEvents(workbench, tracker));
+  return linuxCommands(workbench, tracker, new WaitingKernel(machine, print));
+}
