@@ -166,6 +166,7 @@ export class CodeCache {
       itBlocks: new Map(),
       switches: new Map(),
       mappedAt: new Set(),
+      workBeforeLook: 0,
       live: true,
     };
     this.arena.words[(page.entryTable + ENTRY_TABLE_SOURCE) >> 2] = RAM + ramPage * PAGE_SIZE;

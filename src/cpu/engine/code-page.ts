@@ -42,6 +42,8 @@ export interface CodePage {
   readonly switches: Map<number, Block>;
   /** The virtual pages whose fast table may point here. */
   readonly mappedAt: Set<number>;
+  /** Interpreted instructions until the JIT looks for code to compile here again. */
+  workBeforeLook: number;
   /** False once its page was written. */
   live: boolean;
 }

@@ -23,6 +23,8 @@ const COUNTDOWN = 32;
 const BATCH_WORK = 150_000;
 /** Compiling an instruction costs about as much as interpreting it this many times. */
 const COMPILE_COST = 150;
+/** Looking over a page costs about this many interpreted instructions for each of its blocks. */
+const LOOK_COST = 100;
 /** The fixed cost of a function, in instructions. */
 const FUNCTION_COST = 12;
 /** WebAssembly bytes after which everything is dropped, which bounds the memory that V8 holds for compiled code. */
@@ -30,6 +32,8 @@ const CODE_LIMIT = 24 << 20;
 
 // Lets V8 move the exits to the slow paths out of line. Without it the hints are ignored.
 setFlagsFromString("--experimental-wasm-branch-hinting");
+// V8's optimiser takes some 50 microseconds for a guest instruction, so by default it starts on far too many.
+setFlagsFromString("--wasm-tiering-budget=10000000");
 
 export class Jit {
   readonly table = new WebAssembly.Table({ element: "anyfunc", initial: CompiledEntry.SLOTS });
@@ -69,7 +73,8 @@ export class Jit {
     this.arena.words[(block.header + BlockHeader.COUNTDOWN) >> 2] = this.countdown;
     if (this.countdown < 0) return;
     block.runs += Math.max(this.countdown, 1);
-    this.warmPages.add(block.page);
+    block.page.workBeforeLook -= block.length * COUNTDOWN;
+    if (this.eager || block.page.workBeforeLook <= 0) this.warmPages.add(block.page);
     this.work += block.length * COUNTDOWN;
     if (this.eager && block.slot !== undefined) block.needsEntry = true;
     if (this.eager || this.work >= BATCH_WORK) this.compileBatch();
@@ -93,22 +98,30 @@ export class Jit {
     block.runs + this.countdown - this.arena.words[(block.header + BlockHeader.COUNTDOWN) >> 2]!;
 
   /** Compile once interpreting has cost as much as compiling will: never worse than twice the best choice. */
-  private isWorthCompiling(blocks: readonly Block[]): boolean {
+  private workBeforeCompiling(blocks: readonly Block[]): number {
     let spent = 0;
     let size = FUNCTION_COST;
     for (const block of blocks) {
       spent += (this.runsOf(block) - block.runsWhenCompiled) * block.length;
       size += block.length;
     }
-    return spent >= (this.eager ? 1 : size * COMPILE_COST);
+    return (this.eager ? 1 : size * COMPILE_COST) - spent;
+  }
+
+  private groupsWorthCompiling(page: CodePage): Block[][] {
+    let soonest = BATCH_WORK;
+    const groups = groupBlocks(page, this.runsOf, this.eager).filter((blocks) => {
+      const remaining = this.workBeforeCompiling(blocks);
+      if (remaining > 0) soonest = Math.min(soonest, remaining);
+      return remaining <= 0;
+    });
+    page.workBeforeLook = Math.min(Math.max(soonest, page.blocks.size * LOOK_COST), BATCH_WORK);
+    return groups;
   }
 
   private compileBatch(): void {
     const started = performance.now();
-    const groups = [...this.warmPages]
-      .flatMap((page) => groupBlocks(page, this.runsOf, this.eager))
-      .filter((blocks) => this.isWorthCompiling(blocks))
-      .slice(0, this.slotsLeft);
+    const groups = [...this.warmPages].flatMap((page) => this.groupsWorthCompiling(page)).slice(0, this.slotsLeft);
     this.warmPages.clear();
     this.work = 0;
     if (groups.length > 0) this.compile(groups);
