@@ -12,9 +12,10 @@ import { MalformedPacket, Reply } from "./wire.ts";
  * - `connected`: nothing has been said yet. A port probe gets no further, and so does not halt the target.
  * - `idle`: the target is halted and packets are answered.
  * - `running`: a stop reply is owed, and only Ctrl-C is heard.
+ * - `commanding`: a monitor command is at work, and its output goes out as it comes.
  * - `released`: the client detached from the program, killed it or saw it exit, but is still there.
  */
-type State = "connected" | "idle" | "running" | "released" | "disconnected";
+type State = "connected" | "idle" | "running" | "commanding" | "released" | "disconnected";
 
 export interface SessionEvents {
   readonly log: Log;
@@ -49,7 +50,7 @@ export class Session implements Conversation, Client {
   }
 
   get attached(): boolean {
-    return this.state === "idle" || this.state === "running";
+    return this.state === "idle" || this.state === "running" || this.state === "commanding";
   }
 
   attach(): void {
@@ -99,6 +100,8 @@ export class Session implements Conversation, Client {
 
   print(output: Uint8Array | string): void {
     this.backlog.add(output);
+    // A command may not return to the event loop for long, and GDB gives up on one that is silent.
+    if (this.state === "commanding") this.flushOutput();
     if (this.state !== "running" || this.flushScheduled) return;
     // A UART delivers single bytes; one packet for each would cost more than the emulation.
     this.flushScheduled = true;
@@ -108,7 +111,20 @@ export class Session implements Conversation, Client {
     });
   }
 
-  flushOutput(): void {
+  async command(line: string): Promise<boolean> {
+    this.flushOutput();
+    if (this.state === "idle") this.state = "commanding";
+    try {
+      const { ok, text } = await this.target.monitor(line);
+      this.backlog.add(text);
+      return ok;
+    } finally {
+      if (this.state === "commanding") this.state = "idle";
+      this.flushOutput();
+    }
+  }
+
+  private flushOutput(): void {
     while (!this.backlog.empty) this.link.send(this.backlog.take());
   }
 

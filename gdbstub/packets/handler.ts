@@ -21,8 +21,8 @@ export interface Conversation {
   status(): string;
   /** Sets the target going. The reply follows when it stops. */
   run(start: () => void): undefined;
-  print(text: string): void;
-  flushOutput(): void;
+  /** Runs a monitor command and shows its output. False if it failed. */
+  command(line: string): Promise<boolean>;
 }
 
 /** The reply's body; undefined if the packet has no reply, or gets it some other way. */

@@ -61,11 +61,5 @@ export const queryPackets: Handlers = {
   "qAttached*": () => "1",
   "qSymbol:*": () => Reply.ok,
 
-  "qRcmd,*": async (session, args) => {
-    const { ok, text } = await session.target.monitor(parseBytes(args).toString());
-    session.flushOutput();
-    session.print(text);
-    session.flushOutput();
-    return ok ? Reply.ok : Reply.refused;
-  },
+  "qRcmd,*": async (session, args) => ((await session.command(parseBytes(args).toString())) ? Reply.ok : Reply.refused),
 };

@@ -207,6 +207,21 @@ describe("console output", () => {
     expect(client.console).toBe("ran héllo\nran wrong\n");
   });
 
+  test("a slow monitor command's progress is shown while it works", async () => {
+    const { client, target } = await connectToMock();
+    let finish;
+    target.monitor = () => {
+      target.client.print("working");
+      return new Promise((resolve) => {
+        finish = resolve;
+      });
+    };
+    client.send(`qRcmd,${hex("slow")}`);
+    expect(await client.next()).toBe(`O${hex("working")}`);
+    finish({ ok: true, text: "" });
+    expect(await client.next()).toBe("OK");
+  });
+
   test("output waits while the target is halted, and all of it precedes the next stop", async () => {
     const { client, server } = await connectToMock();
     await client.ask("?");
