@@ -46,7 +46,7 @@ export const defeBlock = defineBlock({
       TRIG_LINE: bits(12, 0, "The line at which it fires"),
     }),
     DEFE_BUF_ADDR_REG: registerArray(0x20, three("DEFE_BUF_ADDR%s_REG"), "Start of an input plane", {
-      BUF_ADDR: bits(31, 0, "DRAM address of the first line shown; when tiled, of that line in the first tile"),
+      BUF_ADDR: bits(31, 0, "Where in DRAM the picture begins; when tiled, within its top-left tile"),
     }),
     DEFE_FIELD_CTRL_REG: register(0x2c, "Order of interlaced fields", {
       FIELD_LOOP_MOD: bit(12, "What repeats after the sequence", { values: { 0: "LAST_FIELD", 1: "FULL_FRAME" } }),
