@@ -1,6 +1,7 @@
 // Gives a session its cards and flash chips, from the user's options or else from the board's file.
 import { MEDIA_KINDS, mediaKind } from "../boot/media/index.ts";
 import { type MediaKind, openImage } from "../boot/media/kind.ts";
+import { RemovableImage } from "../host/media/removable.ts";
 import { UserError } from "../machine/user-error.ts";
 import type { Session } from "./session.ts";
 
@@ -9,6 +10,8 @@ export interface MediaOptions {
   readonly images: Readonly<Record<string, readonly string[] | undefined>>;
   /** The files are never written. */
   readonly ephemeral?: boolean;
+  /** The FEL pin is held. */
+  readonly fel?: boolean;
 }
 
 function placement({ name: kind, slots }: MediaKind, given: string) {
@@ -19,14 +22,24 @@ function placement({ name: kind, slots }: MediaKind, given: string) {
 }
 
 /** Call it before the boot is planned, and even with no images, so that cards can be inserted later. */
-export function attachMedia(session: Session, { images, ephemeral }: MediaOptions): void {
+export function attachMedia(session: Session, { images, ephemeral, fel }: MediaOptions): void {
   const { machine, rom, log } = session;
-  const { media } = machine.soc;
-  media.open = ({ kind, path }) => {
+  const { media, felPin } = machine.soc;
+  const open = (kind: string, path: string) => {
     const image = openImage(mediaKind(kind), path, ephemeral ? "ephemeral" : "write");
-    session.onClose(() => image.close());
     if (!image.isLocked) log.warn(`${path} cannot be locked (is flock installed?). Let no other process write to it`);
     if (image.writeProtected) log.info(`${path} is read-only, so the guest finds it write-protected`);
+    return image;
+  };
+  media.open = ({ kind, path }) => {
+    if (ephemeral) {
+      // It stays open while out of its socket, since it holds the guest's changes.
+      const image = open(kind, path);
+      session.onClose(() => image.close());
+      return image;
+    }
+    const image = new RemovableImage(() => open(kind, path));
+    session.onClose(() => image.release());
     return image;
   };
 
@@ -38,5 +51,6 @@ export function attachMedia(session: Session, { images, ephemeral }: MediaOption
     media.checkFree(slot, name);
     media.fit(slot, name);
   }
-  if (media.list.length > 0) rom.media.push(...MEDIA_KINDS.flatMap((kind) => kind.bootMedia?.(machine) ?? []));
+  if (fel) felPin.hold(true);
+  if (fel || media.list.length > 0) rom.media.push(...MEDIA_KINDS.flatMap((kind) => kind.bootMedia?.(machine) ?? []));
 }

@@ -1,5 +1,6 @@
 // The commands, in the order of the help. Each loads what it needs inside its handler, so that start-up stays quick.
 import type { CommandModule } from "yargs";
+import { image } from "./image/index.ts";
 import { reg } from "./reg.ts";
 import { run } from "./run.ts";
 import { serve } from "./serve.ts";
@@ -11,4 +12,5 @@ export const COMMANDS = [
   run,
   svd,
   reg,
+  image,
 ] as readonly CommandModule[];

@@ -1,4 +1,4 @@
-// Cards and flash chips. Each option but the last is named for a kind in boot/media/.
+// Cards and flash chips. Each option that takes a file is named for a kind in boot/media/.
 import { optionGroup } from "./group.ts";
 import { flag, repeated, single, text } from "./values.ts";
 
@@ -11,9 +11,10 @@ export const media = optionGroup({
     emmc: repeated("emmc", "[N=]FILE: an eMMC chip, on controller 2 or N", text),
     "spi-nor": chip("spi-nor", "FILE: a NOR flash chip on SPI0"),
     ephemeral: flag("Never write to these files; the guest's changes last until gr8 ends"),
+    fel: flag("Hold the FEL pin: the boot ROM tries no medium"),
   },
-  async apply(session, { ephemeral, image: _, ...images }) {
+  async apply(session, { ephemeral, fel, image: _, ...images }) {
     const { attachMedia } = await import("../../session/media.ts");
-    attachMedia(session, { images, ephemeral });
+    attachMedia(session, { images, ephemeral, fel });
   },
 });

@@ -6,6 +6,7 @@ import { memoryCommands } from "./memory.ts";
 import { outsideCommands } from "./outside.ts";
 import { peripheralCommands } from "./peripherals.ts";
 import { statusCommands } from "./status.ts";
+import { storageCommands } from "./storage.ts";
 import { systemCommands } from "./system.ts";
 import type { MonitorGroup } from "./table.ts";
 import { watchCommands } from "./watches.ts";
@@ -18,5 +19,6 @@ export const MONITOR_GROUPS: readonly ((workbench: Workbench) => MonitorGroup)[]
   catchCommands,
   memoryCommands,
   outsideCommands,
+  storageCommands,
   statusCommands,
 ];

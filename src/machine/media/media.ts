@@ -11,7 +11,7 @@ interface Change {
 }
 
 export class Media {
-  /** A medium stays here, and open, when it leaves its slot, since going back in time may need it. */
+  /** A medium stays here when it leaves its slot, since going back in time may need it. */
   readonly list: Medium[] = [];
   /** The host's way to open an image. It throws a UserError for a file that will not do. */
   open: (name: MediumName) => Image = ({ path }) => {
@@ -28,6 +28,10 @@ export class Media {
   ) {
     this.fitted = context.persistentState("fitted", () => ({}));
     this.change = inputs.define("media.change", ({ slot, medium }: Change) => this.fit(slot, medium));
+  }
+
+  get slots(): string[] {
+    return [...this.slotListeners.keys()];
   }
 
   /** For wiring: makes a slot. */
@@ -82,7 +86,7 @@ export class Media {
   /** An input. */
   insert(slot: string, name: MediumName): void {
     this.checkFree(slot, name);
-    this.load(name);
+    this.load(name).image.acquire?.();
     this.change({ slot, medium: name });
   }
 
@@ -91,6 +95,7 @@ export class Media {
     const medium = this.in(slot);
     if (!medium) throw new UserError(`${slot} is empty`);
     this.change({ slot, medium: null });
+    medium.image.release?.();
     return medium;
   }
 

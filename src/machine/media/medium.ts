@@ -15,6 +15,9 @@ export interface Image extends ByteStore {
   readonly name: string;
   readonly size: number;
   readonly writeProtected: boolean;
+  /** For when a card leaves its socket and comes back. `acquire` throws a UserError if the file will no longer do. */
+  release?(): void;
+  acquire?(): void;
 }
 
 /** Plain data that names a medium in saved state and in recorded inputs. */
@@ -25,21 +28,25 @@ export interface MediumName {
 
 export class Medium implements Storage, MediumName {
   readonly path: string;
-  readonly size: number;
-  readonly writeProtected: boolean;
   /** A layer that must see, hold back or undo writes replaces this with a store that wraps it. */
   store: ByteStore;
   private lastFailure = "";
 
   constructor(
     readonly kind: string,
-    image: Image,
+    readonly image: Image,
     private readonly report: Reporter,
   ) {
     this.path = image.name;
-    this.size = image.size;
-    this.writeProtected = image.writeProtected;
     this.store = image;
+  }
+
+  get size(): number {
+    return this.image.size;
+  }
+
+  get writeProtected(): boolean {
+    return this.image.writeProtected;
   }
 
   read(offset: number, into: Uint8Array): boolean {

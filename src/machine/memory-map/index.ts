@@ -2,13 +2,14 @@
 import { IO } from "./io.ts";
 import { MEDIA } from "./media.ts";
 import type { Placement } from "./placement.ts";
+import { STORAGE } from "./storage.ts";
 import { SYSTEM } from "./system.ts";
 import { USB } from "./usb.ts";
 
 export * from "./memories.ts";
 export * from "./placement.ts";
 
-const GROUPS: readonly Readonly<Record<string, Placement>>[] = [SYSTEM, IO, MEDIA, USB];
+const GROUPS: readonly Readonly<Record<string, Placement>>[] = [SYSTEM, IO, STORAGE, MEDIA, USB];
 
 /** Every instance of every block, by address. */
 export const PLACEMENTS: readonly Placement[] = GROUPS.flatMap((group) => Object.values(group)).sort(

@@ -11,7 +11,7 @@ export function wireGr8(wiring: Wiring, board: Board) {
   const system = wireSystem(wiring);
   const io = wireIo(wiring, board, system);
   const spi = wireSpi(wiring, system, io.pio);
-  const storage = wireStorage(wiring);
+  const storage = wireStorage(wiring, board, { system, spi, ...io });
   attachParts(wiring, board, io);
   return { system, spi, ...io, ...storage };
 }

@@ -1,7 +1,65 @@
-// Wires the SD/MMC controllers and their cards, and the flash chip on SPI0.
+// Wires the SD/MMC controllers and their cards, the flash chip on SPI0, and the FEL pin.
+import { Card } from "../../../peripherals/cards/card.ts";
+import { Mmc } from "../../../peripherals/mmc/mmc.ts";
+import { SpiNor } from "../../../peripherals/parts/spi-nor.ts";
+import type { Pio } from "../../../peripherals/pio/pio.ts";
+import type { SpiBus } from "../../../peripherals/spi/bus.ts";
+import type { StorageSlot } from "../../../peripherals/storage/storage.ts";
+import type { OnPin } from "../board/board.ts";
+import type { Pins } from "../board/pins.ts";
+import type { Board } from "../boards.ts";
+import { FelPin } from "../media/fel-pin.ts";
 import { Media } from "../media/media.ts";
+import { STORAGE } from "../memory-map/storage.ts";
+import { UserError } from "../user-error.ts";
 import type { Wiring } from "../wiring.ts";
+import type { System } from "./system.ts";
 
-export function wireStorage(wiring: Wiring) {
-  return { media: new Media(wiring.part("media"), wiring.chassis.inputs) };
+export const MMC_NUMBERS = [0, 1, 2] as const;
+
+interface StorageWires {
+  readonly system: System;
+  readonly pio: Pio;
+  readonly pins: Pins;
+  readonly spi: readonly SpiBus[];
+}
+
+function wireCardDetect(pins: Pins, slot: StorageSlot, key: string, { pin, activeLow }: OnPin): void {
+  const name = pins.named(key, pin);
+  pins.rest(name, activeLow ? "pull-up" : "pull-down");
+  slot.onChange(() => pins.apply(name, slot.storage ? (activeLow ? "low" : "high") : null));
+}
+
+/** Without an image there is no chip, and the chip select is free for another part. */
+function wireFlash(wiring: Wiring, slot: StorageSlot, bus: SpiBus): void {
+  const flash = new SpiNor(wiring.part("SPI NOR"), slot);
+  slot.onChange(() => {
+    if (bus.at(0)) throw new UserError("--spi-nor: the board has another part on chip select 0 of SPI0");
+    bus.attach(0, flash);
+  });
+}
+
+export function wireStorage(
+  wiring: Wiring,
+  board: Board & { cardDetect?: Record<string, OnPin> },
+  { system, pio, pins, spi }: StorageWires,
+) {
+  const media = new Media(wiring.part("media"), wiring.chassis.inputs);
+  for (const number of MMC_NUMBERS) {
+    const name = `MMC${number}` as const;
+    const context = wiring.block(STORAGE[name]);
+    const slot = media.slot(name);
+    new Mmc(context, {
+      irq: wiring.interrupt(STORAGE[name]),
+      clock: system.clocks[`sd${number}`],
+      clockRegister: `CCM.SD${number}_SCLK_CFG_REG`,
+      memory: wiring.dma(name),
+      card: new Card(context.child("card"), slot, number + 1),
+      pins: ["CLK", "CMD", "D0"].map((signal) => pio.signal(`SDC${number}_${signal}`)),
+    });
+    const detect = board.cardDetect?.[name];
+    if (detect) wireCardDetect(pins, slot, `cardDetect.${name}.pin`, detect);
+  }
+  wireFlash(wiring, media.slot("SPI0"), spi[0]!);
+  return { media, felPin: new FelPin(wiring) };
 }

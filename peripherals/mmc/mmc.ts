@@ -1,0 +1,164 @@
+// An SD/MMC controller: its card clock, commands and interrupt. The data path is a part of its own.
+import { type BlockContext, type ClockSignal, type DmaPort, type Line, type Timer, timeFor } from "../kit/index.ts";
+import { type PinSignal, requirePins } from "../pio/signal.ts";
+import { type MmcDevice, type Response, STOP_TRANSMISSION } from "./bus.ts";
+import { DataPath } from "./data-path.ts";
+import type { MmcEvent, mmcBlock } from "./registers.ts";
+
+export interface MmcWires {
+  readonly irq: Line;
+  readonly clock: ClockSignal;
+  /** The register that gates the clock, for messages. */
+  readonly clockRegister: string;
+  readonly memory: DmaPort;
+  readonly card: MmcDevice;
+  readonly pins: readonly PinSignal[];
+}
+
+/** A command, the gap and a short response. */
+const COMMAND_CLOCKS = 104;
+const BUSY_POLL_NS = 100_000;
+/** For timing what was under way when the module clock stopped. */
+const SLOWEST_HZ = 100_000;
+
+export class Mmc {
+  private readonly data: DataPath;
+  private readonly commandLine: Timer;
+  private readonly autoStop: Timer;
+  private readonly state;
+
+  constructor(
+    private readonly context: BlockContext<typeof mmcBlock>,
+    private readonly wires: MmcWires,
+  ) {
+    const { regs } = context;
+    const { card, memory } = wires;
+    this.state = context.state("command", () => ({
+      /** MMC_CLKCR as last applied, and MMC_CMDR and MMC_CARG as last taken. */
+      clock: 0,
+      command: 0,
+      argument: 0,
+      awaitsCard: false,
+      stopsAfterData: false,
+    }));
+    this.commandLine = context.timer("command", () => this.finishCommand());
+    this.autoStop = context.timer("stop", () => this.finishAutoStop());
+    regs.MMC_GCTRL.SOFT_RESET.onSet(() => {
+      this.commandLine.cancel();
+      this.autoStop.cancel();
+      regs.MMC_CMDR.START.isSet = false;
+    });
+    this.data = new DataPath(context, {
+      card,
+      memory,
+      duration: (clocks) => this.duration(clocks),
+      changed: (completed) => {
+        if (completed && this.state.stopsAfterData) this.autoStop.after(this.duration(COMMAND_CLOCKS));
+        this.update();
+      },
+    });
+
+    regs.MMC_CMDR.acceptsWhen(() => this.acceptsCommand());
+    for (const register of [regs.MMC_CMDR, regs.MMC_IMASK, regs.MMC_RINTR, regs.MMC_IDST, regs.MMC_IDIE])
+      register.onWrite(() => this.update());
+    regs.MMC_MISTA.computed(() => regs.MMC_RINTR.value & regs.MMC_IMASK.value);
+    regs.MMC_STAS.CARD_PRESENT.computed(() => card.isPresent);
+    regs.MMC_STAS.CARD_DATA_BUSY.computed(() => card.isBusy);
+    wires.clock.onChange(() => this.update());
+    card.onChange(() => {
+      this.raise(card.isPresent ? "CARD_INSERT" : "CARD_REMOVE");
+      this.update();
+    });
+  }
+
+  private acceptsCommand(): boolean {
+    if (!this.context.regs.MMC_CMDR.START.isSet) return true;
+    this.raise("HARDWARE_LOCKED");
+    this.update();
+    return false;
+  }
+
+  private duration(clocks: number): number {
+    const divisor = 2 * this.context.regs.MMC_CLKCR.DIVIDER.of(this.state.clock) || 1;
+    return timeFor(Math.ceil(clocks) * divisor, this.wires.clock.hz || SLOWEST_HZ);
+  }
+
+  /** Takes the waiting command, unless it must wait longer. */
+  private takeCommand(): void {
+    const { regs, report } = this.context;
+    const { MMC_CMDR: command } = regs;
+    if (this.wires.clock.hz === 0) {
+      const remedy = `Set SCLK_GATING in ${this.wires.clockRegister}`;
+      report.misuse("clock-gated", "A command was started with the module clock stopped", remedy);
+      return;
+    }
+    if (this.commandLine.pending || this.autoStop.pending) return;
+    if (command.STOP_ABORT_CMD.isSet) this.data.abort();
+    if (this.data.isActive && (command.WAIT_PRE_OVER.isSet || command.DATA_EXPECT.isSet)) return;
+    command.START.isSet = false;
+    if (command.UPCLK_ONLY.isSet) this.state.clock = regs.MMC_CLKCR.value;
+    else {
+      Object.assign(this.state, { command: command.value, argument: regs.MMC_CARG.value, awaitsCard: false });
+      this.commandLine.after(this.duration(COMMAND_CLOCKS));
+    }
+  }
+
+  private ask(index: number, argument: number): Response | undefined {
+    const { regs, report } = this.context;
+    const { pins, card } = this.wires;
+    for (const pin of pins) requirePins(report, pin);
+    if (regs.MMC_CLKCR.CARD_CLOCK_ON.of(this.state.clock))
+      return pins.every(({ isMuxed }) => isMuxed) ? card.command(index, argument) : undefined;
+    const remedy = "Set CARD_CLOCK_ON in MMC_CLKCR, then start a command with UPCLK_ONLY";
+    report.misuse("clock-gated", "A command was sent with the card's clock off", remedy);
+    return undefined;
+  }
+
+  private finishCommand(): void {
+    const { state } = this;
+    if (!state.awaitsCard) this.exchange();
+    // Linux takes the end of a command for the end of the card's work on it.
+    state.awaitsCard = this.wires.card.isBusy;
+    if (state.awaitsCard) this.commandLine.after(BUSY_POLL_NS);
+    else this.raise("COMMAND_DONE");
+    this.update();
+  }
+
+  private exchange(): void {
+    const { MMC_CMDR: fields, MMC_RESP } = this.context.regs;
+    const { command, argument } = this.state;
+    const response = this.ask(fields.INDEX.of(command), argument);
+    if (fields.RESP_EXPECT.of(command)) {
+      if (!response) {
+        this.raise("RESP_TIMEOUT");
+        return;
+      }
+      if (response.words.length > 1 !== (fields.LONG_RESPONSE.of(command) === 1)) this.raise("RESP_ERROR");
+      if (!response.hasCrc && fields.CHECK_RESPONSE_CRC.of(command)) this.raise("RESP_CRC_ERROR");
+      MMC_RESP.words.set(response.words.toReversed());
+    }
+    if (!fields.DATA_EXPECT.of(command)) return;
+    this.state.stopsAfterData = fields.SEND_AUTO_STOP.of(command) === 1;
+    this.data.start(fields.WRITE.of(command) ? "write" : "read");
+  }
+
+  private finishAutoStop(): void {
+    const response = this.ask(STOP_TRANSMISSION, 0);
+    if (response) this.context.regs.MMC_RESP.words[1] = response.words[0]!;
+    else this.raise("RESP_TIMEOUT");
+    this.raise("AUTO_COMMAND_DONE");
+    this.update();
+  }
+
+  private raise(event: MmcEvent): void {
+    this.context.regs.MMC_RINTR[event].isSet = true;
+  }
+
+  private update(): void {
+    const { MMC_CMDR, MMC_GCTRL, MMC_RINTR, MMC_IMASK, MMC_IDST, MMC_IDIE } = this.context.regs;
+    if (MMC_CMDR.START.isSet) this.takeCommand();
+    this.data.raiseRequests();
+    const pending = (MMC_RINTR.value & MMC_IMASK.value) | (MMC_IDST.value & MMC_IDIE.value);
+    this.wires.irq(MMC_GCTRL.INTERRUPT_ENABLE.isSet && pending !== 0);
+  }
+}
