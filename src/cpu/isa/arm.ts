@@ -67,7 +67,10 @@ export const ARM_ENCODINGS: readonly Encoding[] = [
   encoding(".... 0001 0B00 nnnn tttt ---- 1001 mmmm", "SWP", (op, { B, n, t, m }) => memory.swap(op, sized(B), t, m, n)),
   encoding(".... 0001 1zz0 nnnn dddd ++++ 1001 tttt", "STREX", (op, { z, n, d, t }) => memory.storeExclusive(op, exclusiveWidth(op, z, t), d, t, t + 1, n)),
   encoding(".... 0001 1zz1 nnnn tttt ++++ 1001 ++++", "LDREX", (op, { z, n, t }) => memory.loadExclusive(op, exclusiveWidth(op, z, t), t, t + 1, n)),
-  encoding(".... 000P U0WL nnnn tttt ---- 1oo1 mmmm", "LDRH, LDRSB, LDRD (register)", (op, f) => extraTransfer(op, f, addressing(f, op.reg(f.m)))),
+  encoding(".... 000P U0WL nnnn tttt ---- 1oo1 mmmm", "LDRH, LDRSB, LDRD (register)", (op, f) => {
+    if (!f.L && f.o === 2 && f.m >> 1 === f.t >> 1) op.unpredictable();
+    extraTransfer(op, f, addressing(f, op.reg(f.m)));
+  }),
   encoding(".... 000P U1WL nnnn tttt iiii 1oo1 iiii", "LDRH, LDRSB, LDRD (immediate)", (op, f) => extraTransfer(op, f, addressing(f, f.i))),
 
   encoding(".... 0001 0R00 ++++ dddd --0- 0000 ----", "MRS", (op, { R, d }) => system.readStatus(op, d, R)),
