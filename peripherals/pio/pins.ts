@@ -111,7 +111,7 @@ export interface Pin {
   readonly interrupt: number | undefined;
 }
 
-/** A port's number is its place here. The GR8 has no port A. */
+/** A port's number is its place here. */
 export const PORT_LETTERS = "ABCDEFG";
 
 export const PINS: readonly Pin[] = Object.entries(FUNCTIONS).map(([name, functions]) => {

@@ -79,7 +79,8 @@ function portRegisters(port: number): [string, RegisterSpec][] {
   ];
 }
 
-export const PORTS = [...new Set(PINS.map((pin) => pin.port))];
+/** Port A has no pins here, but drivers for the chip family read its registers. */
+export const PORTS = [...PORT_LETTERS].map((_, port) => port);
 
 export const pioBlock = defineBlock({
   name: "PIO",
