@@ -109,7 +109,7 @@ test("the chip's temperature is read", async () => {
 });
 
 test("modem lines and a break reach the serial driver", async () => {
-  await gr8.command("exec 4</dev/ttyS1");
+  await gr8.command("exec 4</dev/ttyS1; stty -echo <&4");
   expect(await monitor("modem 2 dcd=on cts=off")).toBe("cts=off dsr=off dcd=on ri=off");
   await monitor("send-break 2");
   const status = await gr8.command("until grep brk /proc/tty/driver/serial; do sleep 0.1; done; exec 4<&-");

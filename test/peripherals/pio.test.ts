@@ -76,3 +76,12 @@ test("a pin with another function raises no interrupt", () => {
   pins.drive("PB3", "high");
   expect(bench.read("PIO.PIO_INT_STATUS")).toBe(0);
 });
+
+test("a pin that carries a PWM shows its level", () => {
+  bench.modify("PIO.PB_CFG0", { PB2_SELECT: 2 });
+  const levels = [0, 1].map((active) => {
+    bench.modify("PWM.PWM_CTRL_REG", { PWM_CH0_ACT_STA: active });
+    return pins.status("PB2").level;
+  });
+  expect(levels).toEqual([true, false]);
+});

@@ -15,8 +15,16 @@ import { wireTwoWire } from "./two-wire.ts";
 export function wireIo(wiring: Wiring, board: Board, system: System) {
   const pio = new Pio(wiring.block(IO.PIO), wiring.interrupt(IO.PIO), (pin, level) => pins.announce(pin.name, level));
   const pins: Pins = new Pins(wiring, board);
-  for (const pin of PINS)
-    pins.add(pin.name, { status: () => pio.status(pin), drive: (drive) => pio.drive(pin, drive) });
+  const modulators = new Map(system.pwm.map((channel, number) => [`PWM${number}`, channel]));
+  for (const pin of PINS) {
+    pins.add(pin.name, {
+      status() {
+        const status = pio.status(pin);
+        return { ...status, level: modulators.get(status.function)?.level ?? status.level };
+      },
+      drive: (drive) => pio.drive(pin, drive),
+    });
+  }
   const uarts = wireSerial(wiring, system, pio);
   const i2c = wireTwoWire(wiring, system, pio);
   const { sensors, ladders } = wireSensors(wiring, system, pio);
