@@ -4,7 +4,15 @@ import { atFullSpeed, runGr8 } from "../support/cli.ts";
 import { guests } from "../support/guests.ts";
 
 test("commands that are typed ahead all run, though some of them discard input", async () => {
-  const commands = ["md 0 40", "sleep 0.2", "i2c dev 0", "i2c probe", "gpio set PB3", "extension scan", "echo all done"];
+  const commands = [
+    "md 0 40",
+    "sleep 0.2",
+    "i2c dev 0",
+    "i2c probe",
+    "gpio set PB3",
+    "extension scan",
+    "echo all done",
+  ];
   const args = atFullSpeed(["run", guests.chipUBoot().image, "--until", "\nall done", "--timeout", "200"]);
   const gr8 = await runGr8(args, { input: `\n${commands.join("\n")}\n` });
   expect(gr8.stdout.match(/(?<=^=> ).*\S/gm)).toEqual(commands);
