@@ -16,11 +16,12 @@ export const guests = {
   /** The C.H.I.P. Pro's, with NAND and UBI. */
   chipProUBoot: () => buildUBoot("CHIP_pro_defconfig"),
 
-  /** For the GR8 EVB, which has no defconfig: boots from SD or SPI NOR, with USB storage, a keyboard and an LCD. */
+  /**
+   * For the GR8 EVB, which has no defconfig: boots from SD or SPI NOR, with USB storage, a keyboard and an LCD. It keeps
+   * the A13 board's device tree, since U-Boot's clock and pin drivers do not bind to the GR8's.
+   */
   evbUBoot: () =>
     buildUBoot("A13-OLinuXino_defconfig", {
-      DEFAULT_DEVICE_TREE: '"sun5i-gr8-evb"',
-      OF_LIST: '"sun5i-gr8-evb"',
       SPL_SPI_SUNXI: "y",
       USB1_VBUS_PIN: '"PG13"',
       USB_STORAGE: "y",
