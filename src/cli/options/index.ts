@@ -8,6 +8,7 @@ import { machine } from "./machine.ts";
 import { media } from "./media.ts";
 import { semihosting } from "./semihosting.ts";
 import { serial } from "./serial.ts";
+import { trace } from "./trace.ts";
 
 export const OPTION_GROUPS: readonly OptionGroup[] = [
   machine,
@@ -18,6 +19,7 @@ export const OPTION_GROUPS: readonly OptionGroup[] = [
   semihosting,
   // Groups that create files go after those that only read them, so that a mistake there overwrites nothing.
   serial,
+  trace,
   limits,
   logging,
   // Last, so that GDB is invited only when all else is in order.

@@ -1,0 +1,50 @@
+// The `monitor trace` commands.
+import { parseNumber } from "../../machine/register-map/index.ts";
+import { UserError } from "../../machine/user-error.ts";
+import { FILTER_HELP } from "../filter.ts";
+import { formatRecords } from "../readable.ts";
+import { RING_SIZE, type Tracer } from "./tracer.ts";
+
+const USUAL_LINES = 20;
+
+function last(tracer: Tracer, args: string): string {
+  const count = args ? parseNumber(args) : USUAL_LINES;
+  if (!count) throw new UserError(`Expected a number of lines, such as ${USUAL_LINES}, not "${args}"`);
+  const lines = formatRecords(tracer.recent()).slice(-count);
+  return lines.join("\n") || `Nothing has been traced${tracer.isOn ? " yet" : '; start with "monitor trace on"'}`;
+}
+
+/** `destination` is where records go beside the ring. `flush` brings it up to date. */
+export function traceCommands(tracer: Tracer, destination: string | undefined, flush: () => void) {
+  const status = () => {
+    if (!tracer.isOn) return `Tracing is off, after ${tracer.count} records`;
+    const where = destination ? `to ${destination}` : `for "monitor trace last"`;
+    return `Tracing ${tracer.patterns || "everything"} ${where}`;
+  };
+  const switching = (change: (args: string) => void) => (args: string) => {
+    change(args);
+    flush();
+    return status();
+  };
+  return {
+    title: "Tracing",
+    commands: [
+      { name: "trace", summary: "Say what is being traced", run: status },
+      {
+        name: "trace on",
+        arguments: "[PATTERNS]",
+        summary: "Trace everything, or what the patterns choose",
+        details: () => FILTER_HELP,
+        examples: ["trace on ccm,uart1,!uart1.lsr"],
+        run: switching((patterns) => tracer.start(patterns)),
+      },
+      { name: "trace off", summary: "Stop tracing", run: switching(() => tracer.stop()) },
+      {
+        name: "trace last",
+        arguments: "[N]",
+        summary: `Show the latest N lines, made from the last ${RING_SIZE} records`,
+        run: (args: string) => last(tracer, args),
+      },
+    ],
+  };
+}

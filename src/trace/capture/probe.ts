@@ -1,0 +1,102 @@
+// Turns what happens in a machine into records. It only listens: it reads no register and schedules no event.
+import type { Register } from "../../../peripherals/kit/index.ts";
+import { CPU_MASTER, type MmioAccess } from "../../machine/bus.ts";
+import type { MachineEvents } from "../../machine/events.ts";
+import type { Machine } from "../../machine/machine.ts";
+import type { TraceRecord } from "../record.ts";
+
+export interface Symbols {
+  describe(address: number): string | undefined;
+}
+
+/** Instructions for which a name is trusted. Loading other code at an address takes far more. */
+const SYMBOL_LIFETIME = 20_000;
+const MOST_SYMBOLS = 50_000;
+
+class SymbolCache {
+  private readonly known = new Map<number, { readonly symbol: string | undefined; readonly icount: number }>();
+
+  constructor(private readonly symbols: Symbols) {}
+
+  at(pc: number, icount: number): string | undefined {
+    // A signed key stays a small integer, which hashes faster.
+    const entry = this.known.get(pc | 0);
+    if (entry && Math.abs(icount - entry.icount) < SYMBOL_LIFETIME) return entry.symbol;
+    if (this.known.size === MOST_SYMBOLS) this.clear();
+    const symbol = this.symbols.describe(pc);
+    this.known.set(pc | 0, { symbol, icount });
+    return symbol;
+  }
+
+  clear(): void {
+    this.known.clear();
+  }
+}
+
+/** Returns the function that takes the probe off again, after which it costs nothing. */
+export function attachProbe(machine: Machine, symbols: Symbols, emit: (record: TraceRecord) => void): () => void {
+  const { cpu, clock, bus, soc } = machine;
+  const cache = new SymbolCache(symbols);
+  const names = new Map<Register, string>();
+  const now = () => ({ icount: cpu.instructions, ns: clock.now });
+
+  const mmio = ({ master, write, address, size, value, device, register, previous }: MmioAccess) => {
+    let reg = register && names.get(register);
+    if (register && !reg) {
+      reg = `${device!.name}.${register.layout.name}`;
+      names.set(register, reg);
+    }
+    const icount = cpu.instructions;
+    const pc = master === CPU_MASTER ? cpu.state.pc >>> 0 : undefined;
+    emit({
+      icount,
+      ns: clock.now,
+      op: write ? "write" : "read",
+      master,
+      pc,
+      symbol: pc === undefined ? undefined : cache.at(pc, icount),
+      address: address >>> 0,
+      size,
+      value: size < 4 ? value & ((1 << (size * 8)) - 1) : value >>> 0,
+      reg,
+      layout: register?.layout,
+      was: write && register ? previous : undefined,
+    });
+  };
+
+  const dma = (master: string, write: boolean, address: number, data: Uint8Array) => {
+    let value = 0;
+    for (let byte = Math.min(data.length, 4); byte-- > 0; ) value = value * 256 + data[byte]!;
+    emit({
+      icount: cpu.instructions,
+      ns: clock.now,
+      op: write ? "write" : "read",
+      master,
+      pc: undefined,
+      symbol: undefined,
+      address,
+      size: data.length,
+      value,
+      reg: undefined,
+      layout: undefined,
+      was: undefined,
+    });
+  };
+
+  const interrupt = (...[{ name }, level]: MachineEvents["interrupt"]) =>
+    emit({ icount: cpu.instructions, ns: clock.now, op: "irq", name, level: Number(level) });
+  const reset = (cause: string) => {
+    cache.clear();
+    emit({ ...now(), op: "reset", cause });
+  };
+  machine.on("interrupt", interrupt).on("reset", reset);
+
+  const endings = [
+    bus.observe({ mmio, dma }),
+    soc.pins.onChange((name, level) => emit({ ...now(), op: "pin", name, level: Number(level) })),
+    () => machine.off("interrupt", interrupt).off("reset", reset),
+  ];
+  return () => {
+    for (const end of endings) end();
+  };
+}

@@ -1,0 +1,60 @@
+// Folds polling loops: reads that the same instructions repeat at the same addresses, with nothing else between them.
+import { type Access, isDataPort, type TraceRecord } from "./record.ts";
+
+/** One record, or all the turns of one read in a loop. */
+export interface Run<Record extends TraceRecord = TraceRecord> {
+  readonly first: Record;
+  last: Record;
+  count: number;
+}
+
+/** The most reads that one turn of a loop may have. */
+const LONGEST_LOOP = 4;
+
+function isSameSite(a: Access, b: Access): boolean {
+  return a.address === b.address && a.pc === b.pc && a.size === b.size && a.master === b.master;
+}
+
+/** No value is lost but those of free-running counters: a run has one value, or ends with the read that saw another. */
+export class Folder {
+  /** Reads that may yet turn out to be a loop, or that are one. */
+  private open: Run<Access>[] = [];
+  private looping = false;
+
+  constructor(private readonly emit: (run: Run) => void) {}
+
+  /** When the oldest record that is held back happened. */
+  get heldSince(): number | undefined {
+    return this.open[0]?.first.ns;
+  }
+
+  add(record: TraceRecord): void {
+    if (record.op !== "read") {
+      this.flush();
+      this.emit({ first: record, last: record, count: 1 });
+      return;
+    }
+    const index = this.open.findIndex(({ first }) => isSameSite(first, record));
+    const run = this.open[index];
+    const isSteady = run?.last.value === record.value || record.layout?.spec.freeRunning;
+    if (run && (isSteady || (run.count > 1 && !(record.layout && isDataPort(record.layout))))) {
+      if (!this.looping) for (const before of this.open.splice(0, index)) this.emit(before);
+      this.looping = true;
+      run.last = record;
+      run.count++;
+      if (!isSteady) this.flush();
+      return;
+    }
+    if (run || this.looping) this.flush();
+    else if (this.open.length === LONGEST_LOOP) this.emit(this.open.shift()!);
+    this.open.push({ first: record, last: record, count: 1 });
+  }
+
+  flush(): void {
+    this.looping = false;
+    if (this.open.length === 0) return;
+    const runs = this.open;
+    this.open = [];
+    for (const run of runs) this.emit(run);
+  }
+}
