@@ -28,7 +28,9 @@ export interface Board {
   readonly leds?: Readonly<Record<string, OnPin>>;
   readonly keys?: Readonly<Record<string, OnPin | OnLadder>>;
   readonly parts?: readonly PartEntry[];
-  readonly media?: Readonly<Partial<Record<"sd" | "nand" | "spi-nor", string>>>;
+  /** The pin that each card socket's switch drives while a card is in. */
+  readonly cardDetect?: Readonly<Partial<Record<"MMC0" | "MMC1" | "MMC2", OnPin>>>;
+  readonly media?: Readonly<Partial<Record<"sd" | "emmc" | "nand" | "spi-nor", string>>>;
   /** The file that it was read from, for messages. */
   readonly file?: string;
 }
