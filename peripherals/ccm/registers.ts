@@ -58,7 +58,7 @@ export const ccmBlock = defineBlock({
           reset: 0,
           values: { 0: "DIV_2", 1: "DIV_2_TOO", 2: "DIV_4", 3: "DIV_8" },
         }),
-        AHB_CLK_SRC_SEL: bits(7, 6, "Source of AHB", { reset: 0, values: { 0: "AXI", 1: "CPU", 2: "PLL6_DIV_2" } }),
+        AHB_CLK_SRC_SEL: bits(7, 6, "Source of AHB", { reset: 0, values: { 0: "AXI", 1: "CPU", 2: "PLL6" } }),
         AHB_CLK_DIV_RATIO: bits(5, 4, "Divider of AHB", { reset: 1, values: POWERS_OF_TWO }),
         AXI_CLK_DIV_RATIO: bits(1, 0, "Divider from the CPU clock to AXI", {
           reset: 0,

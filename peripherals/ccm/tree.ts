@@ -90,7 +90,6 @@ function plls(regs: CcmRegisters) {
     pll5: output(vco5, divide(undefined, ddr.PLL5_OUT_EXT_DIV_P)),
     "pll6-vco": vco6,
     pll6,
-    "pll6-half": scaled(pll6, 1 / 2),
     /** What the manual calls PLL6/6: a sixth of the oscillator. */
     "pll6-third": scaled(pll6, 1 / 3),
     pll7,
@@ -105,9 +104,9 @@ function buses(regs: CcmRegisters, { osc32k, osc24m, pll1, pll6, ...pll }: Plls)
   const { AHB_GATING_REG0: ahb0, AHB_GATING_REG1: ahb1, APB0_GATING_REG: apb0Gates, APB1_GATING_REG: apb1Gates } = regs;
   const cpu = mux(ratios.CPU_CLK_SRC_SEL, [osc32k, osc24m, pll1, pll["pll6-third"]], { range: [0, 1200 * MHZ] });
   const axi = from(cpu, { rate: divide(ratios.AXI_CLK_DIV_RATIO) });
-  const ahb = mux(ratios.AHB_CLK_SRC_SEL, [axi, cpu, pll["pll6-half"]], {
+  const ahb = mux(ratios.AHB_CLK_SRC_SEL, [axi, cpu, pll6], {
     rate: divide(undefined, ratios.AHB_CLK_DIV_RATIO),
-    ...upTo(276),
+    ...upTo(300),
   });
   const apb0 = from(ahb, { rate: (hz) => hz / 2 ** (ratios.APB0_CLK_RATIO.value || 1) });
   const apb1 = mux(apb1Ratio.APB1_CLK_SRC_SEL, [osc24m, pll6, osc32k], {

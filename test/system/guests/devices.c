@@ -30,7 +30,7 @@ static long microseconds(void) {
 static void spi(void) {
   struct spi_ioc_transfer transfer = {
       .tx_buf = (unsigned long)data, .rx_buf = (unsigned long)result, .len = sizeof data, .speed_hz = 1000000};
-  int device = check(open("/dev/spidev2.0", O_RDWR), "open");
+  int device = check(open("/dev/spidev0.0", O_RDWR), "open");
   long start = microseconds();
   check(ioctl(device, SPI_IOC_MESSAGE(1), &transfer), "transfer");
   long taken = microseconds() - start;
