@@ -56,7 +56,11 @@ export class Machine extends EventEmitter<MachineEvents> {
   bootstrap: (cause: ResetCause) => void = () => {};
   private readonly store = new StateStore();
   private readonly resetHooks: ((cause: ResetCause) => void)[] = [];
-  private readonly power = this.store.add("power", () => ({ off: false, pendingReset: null as ResetCause | null }));
+  private readonly power = this.store.add("power", () => ({
+    off: false,
+    pendingReset: null as ResetCause | null,
+    idleTime: 0,
+  }));
 
   constructor({ board, engine = "jit" }: MachineOptions) {
     super();
@@ -99,6 +103,7 @@ export class Machine extends EventEmitter<MachineEvents> {
       cpuIrq: (level) => cpu.setIrq(level),
       cpuFiq: (level) => cpu.setFiq(level),
       interruptChanged: (interrupt, level) => this.emit("interrupt", interrupt, level),
+      idleTime: () => this.power.idleTime,
       requestReset: (cause) => {
         this.power.pendingReset = cause;
         cpu.shorten(0);
@@ -150,7 +155,10 @@ export class Machine extends EventEmitter<MachineEvents> {
       const until = Math.min(clock.next, clock.horizon);
       if (!cpu.waiting) cpu.run(Math.min(instructions, clock.instructionsAt(until)));
       else if (until === NO_LIMIT) return "idle";
-      else clock.skew += until - clock.now;
+      else {
+        power.idleTime += until - clock.now;
+        clock.skew += until - clock.now;
+      }
     }
   }
 

@@ -26,6 +26,8 @@ export interface Chassis {
   readonly cpuIrq: Line;
   readonly cpuFiq: Line;
   readonly interruptChanged: (interrupt: Interrupt, level: boolean) => void;
+  /** Nanoseconds that the CPU has slept since reset. */
+  readonly idleTime: () => number;
   /** These two take effect once the current instruction has completed. */
   readonly requestReset: (cause: ResetCause) => void;
   readonly powerOff: () => void;

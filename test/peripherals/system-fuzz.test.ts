@@ -16,28 +16,31 @@ const initial = machine.save();
 // RAM is not in a saved state, so the DMA channels' addresses are kept out of it.
 const outsideRam = (name, value) => (/^DMA.*ADDR/.test(name) ? SYSTEM.DMA.base + (value & 0x3ff) : value);
 
-test.each(["CCM", "INTC", "TIMER", "STIMER", "DRAMC", "DMA", "SPI0", "CE", "PWM"])("%s takes any traffic", (block) => {
-  const names = layoutOf(SYSTEM[block].block)
-    .filter(({ name }) => !/DMA[1-7]|HPCR/.test(name))
-    .map(({ name }) => `${block}.${name}`);
-  const value = fc.oneof(fc.nat(255), fc.integer());
-  const step = fc.tuple(fc.constantFrom(...names), fc.option(value, { freq: 4 }), fc.nat(3000));
-  const play = (steps, peeks) =>
-    steps.map(([name, written, delay]) => {
-      bench.advance(delay);
-      if (peeks) bench.peek(name);
-      return written === null ? bench.read(name) : bench.write(name, outsideRam(name, written));
+test.each(["CCM", "INTC", "TIMER", "STIMER", "DRAMC", "DMA", "SPI0", "CE", "PWM", "PMU"])(
+  "%s takes any traffic",
+  (block) => {
+    const names = layoutOf(SYSTEM[block].block)
+      .filter(({ name }) => !/DMA[1-7]|HPCR/.test(name))
+      .map(({ name }) => `${block}.${name}`);
+    const value = fc.oneof(fc.nat(255), fc.integer());
+    const step = fc.tuple(fc.constantFrom(...names), fc.option(value, { freq: 4 }), fc.nat(3000));
+    const play = (steps, peeks) =>
+      steps.map(([name, written, delay]) => {
+        bench.advance(delay);
+        if (peeks) bench.peek(name);
+        return written === null ? bench.read(name) : bench.write(name, outsideRam(name, written));
+      });
+    const steps = fc.array(step, { minLength: 60, maxLength: 60 });
+    const property = fc.property(steps, steps, (before, after) => {
+      machine.restore(initial);
+      for (const name of names.filter((other) => /^DMA.*ADDR/.test(other))) bench.write(name, outsideRam(name, 0));
+      play(before, false);
+      const saved = machine.save();
+      const outcome = (peeks) => JSON.stringify([play(after, peeks), machine.save().parts]);
+      const first = outcome(false);
+      machine.restore(saved);
+      expect(outcome(true) === first).toBe(true);
     });
-  const steps = fc.array(step, { minLength: 60, maxLength: 60 });
-  const property = fc.property(steps, steps, (before, after) => {
-    machine.restore(initial);
-    for (const name of names.filter((other) => /^DMA.*ADDR/.test(other))) bench.write(name, outsideRam(name, 0));
-    play(before, false);
-    const saved = machine.save();
-    const outcome = (peeks) => JSON.stringify([play(after, peeks), machine.save().parts]);
-    const first = outcome(false);
-    machine.restore(saved);
-    expect(outcome(true) === first).toBe(true);
-  });
-  fc.assert(property, { seed: 8, numRuns: 8, endOnFailure: true });
-});
+    fc.assert(property, { seed: 8, numRuns: 8, endOnFailure: true });
+  },
+);

@@ -27,6 +27,9 @@ beforeAll(async () => {
     files: { "/bin/devices": readFileSync(program) },
     args: ["--gdb", "0"],
   });
+  // While this is set, every algorithm is listed as having passed.
+  const skipping = "/sys/module/cryptomgr/parameters/notests";
+  expect(await linux.command(`echo N >${skipping} && modprobe sun4i-ss; cat ${skipping}`)).toBe("N");
 });
 
 async function monitor(command) {
@@ -37,9 +40,6 @@ async function monitor(command) {
 }
 
 test("sun4i-ss passes the kernel's self-tests", async () => {
-  // While this is set, every algorithm is listed as having passed.
-  const skipping = "/sys/module/cryptomgr/parameters/notests";
-  expect(await linux.command(`echo N >${skipping} && modprobe sun4i-ss; cat ${skipping}`)).toBe("N");
   const list = await linux.command("grep -A5 'driver.*sun4i-ss' /proc/crypto | grep selftest");
   expect(list.match(/: \w+/g)).toEqual(Array(8).fill(": passed"));
 });
@@ -103,7 +103,7 @@ test("the kernel and `monitor clocks` agree on the rates", async () => {
 });
 
 test("none of that was a misuse, and sunxi_wdt resets the chip once it is not fed", async () => {
-  expect(linux.stderr).not.toMatch(/warning: (CCM|INTC|TIMER|STIMER|DRAMC|SRAMC|SID|DMA|CE|SPI|PWM)/);
+  expect(linux.stderr).not.toMatch(/warning: (CCM|INTC|TIMER|STIMER|DRAMC|SRAMC|SID|DMA|CE|SPI|PWM|PMU)/);
   expect(await linux.command("watchdog -T 2 -t 1 /dev/watchdog; sleep 5; echo fed")).toBe("fed");
   linux.send("killall -STOP watchdog\n");
   await linux.waitForStderr(/watchdog/i);

@@ -5,6 +5,7 @@ import { cryptoBlock } from "../../../peripherals/crypto/registers.ts";
 import { dmaBlock } from "../../../peripherals/dma/registers.ts";
 import { dramcBlock } from "../../../peripherals/dramc/registers.ts";
 import { intcBlock } from "../../../peripherals/intc/registers.ts";
+import { pmuBlock } from "../../../peripherals/pmu/registers.ts";
 import { pwmBlock } from "../../../peripherals/pwm/registers.ts";
 import { sidBlock } from "../../../peripherals/sid/registers.ts";
 import { spiBlock } from "../../../peripherals/spi/registers.ts";
@@ -34,5 +35,6 @@ export const SYSTEM = {
   PWM: place("PWM", 0x01c20e00, pwmBlock),
   CPUCTL: place("CPUCTL", 0x01c23400, cpuControlBlock),
   SID: place("SID", 0x01c23800, sidBlock),
+  PMU: place("PMU", 0x01c25400, pmuBlock, 49),
   STIMER: place("STIMER", 0x01c60000, syncTimerBlock, { STIMER0: 82, STIMER1: 83 }),
 };

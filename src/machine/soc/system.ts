@@ -5,10 +5,12 @@ import { CryptoEngine } from "../../../peripherals/crypto/crypto.ts";
 import { Dma } from "../../../peripherals/dma/dma.ts";
 import { Dramc } from "../../../peripherals/dramc/dramc.ts";
 import { Intc } from "../../../peripherals/intc/intc.ts";
+import { Pmu } from "../../../peripherals/pmu/pmu.ts";
 import { PwmChannel } from "../../../peripherals/pwm/pwm.ts";
 import { Sramc } from "../../../peripherals/sramc/sramc.ts";
 import { SyncTimers } from "../../../peripherals/sync-timer/sync-timer.ts";
 import { Timers } from "../../../peripherals/timer/timer.ts";
+import type { I2cBus } from "../../../peripherals/twi/bus.ts";
 import type { Placement } from "../memory-map/index.ts";
 import { SYSTEM } from "../memory-map/system.ts";
 import type { Wiring } from "../wiring.ts";
@@ -68,3 +70,12 @@ export function wireSystem(wiring: Wiring) {
 }
 
 export type System = ReturnType<typeof wireSystem>;
+
+/** Apart from the rest, because it needs the PMIC's bus. */
+export function wirePmu(wiring: Wiring, pmicBus: I2cBus): void {
+  new Pmu(wiring.block(SYSTEM.PMU), {
+    pmicBus,
+    interrupt: wiring.interrupt(SYSTEM.PMU),
+    idleTime: wiring.chassis.idleTime,
+  });
+}
