@@ -5,11 +5,12 @@ import type { Wiring } from "../wiring.ts";
 import { wireIo } from "./io.ts";
 import { wireSpi } from "./spi.ts";
 import { wireStorage } from "./storage.ts";
-import { wireSystem } from "./system.ts";
+import { wirePmu, wireSystem } from "./system.ts";
 
 export function wireGr8(wiring: Wiring, board: Board) {
   const system = wireSystem(wiring);
   const io = wireIo(wiring, board, system);
+  wirePmu(wiring, io.i2c[0]!);
   const spi = wireSpi(wiring, system, io.pio);
   const storage = wireStorage(wiring, board, { system, spi, ...io });
   attachParts(wiring, board, io);
