@@ -1,15 +1,14 @@
 // The clock tree's arithmetic, gates and range checks.
 import { expect, test } from "vitest";
-import { Bench, MILLISECOND } from "./bench.ts";
+import { MILLISECOND } from "./bench.ts";
+import { sharedBench } from "./shared-bench.ts";
 
-function setUp() {
-  const bench = new Bench();
-  const { clocks } = bench.machine.soc.system;
-  return { bench, clocks, megahertz: (...names) => names.map((name) => clocks[name].hz / 1e6) };
-}
+const bench = sharedBench();
+
+const { clocks } = bench.machine.soc.system;
+const megahertz = (...names) => names.map((name) => clocks[name].hz / 1e6);
 
 test("everything runs from the crystal after a reset, with the modules gated", () => {
-  const { megahertz } = setUp();
   expect(megahertz("cpu", "axi", "ahb", "apb0", "apb1")).toEqual([24, 24, 12, 6, 24]);
   expect(megahertz("pll1", "pll6", "apb1-uart1", "spi0")).toEqual([0, 0, 0, 0]);
 });
@@ -26,21 +25,18 @@ test.each([
   ["PLL6_CFG_REG", 0xa1009911, "pll6", 600],
   ["PLL7_CFG_REG", { PLL7_ENABLE: 1, PLL7_FRAC_SET: 1 }, "pll7", 297],
 ])("%s set to %j runs %s at %d MHz", (register, value, clock, expected) => {
-  const { bench, megahertz } = setUp();
   bench.write(`CCM.${register}`, value);
   expect(megahertz(clock)).toEqual([expected]);
   expect(bench.diagnostics).toEqual([]);
 });
 
 test("the audio PLL's fractional pattern gives a multiple of 44.1 kHz", () => {
-  const { bench, clocks } = setUp();
   bench.write("CCM.PLL2_TUN_REG", 0xc0010d84);
   bench.write("CCM.PLL2_CFG_REG", { PLL2_ENABLE: 1, PLL2_FACTOR_N: 7, PLL2_PRE_DIV: 8 });
   expect(clocks.pll2.hz / 512).toBeCloseTo(44100, 0);
 });
 
 test("a module clock follows its PLL, its dividers and its gate, and tells its consumer", () => {
-  const { bench, clocks } = setUp();
   const seen = [];
   clocks.sd0.onChange(() => seen.push(clocks.sd0.hz));
   bench.write("CCM.SD0_SCLK_CFG_REG", { SCLK_GATING: 1, CLK_SRC_SEL: 1, CLK_DIV_RATIO_N: 2, CLK_DIV_RATIO_M: 2 });
@@ -51,7 +47,6 @@ test("a module clock follows its PLL, its dividers and its gate, and tells its c
 });
 
 test("a PLL out of range and a stopped CPU clock are reported", () => {
-  const { bench } = setUp();
   bench.write("CCM.PLL4_CFG_REG", { PLL4_ENABLE: 1, PLL4_FACTOR_N: 31, PLL4_FACTOR_K: 3 });
   bench.modify("CCM.CPU_AHB_APB0_CFG_REG", { CPU_CLK_SRC_SEL: 2 });
   expect(bench.diagnostics).toEqual([
@@ -61,7 +56,6 @@ test("a PLL out of range and a stopped CPU clock are reported", () => {
 });
 
 test("a module clock is reported only if it stays out of range", () => {
-  const { bench } = setUp();
   bench.write("CCM.PLL6_CFG_REG", 0xa1009911);
   bench.write("CCM.SPI0_SCLK_CFG_REG", { SCLK_GATING: 1, CLK_SRC_SEL: 1 });
   bench.write("CCM.NAND_SCLK_CFG_REG", { SCLK_GATING: 1, CLK_SRC_SEL: 1 });

@@ -1,17 +1,21 @@
 // The interrupt controller: vector, priorities, masks, FIQ, forcing and the NMI.
 import { expect, test } from "vitest";
-import { Bench, MILLISECOND } from "./bench.ts";
+import { MILLISECOND } from "./bench.ts";
+import { sharedBench } from "./shared-bench.ts";
+
+const bench = sharedBench();
 
 const TIMER0 = 22;
-const vector = (bench) => bench.read("INTC.INTC_VECTOR_REG") / 4;
+const vector = () => bench.read("INTC.INTC_VECTOR_REG") / 4;
 
 /** Whether a CPU asleep in WFI would wake, as it does for IRQ and FIQ alike. */
-function reachesCpu({ machine: { cpu } }) {
+function reachesCpu() {
+  const { cpu } = bench.machine;
   cpu.waiting = true;
   return !cpu.waiting;
 }
 
-function force(bench, ...sources) {
+function force(...sources) {
   for (const source of sources) {
     const enable = `INTC.INTC_EN_REG${source >> 5}`;
     bench.write(enable, bench.read(enable) | (1 << source));
@@ -20,15 +24,14 @@ function force(bench, ...sources) {
 }
 
 test("a block's line is pending while it is high and enabled, and a mask only keeps it from the CPU", () => {
-  const bench = new Bench();
   bench.write("TIMER.ASYNC_TMR_IRQ_EN_REG", 1);
   bench.write("TIMER.ASYNC_TMR0_CTRL_REG", { TMR0_EN: 1, TMR0_MODE: 1, TMR0_CLK_SRC: 1 });
   bench.advance(MILLISECOND);
-  const look = () => [bench.read("INTC.INTC_IRQ_PEND_REG0") >>> TIMER0, reachesCpu(bench)];
+  const look = () => [bench.read("INTC.INTC_IRQ_PEND_REG0") >>> TIMER0, reachesCpu()];
   expect(look()).toEqual([0, false]);
   bench.write("INTC.INTC_EN_REG0", 1 << TIMER0);
   bench.write("INTC.INTC_IRQ_PEND_REG0", 1 << TIMER0);
-  expect([...look(), vector(bench)]).toEqual([1, true, TIMER0]);
+  expect([...look(), vector()]).toEqual([1, true, TIMER0]);
   bench.write("INTC.INTC_MASK_REG0", 1 << TIMER0);
   expect(look()).toEqual([1, false]);
   bench.write("TIMER.ASYNC_TMR_IRQ_STAS_REG", 1);
@@ -36,35 +39,30 @@ test("a block's line is pending while it is high and enabled, and a mask only ke
 });
 
 test("the vector names the highest priority, then the lowest number, above its base", () => {
-  const bench = new Bench();
-  force(bench, 31, 40, 95);
-  expect(vector(bench)).toBe(31);
+  force(31, 40, 95);
+  expect(vector()).toBe(31);
   bench.write("INTC.INTC_SRC_PRIO_REG5", { IRQ95_PRIO: 1 });
   bench.write("INTC.INTC_BASE_ADDR_REG", 0x1000);
   expect(bench.read("INTC.INTC_VECTOR_REG")).toBe(0x1000 + 95 * 4);
 });
 
 test("a source being served holds off its own priority but not a higher one", () => {
-  const bench = new Bench();
-  force(bench, 5, 6);
+  force(5, 6);
   bench.write("INTC.INTC_RESP_REG0", 1 << 5);
-  expect(reachesCpu(bench)).toBe(false);
+  expect(reachesCpu()).toBe(false);
   bench.write("INTC.INTC_SRC_PRIO_REG0", { IRQ6_PRIO: 2 });
-  expect([reachesCpu(bench), vector(bench)]).toEqual([true, 6]);
+  expect([reachesCpu(), vector()]).toEqual([true, 6]);
 });
 
 test("forcing needs the enable bit, and a source routed to FIQ stays out of the vector", () => {
-  const bench = new Bench();
   bench.write("INTC.INTC_FORCE_REG1", 2);
   bench.write("INTC.INTC_SEL_REG1", 1);
   bench.write("INTC.INTC_EN_REG1", 3);
-  force(bench, 32);
-  expect([bench.read("INTC.INTC_FIQ_PEND_REG1"), bench.read("INTC.INTC_IRQ_PEND_REG1"), vector(bench)]).toEqual([
-    1, 0, 0,
-  ]);
-  expect(reachesCpu(bench)).toBe(true);
+  force(32);
+  expect([bench.read("INTC.INTC_FIQ_PEND_REG1"), bench.read("INTC.INTC_IRQ_PEND_REG1"), vector()]).toEqual([1, 0, 0]);
+  expect(reachesCpu()).toBe(true);
   bench.write("INTC.INTC_FIQ_PEND_REG1", 1);
-  expect(reachesCpu(bench)).toBe(false);
+  expect(reachesCpu()).toBe(false);
 });
 
 test.each([
@@ -73,7 +71,6 @@ test.each([
   ["high level", 2, [1, 1, 0, 1, 1]],
   ["rising edge", 3, [0, 0, 0, 1, 0]],
 ])("an NMI on a %s stays pending until it is acknowledged", (_, type, expected) => {
-  const bench = new Bench();
   const { nmi } = bench.machine.soc.system;
   const acknowledge = () => bench.write("INTC.INTC_IRQ_PEND_REG0", 1);
   bench.write("INTC.INTC_NMI_CTRL_REG", type);

@@ -1,8 +1,11 @@
 // The DRAM and SRAM controllers, the fuses, and the state that earlier boot stages leave.
 import { expect, test } from "vitest";
-import { Bench, MILLISECOND } from "./bench.ts";
+import { MILLISECOND } from "./bench.ts";
+import { sharedBench } from "./shared-bench.ts";
 
-function initialiseDram(bench, BUS_WIDTH) {
+const bench = sharedBench();
+
+function initialiseDram(BUS_WIDTH) {
   bench.write("DRAMC.SDR_DCR", { TYPE: 1, BUS_WIDTH });
   bench.write("DRAMC.SDR_MCR", { DCLK_OUT: 1, RESET: 1 });
   bench.write("DRAMC.SDR_CSR", 0);
@@ -15,17 +18,15 @@ function initialiseDram(bench, BUS_WIDTH) {
 }
 
 test("DRAM trains on a 16-bit bus only, and is down again after a reset", () => {
-  const bench = new Bench();
   bench.write("CCM.PLL5_CFG_REG", 0xb1048f91);
-  expect(initialiseDram(bench, 3)).toEqual({ failed: 1, isUp: false });
-  expect(initialiseDram(bench, 1)).toEqual({ failed: 0, isUp: true });
+  expect(initialiseDram(3)).toEqual({ failed: 1, isUp: false });
+  expect(initialiseDram(1)).toEqual({ failed: 0, isUp: true });
   bench.machine.reset("debugger");
   expect(bench.machine.soc.system.dram.isUp).toBe(false);
   expect(bench.diagnostics).toEqual([]);
 });
 
 test("DRAM initialisation without PLL5 never ends, and says why", () => {
-  const bench = new Bench();
   bench.write("DRAMC.SDR_CCR", { INIT: 1 });
   bench.advance(100 * MILLISECOND);
   expect(bench.read("DRAMC.SDR_CCR.INIT")).toBe(1);
@@ -33,7 +34,6 @@ test("DRAM initialisation without PLL5 never ends, and says why", () => {
 });
 
 test("the version register and the fuses name the same family, and the fuses cannot be written", () => {
-  const bench = new Bench();
   expect(bench.read("SRAMC.SRAM_VER_REG.SOC_ID")).toBe(0);
   bench.write("SRAMC.SRAM_VER_REG", { VER_READ_EN: 1 });
   bench.write("SID.SID_KEY0_REG", 0);
@@ -41,7 +41,6 @@ test("the version register and the fuses name the same family, and the fuses can
 });
 
 test("the bootloader's state has U-Boot's register values, with DRAM up", () => {
-  const bench = new Bench();
   const { system } = bench.machine.soc;
   system.leaveAsBootloader(1);
   bench.advance(10 * MILLISECOND);

@@ -1,11 +1,14 @@
 // The timer block and the sync timers.
 import { describe, expect, test } from "vitest";
-import { Bench, MICROSECOND, MILLISECOND, SECOND } from "./bench.ts";
+import { MICROSECOND, MILLISECOND, SECOND } from "./bench.ts";
+import { sharedBench } from "./shared-bench.ts";
+
+const bench = sharedBench();
 
 const STATUS = "TIMER.ASYNC_TMR_IRQ_STAS_REG";
 const ENABLES = "TIMER.ASYNC_TMR_IRQ_EN_REG";
 
-function start(bench, n, interval, fields = {}) {
+function start(n, interval, fields = {}) {
   const named = Object.entries({ EN: 1, RELOAD: 1, CLK_SRC: 1, ...fields }).map(([name, value]) => [
     `TMR${n}_${name}`,
     value,
@@ -16,9 +19,8 @@ function start(bench, n, interval, fields = {}) {
 
 describe("timers", () => {
   test.each([0, 1, 2, 4, 5])("timer %d counts down and interrupts at zero, period after period", (n) => {
-    const bench = new Bench();
     bench.write(ENABLES, 1 << n);
-    start(bench, n, 23999);
+    start(n, 23999);
     bench.advance(250 * MICROSECOND);
     expect(bench.read(`TIMER.ASYNC_TMR${n}_CURNT_VALUE_REG`)).toBe(17999);
     for (let period = 1; period <= 3; period++) {
@@ -30,7 +32,6 @@ describe("timers", () => {
   });
 
   test("timer 3 runs from the slow clock", () => {
-    const bench = new Bench();
     bench.write(ENABLES, { TMR3_INT_EN: 1 });
     bench.write("TIMER.ASYNC_TMR3_INTV_VALUE_REG", 1024);
     bench.write("TIMER.ASYNC_TMR3_CTRL_REG", { TMR3_EN: 1 });
@@ -38,8 +39,7 @@ describe("timers", () => {
   });
 
   test("a timer that does not interrupt schedules nothing, yet wraps and shows its expiry", () => {
-    const bench = new Bench();
-    start(bench, 1, 0xffffffff);
+    start(1, 0xffffffff);
     expect(bench.machine.clock.next).toBe(Infinity);
     bench.advance(200 * SECOND);
     expect(bench.read("TIMER.ASYNC_TMR1_CURNT_VALUE_REG")).toBe(~(200 * 24e6) >>> 0);
@@ -49,8 +49,7 @@ describe("timers", () => {
   });
 
   test("single mode stops at zero and clears the enable bit", () => {
-    const bench = new Bench();
-    start(bench, 0, 100, { MODE: 1 });
+    start(0, 100, { MODE: 1 });
     bench.advance(MILLISECOND);
     expect(bench.read("TIMER.ASYNC_TMR0_CTRL_REG.TMR0_EN")).toBe(0);
     expect(bench.read("TIMER.ASYNC_TMR0_CURNT_VALUE_REG")).toBe(0);
@@ -60,9 +59,8 @@ describe("timers", () => {
   });
 
   test("a paused timer keeps its count, and resumes at the new rate", () => {
-    const bench = new Bench();
     bench.machine.soc.system.leaveAsBootloader(1);
-    start(bench, 0, 1e6, { CLK_PRES: 3 });
+    start(0, 1e6, { CLK_PRES: 3 });
     bench.advance(MILLISECOND);
     bench.modify("TIMER.ASYNC_TMR0_CTRL_REG", { TMR0_EN: 0 });
     bench.advance(MILLISECOND);
@@ -74,7 +72,6 @@ describe("timers", () => {
 
 describe("counters", () => {
   test("the 64-bit counter is latched, carries, and clears", () => {
-    const bench = new Bench();
     const latch = () => {
       bench.write("TIMER.COUNTER64_CTRL_REG", { CONT64_RLATCH_EN: 1 });
       bench.advance(MILLISECOND);
@@ -87,7 +84,6 @@ describe("counters", () => {
   });
 
   test("an AVS counter shows half its steps, and pauses", () => {
-    const bench = new Bench();
     bench.write("CCM.AVS_SCLK_CFG_REG", { SCLK_GATING: 1 });
     bench.write("TIMER.AVS_CNT1_REG", 5);
     bench.write("TIMER.AVS_CNT_CTL_REG", { AVS_CNT1_EN: 1 });
@@ -102,7 +98,6 @@ describe("watchdog", () => {
   const RESETTING = { WDOG_EN: 1, WDOG_RST_EN: 1, WDOG_INTV_VALUE: 1 };
 
   test("only a restart with the key puts off the reset", () => {
-    const bench = new Bench();
     bench.write("TIMER.WDOG_MODE_REG", RESETTING);
     bench.advance(900 * MILLISECOND);
     bench.write("TIMER.WDOG_CTRL_REG", { WDOG_RESTART: 1, KEY_FIELD: 0xa57 });
@@ -115,29 +110,26 @@ describe("watchdog", () => {
   });
 
   test("without the reset it interrupts on timer 2's line", () => {
-    const bench = new Bench();
     bench.write(ENABLES, { WDOG_INT_EN: 1 });
     bench.write("TIMER.WDOG_MODE_REG", { WDOG_EN: 1 });
     for (let period = 0; period < 2; period++) {
       expect(bench.advanceUntil(() => bench.interrupt("TIMER2"))).toBe(SECOND / 2);
       bench.write(STATUS, { WDOG_IRQ_PEND: 1 });
     }
-    expect(bench.resets).toEqual([]);
+    expect(bench.read("TIMER.WDOG_MODE_REG.WDOG_EN")).toBe(1);
   });
 });
 
 describe("sync timers", () => {
   function startSync(n, high, low) {
-    const bench = new Bench();
     bench.write("CCM.AHB_GATING_REG0", { STIMER_AHB_GATING: 1 });
     bench.write(`STIMER.SYNC_TMR${n}_INTV_LO_REG`, low);
     bench.write(`STIMER.SYNC_TMR${n}_INTV_HI_REG`, high);
     bench.write(`STIMER.SYNC_TMR${n}_CTRL_REG`, { [`STMR${n}_EN`]: 1, [`STMR${n}_RELOAD`]: 1 });
-    return bench;
   }
 
   test("all 56 bits count exactly, and the low word latches the high one", () => {
-    const bench = startSync(1, 0xffffff, 0xffffffff);
+    startSync(1, 0xffffff, 0xffffffff);
     bench.advance(400 * SECOND + 250);
     const low = bench.read("STIMER.SYNC_TMR1_CURNT_LO_REG");
     bench.advance(400 * SECOND);
@@ -146,7 +138,7 @@ describe("sync timers", () => {
   });
 
   test("the deadline moves when AHB changes speed", () => {
-    const bench = startSync(0, 0, 24000);
+    startSync(0, 0, 24000);
     bench.write("STIMER.SYNC_TMR_IRQ_EN_REG", 1);
     bench.advance(MILLISECOND);
     bench.modify("CCM.CPU_AHB_APB0_CFG_REG", { AHB_CLK_DIV_RATIO: 0 });
