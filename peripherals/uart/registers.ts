@@ -87,6 +87,7 @@ export const uartBlock = defineBlock({
       {
         DLAB: bit(7, "Puts the divisor latch in place of RBR, THR and IER"),
         BC: bit(6, "Holds the output low, which sends a break"),
+        STICK_PARITY: bit(5, "Makes the parity bit constant: the opposite of EPS"),
         EPS: bit(4, "Kind of parity", { values: { 0: "ODD", 1: "EVEN" } }),
         PEN: bit(3, "Characters carry a parity bit"),
         STOP: bit(2, "Stop bits", { values: { 0: "ONE", 1: ["TWO", "Two, or one and a half with 5 data bits"] } }),

@@ -24,6 +24,7 @@ export interface Board {
   /** The number of the UART that carries the console. */
   readonly console: number;
   readonly pmic?: "axp209" | "none";
+  readonly nand?: "tc58nvg2s0h" | "none";
   readonly pins?: Readonly<Record<string, PinDrive>>;
   readonly leds?: Readonly<Record<string, OnPin>>;
   readonly keys?: Readonly<Record<string, OnPin | OnLadder>>;
