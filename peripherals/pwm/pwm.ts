@@ -1,5 +1,5 @@
-// A pulse-width modulator. Its output is a function of time, so edges become events only while somebody listens.
-import { type BlockContext, type ClockSignal, fieldsLike, Ticker, type Timer } from "../kit/index.ts";
+// A pulse-width modulator. Its output is a function of time, so its edges need no events.
+import { type BlockContext, type ClockSignal, fieldsLike, SECOND, Ticker, type Timer } from "../kit/index.ts";
 import { CHANNEL, CHANNEL_SHIFT, PRESCALERS, type pwmBlock } from "./registers.ts";
 
 const NEVER = Number.POSITIVE_INFINITY;
@@ -8,11 +8,8 @@ export class PwmChannel {
   private readonly fields;
   private readonly period;
   private readonly ticker: Ticker;
-  private readonly edge: Timer;
   private readonly pulseEnd: Timer;
-  private readonly listeners = new Set<(level: boolean) => void>();
-  /** What the listeners last heard, which is no part of the machine's state. */
-  private announced = false;
+  private readonly listeners = new Set<() => void>();
 
   constructor(
     private readonly context: BlockContext<typeof pwmBlock>,
@@ -24,7 +21,6 @@ export class PwmChannel {
     this.fields = fields;
     this.period = context.regs[`PWM_CH${n}_PERIOD_REG`];
     this.ticker = new Ticker(context, `ticks${n}`);
-    this.edge = context.timer(`edge${n}`, () => this.announce());
     this.pulseEnd = context.timer(`pulse${n}`, () => {
       fields.start.isSet = false;
       this.update();
@@ -51,15 +47,18 @@ export class PwmChannel {
     return this.ticker.timeOf(ticks - phase + (phase < activeCycles ? activeCycles : cycles));
   }
 
-  /** Calls the listener at each edge. Returns the function that ends it. */
-  listen(listener: (level: boolean) => void): () => void {
-    this.announce();
+  /** The wave's period and its time spent high, in nanoseconds; undefined while it does not repeat. */
+  get wave(): { period: number; high: number } | undefined {
+    const { cycles, activeCycles, fields, ticker } = this;
+    if (cycles === NEVER || this.nextEdge === NEVER) return undefined;
+    const high = fields.bypass.isSet || fields.activeHigh.isSet ? activeCycles : cycles - activeCycles;
+    return { period: (cycles * SECOND) / ticker.hz, high: (high * SECOND) / ticker.hz };
+  }
+
+  /** Runs when the wave may have changed. Returns the function that ends it. */
+  onReshape(listener: () => void): () => void {
     this.listeners.add(listener);
-    this.announce();
-    return () => {
-      this.listeners.delete(listener);
-      this.announce();
-    };
+    return () => void this.listeners.delete(listener);
   }
 
   /** Bypass is a wave of two cycles at twice the clock's rate, and a pulse is one with an endless period. */
@@ -85,14 +84,6 @@ export class PwmChannel {
     }
     this.ticker.hz = bypass.isSet ? this.clock.hz * 2 : runs && divider ? this.clock.hz / divider : 0;
     this.pulseEnd.at(start.isSet && pulses.isSet ? this.ticker.timeOf(this.activeCycles) : NEVER);
-    this.announce();
-  }
-
-  private announce(): void {
-    const { level } = this;
-    this.edge.at(this.listeners.size > 0 ? this.nextEdge : NEVER);
-    if (level === this.announced) return;
-    this.announced = level;
-    for (const listener of this.listeners) listener(level);
+    for (const listener of this.listeners) listener();
   }
 }

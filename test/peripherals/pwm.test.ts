@@ -6,35 +6,37 @@ import { sharedBench } from "./shared-bench.ts";
 const bench = sharedBench();
 const { pwm } = bench.machine.soc.system;
 
-/** Edges from now on, as microseconds and level. */
-function record(channel) {
+/** Goes from edge to edge for a while. Returns each as microseconds and level. */
+function follow(channel, duration) {
+  const end = bench.now + duration;
   const edges = [];
-  onTestFinished(channel.listen((level) => edges.push([bench.now / MICROSECOND, level])));
+  while (channel.nextEdge <= end) {
+    bench.advance(channel.nextEdge - bench.now);
+    edges.push([bench.now / MICROSECOND, channel.level]);
+  }
   return edges;
 }
 
-test("the output follows period and duty, with events only while somebody listens", () => {
+test("the output follows period and duty, without events", () => {
   bench.write("PWM.PWM_CH1_PERIOD_REG", { PWM_ENT_CYC: 99, PWM_ACT_CYC: 25 });
   bench.write("PWM.PWM_CTRL_REG", { PWM_CH1_EN: 1, PWM_CH1_CLK_GATING: 1, PWM_CH1_ACT_STATE: 1, PWM_CH1_PRESCAL: 2 });
-  bench.advance(1100 * MICROSECOND);
-  expect([pwm[1].level, pwm[1].nextEdge, bench.machine.clock.next]).toEqual([true, 1250 * MICROSECOND, Infinity]);
-  const edges = record(pwm[1]);
-  bench.advance(1200 * MICROSECOND);
-  expect(edges).toEqual([
+  expect([pwm[1].wave, bench.machine.clock.next]).toEqual([{ period: MILLISECOND, high: 250 * MICROSECOND }, Infinity]);
+  expect(follow(pwm[1], 1300 * MICROSECOND)).toEqual([
+    [250, false],
+    [1000, true],
     [1250, false],
-    [2000, true],
-    [2250, false],
   ]);
 });
 
 test("pulse mode sends one pulse and clears its start bit", () => {
   bench.write("PWM.PWM_CH0_PERIOD_REG", { PWM_ACT_CYC: 10 });
   bench.write("PWM.PWM_CTRL_REG", { PWM_CH0_EN: 1, SCLK_CH0_GATING: 1, PWM_CHANNEL0_MODE: 1 });
-  const edges = record(pwm[0]);
+  const changes = [];
+  onTestFinished(pwm[0].onReshape(() => changes.push([bench.now / MICROSECOND, pwm[0].level])));
   bench.advance(MILLISECOND);
   bench.modify("PWM.PWM_CTRL_REG", { PWM_CH0_PUL_START: 1 });
   bench.advance(MILLISECOND);
-  expect(edges).toEqual([
+  expect(changes).toEqual([
     [1000, false],
     [1050, true],
   ]);
@@ -43,7 +45,5 @@ test("pulse mode sends one pulse and clears its start bit", () => {
 
 test("bypass puts out the crystal's clock", () => {
   bench.write("PWM.PWM_CTRL_REG", { PWM0_BYPASS: 1 });
-  const edges = record(pwm[0]);
-  bench.advance(MICROSECOND);
-  expect(edges).toHaveLength(48);
+  expect(follow(pwm[0], MICROSECOND)).toHaveLength(48);
 });

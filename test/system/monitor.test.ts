@@ -1,6 +1,7 @@
 // A bare-metal DMA transfer as GDB sees it, and the monitor's views of clocks and interrupts.
 import { readFileSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
+import { runGr8 } from "../support/cli.ts";
 import { compileFirmware, symbolsOf } from "../support/firmware.ts";
 import { debugGr8 } from "../support/gdb.ts";
 
@@ -23,6 +24,11 @@ test("a channel's write hits a bus watchpoint under its name, and its end is an 
   await gdb.command("break exit");
   await gdb.command("continue");
   await gr8.waitFor(/moved by DMA/);
+});
+
+test("a channel's accesses are traced under its name", async () => {
+  const run = await runGr8(["run", elf, "--semihosting", "--speed", "max", "--trace", "-"]);
+  expect(run.stderr).toMatch(/ndma2 +read.*\n.*ndma2 +write/);
 });
 
 test("irq all lists the idle sources too", async () => {
