@@ -52,5 +52,6 @@ export function attachMedia(session: Session, { images, ephemeral, fel }: MediaO
     media.fit(slot, name);
   }
   if (fel) felPin.hold(true);
-  if (fel || media.list.length > 0) rom.media.push(...MEDIA_KINDS.flatMap((kind) => kind.bootMedia?.(machine) ?? []));
+  if (fel || given.length + defaults.length > 0)
+    rom.media.push(...MEDIA_KINDS.flatMap((kind) => kind.bootMedia?.(machine) ?? []));
 }

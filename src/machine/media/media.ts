@@ -60,9 +60,12 @@ export class Media {
 
   /** Opens an image, unless it is in the list. Saved state and recordings need their media loaded first. */
   load(name: MediumName): Medium {
-    const known = this.find(name);
-    if (known) return known;
-    const medium = new Medium(name.kind, this.open(name), this.context.report);
+    return this.find(name) ?? this.add(name.kind, this.open(name));
+  }
+
+  /** Also for wiring: a medium that needs no file, such as a chip that the board holds in memory. */
+  add(kind: string, image: Image): Medium {
+    const medium = new Medium(kind, image, this.context.report);
     this.list.push(medium);
     for (const watcher of this.watchers) watcher(medium);
     return medium;

@@ -34,8 +34,8 @@ function wireCardDetect(pins: Pins, slot: StorageSlot, key: string, { pin, activ
 function wireFlash(wiring: Wiring, slot: StorageSlot, bus: SpiBus): void {
   const flash = new SpiNor(wiring.part("SPI NOR"), slot);
   slot.onChange(() => {
-    if (bus.at(0)) throw new UserError("--spi-nor: the board has another part on chip select 0 of SPI0");
-    bus.attach(0, flash);
+    if (!bus.at(0)) bus.attach(0, flash);
+    if (bus.at(0) !== flash) throw new UserError("--spi-nor: the board has another part on chip select 0 of SPI0");
   });
 }
 

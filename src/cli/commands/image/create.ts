@@ -3,14 +3,14 @@ import type { CommandModule } from "yargs";
 import { readInputFile } from "../../../host/input-file.ts";
 import { parseSize } from "../../../host/size.ts";
 import { single } from "../../options/values.ts";
-import { kindOf, print, type Target, targetArguments } from "./target.ts";
+import { CONTENTS, kindOf, print, type Target, targetArguments } from "./target.ts";
 
 export const create: CommandModule<object, Target & { contents?: string[]; size?: number }> = {
   command: "create <kind> <file> [contents..]",
   describe: "Make a new image, and put any files in it as `write` does",
   builder: (parser) =>
     targetArguments(parser)
-      .positional("contents", { type: "string", array: true, describe: "An SPL, U-Boot, or both in one file" })
+      .positional("contents", { type: "string", array: true, describe: CONTENTS })
       .option("size", single("size", "SIZE, such as 64M or 32G; it is rounded up to one that exists", parseSize)),
   async handler(args) {
     const kind = await kindOf(args);

@@ -10,9 +10,11 @@ export interface Target {
   readonly file: string;
 }
 
+export const CONTENTS = "An SPL, U-Boot, both in one file, or for nand a UBI image";
+
 export function targetArguments(parser: Argv) {
   return parser
-    .positional("kind", { type: "string", demandOption: true, describe: "sd, emmc or spi-nor" })
+    .positional("kind", { type: "string", demandOption: true, describe: "sd, emmc, spi-nor or nand" })
     .positional("file", { type: "string", demandOption: true, describe: "The image" });
 }
 

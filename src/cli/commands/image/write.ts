@@ -3,14 +3,14 @@ import type { CommandModule } from "yargs";
 import { readInputFile } from "../../../host/input-file.ts";
 import { parseSize } from "../../../host/size.ts";
 import { single } from "../../options/values.ts";
-import { type Target, targetArguments, withImage } from "./target.ts";
+import { CONTENTS, type Target, targetArguments, withImage } from "./target.ts";
 
 export const write: CommandModule<object, Target & { content: string; offset?: number }> = {
   command: "write <kind> <file> <content>",
   describe: "Put a file where it belongs in an image, and leave the rest as it is",
   builder: (parser) =>
     targetArguments(parser)
-      .positional("content", { type: "string", demandOption: true, describe: "An SPL, U-Boot, or both in one file" })
+      .positional("content", { type: "string", demandOption: true, describe: CONTENTS })
       .option("offset", single("offset", "OFFSET, such as 1M: put any file there, unchecked", parseSize)),
   handler: (args) =>
     withImage(args, "write", (image, kind) => [kind.write(image, readInputFile(args.content), args.offset)]),
