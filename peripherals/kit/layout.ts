@@ -20,6 +20,8 @@ interface RegisterShape {
   readonly fields: readonly FieldLayout[];
   /** The bits of each kind of access. Bits in none of them are reserved. */
   readonly masks: Readonly<Record<Access, number>>;
+  /** The bits that are not reserved. */
+  readonly declared: number;
   readonly readable: boolean;
   readonly writable: boolean;
 }
@@ -52,11 +54,11 @@ export function layoutOf(block: BlockSpec): readonly RegisterLayout[] {
 
 function expand(shape: RegisterShape): RegisterLayout[] {
   const { array, offset } = shape.spec;
-  if (!array) return [{ ...shape, name: shape.key, offset }];
+  if (!array) return [{ name: shape.key, offset, ...shape }];
   return arrayIndices(array).map((label, index) => ({
-    ...shape,
     name: array.name.replace("%s", String(label)),
     offset: offset + index * array.stride,
+    ...shape,
   }));
 }
 
@@ -102,7 +104,7 @@ function shapeOf(block: BlockSpec, key: string, spec: RegisterSpec): RegisterSha
   fields.sort((a, b) => a.lsb - b.lsb);
   const readable = masks["write-only"] !== taken >>> 0;
   const writable = masks["read-only"] !== taken >>> 0;
-  return { key, spec, size, reset, fields, masks, readable, writable };
+  return { key, spec, size, reset, fields, masks, declared: taken >>> 0, readable, writable };
 }
 
 function checkPlacement(block: BlockSpec, layout: readonly RegisterLayout[]): void {

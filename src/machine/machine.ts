@@ -9,7 +9,7 @@ import { Bus, CPU_MASTER } from "./bus.ts";
 import { Clock } from "./clock.ts";
 import { type MachineEvents, reporters } from "./events.ts";
 import { Inputs } from "./inputs.ts";
-import { BOOT_ROM, RAM_SIZE, ramOffset } from "./memory-map/index.ts";
+import { BOOT_ROM, DRAM, RAM_SIZE, ramAt, ramOffset } from "./memory-map/index.ts";
 import { type Gr8, wireGr8 } from "./soc/gr8.ts";
 import { type SavedParts, StateStore } from "./state-store.ts";
 import { Wiring } from "./wiring.ts";
@@ -67,7 +67,13 @@ export class Machine extends EventEmitter<MachineEvents> {
     this.board = board;
     const cpu = new Cpu(
       {
-        ramOffset,
+        ramOffset: (physical) => {
+          if (physical >= DRAM.base && !this.soc.system.dram.isUp && ramAt(physical)) {
+            const remedy = "Start PLL5 and initialise the DRAM controller first, or let an SPL run before this code";
+            reporter("DRAM").misuse("dram-not-ready", "Used before its controller is up", remedy);
+          }
+          return ramOffset(physical);
+        },
         read: (physical, size) => {
           clock.runDue();
           const value = bus.read(CPU_MASTER, physical, size);

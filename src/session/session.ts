@@ -7,6 +7,7 @@ import { RunLoop, type Speed } from "../host/run-loop.ts";
 import { SerialLine } from "../host/serial/line.ts";
 import { systemCause } from "../host/system-error.ts";
 import { Machine, type MachineOptions } from "../machine/machine.ts";
+import { diagnoseMisuse } from "../machine/misuse.ts";
 import { logMachineReports } from "./reports.ts";
 
 export interface SessionOptions extends MachineOptions {
@@ -61,6 +62,7 @@ export class Session {
     this.ended = new Promise((resolve) => {
       this.announceEnd = resolve;
     });
+    diagnoseMisuse(machine);
     logMachineReports(this);
     machine.on("power-off", () => this.guestEnded(0, "The guest powered off"));
   }

@@ -1,0 +1,149 @@
+// Watches the bus for mistakes that any block can suffer and that silicon keeps quiet about. Those peculiar to a block,
+// such as a FIFO overrun, are reported by its model.
+import type { ClockName } from "../../peripherals/ccm/tree.ts";
+import { type ClockSignal, type Register, type Reporter, SECOND } from "../../peripherals/kit/index.ts";
+import { type BusDevice, type BusObserver, CPU_MASTER, type MmioAccess } from "./bus.ts";
+import { hex } from "./format.ts";
+import type { Machine } from "./machine.ts";
+
+/** The bus clock of each block that has a gate. */
+export const BUS_CLOCKS: Readonly<Record<string, ClockName>> = {
+  CE: "ahb-ce",
+  CIR: "apb0-ir",
+  CODEC: "apb0-codec",
+  CSI: "ahb-csi",
+  DEBE: "ahb-be",
+  DEFE: "ahb-fe",
+  DMA: "ahb-dma",
+  DRAMC: "ahb-sdram",
+  EHCI: "ahb-ehci",
+  EMAC: "ahb-emac",
+  I2S: "apb0-i2s",
+  IEP: "ahb-iep",
+  KEYPAD: "apb0-keypad",
+  MALI: "ahb-mali",
+  MMC0: "ahb-sd0",
+  MMC1: "ahb-sd1",
+  MMC2: "ahb-sd2",
+  NFC: "ahb-nand",
+  OHCI: "ahb-ohci",
+  OTG: "ahb-otg",
+  OWA: "apb0-owa",
+  PIO: "apb0-pio",
+  SPI0: "ahb-spi0",
+  SPI1: "ahb-spi1",
+  SPI2: "ahb-spi2",
+  STIMER: "ahb-stimer",
+  TCON: "ahb-lcd",
+  TVE: "ahb-tve",
+  TWI0: "apb1-twi0",
+  TWI1: "apb1-twi1",
+  TWI2: "apb1-twi2",
+  UART0: "apb1-uart0",
+  UART1: "apb1-uart1",
+  UART2: "apb1-uart2",
+  UART3: "apb1-uart3",
+  VE: "ahb-ve",
+};
+
+/** These answer to the outside world, so waiting on them for ever is no mistake. */
+const AWAITS_INPUT = /^(UART\d|PIO|LRADC|TP|CIR|KEYPAD)$/;
+/** Reads further apart than this are a periodic check, not a poll. */
+const LONGEST_PAUSE = SECOND / 1000;
+
+/** What is known of one device. None of it is guest state. */
+interface Watched {
+  readonly report: Reporter;
+  readonly clock: ClockSignal | undefined;
+  readonly mayBePolledForEver: boolean;
+  readonly poll: { register: Register | undefined; value: number; since: number; last: number };
+}
+
+class MisuseObserver implements BusObserver {
+  private readonly watched = new Map<BusDevice, Watched>();
+
+  constructor(private readonly machine: Machine) {}
+
+  mmio(access: MmioAccess): void {
+    const { device, register } = access;
+    if (!device || access.master !== CPU_MASTER) return;
+    const watched = this.watched.get(device) ?? this.begin(device);
+    if (watched.clock?.hz === 0) {
+      const remedy = `Open the ${BUS_CLOCKS[device.name]} gate in the CCM first; \`monitor clocks\` shows it`;
+      watched.report.misuse("clock-gated", "Accessed while its bus clock is gated", remedy);
+    }
+    if (!register) return;
+    if (access.write) {
+      watched.poll.register = undefined;
+      checkWrite(access, device, register, watched.report);
+    } else if (!watched.mayBePolledForEver && !register.layout.spec.freeRunning) {
+      this.checkPoll(watched, register, access.value);
+    }
+  }
+
+  private begin(device: BusDevice): Watched {
+    const clock = BUS_CLOCKS[device.name];
+    const watched = {
+      report: this.machine.wiring.chassis.reporter(device.name),
+      clock: clock && this.machine.soc.system.clocks[clock],
+      mayBePolledForEver: AWAITS_INPUT.test(device.name),
+      poll: { register: undefined, value: 0, since: 0, last: 0 },
+    };
+    this.watched.set(device, watched);
+    return watched;
+  }
+
+  private checkPoll({ poll, report }: Watched, register: Register, value: number): void {
+    const now = this.machine.clock.now;
+    const goesOn =
+      poll.register === register && poll.value === value && now >= poll.last && now - poll.last < LONGEST_PAUSE;
+    if (!goesOn) poll.since = now;
+    else if (now - poll.since >= SECOND && poll.last - poll.since < SECOND) {
+      report.misuse(
+        "endless-poll",
+        `${register.layout.name} has been polled for a second, and stays ${hex(value)}`,
+        "Check that the block is clocked and enabled, and that the loop tests the right bit",
+      );
+    }
+    poll.register = register;
+    poll.value = value;
+    poll.last = now;
+  }
+}
+
+/** Writing back what was read, or zeros, is how drivers leave bits alone, so only an attempt to set one counts. */
+function checkWrite(
+  { address, size, value }: MmioAccess,
+  device: BusDevice,
+  register: Register,
+  report: Reporter,
+): void {
+  const { name, offset, masks, writable, declared } = register.layout;
+  if (!writable) {
+    report.misuse("read-only-write", `Write to ${name}, which is read-only`, "Check the register's offset");
+    return;
+  }
+  // All ones is the usual way to clear or mask everything.
+  if (value === 2 ** (size * 8) - 1) return;
+  const written = (value << ((address - device.base - offset) * 8)) & (2 ** (register.layout.size * 8) - 1);
+  const suspect = written & (masks["read-only"] | ~declared);
+  const set = suspect && suspect & ~register.peek();
+  if (set & declared) {
+    const fields = register.layout.fields.filter(({ mask }) => mask & set).map((field) => field.name);
+    report.misuse(
+      "read-only-write",
+      `Write to ${name} sets read-only ${fields.join(", ")}`,
+      "The write has no effect there",
+    );
+  } else if (set) {
+    report.misuse(
+      "reserved-write",
+      `Write to ${name} sets reserved bits ${hex(set)}`,
+      `Compare with \`gr8 reg ${device.name}.${name}\``,
+    );
+  }
+}
+
+export function diagnoseMisuse(machine: Machine): void {
+  machine.bus.observe(new MisuseObserver(machine));
+}
