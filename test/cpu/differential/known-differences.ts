@@ -19,6 +19,15 @@ function restoredStatus({ word, thumb }, state, data) {
   return at >= 0 && at + 4 <= data.length ? data.readUInt32LE(at) : 0;
 }
 
+function setsIllegalState({ name, word, thumb }, state) {
+  const [saved, thirdByte, source] = thumb ? [20, 10, 16] : [22, 18, 0];
+  const mayHaveIt =
+    name.includes("immediate") ||
+    field(word, source, 4) === 15 ||
+    field(state.words[field(word, source, 4)], 20, 1) === 1;
+  return field(word, saved, 1) === 1 && field(word, thirdByte, 1) === 1 && mayHaveIt;
+}
+
 /** `applies` rules out an instruction; `appliesIn` rules out running it in a given state. */
 export const KNOWN_DIFFERENCES = [
   {
@@ -95,6 +104,10 @@ export const KNOWN_DIFFERENCES = [
   {
     reason: "Left to the implementation: whether a STREX passes after a random LDREX or store",
     appliesIn: ({ name }, state) => name.startsWith("STREX") && state.get(Slot.EXCLUSIVE_OPEN) !== 0,
+  },
+  {
+    reason: "Unicorn keeps ARMv8's IL bit in the SPSR",
+    appliesIn: (instruction, state) => instruction.name.startsWith("MSR") && setsIllegalState(instruction, state),
   },
   {
     reason: "Unpredictable: SP in a Thumb exclusive access",

@@ -34,8 +34,6 @@ const Register = {
 const ENDINGS = { 8: "prefetch-abort", 10: "undefined", 21: "call" };
 /** A write of 0 to the SCR, as the chip starts: coprocessor, 64-bit, secure, CRn, CRm, opc1, opc2, padding, value. */
 const SECURE_STATE = Uint32Array.of(15, 0, 0, 1, 1, 0, 0, 0, 0, 0);
-/** Unicorn keeps this ARMv8 bit in the SPSR. */
-const ILLEGAL_STATE = 1 << 20;
 const NEVER = 0x5a6b7c80;
 /** Unicorn keeps every translation it has made, so it is replaced now and then. */
 const PROGRAMS_PER_ENGINE = 5000;
@@ -121,7 +119,7 @@ export class Unicorn {
     }
     if (state.banked) {
       this.eachBanked((id, index) => {
-        outcome.banked[index] = this.get(id) & (id === Register.SPSR ? ~ILLEGAL_STATE : -1);
+        outcome.banked[index] = this.get(id);
       });
     }
     readMemory(this.engine, DATA, outcome.data, DATA_SIZE);
