@@ -110,6 +110,11 @@ export const KNOWN_DIFFERENCES = [
     appliesIn: (instruction, state) => instruction.name.startsWith("MSR") && setsIllegalState(instruction, state),
   },
   {
+    reason: "Unicorn sets Q when SMLAD's two products overflow, even if the accumulator brings the sum back in range",
+    appliesIn: ({ name, word, thumb }, state) =>
+      /^SMLAD\b/.test(name) && [0, thumb ? 16 : 8].every((lsb) => state.words[field(word, lsb, 4)] === 0x80008000),
+  },
+  {
     reason: "Unpredictable: SP in a Thumb exclusive access",
     applies: ({ name, word, thumb }) =>
       thumb && /^(LD|ST)REX/.test(name) && [0, 8, 12].some((lsb) => field(word, lsb, 4) === 13),
