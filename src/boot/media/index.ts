@@ -2,6 +2,7 @@
 import { UserError } from "../../machine/user-error.ts";
 import { emmc, sd } from "./card.ts";
 import type { MediaKind } from "./kind.ts";
+import { nand } from "./nand/index.ts";
 import { spiNor } from "./spi-nor.ts";
 
 // biome-ignore format: one line for each kind
@@ -9,6 +10,7 @@ export const MEDIA_KINDS: readonly MediaKind[] = [
   sd,
   emmc,
   spiNor,
+  nand,
 ];
 
 export function mediaKind(name: string): MediaKind {

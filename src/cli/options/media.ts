@@ -9,6 +9,7 @@ export const media = optionGroup({
   options: {
     sd: repeated("sd", "[N=]FILE: an SD card, on controller 0 or N", text),
     emmc: repeated("emmc", "[N=]FILE: an eMMC chip, on controller 2 or N", text),
+    nand: chip("nand", "FILE: the NAND chip, from gr8 image create nand"),
     "spi-nor": chip("spi-nor", "FILE: a NOR flash chip on SPI0"),
     ephemeral: flag("Never write to these files; the guest's changes last until gr8 ends"),
     fel: flag("Hold the FEL pin: the boot ROM tries no medium"),

@@ -3,6 +3,7 @@ import type { Workbench } from "../workbench.ts";
 import { catchCommands } from "./catches.ts";
 import { controlCommands } from "./control.ts";
 import { memoryCommands } from "./memory.ts";
+import { nandCommands } from "./nand.ts";
 import { outsideCommands } from "./outside.ts";
 import { peripheralCommands } from "./peripherals.ts";
 import { statusCommands } from "./status.ts";
@@ -20,5 +21,6 @@ export const MONITOR_GROUPS: readonly ((workbench: Workbench) => MonitorGroup)[]
   memoryCommands,
   outsideCommands,
   storageCommands,
+  nandCommands,
   statusCommands,
 ];

@@ -1,6 +1,7 @@
 // The GR8's physical memory map. It needs no running machine.
 import { IO } from "./io.ts";
 import { MEDIA } from "./media.ts";
+import { NAND } from "./nand.ts";
 import type { Placement } from "./placement.ts";
 import { STORAGE } from "./storage.ts";
 import { SYSTEM } from "./system.ts";
@@ -9,7 +10,7 @@ import { USB } from "./usb.ts";
 export * from "./memories.ts";
 export * from "./placement.ts";
 
-const GROUPS: readonly Readonly<Record<string, Placement>>[] = [SYSTEM, IO, STORAGE, MEDIA, USB];
+const GROUPS: readonly Readonly<Record<string, Placement>>[] = [SYSTEM, IO, STORAGE, NAND, MEDIA, USB];
 
 /** Every instance of every block, by address. */
 export const PLACEMENTS: readonly Placement[] = GROUPS.flatMap((group) => Object.values(group)).sort(

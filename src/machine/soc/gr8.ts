@@ -3,6 +3,7 @@ import { attachParts } from "../board/parts.ts";
 import type { Board } from "../boards.ts";
 import type { Wiring } from "../wiring.ts";
 import { wireIo } from "./io.ts";
+import { wireNand } from "./nand.ts";
 import { wireSpi } from "./spi.ts";
 import { wireStorage } from "./storage.ts";
 import { wirePmu, wireSystem } from "./system.ts";
@@ -13,8 +14,9 @@ export function wireGr8(wiring: Wiring, board: Board) {
   wirePmu(wiring, io.i2c[0]!);
   const spi = wireSpi(wiring, system, io.pio);
   const storage = wireStorage(wiring, board, { system, spi, ...io });
+  const nand = wireNand(wiring, board, { system, pio: io.pio, media: storage.media });
   attachParts(wiring, board, io);
-  return { system, spi, ...io, ...storage };
+  return { system, spi, nand, ...io, ...storage };
 }
 
 export type Gr8 = ReturnType<typeof wireGr8>;

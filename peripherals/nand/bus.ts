@@ -1,0 +1,13 @@
+// What the NAND controller sees of a chip: its kinds of bus cycle, and the ready/busy pin.
+
+export interface NandDevice {
+  /** False while the socket is empty. */
+  readonly isPresent: boolean;
+  readonly isReady: boolean;
+  /** Runs when the chip goes from busy to ready. */
+  onReady(listener: () => void): void;
+  command(byte: number): void;
+  address(byte: number): void;
+  read(into: Uint8Array): void;
+  write(from: Uint8Array): void;
+}

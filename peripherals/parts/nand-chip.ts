@@ -1,0 +1,177 @@
+// The C.H.I.P. Pro's NAND chip as the bus sees it: commands, addresses, the page register and the status.
+import type { PartContext, Timer } from "../kit/index.ts";
+import type { NandDevice } from "../nand/bus.ts";
+import type { Storage } from "../storage/storage.ts";
+import { BLOCK_PAGES, ERASED, NandArray, PAGES, RAW_PAGE_BYTES } from "./nand-array.ts";
+
+const ID = [0x98, 0xdc, 0x90, 0x26, 0x76, 0x16, 0x08, 0x00];
+
+const Command = {
+  READ: 0x00,
+  READ_START: 0x30,
+  READ_FOR_COPY_START: 0x35,
+  READ_COLUMN: 0x05,
+  READ_COLUMN_START: 0xe0,
+  PROGRAM: 0x80,
+  PROGRAM_COLUMN: 0x85,
+  PROGRAM_START: 0x10,
+  CACHED_PROGRAM_START: 0x15,
+  ERASE: 0x60,
+  ERASE_START: 0xd0,
+  STATUS: 0x70,
+  READ_ID: 0x90,
+  RESET: 0xff,
+} as const;
+const Status = { FAILED: 0x01, READY: 0x60, WRITABLE: 0x80 } as const;
+/** Far shorter than the real chip's, since drivers poll all the while, but long enough to catch one that does not. */
+const BusyNanoseconds = { READ: 1000, PROGRAM: 2000, ERASE: 4000, RESET: 1000 } as const;
+const COLUMN_CYCLES = 2;
+const ROW_CYCLES = 3;
+/** What a page reads as when the host fails. It is no codeword, so the guest sees an ECC error. */
+const UNREADABLE = 0x55;
+
+interface ChipState {
+  /** The last command that takes an address, and how many bytes of that have come. */
+  setup: number;
+  cycle: number;
+  column: number;
+  row: number;
+  output: "page" | "status" | "id";
+  hasFailed: boolean;
+}
+
+export class NandChip implements NandDevice {
+  private readonly state: ChipState;
+  private readonly register: Uint8Array;
+  private readonly busy: Timer;
+  private readonly listeners: (() => void)[] = [];
+
+  constructor(
+    private readonly context: PartContext,
+    private readonly socket: { readonly storage: Storage | undefined },
+  ) {
+    this.state = context.state(
+      "chip",
+      (): ChipState => ({ setup: Command.READ, cycle: 0, column: 0, row: 0, output: "page", hasFailed: false }),
+    );
+    this.register = new Uint8Array(context.words("page", RAW_PAGE_BYTES / 4).buffer);
+    this.busy = context.timer("busy", () => {
+      for (const listener of this.listeners) listener();
+    });
+  }
+
+  get isPresent(): boolean {
+    return this.socket.storage !== undefined;
+  }
+
+  get isReady(): boolean {
+    return !this.busy.pending;
+  }
+
+  onReady(listener: () => void): void {
+    this.listeners.push(listener);
+  }
+
+  command(byte: number): void {
+    const { state } = this;
+    if (byte === Command.STATUS) state.output = "status";
+    else if (byte === Command.RESET) {
+      Object.assign(state, { setup: Command.READ, cycle: 0, output: "page", hasFailed: false });
+      this.busy.after(BusyNanoseconds.RESET);
+    } else if (this.checkReady()) this.execute(byte);
+  }
+
+  address(byte: number): void {
+    const { state } = this;
+    if (!this.checkReady()) return;
+    const cycle = state.cycle++ + (state.setup === Command.ERASE ? COLUMN_CYCLES : 0);
+    const rowCycle = cycle - COLUMN_CYCLES;
+    if (state.setup === Command.READ_ID) state.column = 0;
+    else if (rowCycle < 0) state.column = cycle === 0 ? byte : state.column | (byte << 8);
+    else if (rowCycle < ROW_CYCLES) state.row = ((rowCycle === 0 ? 0 : state.row) | (byte << (rowCycle * 8))) % PAGES;
+  }
+
+  read(into: Uint8Array): void {
+    const { state } = this;
+    into.fill(state.output === "status" ? this.status : ERASED);
+    if (state.output === "status" || !this.checkReady()) return;
+    if (state.output === "page") into.set(this.register.subarray(state.column, state.column + into.length));
+    else into.set(into.map((_, at) => ID[(state.column + at) % ID.length]!));
+    state.column += into.length;
+  }
+
+  write(from: Uint8Array): void {
+    const { state } = this;
+    if (!this.checkReady() || !this.follows(Command.PROGRAM, Command.PROGRAM_COLUMN)) return;
+    const room = this.register.subarray(state.column);
+    room.set(from.subarray(0, room.length));
+    state.column += from.length;
+  }
+
+  private get status(): number {
+    const writable = this.socket.storage?.writeProtected ? 0 : Status.WRITABLE;
+    return this.isReady ? writable | Status.READY | (this.state.hasFailed ? Status.FAILED : 0) : writable;
+  }
+
+  private execute(byte: number): void {
+    const { state, register } = this;
+    switch (byte) {
+      case Command.PROGRAM:
+      case Command.PROGRAM_COLUMN:
+      case Command.READ:
+      case Command.READ_COLUMN:
+      case Command.ERASE:
+      case Command.READ_ID:
+        if (byte === Command.PROGRAM) register.fill(ERASED);
+        Object.assign(state, { setup: byte, cycle: 0, output: byte === Command.READ_ID ? "id" : "page" });
+        break;
+      case Command.READ_START:
+      case Command.READ_FOR_COPY_START:
+        if (this.follows(Command.READ)) this.load();
+        break;
+      case Command.READ_COLUMN_START:
+        this.follows(Command.READ_COLUMN);
+        break;
+      case Command.PROGRAM_START:
+      case Command.CACHED_PROGRAM_START:
+        // Linux confirms twice when it writes only the spare bytes, and the chip ignores the second.
+        if (state.setup === Command.PROGRAM || state.setup === Command.PROGRAM_COLUMN)
+          this.alter(BusyNanoseconds.PROGRAM, (array) => array.program(state.row, register));
+        break;
+      case Command.ERASE_START:
+        if (this.follows(Command.ERASE))
+          this.alter(BusyNanoseconds.ERASE, (array) => array.erase(Math.floor(state.row / BLOCK_PAGES)));
+        break;
+      default:
+        this.context.report.notModelled(`Command 0x${byte.toString(16)}`);
+    }
+  }
+
+  private load(): void {
+    const { storage } = this.socket;
+    if (!storage || !new NandArray(storage).read(this.state.row, this.register)) this.register.fill(UNREADABLE);
+    this.busy.after(BusyNanoseconds.READ);
+  }
+
+  /** The image has the change before the chip says that it is ready. */
+  private alter(nanoseconds: number, action: (array: NandArray) => boolean): void {
+    const { storage } = this.socket;
+    this.state.hasFailed = !storage || storage.writeProtected || !action(new NandArray(storage));
+    this.state.setup = Command.READ;
+    this.busy.after(nanoseconds);
+  }
+
+  private follows(...setups: number[]): boolean {
+    if (setups.includes(this.state.setup)) return true;
+    const remedy = `Send command 0x${setups[0]?.toString(16)} and an address first`;
+    this.context.report.misuse("bad-setting", "A command or data came out of sequence, and was ignored", remedy);
+    return false;
+  }
+
+  private checkReady(): boolean {
+    if (this.isReady) return true;
+    const remedy = "Set WAIT_FLAG in the command before, or wait for NFC_ST.RB_STATE0";
+    this.context.report.misuse("bad-setting", "The chip was used while busy", remedy);
+    return false;
+  }
+}

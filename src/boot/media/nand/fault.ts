@@ -1,0 +1,30 @@
+// Reads a NAND fault as the user gives it, to `gr8 image inject` or to `monitor nand`.
+import { CHIP_BYTES, PAGE_BYTES, RAW_PAGE_BYTES } from "../../../../peripherals/parts/nand-array.ts";
+import { NAND_FAULTS, type NandFault } from "../../../../peripherals/parts/nand-faults.ts";
+import { parseSize } from "../../../host/size.ts";
+import { hex } from "../../../machine/format.ts";
+import { UserError } from "../../../machine/user-error.ts";
+
+function numberIn(what: string, text: string, least: number, most: number): number {
+  try {
+    const value = parseSize(text);
+    if (value >= least && value <= most) return value;
+  } catch {
+    // The message below serves for this too.
+  }
+  throw new UserError(`The ${what} must be a number from ${least} to ${hex(most, 1)}, not "${text}"`);
+}
+
+export function parseFault(name: string, offsetText: string, countText?: string): NandFault {
+  if (!Object.hasOwn(NAND_FAULTS, name))
+    throw new UserError(`The fault must be ${Object.keys(NAND_FAULTS).join(", ")}, not "${name}"`);
+  if (countText !== undefined && name !== "flip") throw new UserError(`"${countText}" is one argument too many`);
+  const offset = numberIn("offset", offsetText, 0, CHIP_BYTES - 1);
+  const count = numberIn("count", countText ?? "1", 1, RAW_PAGE_BYTES - (offset % PAGE_BYTES));
+  return { name: name as NandFault["name"], offset, count };
+}
+
+export function describeFault({ name, offset, count }: NandFault): string {
+  if (name === "flip") return `Flipped ${count} ${count === 1 ? "bit" : "bits"} at ${hex(offset, 1)}`;
+  return `The block that holds ${hex(offset, 1)} is now ${{ bad: "bad", wear: "worn", mend: "good, and erased" }[name]}`;
+}

@@ -1,0 +1,82 @@
+// Images of the NAND chip, and what the boot ROM makes of them.
+import {
+  BLOCK_BYTES,
+  BLOCK_PAGES,
+  BLOCKS,
+  CHIP_BYTES,
+  NAND_NAME,
+  NandArray,
+  PAGE_BYTES,
+} from "../../../../peripherals/parts/nand-array.ts";
+import { fileError } from "../../../host/input-file.ts";
+import { formatSize } from "../../../host/size.ts";
+import { hex } from "../../../machine/format.ts";
+import type { Machine } from "../../../machine/machine.ts";
+import { BOOT_ROM } from "../../../machine/memory-map/index.ts";
+import { BootOrder, BootSource } from "../boot-sources.ts";
+import type { MediaKind } from "../kind.ts";
+import { arrayIn, checkNandFile, createNandFile } from "./file.ts";
+import { installedUBoot, isUbi, U_BOOT_OFFSET } from "./layout.ts";
+import { isMarkedBad, rawPage } from "./pages.ts";
+import { ERASED_COPY, findSpl, SPL_PAGES } from "./spl.ts";
+import { writeNand } from "./write.ts";
+
+/** The first good copy, and why each one before it was not. Erased places go unmentioned. */
+function searchSpl(array: NandArray) {
+  const failures: string[] = [];
+  for (const first of SPL_PAGES) {
+    const place = hex(first * PAGE_BYTES, 1);
+    const found = findSpl((page) => rawPage(array, first + page));
+    if (typeof found !== "string") return { failures, found: { ...found, place } };
+    if (found !== ERASED_COPY) failures.push(`at ${place}: ${found}`);
+  }
+  return { failures };
+}
+
+function readForRom({ soc, wiring }: Machine): Buffer | string {
+  if (!soc.nand.storage) return "no chip";
+  const { failures, found } = searchSpl(new NandArray(soc.nand.storage));
+  for (const failure of failures) wiring.chassis.reporter(BOOT_ROM.name).note("warn", `Passed over NAND ${failure}`);
+  return found?.spl ?? (failures.length > 0 ? "no good copy of the SPL" : "erased where an SPL would be");
+}
+
+export function describeNand(array: NandArray): string[] {
+  const { failures, found } = searchSpl(array);
+  const used = array.usedPages();
+  const usedBlocks = [...new Set(used.map((page) => Math.floor(page / BLOCK_PAGES)))];
+  const list = (title: string, blocks: number[]) =>
+    blocks.length > 0 ? [`${title}: ${blocks.map((block) => hex(block * BLOCK_BYTES, 1)).join(", ")}`] : [];
+  const [version] = /U-Boot 20[!-~]+/.exec(installedUBoot(array).toString("latin1")) ?? [];
+  const ubi = usedBlocks.filter((block) => isUbi(rawPage(array, block * BLOCK_PAGES)));
+  return [
+    `Chip: ${NAND_NAME}, ${formatSize(CHIP_BYTES)}, of which ${formatSize(used.length * PAGE_BYTES)} is programmed`,
+    ...failures.map((failure) => `No SPL ${failure}`),
+    found ? `SPL at ${found.place}: ${formatSize(found.spl.length)} (${found.layout})` : "SPL: none",
+    ...(version ? [`${version} at ${hex(U_BOOT_OFFSET, 1)}`] : []),
+    ...(ubi.length > 0 ? [`UBI from ${hex(ubi[0]! * BLOCK_BYTES, 1)}: ${ubi.length} blocks`] : []),
+    ...list(
+      "Marked bad",
+      usedBlocks.filter((block) => isMarkedBad(array, block)),
+    ),
+    ...list(
+      "Worn",
+      [...Array(BLOCKS).keys()].filter((block) => array.isWorn(block)),
+    ),
+  ];
+}
+
+export const nand: MediaKind = {
+  name: "nand",
+  slots: ["NAND"],
+  blank: 0,
+  check: checkNandFile,
+  bootMedia: (machine) => [
+    { name: "NAND", order: BootOrder.NAND, source: BootSource.NAND, read: () => readForRom(machine) },
+  ],
+  create(path, size = CHIP_BYTES, fill = () => {}) {
+    if (size > CHIP_BYTES) throw fileError({ name: path }, "the NAND chip holds 512 MiB", "Leave out --size");
+    createNandFile(path, fill);
+  },
+  write: (image, content, offset) => writeNand(arrayIn(image), content, offset),
+  describe: (image) => describeNand(arrayIn(image)),
+};
