@@ -11,6 +11,8 @@ const PAGE_OFFSETS = [0xc000_0000, 0xb000_0000, 0x8000_0000];
 /** The kernel's code starts within this distance of there, and its data ends within the other. */
 const LATEST_START = 4 * MiB;
 export const LARGEST_IMAGE = 64 * MiB;
+/** So that the last symbol of a section does not claim all that lies before the next section. */
+const LARGEST_SYMBOL = 2 ** 16;
 const BANNER = /^Linux version (\d[!-~]{0,63}) /;
 const MOST_BANNERS = 100;
 
@@ -19,14 +21,20 @@ function imageSymbols(symbols: readonly KernelSymbol[]): ImageSymbol[] {
   const code = symbols.filter(isCode);
   // The tables do not mark Thumb functions reliably, but in an ARM kernel only a few labels lie between words.
   const thumb = code.filter(({ address }) => address % 4 !== 0).length > code.length / 10;
-  return symbols
-    .filter(({ type }) => type.toUpperCase() !== "A")
-    .map((symbol) => {
-      const isThumb = thumb && isCode(symbol);
-      const address = symbol.address - (isThumb ? symbol.address % 2 : 0);
-      return { name: symbol.name, address, isCode: isCode(symbol), isThumb };
-    })
-    .reverse();
+  const result: ImageSymbol[] = [];
+  let above = 0;
+  const addressOf = (symbol: KernelSymbol) => symbol.address - (thumb && isCode(symbol) ? symbol.address % 2 : 0);
+  for (let index = symbols.length - 1; index >= 0; index--) {
+    const [symbol, below] = [symbols[index]!, symbols[index - 1]];
+    const address = addressOf(symbol);
+    // Of the names for one address, GDB prefers one with a size, so only the best gets one.
+    const isBest = !below || addressOf(below) !== address;
+    const size = isBest && above > address ? Math.min(above - address, LARGEST_SYMBOL) : 0;
+    if (isBest) above = address;
+    if (symbol.type.toUpperCase() === "A") continue;
+    result.push({ name: symbol.name, address, size, isCode: isCode(symbol), isThumb: thumb && isCode(symbol) });
+  }
+  return result;
 }
 
 function releaseIn(bytes: Buffer): string | undefined {
