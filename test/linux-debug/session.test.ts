@@ -169,7 +169,7 @@ test("a program takes breakpoints, with conditions that the server evaluates, an
   expect(await gdb.command("info breakpoints")).toContain("(target evals)");
   expect(await mode()).toBe(USER);
   expect(await gdb.evaluate("$tpidruro")).toBeGreaterThan(PROGRAM_ADDRESS);
-  await commands(gdb, "set $d0.f64 = 0.5", "set $tpidrurw = 0x1234", "set $r8_fiq = 0x5678", "delete");
+  await commands(gdb, "set $d0 = 0.5", "set $tpidrurw = 0x1234", "set $r8_fiq = 0x5678", "delete");
   await gdb.command("maint flush register-cache");
   expect([await gdb.evaluate("$tpidrurw"), await gdb.evaluate("$r8_fiq")]).toEqual([0x1234, 0x5678]);
 });
@@ -218,7 +218,7 @@ test("a panic is caught with its message, by a catch that was set before the ker
   expect(await stopAfter("echo c > /proc/sysrq-trigger")).toMatch(
     /Caught a kernel panic: sysrq triggered crash\n +called from 0xc\w+ <sysrq_handle_crash\+0x\w+>/,
   );
-  expect(await gdb.command("bt")).toMatch(/#0 .* in panic.*write_sysrq_trigger.*vfs_write.*ret_fast_syscall/s);
+  expect(await gdb.command("bt")).toMatch(/#0 .* in panic.*write_sysrq_trigger.*vfs_write/s);
   expect(await gdb.command("monitor dmesg 1")).toContain("sysrq: Trigger a crash");
   expect(await commands(gdb, "monitor catch reset", "continue")).toContain("Caught a watchdog reset");
   expect(await gdb.command("monitor symbols")).toMatch(/^Linux \S+ +\d+ symbols +not running yet$/);

@@ -3,7 +3,7 @@
 export type Bytes = readonly number[];
 
 export const u16 = (value: number): Bytes => [value & 0xff, (value >>> 8) & 0xff];
-export const u32 = (value: number): Bytes => [...u16(value), ...u16(value >>> 16)];
+export const u32 = (value: number): Bytes => [value & 0xff, (value >>> 8) & 0xff, (value >>> 16) & 0xff, value >>> 24];
 export const cString = (text: string): Bytes => [...Buffer.from(text), 0];
 
 /** Appends, and returns the offset at which it did. */

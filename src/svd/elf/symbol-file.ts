@@ -50,7 +50,10 @@ export function symbolFile(placements: readonly Placement[]): Uint8Array {
     );
     for (const { name, base } of kind.instances) unit.variable(name, type, base);
   }
-  const regions = placements.map(({ name, base, block }) => ({ name, address: base, size: block.size }));
+  const regions = placements.map(({ name, base, block }) => {
+    const symbol = { name, address: base, size: block.size };
+    return { ...symbol, name: `.mmio.${name}`, symbols: [symbol] };
+  });
   return elfFile(regions, unit.sections());
 }
 
