@@ -18,6 +18,8 @@ export const ADDRESS_SPACE = 2 ** 32;
 export class MemoryView {
   /** Takes addresses as physical even while the MMU is on. */
   physical = false;
+  /** Translates an address that is not mapped now, but that the guest is known to map on first use. */
+  lazyMapping: ((address: number) => number | undefined) | undefined;
 
   constructor(private readonly machine: Machine) {}
 
@@ -77,6 +79,6 @@ export class MemoryView {
   }
 
   private translate(address: number): number | undefined {
-    return this.physical ? address : this.machine.cpu.mmu.inspect(address);
+    return this.physical ? address : (this.machine.cpu.mmu.inspect(address) ?? this.lazyMapping?.(address));
   }
 }

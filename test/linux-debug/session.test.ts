@@ -152,6 +152,14 @@ test("a module is caught as it loads, takes breakpoints by name, and is named in
   await finishCommand();
 });
 
+test("a module can be read from a process that has never run its code", async () => {
+  await gdb.command("tbreak sys_getcwd");
+  await stopAfter("cd -P /");
+  expect(await gdb.command("monitor translate sunxi_wdt_ping")).toContain("is not mapped");
+  expect(await gdb.command("disassemble sunxi_wdt_ping")).toMatch(/\tstr\t.*End of assembler dump/s);
+  await finishCommand();
+});
+
 test("the symbols are those of /proc/kallsyms", async () => {
   await loadSymbols();
   const listing = await shell("grep -F -e '00 t ' -e '00 T ' -e sunxi_wdt_ /proc/kallsyms");

@@ -23,7 +23,8 @@ export function kernelEvents({ machine, stops, symbols, places }: Workbench, tra
     let remove: (() => void) | undefined;
     const follow = () => {
       remove?.();
-      const address = symbols.addressOf(name);
+      // The kernel first, since a boot loader's symbol file may have a function of the same name.
+      const address = tracker.kernel?.addressOf(name) ?? symbols.addressOf(name);
       remove = address === undefined ? undefined : stops.breakpoints.plant(address, breakpoint);
       stops.breakpoints.arm();
     };

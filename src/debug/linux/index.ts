@@ -8,9 +8,10 @@ import { WaitingKernel } from "./waiting.ts";
 
 /** Returns its monitor commands. `print` reaches the client while a command runs. */
 export function addLinuxSupport(workbench: Workbench, print: (text: string) => void): MonitorGroup {
-  const { machine, symbols, stops } = workbench;
+  const { machine, memory, symbols, stops } = workbench;
   const tracker = new KernelTracker(machine);
   symbols.fallback = tracker;
+  memory.lazyMapping = (address) => tracker.lazyMapping(address);
   stops.catches.define(kernelEvents(workbench, tracker));
   return linuxCommands(workbench, tracker, new WaitingKernel(machine, print));
 }

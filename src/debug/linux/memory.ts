@@ -57,7 +57,7 @@ export class KernelMemory {
   }
 
   /** A process gets a new module's pages only when it first touches them. Linux keeps its master table in TTBR1. */
-  private inMasterTable(address: number): number | undefined {
+  inMasterTable(address: number): number | undefined {
     const { state, mmu } = this.cpu;
     const master = state.get(SystemSlot.TTBR1) & ~DIRECTORY_MASK;
     let level = 0;

@@ -80,6 +80,12 @@ export class KernelTracker implements SymbolSource {
     return this.kernel?.addressOf(name) ?? inModule();
   }
 
+  /** Where a kernel address lies that the current process's tables do not have yet. */
+  lazyMapping(address: number): number | undefined {
+    const { kernel } = this;
+    return kernel && address >= kernel.pageOffset - MODULE_AREA ? this.memory.inMasterTable(address) : undefined;
+  }
+
   private describeInModule(address: number): string | undefined {
     for (const module of this.knownModules) {
       const name = module.describe(address);
