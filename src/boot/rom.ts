@@ -72,7 +72,8 @@ export class BootRom {
       const usesDram = program.chunks.some(({ address, data }) => address >= DRAM.base && data.length > 0);
       if (usesDram || program.entry >= DRAM.base) leaveAsBootloader(this.machine);
       this.start(program);
-    } else if (!this.bootFromMedia()) this.wait("There is nothing to boot");
+    } else if (this.machine.soc.felPin.isHeld) this.wait("The FEL pin is held");
+    else if (!this.bootFromMedia()) this.wait("There is nothing to boot");
   }
 
   private bootFromMedia(): boolean {
