@@ -39,6 +39,32 @@ const constant = (offset: number, row: "R" | "G" | "B", output: string) =>
     [`OC_${row}CONS`]: bits(14, 0, "Signed addend, in 16ths"),
   });
 
+/** U-Boot and Linux zero every word from 0x800 to 0xfff, since silicon powers up with junk there. These are the gaps. */
+const UNUSED_RUNS = [
+  [0x80c, 1],
+  [0x830, 4],
+  [0x864, 3],
+  [0x874, 3],
+  [0x88c, 1],
+  [0x8b0, 10],
+  [0x8dc, 1],
+  [0x8e4, 3],
+  [0x8fc, 9],
+  [0x924, 3],
+  [0x93c, 1],
+  [0x94c, 1],
+  [0x980, 16],
+  [0x9c4, 3],
+  [0xa00, 384],
+] as const;
+
+function unused([offset, count]: readonly [number, number]) {
+  const name = `DEBE_UNUSED_${offset.toString(16).toUpperCase()}`;
+  const description = "No function on this chip; drivers zero it";
+  const shape = { name: `${name}_%s`, indices: count, stride: 4 };
+  return [name, count > 1 ? registerArray(offset, shape, description, {}) : register(offset, description, {})] as const;
+}
+
 export const debeBlock = defineBlock({
   name: "DEBE",
   description: "Display engine back end: blends four layers and a cursor",
@@ -118,6 +144,7 @@ export const debeBlock = defineBlock({
     DEBE_OCGCONS_REG: constant(0x9ec, "G", "green"),
     DEBE_OCBCOEF_REG: weights(0x9f0, "B", "blue"),
     DEBE_OCBCONS_REG: constant(0x9fc, "B", "blue"),
+    ...(Object.fromEntries(UNUSED_RUNS.map(unused)) as object),
     DEBE_INTERNAL_FB: table(
       0x4000,
       "DEBE_INTERNAL_FB",

@@ -46,6 +46,7 @@ export const panelRegisters = {
   }),
   TCON0_DCLK_REG: register(0x44, "Dot clock", {
     TCON0_DCLK_EN: bit(31, "Runs the dot clock"),
+    TCON0_DCLK_PHASES_EN: bits(30, 28, "Runs the dot clock's shifted and halved forms"),
     TCON0_DCLK_DIV: bits(6, 0, "Divides the channel's clock: at least 4, or 6 for a shifted phase"),
   }),
   TCON0_BASIC0_REG: register(0x48, "Panel size", {

@@ -35,6 +35,7 @@ export const tconBlock = defineBlock({
       TCON1_VB_INT_EN: bit(30, "Interrupts on channel 1's vertical blanking"),
       TCON0_LINE_INT_EN: bit(29, "Interrupts on channel 0's chosen line"),
       TCON1_LINE_INT_EN: bit(28, "Interrupts on channel 1's chosen line"),
+      TCON0_TRI_FINISH_INT_EN: bit(27, "Has a use on later chips only; Linux sets it on all"),
       TCON0_VB_INT_FLAG: bit(15, "Channel 0 entered vertical blanking", FLAG),
       TCON1_VB_INT_FLAG: bit(14, "Channel 1 entered vertical blanking", FLAG),
       TCON0_LINE_INT_FLAG: bit(13, "Channel 0 reached its chosen line", FLAG),

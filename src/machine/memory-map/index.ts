@@ -1,4 +1,5 @@
 // The GR8's physical memory map. It needs no running machine.
+import { DISPLAY } from "./display.ts";
 import { IO } from "./io.ts";
 import { MEDIA } from "./media.ts";
 import { NAND } from "./nand.ts";
@@ -10,7 +11,7 @@ import { USB } from "./usb.ts";
 export * from "./memories.ts";
 export * from "./placement.ts";
 
-const GROUPS: readonly Readonly<Record<string, Placement>>[] = [SYSTEM, IO, STORAGE, NAND, MEDIA, USB];
+const GROUPS: readonly Readonly<Record<string, Placement>>[] = [SYSTEM, IO, STORAGE, NAND, DISPLAY, MEDIA, USB];
 
 /** Every instance of every block, by address. */
 export const PLACEMENTS: readonly Placement[] = GROUPS.flatMap((group) => Object.values(group)).sort(

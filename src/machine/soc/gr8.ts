@@ -2,6 +2,7 @@
 import { attachParts } from "../board/parts.ts";
 import type { Board } from "../boards.ts";
 import type { Wiring } from "../wiring.ts";
+import { wireDisplay } from "./display.ts";
 import { wireIo } from "./io.ts";
 import { wireNand } from "./nand.ts";
 import { wireSpi } from "./spi.ts";
@@ -15,8 +16,9 @@ export function wireGr8(wiring: Wiring, board: Board) {
   const spi = wireSpi(wiring, system, io.pio);
   const storage = wireStorage(wiring, board, { system, spi, ...io });
   const nand = wireNand(wiring, board, { system, pio: io.pio, media: storage.media });
+  const display = wireDisplay(wiring);
   attachParts(wiring, board, io);
-  return { system, spi, nand, ...io, ...storage };
+  return { system, spi, nand, display, ...io, ...storage };
 }
 
 export type Gr8 = ReturnType<typeof wireGr8>;
