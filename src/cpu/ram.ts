@@ -7,10 +7,11 @@ enum Page {
   Dirty = 1,
   /** Written at any time. The rest are still zero. */
   Used = 2,
-  /** May be in a fast table for writes. */
-  Writable = 4,
-  Code = 8,
+  Code = 4,
 }
+
+const NO_WRITER = -1;
+const SEVERAL_WRITERS = -2;
 
 export class Ram {
   /** Read freely. Call `willWrite` before each write. */
@@ -21,6 +22,8 @@ export class Ram {
   /** Runs before a write to a page that holds translated code. */
   onCodeWrite: ((page: number, start: number, end: number) => void) | undefined;
   private readonly pages: Uint8Array;
+  /** For each page, the virtual page whose fast table entry may allow writes to it. */
+  private readonly writers: Int32Array;
 
   constructor(
     memory: ArrayBuffer,
@@ -30,6 +33,7 @@ export class Ram {
     this.bytes = new Uint8Array(memory, RAM, size);
     this.view = new DataView(memory, RAM, size);
     this.pages = new Uint8Array(size >> PAGE_SHIFT);
+    this.writers = new Int32Array(size >> PAGE_SHIFT).fill(NO_WRITER);
   }
 
   get pageCount(): number {
@@ -61,15 +65,20 @@ export class Ram {
   }
 
   /** After `willWrite`: whether later writes to the page may go unannounced. */
-  claimForFastWrites(page: number): boolean {
+  claimForFastWrites(page: number, virtualPage: number): boolean {
     if (this.pages[page]! & Page.Code) return false;
-    this.pages[page]! |= Page.Writable;
+    const other = this.writers[page]!;
+    const isShared = other !== virtualPage && other >= 0 && this.tlb.allowsWrites(other, RAM + page * PAGE_SIZE);
+    this.writers[page] = isShared || other === SEVERAL_WRITERS ? SEVERAL_WRITERS : virtualPage;
     return true;
   }
 
   markCode(page: number): void {
-    if (this.pages[page]! & Page.Writable) this.tlb.uncacheWrites(RAM + page * PAGE_SIZE);
-    this.pages[page] = (this.pages[page]! & ~Page.Writable) | Page.Code;
+    const writer = this.writers[page]!;
+    if (writer === SEVERAL_WRITERS) this.tlb.uncacheWrites(RAM + page * PAGE_SIZE);
+    else if (writer !== NO_WRITER) this.tlb.uncacheWritesThrough(writer);
+    this.writers[page] = NO_WRITER;
+    this.pages[page]! |= Page.Code;
   }
 
   unmarkCode(page: number): void {
@@ -83,6 +92,7 @@ export class Ram {
 
   markClean(): void {
     this.tlb.uncacheWrites();
-    for (let page = 0; page < this.pages.length; page++) this.pages[page]! &= ~(Page.Dirty | Page.Writable);
+    for (let page = 0; page < this.pages.length; page++) this.pages[page]! &= ~Page.Dirty;
+    this.writers.fill(NO_WRITER);
   }
 }

@@ -63,26 +63,36 @@ export interface ValueFactory {
 }
 
 export class Value {
-  a: Value | undefined = undefined;
-  b: Value | undefined = undefined;
-  c: Value | undefined = undefined;
-  operator: Operator | undefined = undefined;
-  width: Width | undefined = undefined;
-  routine: Routine | undefined = undefined;
-  words: readonly number[] | undefined = undefined;
+  // Hot: plain assignments in the constructor are faster than field initialisers.
+  declare private readonly factory: ValueFactory;
+  declare kind: Kind;
+  declare readonly type: Type;
+  declare number: number;
+  /** Its place in the list. */
+  declare readonly index: number;
+  declare a: Value | undefined;
+  declare b: Value | undefined;
+  declare c: Value | undefined;
+  declare operator: Operator | undefined;
+  declare width: Width | undefined;
+  declare routine: Routine | undefined;
+  declare words: readonly number[] | undefined;
   /** The back ends' notes: how many live nodes read it, the index of the last, and where it is kept. */
-  uses = 0;
-  lastUse = -1;
-  location = -1;
+  declare uses: number;
+  declare lastUse: number;
+  declare location: number;
 
-  constructor(
-    private readonly factory: ValueFactory,
-    public kind: Kind,
-    readonly type: Type,
-    public number: number,
-    /** Its place in the list. */
-    readonly index: number,
-  ) {}
+  constructor(factory: ValueFactory, kind: Kind, type: Type, number: number, index: number) {
+    this.factory = factory;
+    this.kind = kind;
+    this.type = type;
+    this.number = number;
+    this.index = index;
+    this.a = this.b = this.c = undefined;
+    this.operator = this.width = this.routine = this.words = undefined;
+    this.uses = 0;
+    this.lastUse = this.location = -1;
+  }
 
   /** The value of a 32-bit constant; undefined for anything else. */
   get known(): number | undefined {

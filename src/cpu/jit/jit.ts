@@ -21,6 +21,8 @@ export interface JitOptions {
 const COUNTDOWN = 32;
 /** Reported instructions between two looks for code worth compiling. */
 const BATCH_WORK = 150_000;
+/** Instructions in one batch, after which the rest wait, so that a pause stays under some 20 ms. */
+const LARGEST_BATCH = 1200;
 /** Compiling an instruction costs about as much as interpreting it this many times. */
 const COMPILE_COST = 150;
 /** Looking over a page costs about this many interpreted instructions for each of its blocks. */
@@ -121,10 +123,18 @@ export class Jit {
 
   private compileBatch(): void {
     const started = performance.now();
-    const groups = [...this.warmPages].flatMap((page) => this.groupsWorthCompiling(page)).slice(0, this.slotsLeft);
-    this.warmPages.clear();
+    const groups: Block[][] = [];
+    let size = 0;
+    for (const page of this.warmPages) {
+      if (size > LARGEST_BATCH) break;
+      this.warmPages.delete(page);
+      for (const blocks of this.groupsWorthCompiling(page)) {
+        groups.push(blocks);
+        for (const { length } of blocks) size += length;
+      }
+    }
     this.work = 0;
-    if (groups.length > 0) this.compile(groups);
+    if (groups.length > 0) this.compile(groups.slice(0, this.slotsLeft));
     this.counters.compileMilliseconds += performance.now() - started;
   }
 

@@ -77,7 +77,7 @@ export class SlowPath {
     const { ram, mmu, counters } = this.cpu;
     if (write) {
       ram.willWrite(offset, bytes);
-      if (!ram.claimForFastWrites(offset >> PAGE_SHIFT)) {
+      if (!ram.claimForFastWrites(offset >> PAGE_SHIFT, this.address >>> PAGE_SHIFT)) {
         counters.writesBesideCode++;
         return RAM + offset;
       }

@@ -99,16 +99,23 @@ export class Tlb {
     this.fast.fill(0, FETCH + page * 4, FETCH + page * 4 + 4);
   }
 
+  /** Whether the fast tables let writes to a virtual page through to the page of host memory at `host`. */
+  allowsWrites(page: number, host: number): boolean {
+    const entry = this.fast[WRITE_PRIVILEGED + page]! || this.fast[WRITE_USER + page]!;
+    return entry !== 0 && ((entry + ENTRY_BIAS + (page << PAGE_SHIFT)) | 0) === host;
+  }
+
+  uncacheWritesThrough(page: number): void {
+    this.fast[WRITE_PRIVILEGED + page] = 0;
+    this.fast[WRITE_USER + page] = 0;
+  }
+
   /** Sends writes to the page of host memory at `host`, or to every page, down the slow path. */
   uncacheWrites(host?: number): void {
-    const { fast } = this;
     for (const pages of this.lists) {
       for (let index = 0; index < pages.length; index++) {
         const page = pages[index]!;
-        const entry = fast[WRITE_PRIVILEGED + page]! || fast[WRITE_USER + page]!;
-        if (!entry || (host !== undefined && ((entry + ENTRY_BIAS + (page << PAGE_SHIFT)) | 0) !== host)) continue;
-        fast[WRITE_PRIVILEGED + page] = 0;
-        fast[WRITE_USER + page] = 0;
+        if (host === undefined || this.allowsWrites(page, host)) this.uncacheWritesThrough(page);
       }
     }
   }
