@@ -28,7 +28,8 @@ function differences(ours, theirs, start) {
   }
   if (ours.banked) {
     BANKED.forEach(([mode, n], index) => {
-      if (mode !== ours.clobbered || n < 14) check(`r${n} of mode ${mode}`, ours.banked[index], theirs.banked[index]);
+      if ((mode !== ours.clobbered || n < 14) && ours.banked[index] !== theirs.banked[index])
+        check(`r${n} of mode ${mode}`, ours.banked[index], theirs.banked[index]);
     });
   }
   if (!ours.data.equals(theirs.data)) {
@@ -70,7 +71,7 @@ export class Comparison {
       address += instruction.bytes.length;
     }
     this.end = address;
-    this.unicorn.load(this.image);
+    this.unicorn.load(this.image, program.instructions);
   }
 
   /** Steps the interpreter. True if it ended by an exception, having run nothing that was not drawn for the purpose. */
@@ -115,7 +116,10 @@ export class Comparison {
       const before = subject.cpu.instructions;
       subject.begin(this.image, this.program.start, state, data);
       subject.advance(count);
-      return { ...subject.outcome(state), retired: subject.cpu.instructions - before, strays: subject.strays };
+      return Object.assign(subject.outcome(state), {
+        retired: subject.cpu.instructions - before,
+        strays: subject.strays,
+      });
     });
     const found = differences(first, second, state);
     for (const name of ["retired", "strays"])

@@ -13,7 +13,7 @@ const { values: options } = parseArgs({
     only: { type: "string", default: "" },
   },
 });
-const STATES_PER_PROGRAM = 8;
+const STATES_PER_PROGRAM = 16;
 const MOST_FAILURES = 12;
 
 const random = new Random(Number(options.seed));

@@ -93,6 +93,17 @@ function extensionRegisters(random) {
   return words;
 }
 
+const recent = [];
+
+/** Drawing all 32 registers takes longer than running a case, so most cases shuffle those of a recent one. */
+function mixedExtensionRegisters(random) {
+  if (recent.length < 256) recent.push(extensionRegisters(random));
+  else if (random.chance(0.1)) recent[random.below(recent.length)] = extensionRegisters(random);
+  const source = random.pick(recent);
+  const [stride, start] = [random.below(16) * 2 + 1, random.below(32)];
+  return source.map((_, index) => source[(((index >> 1) * stride + start) % 32) * 2 + (index & 1)]);
+}
+
 const PSR_FLAGS = 0xf80f0000;
 const PSR_MASKS = 0x1c0;
 const PSR_THUMB = 0x20;
@@ -121,8 +132,8 @@ export function randomState(random, { thumb, user }) {
   return {
     cpsr: (status(mode) | (thumb ? PSR_THUMB : 0)) >>> 0,
     core: new Uint32Array(15).map(register),
-    banked: user ? undefined : Uint32Array.from(BANKED, ([, n]) => (n === 16 ? savedStatus(random) : register())),
-    extension: extensionRegisters(random),
+    banked: user ? undefined : new Uint32Array(BANKED.map(([, n]) => (n === 16 ? savedStatus(random) : register()))),
+    extension: mixedExtensionRegisters(random),
     fpscr: floatStatus(random),
   };
 }

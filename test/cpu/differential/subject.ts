@@ -93,7 +93,7 @@ export class Subject {
       fpscr: state.get(Slot.FPSCR),
       core: new Uint32Array(15).map((_, n) => state.banked(cpsr, n)),
       extension: state.extension.slice(),
-      banked: start.banked && Uint32Array.from(BANKED, ([mode, n]) => state.banked(mode, n)),
+      banked: start.banked?.map((_, index) => state.banked(...BANKED[index])),
       data: this.data,
       /** The mode whose LR and SPSR the exception overwrote. */
       clobbered: this.exception && state.mode,

@@ -10,7 +10,8 @@ const map = library.func("int uc_mem_map(void *, uint64_t, size_t, uint32_t)");
 const writeMemory = library.func("int uc_mem_write(void *, uint64_t, const void *, size_t)");
 const readMemory = library.func("int uc_mem_read(void *, uint64_t, void *, size_t)");
 const writeRegister = library.func("int uc_reg_write(void *, int, const void *)");
-const readRegister = library.func("int uc_reg_read(void *, int, void *)");
+const writeRegisters = library.func("int uc_reg_write_batch(void *, const int *, const void *, int)");
+const readRegisters = library.func("int uc_reg_read_batch(void *, const int *, const void *, int)");
 const start = library.func("int uc_emu_start(void *, uint64_t, uint64_t, uint64_t, size_t)");
 
 const ARCH_ARM = 1;
@@ -44,21 +45,50 @@ const PROLOGUE_CODE = Uint32Array.of(0xf57ff01f, 0xe3a00000, 0xee0d0f50, 0xee0d0
 
 const idOf = (n) => (n < 13 ? Register.R0 + n : [Register.SP, Register.LR, Register.PC, Register.SPSR][n - 13]);
 
+/** Registers that move in one call, through 8 bytes of native memory each. */
+class Batch {
+  readonly words;
+  private readonly ids;
+  private readonly pointers;
+
+  constructor(ids) {
+    const memory = koffi.alloc("uint64_t", ids.length);
+    this.ids = Int32Array.from(ids);
+    this.words = new Uint32Array(koffi.view(memory, ids.length * 8));
+    this.pointers = BigUint64Array.from(ids, (_, index) => BigInt(koffi.address(memory)) + BigInt(index * 8));
+  }
+
+  write(engine, ...runs) {
+    let at = 0;
+    for (const run of runs) for (const value of run) this.words[2 * at++] = value;
+    writeRegisters(engine, this.ids, this.pointers, this.ids.length);
+  }
+
+  read(engine) {
+    readRegisters(engine, this.ids, this.pointers, this.ids.length);
+    return this.words;
+  }
+}
+
+const range = (length) => [...Array(length).keys()];
+const CORE = new Batch([Register.CPSR, Register.FPSCR, Register.FPEXC, ...range(16).map(idOf)]);
+const EXTENSION = new Batch(range(32).map((d) => Register.D0 + d));
+/** For each mode: its place in BANKED, and its registers. */
+const BANKS = [...new Set(BANKED.map(([mode]) => mode))].map((mode) => {
+  const ids = BANKED.filter(([other]) => other === mode).map(([, n]) => idOf(n));
+  return { mode, first: BANKED.findIndex(([other]) => other === mode), count: ids.length, batch: new Batch(ids) };
+});
+
 export class Unicorn {
   private engine;
   private readonly data = Buffer.alloc(DATA_SIZE);
   private programs = 0;
+  private hasHiddenState = false;
   private readonly word = new Uint32Array(2);
 
-  private set(id, value, high = 0) {
+  private set(id, value) {
     this.word[0] = value;
-    this.word[1] = high;
     writeRegister(this.engine, id, this.word);
-  }
-
-  private get(id) {
-    readRegister(this.engine, id, this.word);
-    return this.word[0];
   }
 
   private renew() {
@@ -75,54 +105,46 @@ export class Unicorn {
     writeMemory(this.engine, PROLOGUE, PROLOGUE_CODE, PROLOGUE_CODE.byteLength);
   }
 
-  load(image) {
+  load(image, instructions) {
+    this.hasHiddenState = instructions.some(({ name }) => /REX|MRC/.test(name));
     if (this.programs++ % PROGRAMS_PER_ENGINE === 0) this.renew();
     writeMemory(this.engine, CODE, image, image.length);
     control(this.engine, REMOVE_TRANSLATIONS, "uint64_t", CODE, "uint64_t", CODE + CODE_SIZE);
   }
 
-  /** Calls `visit` with each banked register's id while its mode is current. */
-  private eachBanked(visit) {
-    BANKED.forEach(([mode, n], index) => {
-      if (mode !== BANKED[index - 1]?.[0]) this.set(Register.CPSR, mode);
-      visit(idOf(n), index);
-    });
-  }
-
   /** Runs to the first exception. */
   run(address, state, data) {
-    writeMemory(this.engine, DATA, data, data.length);
+    const { engine } = this;
+    writeMemory(engine, DATA, data, data.length);
     this.set(Register.CPSR, MODES.svc);
-    start(this.engine, PROLOGUE, NEVER, 0, 0);
-    if (state.banked) this.eachBanked((id, index) => this.set(id, state.banked[index]));
-    this.set(Register.CPSR, state.cpsr);
-    for (let n = 0; n < 15; n++) this.set(idOf(n), state.core[n]);
-    for (let d = 0; d < 32; d++) this.set(Register.D0 + d, state.extension[d * 2], state.extension[d * 2 + 1]);
-    this.set(Register.FPSCR, state.fpscr);
-    this.set(Register.FPEXC, 1 << 30);
-    const status = start(this.engine, address | ((state.cpsr >> 5) & 1), NEVER, 0, 0);
+    if (this.hasHiddenState) start(engine, PROLOGUE, NEVER, 0, 0);
+    for (const { mode, first, count, batch } of state.banked ? BANKS : []) {
+      this.set(Register.CPSR, mode);
+      batch.write(engine, state.banked.subarray(first, first + count));
+    }
+    CORE.write(engine, [state.cpsr, state.fpscr, 1 << 30], state.core, [address | ((state.cpsr >> 5) & 1)]);
+    EXTENSION.words.set(state.extension);
+    EXTENSION.write(engine);
+    const status = start(engine, address | ((state.cpsr >> 5) & 1), NEVER, 0, 0);
 
+    const words = CORE.read(engine);
     const outcome = {
       ending: ENDINGS[status] ?? `error ${status}`,
       // A branch to ARM code at an odd halfword is unpredictable. We round it down.
-      pc: (this.get(Register.PC) & (this.get(Register.CPSR) & 0x20 ? ~1 : ~3)) >>> 0,
-      cpsr: this.get(Register.CPSR),
-      fpscr: this.get(Register.FPSCR),
-      core: new Uint32Array(15).map((_, n) => this.get(idOf(n))),
-      extension: new Uint32Array(64),
+      pc: (words[36] & (words[0] & 0x20 ? ~1 : ~3)) >>> 0,
+      cpsr: words[0],
+      fpscr: words[2],
+      core: state.core.map((_, n) => words[6 + n * 2]),
+      extension: EXTENSION.read(engine),
       banked: state.banked && new Uint32Array(BANKED.length),
       data: this.data,
     };
-    for (let d = 0; d < 32; d++) {
-      this.get(Register.D0 + d);
-      outcome.extension.set(this.word, d * 2);
+    for (const { mode, first, count, batch } of state.banked ? BANKS : []) {
+      this.set(Register.CPSR, mode);
+      const bank = batch.read(engine);
+      for (let index = 0; index < count; index++) outcome.banked[first + index] = bank[index * 2];
     }
-    if (state.banked) {
-      this.eachBanked((id, index) => {
-        outcome.banked[index] = this.get(id);
-      });
-    }
-    readMemory(this.engine, DATA, outcome.data, DATA_SIZE);
+    readMemory(engine, DATA, outcome.data, DATA_SIZE);
     return outcome;
   }
 }
