@@ -1,5 +1,5 @@
 // The clock control module: recomputes the tree after each write, drives every block's clocks, and checks their range.
-import { type BlockContext, type ClockSignal, ClockSource, type Timer } from "../kit/index.ts";
+import { type BlockContext, type ClockSignal, ClockSource, type Field, type Timer } from "../kit/index.ts";
 import type { Preset } from "./presets.ts";
 import type { ccmBlock } from "./registers.ts";
 import { type ClockName, type ClockNode, clockTree, MHZ } from "./tree.ts";
@@ -22,6 +22,8 @@ const SETTLING_TIME = 1e6;
 
 export class Ccm {
   readonly clocks: Clocks;
+  /** The bits that take the USB PHYs out of reset. */
+  readonly usbPhysReleased: readonly [Field, Field];
   private readonly outputs = new Map<ClockNode, { readonly name: ClockName; readonly signal: ClockSource }>();
   private readonly settled: Timer;
 
@@ -33,6 +35,8 @@ export class Ccm {
       ClockName,
       ClockSource
     >;
+    const { USBPHY0_RST_CTRL, USBPHY1_RST_CTRL } = context.regs.USBPHY_CFG_REG;
+    this.usbPhysReleased = [USBPHY0_RST_CTRL, USBPHY1_RST_CTRL];
     this.settled = context.timer("settled", () => {
       for (const node of this.outputs.keys()) if (node.settles && !this.isInRange(node)) this.reportRange(node);
     });

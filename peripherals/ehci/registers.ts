@@ -1,10 +1,12 @@
 // The high-speed USB host controller's registers (manual 8.6.6), which follow EHCI 1.0.
-import { bit, bits, defineBlock, register } from "../kit/index.ts";
+import { bit, bits, defineBlock, namesOf, register } from "../kit/index.ts";
 
 const OFF = { reset: 0 };
 const STATE = { reset: 0, access: "read-only" } as const;
 const EVENT = { reset: 0, access: "write-1-to-clear" } as const;
 const ACTION = { reset: 0, access: "self-clearing" } as const;
+
+export const LineStatus = { SE0: 0, K_STATE: 1, J_STATE: 2 } as const;
 
 const THRESHOLDS = Object.fromEntries([1, 2, 4, 8, 16, 32, 64].map((count) => [count, `MICROFRAMES_${count}`]));
 
@@ -12,7 +14,7 @@ export const ehciBlock = defineBlock({
   name: "EHCI",
   description: "USB host controller for high-speed devices",
   size: 0x400,
-  level: "registers only",
+  level: "functional",
   registers: {
     CAPLENGTH: register(
       0x00,
@@ -131,10 +133,12 @@ export const ehciBlock = defineBlock({
       0x54,
       "The root port",
       {
+        WKOC_E: bit(22, "Overcurrent wakes the system", OFF),
         WKDSCNNT_E: bit(21, "Unplugging wakes the system", OFF),
         WKCNNT_E: bit(20, "Plugging in wakes the system", OFF),
         PORT_TEST_CONTROL: bits(19, 16, "Electrical test mode", {
           reset: 0,
+          unmodelled: true,
           values: { 0: "OFF", 1: "J_STATE", 2: "K_STATE", 3: "SE0_NAK", 4: "PACKET", 5: "FORCE_ENABLE" },
         }),
         PORT_INDICATOR: bits(15, 14, "Colour of a port light, which this controller lacks", OFF),
@@ -143,9 +147,9 @@ export const ehciBlock = defineBlock({
           values: { 0: "EHCI", 1: "COMPANION" },
         }),
         PORT_POWER: bit(12, "Always set: the controller has no power switch", { ...STATE, reset: 1 }),
-        LINE_STATUS: bits(11, 10, "Levels of D+ and D- before the port is enabled", {
+        LINE_STATUS: bits(11, 10, "Levels of D+ and D- before the port is enabled; K means a low-speed device", {
           ...STATE,
-          values: { 0: "SE0", 1: ["K_STATE", "A low-speed device"], 2: "J_STATE" },
+          values: namesOf(LineStatus),
         }),
         PORT_RESET: bit(8, "Signals a bus reset while set; a high-speed device comes out of it enabled", OFF),
         SUSPEND: bit(7, "Stops traffic on the port until a resume or a reset", OFF),

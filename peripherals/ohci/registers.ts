@@ -1,5 +1,5 @@
 // The full- and low-speed USB host controller's registers (manual 8.6.7), which follow OHCI 1.0a.
-import { type Access, bit, bits, defineBlock, register } from "../kit/index.ts";
+import { type Access, bit, bits, defineBlock, namesOf, register } from "../kit/index.ts";
 
 const OFF = { reset: 0 };
 const EVENT = { reset: 0, access: "write-1-to-clear" } as const;
@@ -7,7 +7,10 @@ const SETTABLE = { reset: 0, access: "write-1-to-set" } as const;
 /** A write of 1 is a command that leaves the bit alone; a read may give an unrelated state. */
 const COMMAND = { reset: 0, access: "self-clearing" } as const;
 
+export const BusState = { RESET: 0, RESUME: 1, OPERATIONAL: 2, SUSPEND: 3 } as const;
+
 const EVENTS = {
+  OwnershipChange: bit(30, "A driver asked firmware for the controller"),
   RootHubStatusChange: bit(6, "The root hub or its port has news"),
   FrameNumberOverflow: bit(5, "The frame number's top bit turned"),
   UnrecoverableError: bit(4, "A fault outside USB stopped the controller"),
@@ -26,7 +29,7 @@ export const ohciBlock = defineBlock({
   name: "OHCI",
   description: "USB host controller for full- and low-speed devices",
   size: 0x400,
-  level: "registers only",
+  level: "functional",
   registers: {
     HcRevision: register(
       0x00,
@@ -39,7 +42,7 @@ export const ohciBlock = defineBlock({
       RemoteWakeupConnected: bit(9, "Firmware's note that wake-up is wired"),
       InterruptRouting: bit(8, "Where interrupts go", { values: { 0: "NORMAL", 1: "SYSTEM_MANAGEMENT" } }),
       HostControllerFunctionalState: bits(7, 6, "State of the bus; frames run only when OPERATIONAL", {
-        values: { 0: "RESET", 1: "RESUME", 2: "OPERATIONAL", 3: "SUSPEND" },
+        values: namesOf(BusState),
       }),
       BulkListEnable: bit(5, "Serves bulk endpoints, from the next frame"),
       ControlListEnable: bit(4, "Serves control endpoints, from the next frame"),

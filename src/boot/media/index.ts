@@ -4,6 +4,7 @@ import { emmc, sd } from "./card.ts";
 import type { MediaKind } from "./kind.ts";
 import { nand } from "./nand/index.ts";
 import { spiNor } from "./spi-nor.ts";
+import { usbStorage } from "./usb-storage.ts";
 
 // biome-ignore format: one line for each kind
 export const MEDIA_KINDS: readonly MediaKind[] = [
@@ -11,6 +12,7 @@ export const MEDIA_KINDS: readonly MediaKind[] = [
   emmc,
   spiNor,
   nand,
+  usbStorage,
 ];
 
 export function mediaKind(name: string): MediaKind {

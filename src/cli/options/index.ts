@@ -9,11 +9,13 @@ import { media } from "./media.ts";
 import { semihosting } from "./semihosting.ts";
 import { serial } from "./serial.ts";
 import { trace } from "./trace.ts";
+import { usb } from "./usb.ts";
 
 export const OPTION_GROUPS: readonly OptionGroup[] = [
   machine,
   // Before `boot`, which uses the demo firmware when there are no media.
   media,
+  usb,
   boot,
   symbols,
   semihosting,

@@ -11,6 +11,7 @@ export const media = optionGroup({
     emmc: repeated("emmc", "[N=]FILE: an eMMC chip, on controller 2 or N", text),
     nand: chip("nand", "FILE: the NAND chip, from gr8 image create nand"),
     "spi-nor": chip("spi-nor", "FILE: a NOR flash chip on SPI0"),
+    "usb-storage": repeated("usb-storage", "[N=]FILE: a disk on USB port 1 (host), or N (0 is OTG)", text),
     ephemeral: flag("Never write to these files; the guest's changes last until gr8 ends"),
     fel: flag("Hold the FEL pin: the boot ROM tries no medium"),
   },

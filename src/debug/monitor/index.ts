@@ -10,6 +10,7 @@ import { statusCommands } from "./status.ts";
 import { storageCommands } from "./storage.ts";
 import { systemCommands } from "./system.ts";
 import type { MonitorGroup } from "./table.ts";
+import { usbCommands } from "./usb.ts";
 import { watchCommands } from "./watches.ts";
 
 export const MONITOR_GROUPS: readonly ((workbench: Workbench) => MonitorGroup)[] = [
@@ -22,5 +23,6 @@ export const MONITOR_GROUPS: readonly ((workbench: Workbench) => MonitorGroup)[]
   outsideCommands,
   storageCommands,
   nandCommands,
+  usbCommands,
   statusCommands,
 ];

@@ -31,6 +31,8 @@ export interface Board {
   readonly parts?: readonly PartEntry[];
   /** The pin that each card socket's switch drives while a card is in. */
   readonly cardDetect?: Readonly<Partial<Record<"MMC0" | "MMC1" | "MMC2", OnPin>>>;
+  /** The OTG socket's ID and VBUS, and the pin that must be high for the host socket to have power. */
+  readonly usb?: Readonly<Partial<Record<"id" | "vbusDetect" | "hostPower", string>>>;
   readonly media?: Readonly<Partial<Record<"sd" | "emmc" | "nand" | "spi-nor", string>>>;
   /** The file that it was read from, for messages. */
   readonly file?: string;

@@ -8,6 +8,7 @@ import { wireNand } from "./nand.ts";
 import { wireSpi } from "./spi.ts";
 import { wireStorage } from "./storage.ts";
 import { wirePmu, wireSystem } from "./system.ts";
+import { wireUsb } from "./usb.ts";
 
 export function wireGr8(wiring: Wiring, board: Board) {
   const system = wireSystem(wiring);
@@ -17,8 +18,9 @@ export function wireGr8(wiring: Wiring, board: Board) {
   const storage = wireStorage(wiring, board, { system, spi, ...io });
   const nand = wireNand(wiring, board, { system, pio: io.pio, media: storage.media });
   const display = wireDisplay(wiring);
+  const usb = wireUsb(wiring, board, { system, pins: io.pins, media: storage.media });
   attachParts(wiring, board, io);
-  return { system, spi, nand, display, ...io, ...storage };
+  return { system, spi, nand, display, usb, ...io, ...storage };
 }
 
 export type Gr8 = ReturnType<typeof wireGr8>;

@@ -1,0 +1,171 @@
+// The computer at the far end of the OTG port's cable. It enumerates the gadget there and opens its serial port, if it
+// has one. It never times out: after a NAK it sleeps until the gadget does something.
+import type { PartContext, Timer } from "../kit/index.ts";
+import type { SerialPort } from "../uart/port.ts";
+import { busTime, FRAME, NO_DATA, type Speed, type Token, transact, type UsbPort } from "./bus.ts";
+import { DescriptorType, Recipient, Request, RequestType, type Setup, setupPacket } from "./requests.ts";
+import { findSerialFunction, type SerialFunction } from "./serial-function.ts";
+
+const DEBOUNCE = 100 * FRAME;
+const RESET_RECOVERY = 20 * FRAME;
+const BETWEEN_REQUESTS = 2 * FRAME;
+const ADDRESS = 1;
+/** Offsets in the device and configuration descriptors. */
+const Device = { PACKET_SIZE: 7, CONFIGURATIONS: 17, END: 18 } as const;
+const CONFIGURATION_VALUE = 5;
+const LONGEST_CONFIGURATION = 1024;
+const Acm = { SET_LINE_CODING: 0x20, SET_CONTROL_LINE_STATE: 0x22, DTR_AND_RTS: 3 } as const;
+/** 115200 baud, one stop bit, no parity, eight data bits. */
+const LINE_CODING = Uint8Array.of(...new Uint8Array(Uint32Array.of(115200).buffer), 0, 0, 8);
+
+type Step = "identify" | "address" | "survey" | "configure" | "coding" | "lines";
+
+const unplugged = () => ({
+  step: "absent" as "absent" | "reset" | Step | "open" | "done",
+  stage: "setup" as "setup" | "data" | "status",
+  reply: [] as number[],
+  speed: "full" as Speed,
+  address: 0,
+  packetSize: 64,
+  /** Configurations are surveyed from the last down, so that the first is left if none has a serial port. */
+  unsurveyed: 0,
+  configuration: 0,
+  serial: null as SerialFunction | null,
+});
+
+export class Computer {
+  private readonly state;
+  private readonly timer: Timer;
+
+  constructor(
+    private readonly context: PartContext,
+    private readonly port: UsbPort,
+    private readonly line: SerialPort,
+  ) {
+    this.state = context.state("gadget", unplugged);
+    this.timer = context.timer("turn", () => this.takeTurn());
+    port.onChange(() => this.wake());
+    line.changed = () => this.wake();
+  }
+
+  /** A few words on how far it has got. */
+  get status(): string {
+    const { step, speed, serial } = this.state;
+    if (step === "open") return `serial port open at ${speed} speed`;
+    if (step === "done") return serial ? "the gadget refused to be set up" : "the gadget has no serial port";
+    return step === "absent" ? "no gadget" : "enumerating";
+  }
+
+  private wake(): void {
+    const { state, timer } = this;
+    if (!this.port.device) {
+      if (state.step !== "absent") Object.assign(state, unplugged());
+      timer.cancel();
+    } else if (state.step === "absent") {
+      state.step = "reset";
+      timer.after(DEBOUNCE);
+    } else if (!timer.pending && state.step !== "done") timer.after(this.packetTime);
+  }
+
+  private get packetTime(): number {
+    const { speed, serial, packetSize } = this.state;
+    return busTime(speed, serial?.packetSize ?? packetSize);
+  }
+
+  private takeTurn(): void {
+    const { state } = this;
+    const { device } = this.port;
+    if (!device || state.step === "absent" || state.step === "done") return;
+    if (state.step === "open") this.carry(state.serial!);
+    else if (state.step !== "reset") this.control(state.step);
+    else {
+      Object.assign(state, { step: "identify", speed: device.speed });
+      device.reset(state.speed);
+      this.timer.after(RESET_RECOVERY);
+    }
+  }
+
+  private transact(token: Token, endpoint: number, packet = NO_DATA) {
+    return transact(this.port.device, { address: this.state.address, endpoint, token }, packet);
+  }
+
+  private carry(serial: SerialFunction): void {
+    const { line } = this;
+    if (serial.notify !== null) this.transact("in", serial.notify);
+    const output = this.transact("in", serial.in);
+    if (typeof output !== "string") for (const byte of output) line.transmit(byte);
+    // A short packet ends a transfer, so the gadget never waits for more.
+    const length = Math.min(line.waiting, serial.packetSize - 1);
+    const input = Uint8Array.from({ length }, (_, depth) => line.peek(depth));
+    const isTaken = length > 0 && typeof this.transact("out", serial.out, input) !== "string";
+    if (isTaken) for (const _ of input) line.consume();
+    if (isTaken || typeof output !== "string") this.timer.after(this.packetTime);
+  }
+
+  private request(step: Step): Partial<Setup> & Pick<Setup, "request"> {
+    const { unsurveyed, configuration, serial } = this.state;
+    const describe = (type: number, index: number, length: number) =>
+      ({ isRead: true, request: Request.GET_DESCRIPTOR, value: (type << 8) | index, length }) as const;
+    const acm = { type: RequestType.CLASS, recipient: Recipient.INTERFACE, index: serial?.control ?? 0 };
+    return {
+      identify: describe(DescriptorType.DEVICE, 0, Device.END),
+      address: { request: Request.SET_ADDRESS, value: ADDRESS },
+      survey: describe(DescriptorType.CONFIGURATION, unsurveyed - 1, LONGEST_CONFIGURATION),
+      configure: { request: Request.SET_CONFIGURATION, value: configuration },
+      coding: { ...acm, request: Acm.SET_LINE_CODING, length: LINE_CODING.length },
+      lines: { ...acm, request: Acm.SET_CONTROL_LINE_STATE, value: Acm.DTR_AND_RTS },
+    }[step];
+  }
+
+  /** One packet of a control request. */
+  private control(step: Step): void {
+    const { state } = this;
+    const setup = this.request(step);
+    const { isRead = false, length = 0 } = setup;
+    const isIn = state.stage === "data" ? isRead : !isRead;
+    const answer =
+      state.stage === "setup"
+        ? this.transact("setup", 0, setupPacket(setup))
+        : this.transact(isIn ? "in" : "out", 0, state.stage === "data" ? LINE_CODING : NO_DATA);
+    if (answer === "nak" || answer === "silent") return;
+    if (answer === "stall" || state.stage === "status") {
+      const next = this.conclude(step, answer !== "stall");
+      Object.assign(state, { step: next, stage: "setup", reply: [] });
+      if (next === "done") this.context.report.note("info", `On the OTG port's cable, ${this.status}`);
+      else this.timer.after(BETWEEN_REQUESTS);
+      return;
+    }
+    if (state.stage === "setup") state.stage = length > 0 ? "data" : "status";
+    else {
+      state.reply.push(...answer);
+      if (!isRead || answer.length < state.packetSize || state.reply.length >= length) state.stage = "status";
+    }
+    this.timer.after(this.packetTime);
+  }
+
+  /** Takes in a request's outcome, and returns the next step. */
+  private conclude(step: Step, succeeded: boolean) {
+    const { state } = this;
+    const { reply } = state;
+    // A serial port need not have line settings.
+    if (step === "coding") return "lines";
+    if (step === "lines") return "open";
+    if (!succeeded) return "done";
+    if (step === "identify") {
+      state.packetSize = reply[Device.PACKET_SIZE] || state.packetSize;
+      state.unsurveyed = reply[Device.CONFIGURATIONS] ?? 0;
+      return state.unsurveyed > 0 ? "address" : "done";
+    }
+    if (step === "address") {
+      state.address = ADDRESS;
+      return "survey";
+    }
+    if (step === "survey") {
+      state.configuration = reply[CONFIGURATION_VALUE] ?? 0;
+      state.serial = findSerialFunction(reply);
+      return state.serial || --state.unsurveyed === 0 ? "configure" : "survey";
+    }
+    if (!state.serial) return "done";
+    return state.serial.control === null ? "open" : "coding";
+  }
+}
