@@ -17,12 +17,20 @@ const LCD_SOURCES = { 0: "PLL3_1X", 1: "PLL7_1X", 2: "PLL3_2X", 3: "PLL7_2X" };
 const zeroed = <F extends FieldSpecs>(offset: number, description: string, fields: F) =>
   register(offset, description, fields, { reset: 0 });
 
-const moduleClock = (offset: number, what: string) =>
-  zeroed(offset, `${what} module clock`, {
-    SCLK_GATING,
-    CLK_SRC_SEL: source(MODULE_SOURCES),
-    CLK_DIV_RATIO_N: dividerN,
-    CLK_DIV_RATIO_M: dividerM(),
+const moduleFields = {
+  SCLK_GATING,
+  CLK_SRC_SEL: source(MODULE_SOURCES),
+  CLK_DIV_RATIO_N: dividerN,
+  CLK_DIV_RATIO_M: dividerM(),
+};
+
+const moduleClock = (offset: number, what: string) => zeroed(offset, `${what} module clock`, moduleFields);
+
+const cardClock = (offset: number, number: number) =>
+  zeroed(offset, `SD/MMC ${number} module clock`, {
+    ...moduleFields,
+    SAMPLE_CLK_DELAY: bits(22, 20, "Delays the sampling of the card's lines"),
+    OUTPUT_CLK_DELAY: bits(10, 8, "Delays the outputs to the card"),
   });
 
 const audioClock = (offset: number, what: string, tap: number) =>
@@ -124,9 +132,9 @@ export const ccmBlock = defineBlock({
       TWI0_APB_GATING: gate(0, "TWI0"),
     }),
     NAND_SCLK_CFG_REG: moduleClock(0x80, "NAND"),
-    SD0_SCLK_CFG_REG: moduleClock(0x88, "SD/MMC 0"),
-    SD1_SCLK_CFG_REG: moduleClock(0x8c, "SD/MMC 1"),
-    SD2_SCLK_CFG_REG: moduleClock(0x90, "SD/MMC 2"),
+    SD0_SCLK_CFG_REG: cardClock(0x88, 0),
+    SD1_SCLK_CFG_REG: cardClock(0x8c, 1),
+    SD2_SCLK_CFG_REG: cardClock(0x90, 2),
     TS_SCLK_CFG_REG: moduleClock(0x98, "Transport stream"),
     CE_SCLK_CFG_REG: moduleClock(0x9c, "Crypto engine"),
     SPI0_SCLK_CFG_REG: moduleClock(0xa0, "SPI0"),

@@ -6,6 +6,7 @@ const READ_ONLY = { access: "read-only" } as const;
 const UNMODELLED = { unmodelled: true } as const;
 
 const events = {
+  UNUSED: bit(0, "Never set; Linux clears it with the rest"),
   RESP_ERROR: bit(1, "The response was malformed"),
   COMMAND_DONE: bit(2, "The command has ended, with or without a response"),
   DATA_OVER: bit(3, "All data has crossed the card's bus"),

@@ -39,11 +39,7 @@ function wireFlash(wiring: Wiring, slot: StorageSlot, bus: SpiBus): void {
   });
 }
 
-export function wireStorage(
-  wiring: Wiring,
-  board: Board & { cardDetect?: Record<string, OnPin> },
-  { system, pio, pins, spi }: StorageWires,
-) {
+export function wireStorage(wiring: Wiring, board: Board, { system, pio, pins, spi }: StorageWires) {
   const media = new Media(wiring.part("media"), wiring.chassis.inputs);
   for (const number of MMC_NUMBERS) {
     const name = `MMC${number}` as const;
