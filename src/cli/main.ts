@@ -7,6 +7,10 @@ import { COMMANDS } from "./commands/index.ts";
 import { exitOnError } from "./exit.ts";
 
 const WIDEST_HELP = 110;
+/** yargs lays the help out on every run, and wrapping it is a good part of the time to start. */
+const helpWidth = process.argv.some((word) => /^(-h|--help|help)$/.test(word))
+  ? Math.min(process.stdout.columns || WIDEST_HELP, WIDEST_HELP)
+  : null;
 
 process.on("uncaughtException", exitOnError);
 
@@ -30,7 +34,7 @@ const parser = yargs(process.argv.slice(2))
   .strict()
   .version(manifest.version)
   .alias("help", "h")
-  .wrap(Math.min(process.stdout.columns || WIDEST_HELP, WIDEST_HELP))
+  .wrap(helpWidth)
   .fail((message, error) => {
     if (!message) throw error;
     throw new UserError(`${message.replace(/\s*\n\s*/g, " ").replace(/([^?])$/, "$1.")} See gr8 --help`);
