@@ -6,6 +6,7 @@ import type { SavedCpu } from "../cpu/saved-state.ts";
 import { Sctlr, SystemSlot } from "../cpu/system/slots.ts";
 import type { Board } from "./boards.ts";
 import { Bus, CPU_MASTER } from "./bus.ts";
+import { BusTiming } from "./bus-timing.ts";
 import { Clock } from "./clock.ts";
 import { type MachineEvents, reporters } from "./events.ts";
 import { Inputs } from "./inputs.ts";
@@ -36,8 +37,6 @@ export interface MachineState {
   readonly parts: SavedParts;
 }
 
-/** Nanoseconds that the CPU waits for an access to a peripheral, through the AHB and APB bridges. */
-const BUS_LATENCY = 150;
 const MOST_TURNS = 2000;
 const NO_LIMIT = Number.POSITIVE_INFINITY;
 
@@ -77,13 +76,13 @@ export class Machine extends EventEmitter<MachineEvents> {
         read: (physical, size) => {
           clock.runDue();
           const value = bus.read(CPU_MASTER, physical, size);
-          clock.stall(BUS_LATENCY);
+          timing.afterRead(physical);
           return value;
         },
         write: (physical, size, value) => {
           clock.runDue();
           bus.write(CPU_MASTER, physical, size, value);
-          clock.stall(BUS_LATENCY);
+          timing.afterWrite();
         },
         now: () => clock.now,
         execute: (physical) => this.executeRom(physical),
@@ -96,6 +95,7 @@ export class Machine extends EventEmitter<MachineEvents> {
     );
     const clock = new Clock(cpu);
     const bus = new Bus(cpu.ram, reporter("bus"));
+    const timing = new BusTiming(this.store, bus, clock);
     this.cpu = cpu;
     this.clock = clock;
     this.bus = bus;
