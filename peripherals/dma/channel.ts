@@ -71,6 +71,10 @@ export class Channel {
     wires.clock.onChange(() => this.wake());
   }
 
+  get requestLines(): Endpoint[] {
+    return this.transfer.requestLines;
+  }
+
   requested(request: DmaRequest): void {
     if (this.transfer.uses(request)) this.wake();
   }

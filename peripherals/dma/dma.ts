@@ -71,13 +71,14 @@ function dedicated(regs: DmaRegisters, n: number): ChannelRegisters {
 
 export class Dma {
   readonly requests: DmaRequests;
+  private readonly channels = new Map<string, Channel>();
 
   constructor(context: BlockContext<typeof dmaBlock>, { clock, interrupt, port }: DmaWires) {
     const { regs } = context;
     const { DMA_IRQ_EN_REG: enabled, DMA_IRQ_PEND_STAS_REG: pending } = regs;
     const requests = new DmaRequests(context.child("requests"));
     const updateInterrupt = () => interrupt((enabled.value & pending.value) !== 0);
-    const channels = Array.from({ length: 2 * CHANNELS_OF_A_KIND }, (_, index) => {
+    for (let index = 0; index < 2 * CHANNELS_OF_A_KIND; index++) {
       const n = index % CHANNELS_OF_A_KIND;
       const [name, registers] = index === n ? [`ndma${n}`, normal(regs, n)] : [`ddma${n}`, dedicated(regs, n)];
       const reached = (point: "half" | "end") => {
@@ -85,14 +86,21 @@ export class Dma {
         updateInterrupt();
       };
       const bytesPerTurn = index === n ? NORMAL_TURN : MOST_BYTES_AT_ONCE;
-      return new Channel(context.child(name), registers, { clock, requests, reached, bytesPerTurn, port: port(name) });
-    });
+      const wires = { clock, requests, reached, bytesPerTurn, port: port(name) };
+      this.channels.set(name, new Channel(context.child(name), registers, wires));
+    }
     for (const control of regs.DDMA_CFG_REG) control.DDMA_BSY_STA.computed(() => control.DDMA_LOAD.isSet);
     enabled.onWrite(updateInterrupt);
     pending.onWrite(updateInterrupt);
     requests.onRaise = (request) => {
-      for (const channel of channels) channel.requested(request);
+      for (const channel of this.channels.values()) channel.requested(request);
     };
     this.requests = requests;
+  }
+
+  /** A bus master's name, and for one of these channels the blocks that it serves: `ddma0 (nand)`. */
+  describeMaster(master: string): string {
+    const lines = this.channels.get(master)?.requestLines ?? [];
+    return lines.length > 0 ? `${master} (${lines.join(" to ")})` : master;
   }
 }

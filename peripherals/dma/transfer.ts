@@ -41,6 +41,12 @@ export class Transfer {
     return this.state.destination.left;
   }
 
+  /** The request lines that pace it. */
+  get requestLines(): Endpoint[] {
+    const { source, destination } = this.state;
+    return [source, destination].flatMap(({ endpoint }) => (endpoint === null || isMemory(endpoint) ? [] : [endpoint]));
+  }
+
   begin(source: Side, destination: Side): void {
     Object.assign(this.state, { source, destination, head: 0, tail: 0 });
   }

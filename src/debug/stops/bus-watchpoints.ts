@@ -68,7 +68,8 @@ export class BusWatchpoints {
       for (let at = overlap(target, access) ?? end; at < end; ) {
         const transfer = transferAt(this.machine.bus, access, at);
         if (matches(target, transfer)) {
-          return { source: watchpoint, explain: () => this.explain(watchpoint, access.master, transfer) };
+          const master = this.machine.soc.system.dma.describeMaster(access.master);
+          return { source: watchpoint, explain: () => this.explain(watchpoint, master, transfer) };
         }
         at = transfer.address + transfer.size;
       }

@@ -31,7 +31,8 @@ class VirtualWatcher implements Watcher {
     for (const span of this.physicalSpans()) {
       const physical = overlap(span, access);
       if (physical !== undefined) {
-        const words = `${access.master} ${access.write ? "wrote" : "read"} the watched memory at ${hex(physical)}`;
+        const master = this.machine.soc.system.dma.describeMaster(access.master);
+        const words = `${master} ${access.write ? "wrote" : "read"} the watched memory at ${hex(physical)}`;
         return { ...this.hitAt(start + physical - span.address), explain: () => `Bus master ${words}` };
       }
       start += span.length;

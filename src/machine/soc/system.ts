@@ -24,11 +24,12 @@ export function wireSystem(wiring: Wiring) {
   const { clocks } = ccm;
   const intc = new Intc(wiring.block(SYSTEM.INTC), { irq: chassis.cpuIrq, fiq: chassis.cpuFiq });
   wiring.connectInterrupts((source, level) => intc.setLevel(source, level));
-  const { requests } = new Dma(wiring.block(SYSTEM.DMA), {
+  const dma = new Dma(wiring.block(SYSTEM.DMA), {
     clock: clocks["ahb-dma"],
     interrupt: wiring.interrupt(SYSTEM.DMA),
     port: (master) => wiring.dma(master),
   });
+  const { requests } = dma;
   const dram = new Dramc(wiring.block(SYSTEM.DRAMC), clocks["pll5-ddr"]);
   new Sramc(wiring.block(SYSTEM.SRAMC));
   const sid = wiring.block(SYSTEM.SID);
@@ -56,6 +57,7 @@ export function wireSystem(wiring: Wiring) {
     clocks,
     intc,
     dram,
+    dma,
     pwm,
     nmi: intc.nmi,
     dmaRequests: requests.lines,
