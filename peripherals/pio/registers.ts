@@ -41,6 +41,11 @@ const RESETS: Readonly<Record<string, number>> = {
   PG_DRV0: 0x5555555,
 };
 
+/** U-Boot selects NAND on all of PC0 to PC19, which is no mistake to report. */
+const UNBONDED: Readonly<Record<string, Record<string, FieldSpec>>> = {
+  PC_CFG2: repeat(3, (n) => [`PC${16 + n}_SELECT`, bits(n * 4 + 2, n * 4, "For a pin that the package lacks")]),
+};
+
 function portRegisters(port: number): [string, RegisterSpec][] {
   const letter = PORT_LETTERS.charAt(port);
   const pins = PINS.filter((pin) => pin.port === port);
@@ -57,7 +62,10 @@ function portRegisters(port: number): [string, RegisterSpec][] {
       const span = own.length > 1 ? `${own[0]!.name} to ${own.at(-1)!.name}` : own[0]?.name;
       const description = `${subject} of ${span ?? `pins that port ${letter} lacks`}`;
       const options = { reset: RESETS[name] ?? 0, access: span ? "read-write" : "read-only" } as const;
-      return [name, register(port * PORT_STRIDE + offset + word * 4, description, fields, options)];
+      return [
+        name,
+        register(port * PORT_STRIDE + offset + word * 4, description, { ...UNBONDED[name], ...fields }, options),
+      ];
     });
   return [
     ...group("CFG", SELECT, "Function", ({ name, functions }, lsb) => [
