@@ -42,7 +42,8 @@ export class NandArray {
 
   /** Clears the bits that are clear in `bytes`, and sets none. */
   program(page: number, bytes: Uint8Array): boolean {
-    if (this.isWorn(Math.floor(page / BLOCK_PAGES))) return false;
+    const hasData = !isFilledWith(bytes.subarray(0, PAGE_BYTES), ERASED);
+    if (hasData && this.isWorn(Math.floor(page / BLOCK_PAGES))) return false;
     if (isFilledWith(bytes, ERASED)) return true;
     return this.change(page, (cells) => {
       for (let at = 0; at < bytes.length; at++) cells[at]! &= bytes[at]!;
@@ -67,7 +68,7 @@ export class NandArray {
     return (used & usedBit(page)) !== 0 || this.storage.write(usedOffset(page), Uint8Array.of(used | usedBit(page)));
   }
 
-  /** A worn block can be read, but programming and erasing it fail. */
+  /** A worn block can be read, and its spare bytes can take a bad-block mark. All else fails. */
   isWorn(block: number): boolean {
     return ((this.byteAt(recordOffset(block) + FLAGS) ?? WORN) & WORN) !== 0;
   }

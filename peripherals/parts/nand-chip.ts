@@ -134,7 +134,7 @@ export class NandChip implements NandDevice {
         break;
       case Command.PROGRAM_START:
       case Command.CACHED_PROGRAM_START:
-        // Linux confirms twice when it writes only the spare bytes, and the chip ignores the second.
+        // Linux confirms twice when it writes only the spare bytes, so a stray one is no mistake to report.
         if (state.setup === Command.PROGRAM || state.setup === Command.PROGRAM_COLUMN)
           this.alter(BusyNanoseconds.PROGRAM, (array) => array.program(state.row, register));
         break;
