@@ -18,6 +18,16 @@ await build({
   sourcemap: true,
   logLevel: "warning",
 });
+// The page that `gr8 trace export` puts into each HTML report.
+await build({
+  entryPoints: ["main.ts", "style.css"].map((name) => ({ in: `src/trace/report/page/${name}`, out: "report" })),
+  outdir: "dist",
+  bundle: true,
+  minify: true,
+  format: "esm",
+  target: "es2023",
+  logLevel: "warning",
+});
 chmodSync("dist/gr8.js", 0o755);
 // IDEs want a path, so the package carries the SVD as a file.
 execFileSync(process.execPath, ["dist/gr8.js", "svd", "-o", "dist/gr8.svd"], { stdio: "inherit" });

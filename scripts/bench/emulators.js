@@ -54,8 +54,8 @@ export async function stopAll() {
   running.clear();
 }
 
-export const startGr8 = (...args) =>
-  new Machine(process.execPath, [join(projectRoot, "dist/gr8.js"), ...args, "--speed", "max"]);
+export const startGr8Command = (...args) => new Machine(process.execPath, [join(projectRoot, "dist/gr8.js"), ...args]);
+export const startGr8 = (...args) => startGr8Command(...args, "--speed", "max");
 const startQemu = (...args) => new Machine("qemu-system-arm", args);
 
 async function atShell(machine) {

@@ -9,6 +9,7 @@ import { bareMetal } from "./suites/bare-metal.js";
 import { gdb } from "./suites/gdb.js";
 import { linux, linuxMemory } from "./suites/linux.js";
 import { startUp } from "./suites/start-up.js";
+import { trace, traceMemory } from "./suites/trace.js";
 
 export const suites = {
   "bare-metal": bareMetal,
@@ -16,4 +17,6 @@ export const suites = {
   linux,
   "linux-memory": linuxMemory,
   gdb,
+  trace,
+  "trace-memory": traceMemory,
 };

@@ -3,7 +3,7 @@
 type Encoding = "utf-8" | "utf-16le" | "utf-16be";
 
 /** Without a byte order mark, UTF-16 gives itself away by the zero half of a leading ASCII character. */
-function encodingOf([first, second]: Uint8Array): Encoding {
+export function encodingOf([first, second]: Uint8Array): Encoding {
   if ((first === 0xff && second === 0xfe) || (first && second === 0)) return "utf-16le";
   if ((first === 0xfe && second === 0xff) || (first === 0 && second)) return "utf-16be";
   return "utf-8";

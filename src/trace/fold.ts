@@ -8,8 +8,8 @@ export interface Run<Record extends TraceRecord = TraceRecord> {
   count: number;
 }
 
-/** The most reads that one turn of a loop may have. */
-const LONGEST_LOOP = 4;
+/** The most reading instructions that a loop may have, those of a delay inside it included. */
+const LONGEST_LOOP = 6;
 
 function isSameSite(a: Access, b: Access): boolean {
   return a.address === b.address && a.pc === b.pc && a.size === b.size && a.master === b.master;
@@ -19,7 +19,6 @@ function isSameSite(a: Access, b: Access): boolean {
 export class Folder {
   /** Reads that may yet turn out to be a loop, or that are one. */
   private open: Run<Access>[] = [];
-  private looping = false;
 
   constructor(private readonly emit: (run: Run) => void) {}
 
@@ -34,27 +33,35 @@ export class Folder {
       this.emit({ first: record, last: record, count: 1 });
       return;
     }
-    const index = this.open.findIndex(({ first }) => isSameSite(first, record));
-    const run = this.open[index];
+    const run = this.open.find(({ first }) => isSameSite(first, record));
     const isSteady = run?.last.value === record.value || record.layout?.spec.freeRunning;
     if (run && (isSteady || (run.count > 1 && !(record.layout && isDataPort(record.layout))))) {
-      if (!this.looping) for (const before of this.open.splice(0, index)) this.emit(before);
-      this.looping = true;
       run.last = record;
       run.count++;
       if (!isSteady) this.flush();
       return;
     }
-    if (run || this.looping) this.flush();
+    if (run) this.flush();
     else if (this.open.length === LONGEST_LOOP) this.emit(this.open.shift()!);
     this.open.push({ first: record, last: record, count: 1 });
   }
 
   flush(): void {
-    this.looping = false;
     if (this.open.length === 0) return;
     const runs = this.open;
     this.open = [];
     for (const run of runs) this.emit(run);
   }
+}
+
+/** A stream's records as runs. */
+export async function* folded(batches: AsyncIterable<readonly TraceRecord[]>): AsyncGenerator<readonly Run[]> {
+  const runs: Run[] = [];
+  const folder = new Folder((run) => runs.push(run));
+  for await (const batch of batches) {
+    for (const record of batch) folder.add(record);
+    yield runs.splice(0);
+  }
+  folder.flush();
+  yield runs;
 }

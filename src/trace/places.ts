@@ -9,9 +9,22 @@ const BLOCK_OF_INTERRUPT = new Map(
 );
 const OTHER_BLOCKS = { pin: "PIO", pwm: "PWM", reset: "machine", rewind: "machine" };
 
+const MOST_REMEMBERED = 50_000;
+const blocksByAddress = new Map<number, string>();
+
+function blockAt(address: number): string {
+  let name = blocksByAddress.get(address);
+  if (name === undefined) {
+    if (blocksByAddress.size === MOST_REMEMBERED) blocksByAddress.clear();
+    name = (ramAt(address) ?? REGISTER_MAP.blockAt(address))?.name ?? "unmapped";
+    blocksByAddress.set(address, name);
+  }
+  return name;
+}
+
 /** From a fixed set of names, whatever a file claims, so that tables by block stay small. */
 export function blockOf(record: TraceRecord): string {
-  if (isAccess(record)) return (REGISTER_MAP.blockAt(record.address) ?? ramAt(record.address))?.name ?? "unmapped";
+  if (isAccess(record)) return blockAt(record.address);
   return record.op === "irq" ? (BLOCK_OF_INTERRUPT.get(record.name) ?? "INTC") : OTHER_BLOCKS[record.op];
 }
 

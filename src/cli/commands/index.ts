@@ -5,6 +5,7 @@ import { reg } from "./reg.ts";
 import { run } from "./run.ts";
 import { serve } from "./serve.ts";
 import { svd } from "./svd.ts";
+import { trace } from "./trace/index.ts";
 
 // biome-ignore format: one line for each command
 export const COMMANDS = [
@@ -12,5 +13,6 @@ export const COMMANDS = [
   run,
   svd,
   reg,
+  trace,
   image,
 ] as readonly CommandModule[];

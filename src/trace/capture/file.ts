@@ -35,10 +35,11 @@ export function refuseToReplaceBinary(path: string): void {
   }
 }
 
-export function createOutputFile(path: string): OutputFile {
+/** With `draft`, the bytes go there for now. */
+export function createOutputFile(path: string, draft = path): OutputFile {
   let fd: number;
   try {
-    fd = openSync(path, "w");
+    fd = openSync(draft, "w");
   } catch (error) {
     throw fileError({ name: path }, `cannot be written: ${systemCause(error)}`, "Check the folder and its permissions");
   }

@@ -12,6 +12,8 @@ export interface Symbols {
 /** Instructions for which a name is trusted. Loading other code at an address takes far more. */
 const SYMBOL_LIFETIME = 20_000;
 const MOST_SYMBOLS = 50_000;
+/** Low, with no edge to come. */
+const IDLE_WAVE = [false, undefined, undefined, undefined].join();
 
 class SymbolCache {
   private readonly known = new Map<number, { readonly symbol: string | undefined; readonly icount: number }>();
@@ -91,7 +93,31 @@ export function attachProbe(machine: Machine, symbols: Symbols, emit: (record: T
   };
   machine.on("interrupt", interrupt).on("reset", reset);
 
+  const waves = soc.system.pwm.map((channel, n) => {
+    let shape = IDLE_WAVE;
+    const report = () => {
+      const { level, nextEdge, wave } = channel;
+      const edge = Number.isFinite(nextEdge) ? nextEdge : undefined;
+      const before = shape;
+      shape = [level, edge, wave?.period, wave?.high].join();
+      if (shape === before) return;
+      emit({
+        ...now(),
+        op: "pwm",
+        name: `PWM${n}`,
+        level: Number(level),
+        edge,
+        period: wave?.period,
+        high: wave?.high,
+      });
+    };
+    // It may be running already.
+    report();
+    return channel.onReshape(report);
+  });
+
   const endings = [
+    ...waves,
     bus.observe({ mmio, dma }),
     soc.pins.onChange((name, level) => emit({ ...now(), op: "pin", name, level: Number(level) })),
     () => machine.off("interrupt", interrupt).off("reset", reset),

@@ -1,0 +1,13 @@
+// Our own format again: a filtered copy, or a conversion from another dialect.
+import { JsonEncoder } from "../capture/encoder.ts";
+import type { TraceFile } from "../read/trace-file.ts";
+
+export async function* toJsonLines({ batches }: TraceFile): AsyncGenerator<Uint8Array> {
+  const pieces: Uint8Array[] = [];
+  const encoder = new JsonEncoder((bytes) => pieces.push(bytes), {});
+  for await (const batch of batches) {
+    for (const record of batch) encoder.add(record);
+    encoder.flush();
+    yield* pieces.splice(0);
+  }
+}

@@ -1,0 +1,79 @@
+// A saved trace of any dialect, read as a stream of records.
+import { stripVTControlCharacters } from "node:util";
+import { fileError } from "../../host/input-file.ts";
+import { systemCause } from "../../host/system-error.ts";
+import { UserError } from "../../machine/user-error.ts";
+import type { Filter } from "../filter.ts";
+import type { TraceRecord } from "../record.ts";
+import { type Dialect, LineError } from "./dialect.ts";
+import { dumpDialect } from "./dump.ts";
+import { gr8Dialect } from "./gr8.ts";
+import { readLines } from "./lines.ts";
+import { qemuDialect } from "./qemu.ts";
+
+export interface TraceFile {
+  readonly name: string;
+  readonly kind: Dialect["kind"];
+  /** In batches, since a promise for each record would cost more than parsing it. They can be read once. */
+  readonly batches: AsyncIterable<readonly TraceRecord[]>;
+}
+
+export interface ReadOptions {
+  readonly filter?: Filter;
+  readonly warn?: (message: string) => void;
+}
+
+function unreadable(name: string, lineNumber: number, error: unknown): unknown {
+  if (error instanceof LineError) return fileError({ name: `${name}:${lineNumber}` }, error.message, error.remedy);
+  const { code, message } = error as NodeJS.ErrnoException;
+  if (code?.startsWith("Z_")) {
+    return fileError({ name }, `its compressed data is damaged after line ${lineNumber} (${message})`, "Copy it again");
+  }
+  if (code) return fileError({ name }, `cannot be read: ${systemCause(error)}`, "Check the path and its permissions");
+  if (!(error instanceof RangeError)) return error;
+  return fileError({ name: `${name}:${lineNumber + 1}` }, message, "Check that it is the right file");
+}
+
+/** Reads as far as the first line that tells the dialect. Lines of no dialect are noise. `-` is standard input. */
+export async function openTrace(path: string, { filter, warn }: ReadOptions = {}): Promise<TraceFile> {
+  const name = path === "-" ? "standard input" : path;
+  const dialects = [gr8Dialect(), qemuDialect(), dumpDialect()];
+  let dialect: Dialect | undefined;
+  let lineNumber = 0;
+
+  const parse = (raw: string, into: TraceRecord[]) => {
+    lineNumber++;
+    const line = raw.includes("\x1b") ? stripVTControlCharacters(raw) : raw;
+    if (dialect) dialect.parse(line, into);
+    else dialect = dialects.find((candidate) => candidate.parse(line, into));
+  };
+
+  async function* read() {
+    try {
+      for await (const { lines, isUnended } of readLines(path)) {
+        const records: TraceRecord[] = [];
+        try {
+          for (const line of lines) parse(line, records);
+        } catch (error) {
+          if (!(isUnended && dialect && error instanceof LineError)) throw error;
+          warn?.(`${name}:${lineNumber}: the file was cut short in this line, which is left out`);
+        }
+        if (dialect) yield filter ? records.filter(filter) : records;
+      }
+    } catch (error) {
+      throw unreadable(name, lineNumber, error);
+    }
+  }
+
+  const rest = read();
+  const first = await rest.next();
+  if (first.done) {
+    const cause = lineNumber === 0 ? "the file is empty" : "none of its lines is part of a trace";
+    throw new UserError(`${name}: ${cause}. Name a gr8 trace, QEMU's memory_region_ops log or U-Boot's md.l output`);
+  }
+  async function* batches() {
+    yield first.value!;
+    yield* rest;
+  }
+  return { name, kind: dialect!.kind, batches: batches() };
+}

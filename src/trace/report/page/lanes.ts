@@ -1,0 +1,30 @@
+// Sorts rows into the timeline's lanes: one for each block, with a series for each thing that is drawn in it.
+import type { Rows, Trace } from "./model.ts";
+
+export const SERIES = ["poll", "read", "write", "event"] as const;
+export type Series = (typeof SERIES)[number];
+
+export interface Lane extends Readonly<Record<Series, Rows>> {
+  readonly block: string;
+}
+
+/** Every block of the trace has a lane, in the order of first use, so that a search does not move them. */
+export function lanesOf(trace: Trace, rows: Rows): Lane[] {
+  const { kinds, kind, count } = trace;
+  const blocks = [...new Set(kinds.map(({ block }) => block))];
+  const bases = Uint32Array.from(kinds, ({ block }) => blocks.indexOf(block) * SERIES.length);
+  const series = Uint8Array.from(kinds, ({ op }) => SERIES.indexOf(op === "read" || op === "write" ? op : "event"));
+  const slotOf = (row: number) => bases[kind[row]!]! + (count[row]! > 1 ? 0 : series[kind[row]!]!);
+
+  const sizes = new Uint32Array(blocks.length * SERIES.length);
+  for (let index = 0; index < rows.length; index++) sizes[slotOf(rows[index]!)]!++;
+  const slots = Array.from(sizes, (size) => new Uint32Array(size));
+  for (let index = rows.length; index-- > 0; ) {
+    const slot = slotOf(rows[index]!);
+    slots[slot]![--sizes[slot]!] = rows[index]!;
+  }
+  return blocks.map((block, index) => {
+    const [poll, read, write, event] = slots.slice(index * SERIES.length) as Rows[] as [Rows, Rows, Rows, Rows];
+    return { block, poll, read, write, event };
+  });
+}
