@@ -10,11 +10,16 @@ const SAMPLE_BITS = { reset: 0, values: { 0: "BITS_16", 1: "BITS_24" } };
 /** With the audio PLL at 24.576 MHz. At 22.5792 MHz each is that much slower: 48 kHz becomes 44.1. */
 const RATES = { 0: "KHZ_48", 1: "KHZ_32", 2: "KHZ_24", 3: "KHZ_16", 4: "KHZ_12", 5: "KHZ_8" };
 
+/** Module clocks in a frame, for each rate. */
+export const CLOCKS_IN_FRAME = [512, 768, 1024, 1536, 2048, 3072, 128, 256];
+export const DAC_FIFO_WORDS = 128;
+export const ADC_FIFO_WORDS = 32;
+
 export const codecBlock = defineBlock({
   name: "CODEC",
   description: "Audio codec: stereo DAC and ADC, mixer and headphone amplifier",
   size: 0x400,
-  level: "registers only",
+  level: "functional",
   registers: {
     AC_DAC_DPC: register(0x00, "Digital side of the DAC", {
       EN_DA: bit(31, "Runs it"),
@@ -47,7 +52,7 @@ export const codecBlock = defineBlock({
           },
         }),
         TX_TRIG_LEVEL: bits(14, 8, "Asks for more while the FIFO holds no more samples than this", { reset: 0x10 }),
-        ADDA_LOOP_EN: bit(7, "Feeds what the ADC records to the DAC", OFF),
+        ADDA_LOOP_EN: bit(7, "Feeds what the ADC records to the DAC", { ...OFF, unmodelled: true }),
         DAC_MONO_EN: bit(6, "Plays each sample on both sides", OFF),
         TX_SAMPLE_BITS: bit(5, "Sample width", SAMPLE_BITS),
         DAC_DRQ_EN: bit(4, "Asks for more by DMA", OFF),
@@ -63,7 +68,7 @@ export const codecBlock = defineBlock({
       "Playback FIFO status",
       {
         TX_EMPTY: bit(23, "Another sample would fit", { reset: 1, access: "read-only" }),
-        TXE_CNT: bits(22, 8, "Free words", { reset: 0x80, access: "read-only" }),
+        TXE_CNT: bits(22, 8, "Free words", { reset: DAC_FIFO_WORDS, access: "read-only" }),
         TXE_INT: bit(3, "The FIFO is down to its trigger level", { ...PENDING, reset: 1 }),
         TXU_INT: bit(2, "The FIFO ran dry", PENDING),
         TXO_INT: bit(1, "A sample was written to a full FIFO", PENDING),

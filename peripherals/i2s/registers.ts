@@ -1,10 +1,18 @@
 // The I2S/PCM interface's registers (manual 7.2), whose names there begin `I2S/PCM_`.
 import { bit, bits, defineBlock, register, repeat, type Values } from "../kit/index.ts";
 
+export const TX_FIFO_WORDS = 128;
+export const RX_FIFO_WORDS = 64;
+export const SAMPLE_BITS = [16, 20, 24];
+export const SLOT_CLOCKS = [16, 20, 24, 32];
+export const PCM_FRAME_CLOCKS = [16, 32, 64, 128, 256];
+export const BIT_CLOCK_DIVIDERS = [2, 4, 6, 8, 12, 16, 32, 64];
+export const MASTER_CLOCK_DIVIDERS = [1, 2, 4, 6, 8, 12, 16, 24, 32, 48, 64];
+
 const OFF = { reset: 0 };
 const PENDING = { reset: 0, access: "write-1-to-clear" } as const;
 const POLARITY = { reset: 0, values: { 0: "NORMAL", 1: "INVERTED" } };
-const CODING = { reset: 0, values: { 0: "LINEAR_16", 1: "LINEAR_8", 2: "MU_LAW", 3: "A_LAW" } };
+const CODING = { reset: 0, values: { 0: "LINEAR_16", 1: "LINEAR_8", 2: "MU_LAW", 3: "A_LAW" }, unmodelled: true };
 
 const numbered = (prefix: string, numbers: number[]): Values => ({ ...numbers.map((number) => `${prefix}_${number}`) });
 
@@ -18,7 +26,7 @@ export const i2sBlock = defineBlock({
   name: "I2S_PCM",
   description: "I2S and PCM digital audio interface",
   size: 0x400,
-  level: "registers only",
+  level: "functional",
   registers: {
     I2S_PCM_CTL: register(0x00, "Control", {
       SDO_EN: bit(8, "Drives the data output"),
@@ -36,8 +44,8 @@ export const i2sBlock = defineBlock({
       {
         LRCP: bit(7, "Sense of the frame clock. In PCM, INVERTED sends the first bit one clock earlier", POLARITY),
         BCP: bit(6, "Sense of the bit clock", POLARITY),
-        SR: bits(5, 4, "Sample width", { reset: 0, values: numbered("BITS", [16, 20, 24]) }),
-        WSS: bits(3, 2, "Bit clocks for each channel", { reset: 3, values: numbered("CLOCKS", [16, 20, 24, 32]) }),
+        SR: bits(5, 4, "Sample width", { reset: 0, values: numbered("BITS", SAMPLE_BITS) }),
+        WSS: bits(3, 2, "Bit clocks for each channel", { reset: 3, values: numbered("CLOCKS", SLOT_CLOCKS) }),
         FMT: bits(1, 0, "Where a sample lies in its slot", {
           reset: 0,
           values: { 0: "I2S", 1: "LEFT_JUSTIFIED", 2: "RIGHT_JUSTIFIED" },
@@ -51,13 +59,13 @@ export const i2sBlock = defineBlock({
       {
         PCM_SYNC_PERIOD: bits(14, 12, "Bit clocks in a frame", {
           reset: 4,
-          values: numbered("CLOCKS", [16, 32, 64, 128, 256]),
+          values: numbered("CLOCKS", PCM_FRAME_CLOCKS),
         }),
         PCM_SYNC_OUT: bit(11, "A master's frame pulse; the bit clock runs either way", {
           reset: 0,
           values: { 0: "SENT", 1: "SUPPRESSED" },
         }),
-        PCM_OUT_MUTE: bit(10, "Holds the data output low", OFF),
+        PCM_OUT_MUTE: bit(10, "Holds the data output low", { ...OFF, unmodelled: true }),
         MLS: bit(9, "Bit order", { reset: 0, values: { 0: "MSB_FIRST", 1: "LSB_FIRST" } }),
         SEXT: bit(8, "How a short sample fills a 16-bit slot", {
           reset: 0,
@@ -90,7 +98,11 @@ export const i2sBlock = defineBlock({
       0x14,
       "FIFO control",
       {
-        FIFOSRC: bit(31, "What fills the transmit FIFO", { reset: 0, values: { 0: "BUS", 1: "CODEC" } }),
+        FIFOSRC: bit(31, "What fills the transmit FIFO", {
+          reset: 0,
+          values: { 0: "BUS", 1: "CODEC" },
+          unmodelled: true,
+        }),
         FTX: bit(25, "Empties the transmit FIFO", { reset: 0, access: "self-clearing" }),
         FRX: bit(24, "Empties the receive FIFO", { reset: 0, access: "self-clearing" }),
         TXTL: bits(18, 12, "Fill level at which the transmit FIFO asks for more", { reset: 0x40 }),
@@ -116,7 +128,7 @@ export const i2sBlock = defineBlock({
       "FIFO levels",
       {
         TXE: bit(28, "Another sample would fit in the transmit FIFO", { reset: 1 }),
-        TXE_CNT: bits(23, 16, "Free words in the transmit FIFO", { reset: 0x80 }),
+        TXE_CNT: bits(23, 16, "Free words in the transmit FIFO", { reset: TX_FIFO_WORDS }),
         RXA: bit(8, "A received sample is waiting", OFF),
         RXA_CNT: bits(6, 0, "Received samples waiting", OFF),
       },
@@ -128,7 +140,7 @@ export const i2sBlock = defineBlock({
       TXOI_EN: bit(5, "Interrupts on TXO_INT"),
       TXEI_EN: bit(4, "Interrupts on TXE_INT"),
       RX_DRQ: bit(3, "Drains the receive FIFO by DMA"),
-      RXUI_EN: bit(2, "Interrupts when an empty receive FIFO is read"),
+      RXUI_EN: bit(2, "Interrupts when an empty receive FIFO is read", { unmodelled: true }),
       RXOI_EN: bit(1, "Interrupts on RXO_INT"),
       RXAI_EN: bit(0, "Interrupts on RXA_INT"),
     }),
@@ -146,9 +158,9 @@ export const i2sBlock = defineBlock({
     ),
     I2S_PCM_CLKD: register(0x24, "Clock dividers", {
       MCLKO_EN: bit(7, "Drives the master clock pin, even as a slave"),
-      BCLKDIV: bits(6, 4, "From master clock to bit clock", { values: numbered("DIV", [2, 4, 6, 8, 12, 16, 32, 64]) }),
+      BCLKDIV: bits(6, 4, "From master clock to bit clock", { values: numbered("DIV", BIT_CLOCK_DIVIDERS) }),
       MCLKDIV: bits(3, 0, "From the audio PLL to master clock", {
-        values: numbered("DIV", [1, 2, 4, 6, 8, 12, 16, 24, 32, 48, 64]),
+        values: numbered("DIV", MASTER_CLOCK_DIVIDERS),
       }),
     }),
     I2S_PCM_TXCNT: register(0x28, "Transmit position", {

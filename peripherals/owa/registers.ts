@@ -35,11 +35,13 @@ const ORIGINAL_RATES = {
 };
 const WORD_LENGTHS = { 0: "UNSTATED", 1: "MAX_LESS_4", 2: "MAX_LESS_2", 4: "MAX_LESS_1", 5: "MAX", 6: "MAX_LESS_3" };
 
+export const FIFO_WORDS = 32;
+
 export const owaBlock = defineBlock({
   name: "OWA",
   description: "One Wire Audio: S/PDIF transmitter",
   size: 0x400,
-  level: "registers only",
+  level: "functional",
   registers: {
     OWA_CTL: register(
       0x00,
@@ -76,7 +78,7 @@ export const owaBlock = defineBlock({
       0x14,
       "FIFO control",
       {
-        FIFOSRC: bit(31, "What fills the FIFO", { reset: 0, values: { 0: "BUS", 1: "CODEC" } }),
+        FIFOSRC: bit(31, "What fills the FIFO", { reset: 0, values: { 0: "BUS", 1: "CODEC" }, unmodelled: true }),
         FTX: bit(17, "Empties the FIFO", { reset: 0, access: "self-clearing" }),
         TXTL: bits(12, 8, "Fill level at which the FIFO asks for more", { reset: 0x10 }),
         RXTL: bits(7, 3, "Trigger level of a receiver, on chips that have one", { reset: 0xf }),
@@ -93,7 +95,7 @@ export const owaBlock = defineBlock({
       "FIFO level",
       {
         TXE: bit(14, "Another sample would fit", { reset: 1 }),
-        TXE_CNT: bits(13, 8, "Free words", { reset: 0x20 }),
+        TXE_CNT: bits(13, 8, "Free words", { reset: FIFO_WORDS }),
       },
       { reset: 0x6000, access: "read-only" },
     ),
