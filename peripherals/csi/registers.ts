@@ -1,7 +1,9 @@
 // The camera interface's registers (manual 5.1).
-import { bit, bits, defineBlock, type FieldOptions, register } from "../kit/index.ts";
+import { bit, bits, defineBlock, type FieldOptions, namesOf, register } from "../kit/index.ts";
 
 const POLARITY = { values: { 0: "NEGATIVE", 1: "POSITIVE" } };
+
+export const INPUT_FORMATS = { RAW: 0, CCIR656: 2, YUV422: 3 };
 
 const OUTPUT_FORMATS = {
   0: ["PLANAR_422", "With raw input, the bytes as they come"],
@@ -38,14 +40,14 @@ export const csiBlock = defineBlock({
   name: "CSI",
   description: "Parallel camera interface",
   size: 0x1000,
-  level: "registers only",
+  level: "functional",
   registers: {
     CSI_EN_REG: register(0x00, "Enable", { EN: bit(0, "Runs the block; clearing it resets the block") }),
     CSI_CFG_REG: register(
       0x04,
       "Formats and signal polarities",
       {
-        IN_FMT: bits(22, 20, "What the sensor sends", { reset: 0, values: { 0: "RAW", 2: "CCIR656", 3: "YUV422" } }),
+        IN_FMT: bits(22, 20, "What the sensor sends", { reset: 0, values: namesOf(INPUT_FORMATS) }),
         OUT_FMT: bits(19, 16, "Layout in memory. FRAME layouts weave the two fields of CCIR656 input", {
           reset: 0,
           values: OUTPUT_FORMATS,
