@@ -3,6 +3,7 @@ import { DISPLAY } from "./display.ts";
 import { IO } from "./io.ts";
 import { MEDIA } from "./media.ts";
 import { NAND } from "./nand.ts";
+import { NETWORK } from "./network.ts";
 import type { Placement } from "./placement.ts";
 import { STORAGE } from "./storage.ts";
 import { SYSTEM } from "./system.ts";
@@ -11,7 +12,16 @@ import { USB } from "./usb.ts";
 export * from "./memories.ts";
 export * from "./placement.ts";
 
-const GROUPS: readonly Readonly<Record<string, Placement>>[] = [SYSTEM, IO, STORAGE, NAND, DISPLAY, MEDIA, USB];
+const GROUPS: readonly Readonly<Record<string, Placement>>[] = [
+  SYSTEM,
+  IO,
+  STORAGE,
+  NAND,
+  DISPLAY,
+  MEDIA,
+  NETWORK,
+  USB,
+];
 
 /** Every instance of every block, by address. */
 export const PLACEMENTS: readonly Placement[] = GROUPS.flatMap((group) => Object.values(group)).sort(

@@ -2,9 +2,12 @@
 import { attachParts } from "../board/parts.ts";
 import type { Board } from "../boards.ts";
 import type { Wiring } from "../wiring.ts";
+import { wireAudio } from "./audio.ts";
+import { wireCamera } from "./camera.ts";
 import { wireDisplay } from "./display.ts";
 import { wireIo } from "./io.ts";
 import { wireNand } from "./nand.ts";
+import { wireNetwork } from "./network.ts";
 import { wireSpi } from "./spi.ts";
 import { wireStorage } from "./storage.ts";
 import { wirePmu, wireSystem } from "./system.ts";
@@ -19,8 +22,11 @@ export function wireGr8(wiring: Wiring, board: Board) {
   const nand = wireNand(wiring, board, { system, pio: io.pio, media: storage.media });
   const display = wireDisplay(wiring);
   const usb = wireUsb(wiring, board, { system, pins: io.pins, media: storage.media });
+  const audio = wireAudio(wiring, system, io.pio);
+  const camera = wireCamera(wiring, system, io.pio);
+  const cable = wireNetwork(wiring, system, io.pio);
   attachParts(wiring, board, io);
-  return { system, spi, nand, display, usb, ...io, ...storage };
+  return { system, spi, nand, display, usb, audio, camera, cable, ...io, ...storage };
 }
 
 export type Gr8 = ReturnType<typeof wireGr8>;

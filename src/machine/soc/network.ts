@@ -1,0 +1,51 @@
+// Wires the Ethernet controller to a PHY, and gives the host the far end of the cable.
+import { Emac } from "../../../peripherals/emac/emac.ts";
+import { Phy } from "../../../peripherals/emac/phy.ts";
+import type { Pio } from "../../../peripherals/pio/pio.ts";
+import { NETWORK } from "../memory-map/network.ts";
+import type { Wiring } from "../wiring.ts";
+import type { System } from "./system.ts";
+
+const PHY_ADDRESS = 1;
+
+/** Frames have no checksum here. `plug` and `receive` are inputs: call them only between runs. */
+export interface Cable {
+  readonly isPlugged: boolean;
+  /** False while a frame would go unheard. */
+  readonly isListening: boolean;
+  /** False while a frame would be lost; the next one should wait. */
+  readonly hasRoom: boolean;
+  plug(isPlugged: boolean): void;
+  receive(frame: Uint8Array): void;
+  /** Sets what runs as the guest sends each frame. */
+  onTransmit(listener: (frame: Uint8Array) => void): void;
+}
+
+export function wireNetwork(wiring: Wiring, { dmaRequests }: System, pio: Pio): Cable {
+  const { inputs } = wiring.chassis;
+  const phy = new Phy(wiring.part("PHY"));
+  const emac = new Emac(wiring.block(NETWORK.EMAC), {
+    phy,
+    phyAddress: PHY_ADDRESS,
+    interrupt: wiring.interrupt(NETWORK.EMAC),
+    receiveRequest: dmaRequests["emac-rx"],
+    transmitRequest: dmaRequests["emac-tx"],
+    transmitPin: pio.signal("ETXEN"),
+  });
+  return {
+    get isPlugged() {
+      return phy.isPlugged;
+    },
+    get isListening() {
+      return emac.isListening;
+    },
+    get hasRoom() {
+      return emac.hasRoom;
+    },
+    plug: inputs.define("ethernet.plug", (isPlugged: boolean) => phy.plug(isPlugged)),
+    receive: inputs.define("ethernet.receive", (frame: Uint8Array) => emac.receive(frame)),
+    onTransmit(listener) {
+      phy.onTransmit = listener;
+    },
+  };
+}
