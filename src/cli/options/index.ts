@@ -1,11 +1,14 @@
 // The groups of options of `run` and `serve`, in the order in which they are applied.
+import { audio } from "./audio.ts";
 import { boot } from "./boot.ts";
+import { camera } from "./camera.ts";
 import { gdb, symbols } from "./gdb.ts";
 import type { OptionGroup } from "./group.ts";
 import { limits } from "./limits.ts";
 import { logging } from "./logging.ts";
 import { machine } from "./machine.ts";
 import { media } from "./media.ts";
+import { network } from "./network.ts";
 import { semihosting } from "./semihosting.ts";
 import { serial } from "./serial.ts";
 import { trace } from "./trace.ts";
@@ -19,7 +22,10 @@ export const OPTION_GROUPS: readonly OptionGroup[] = [
   boot,
   symbols,
   semihosting,
+  camera,
   // Groups that create files go after those that only read them, so that a mistake there overwrites nothing.
+  audio,
+  network,
   serial,
   trace,
   limits,

@@ -1,0 +1,14 @@
+// What the camera sees.
+import { readInputFile } from "../../host/input-file.ts";
+import { optionGroup } from "./group.ts";
+import { single, text } from "./values.ts";
+
+export const camera = optionGroup({
+  title: "Audio, camera and network",
+  options: { camera: single("camera", "FILE: the PNG that the camera sees; default colour bars", text) },
+  async apply({ machine }, { camera: path }) {
+    if (path === undefined) return;
+    const { readPng } = await import("../../host/camera/png.ts");
+    machine.soc.camera.scene = readPng(readInputFile(path));
+  },
+});

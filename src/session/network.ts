@@ -1,0 +1,54 @@
+// Connects a session's Ethernet cable to a socket and a capture file.
+import { LONGEST_FRAME } from "../../peripherals/emac/wire.ts";
+import { PCAP_HEADER, pcapRecord } from "../host/network/pcap.ts";
+import { NetworkSocket, type SocketAddress } from "../host/network/socket.ts";
+import { OutputFile } from "../host/output-file.ts";
+import type { Session } from "./session.ts";
+
+export interface NetworkOptions {
+  /** Without one, the cable is plugged into nothing but the capture file. */
+  readonly socket?: SocketAddress;
+  readonly pcap?: string;
+}
+
+/** So that a flood of frames which the guest never hears cannot keep it from running. */
+const MOST_IN_ONE_FEED = 64;
+
+export async function attachNetwork(session: Session, options: NetworkOptions): Promise<void> {
+  const { machine, loop, log } = session;
+  const { cable } = machine.soc;
+  const socket = new NetworkSocket(log, () => loop.wake());
+  if (options.socket) await socket.open(options.socket);
+  session.onClose(() => socket.close());
+
+  const pcap = options.pcap ? new OutputFile(options.pcap, loop, log) : undefined;
+  const capture = (frame: Uint8Array) => pcap?.write(pcapRecord(machine.clock.now, frame));
+  pcap?.write(PCAP_HEADER);
+  session.onClose(() => pcap?.close());
+
+  cable.onTransmit((frame) => {
+    if (loop.subject.replaying) return;
+    capture(frame);
+    socket.peer?.send(frame);
+  });
+  const followPeer = () => {
+    const isPlugged = !options.socket || socket.peer?.hasEnded === false;
+    if (cable.isPlugged === isPlugged) return false;
+    cable.plug(isPlugged);
+    return true;
+  };
+  const feed = () => {
+    if (followPeer()) return true;
+    let count = 0;
+    for (; count < MOST_IN_ONE_FEED && cable.hasRoom; count++) {
+      const frame = socket.peer?.read();
+      if (!frame) break;
+      if (frame.length === 0) continue;
+      capture(frame);
+      // What the guest cannot hear is kept out of its history.
+      if (cable.isListening && frame.length <= LONGEST_FRAME) cable.receive(frame);
+    }
+    return followPeer() || count > 0;
+  };
+  loop.serve({ feed, flush() {} });
+}
