@@ -5,6 +5,7 @@ import { layoutOf } from "../../peripherals/kit/index.ts";
 import { nfcBlock } from "../../peripherals/nand/registers.ts";
 import { Bench, locate, MILLISECOND } from "../peripherals/bench.ts";
 import { DRAM, pattern, startDma } from "../peripherals/dma-bench.ts";
+import { expectSameOnReplay } from "../peripherals/replay.ts";
 
 const RAM0 = locate("NFC.NFC_RAM0_0").address;
 const PORT = ["NFC.NFC_IO_DATA", 3];
@@ -207,11 +208,7 @@ test("any traffic is survived, looking changes nothing, and no state lies outsid
   const property = fc.property(steps, steps, (before, after) => {
     machine.restore(initial);
     play(before, false);
-    const saved = machine.save();
-    const outcome = (peeks) => JSON.stringify([play(after, peeks), machine.save().parts]);
-    const first = outcome(false);
-    machine.restore(saved);
-    expect(outcome(true) === first).toBe(true);
+    expectSameOnReplay(machine, (peeks) => play(after, peeks));
   });
   fc.assert(property, { seed: 6, numRuns: 15, endOnFailure: true });
 });

@@ -1,10 +1,11 @@
 // Random register traffic to the system blocks: nothing throws or hangs, looking changes nothing, and no state lies
 // outside a snapshot.
 import fc from "fast-check";
-import { expect, test } from "vitest";
+import { test } from "vitest";
 import { layoutOf } from "../../peripherals/kit/index.ts";
 import { SYSTEM } from "../../src/machine/memory-map/system.ts";
 import { Bench } from "./bench.ts";
+import { expectSameOnReplay } from "./replay.ts";
 
 const bench = new Bench();
 const { machine } = bench;
@@ -35,11 +36,7 @@ test.each(["CCM", "INTC", "TIMER", "STIMER", "DRAMC", "DMA", "SPI0", "CE", "PWM"
       machine.restore(initial);
       for (const name of names.filter((other) => /^DMA.*ADDR/.test(other))) bench.write(name, outsideRam(name, 0));
       play(before, false);
-      const saved = machine.save();
-      const outcome = (peeks) => JSON.stringify([play(after, peeks), machine.save().parts]);
-      const first = outcome(false);
-      machine.restore(saved);
-      expect(outcome(true) === first).toBe(true);
+      expectSameOnReplay(machine, (peeks) => play(after, peeks));
     });
     fc.assert(property, { seed: 8, numRuns: 8, endOnFailure: true });
   },
