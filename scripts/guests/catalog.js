@@ -26,6 +26,8 @@ export const guests = {
       USB1_VBUS_PIN: '"PG13"',
       USB_STORAGE: "y",
       USB_KEYBOARD: "y",
+      // Or every boot would begin with "usb start", whose delays take far longer than the rest.
+      USE_PREBOOT: "n",
       VIDEO_VGA_VIA_LCD: "n",
       VIDEO_COMPOSITE: "y",
       VIDEO_LCD_MODE: '"x:480,y:272,depth:18,pclk_khz:9000,le:40,ri:4,up:8,lo:7,hs:1,vs:1,sync:3,vmode:0"',
