@@ -130,11 +130,17 @@ export class Cpu {
       if (this.stopped) break;
       words[BUDGET] = Math.min(this.limit - this.budgetEnd, LARGEST_BUDGET);
       this.budgetEnd += words[BUDGET]!;
-      if (words[IT] !== 0) this.finishItBlock();
-      this.core.dispatch();
-      this.budgetEnd = this.instructions;
-      words[BUDGET] = 0;
-      words[WITHHELD] = 0;
+      try {
+        if (words[IT] !== 0) this.finishItBlock();
+        this.core.dispatch();
+      } finally {
+        // If a host call threw, its instruction has not retired, and the PC is still on it.
+        this.budgetEnd = this.instructions;
+        this.inInstruction = 0;
+        words[BUDGET] = 0;
+        words[WITHHELD] = 0;
+        words[LEAVE] = 0;
+      }
     }
   }
 

@@ -13,6 +13,8 @@ export interface Diagnostic {
 }
 
 export interface MachineEvents {
+  /** A part threw, which is a bug in it. The run goes on unless a listener stops it; with none, the run throws. */
+  fault: [{ readonly part: string; readonly error: unknown }];
   diagnostic: [Diagnostic];
   note: [{ readonly level: "info" | "warn" | "error"; readonly part: string; readonly message: string }];
   /** A block raised or lowered its interrupt line. */

@@ -75,13 +75,22 @@ export class Machine extends EventEmitter<MachineEvents> {
         },
         read: (physical, size) => {
           clock.runDue();
-          const value = bus.read(CPU_MASTER, physical, size);
+          let value = 0;
+          try {
+            value = bus.read(CPU_MASTER, physical, size);
+          } catch (error) {
+            this.fail(bus.deviceAt(physical)?.name ?? "The bus", error);
+          }
           timing.afterRead(physical);
           return value;
         },
         write: (physical, size, value) => {
           clock.runDue();
-          bus.write(CPU_MASTER, physical, size, value);
+          try {
+            bus.write(CPU_MASTER, physical, size, value);
+          } catch (error) {
+            this.fail(bus.deviceAt(physical)?.name ?? "The bus", error);
+          }
           timing.afterWrite();
         },
         now: () => clock.now,
@@ -105,6 +114,7 @@ export class Machine extends EventEmitter<MachineEvents> {
       reporter,
       store: this.store,
       inputs: this.inputs,
+      fail: (part, error) => this.fail(part, error),
       resetHooks: this.resetHooks,
       cpuIrq: (level) => cpu.setIrq(level),
       cpuFiq: (level) => cpu.setFiq(level),
@@ -148,7 +158,21 @@ export class Machine extends EventEmitter<MachineEvents> {
   }
 
   /** However a span of execution is cut into runs, it ends in the same state. Every event that is due has fired. */
-  run({ instructions = NO_LIMIT, time = NO_LIMIT }: RunLimits): RunEnd {
+  run(limits: RunLimits): RunEnd {
+    try {
+      return this.runTurns(limits);
+    } catch (error) {
+      this.fail("The emulator", error);
+      return "stopped";
+    }
+  }
+
+  /** Reports what a part threw. The access or event that it was serving counts as done. */
+  fail(part: string, error: unknown): void {
+    if (!this.emit("fault", { part, error })) throw error;
+  }
+
+  private runTurns({ instructions = NO_LIMIT, time = NO_LIMIT }: RunLimits): RunEnd {
     const { cpu, clock, power } = this;
     cpu.stopped = false;
     clock.horizon = Math.ceil(time);

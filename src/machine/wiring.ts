@@ -22,6 +22,7 @@ export interface Chassis {
   readonly store: StateStore;
   readonly inputs: Inputs;
   readonly reporter: (part: string) => Reporter;
+  readonly fail: (part: string, error: unknown) => void;
   readonly resetHooks: ((cause: ResetCause) => void)[];
   readonly cpuIrq: Line;
   readonly cpuFiq: Line;
@@ -41,7 +42,7 @@ export class Wiring {
 
   /** The context of a part that is not on the bus. */
   part(name: string): PartContext {
-    const { store, clock, reporter, resetHooks } = this.chassis;
+    const { store, clock, reporter, resetHooks, fail } = this.chassis;
     return {
       name,
       report: reporter(name),
@@ -56,7 +57,13 @@ export class Wiring {
       timer: (key, expired) =>
         clock.timer(
           store.add(`${name}/${key}.timer`, () => ({ deadline: Number.POSITIVE_INFINITY })),
-          expired,
+          () => {
+            try {
+              expired();
+            } catch (error) {
+              fail(name, error);
+            }
+          },
         ),
       onReset: (hook) => void resetHooks.push(hook),
       child: (child) => this.part(`${name}/${child}`),
@@ -81,7 +88,7 @@ export class Wiring {
   }
 
   /** The line of one of a block's interrupts: its first, unless named. Ask once for each. */
-  interrupt({ interrupts }: Placement, name?: string): Line {
+  interrupt({ interrupts }: Pick<Placement, "interrupts">, name?: string): Line {
     const interrupt = interrupts.find((candidate) => name === undefined || candidate.name === name);
     if (!interrupt) throw new Error(`No interrupt is named ${name}`);
     const line = this.chassis.store.add(`interrupts/${interrupt.name}`, () => ({ level: false }));
