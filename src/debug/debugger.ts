@@ -8,6 +8,8 @@ import type {
   Target,
   Watchpoint,
 } from "../../gdbstub/index.ts";
+import { History } from "../history/history.ts";
+import { compare } from "../history/position.ts";
 import type { Machine } from "../machine/machine.ts";
 import { type Changes, defineChanges } from "./changes.ts";
 import { type Driver, Execution } from "./execution.ts";
@@ -19,7 +21,7 @@ import { Places } from "./places.ts";
 import { CORTEX_A8, REGISTERS_BY_NUMBER } from "./registers.ts";
 import { Stepper } from "./stepper.ts";
 import { Stops } from "./stops/index.ts";
-import { Relocations } from "./symbols/relocation.ts";
+import { NOT_RELOCATED, Relocations } from "./symbols/relocation.ts";
 import type { SymbolTable } from "./symbols/table.ts";
 import type { Workbench } from "./workbench.ts";
 
@@ -38,6 +40,7 @@ export class Debugger implements Target, Workbench {
   readonly changes: Changes;
   readonly stops: Stops;
   readonly stepper: Stepper;
+  readonly history: History;
   readonly commands = new Monitor();
   private readonly execution: Execution;
   private readonly relocations: Relocations;
@@ -52,17 +55,25 @@ export class Debugger implements Target, Workbench {
     this.places = new Places(machine, symbols);
     this.memory = new MemoryView(machine);
     this.changes = defineChanges(machine);
-    this.stops = new Stops(machine, this.places);
-    this.stepper = new Stepper(machine, this.changes);
-    this.execution = new Execution(machine, driver, this.stops, this.stepper);
+    const announce = (message: string) => {
+      notify?.(message);
+      this.print(`${message}\n`);
+    };
+    this.history = new History(machine, announce);
+    driver.subject = this.history;
+    this.stops = new Stops(machine, this.places, this.history);
+    this.stepper = new Stepper(machine, this.changes, this.history);
+    this.execution = new Execution(machine, driver, this.stops, this.stepper, this.history);
+    this.history.timeline.on("recording-end", () =>
+      this.stops.hits.after({ source: this.history, stop: { reason: "history", edge: "end" } }),
+    );
     this.relocations = new Relocations(machine, symbols);
     this.relocations.listen((announcement) => {
-      notify?.(announcement);
-      this.client?.print(`${announcement}\n`);
+      if (!this.history.replaying) announce(announcement);
     });
     this.stops.catches.define([this.relocations.catchable]);
     for (const group of MONITOR_GROUPS) this.commands.add(group(this));
-    this.commands.add(addLinuxSupport(this, (text) => this.client?.print(text)));
+    this.commands.add(addLinuxSupport(this, (text) => this.print(text)));
   }
 
   attach(client: Client): void {
@@ -79,6 +90,11 @@ export class Debugger implements Target, Workbench {
     this.stepper.entersInterrupts = false;
     this.stops.detach();
     if (resume || wasResumed) this.driver.start();
+  }
+
+  /** Shows text to the client, if there is one. */
+  print(text: string): void {
+    this.client?.print(text);
   }
 
   /** Tells a client that awaits a stop that the guest has ended. */
@@ -131,14 +147,37 @@ export class Debugger implements Target, Workbench {
   }
 
   resume(motion: Motion): void {
-    this.execution.resume(motion, this.client!);
+    this.execution.resume(motion, this.followingRelocation());
+  }
+
+  /** Offered even while no history is kept, since GDB asks only once whether it is there. */
+  resumeBackwards(motion: "step" | "continue"): void {
+    this.execution.resumeBackwards(motion, this.followingRelocation());
   }
 
   interrupt(): void {
-    this.execution.finish({ reason: "interrupt" });
+    this.execution.interrupt();
   }
 
   monitor(command: string): Promise<MonitorResult> {
     return this.commands.run(command);
+  }
+
+  /** The client, which is told at the stop if a movement through history has crossed a relocation. */
+  private followingRelocation(): Client {
+    const client = this.client!;
+    const before = this.relocations.latest;
+    const { timeline } = this.history;
+    const [origin, wasReplaying] = [timeline.position, timeline.replaying];
+    return {
+      print: (text) => client.print(text),
+      stopped: (stop) => {
+        const { latest } = this.relocations;
+        if (latest !== before && (wasReplaying || compare(timeline.position, origin) < 0)) {
+          client.print(`${latest ?? NOT_RELOCATED}\n`);
+        }
+        client.stopped(stop);
+      },
+    };
   }
 }

@@ -1,12 +1,18 @@
-// Drives the machine forwards for a client, by the run loop or by steps, and reports where it stops.
+// Drives the machine for a client, by the run loop, by steps or through history, and reports where it stops.
 import type { Client, Motion, Stop } from "../../gdbstub/index.ts";
+import type { History, Task } from "../history/history.ts";
+import type { Runnable } from "../host/run-loop.ts";
 import type { Machine } from "../machine/machine.ts";
+import { UserError } from "../machine/user-error.ts";
 import type { Stepper } from "./stepper.ts";
 import type { Hit } from "./stops/hits.ts";
 import type { Stops } from "./stops/index.ts";
+import { Travel } from "./travel.ts";
 
 /** The loop that runs the machine in slices, at the pace the user chose. */
 export interface Driver {
+  /** What it runs. The debugger puts the machine's history here. */
+  subject: Runnable;
   start(): void;
   /** Takes effect at once, since it is never called inside a slice. */
   pause(): void;
@@ -23,22 +29,28 @@ interface Journey {
   readonly startedAt: number;
   /** The breakpoint that ends a free run in the middle of a range step. */
   detour?: { readonly source: object; readonly remove: () => void } | undefined;
+  /** The movement through history that is under way. */
+  task?: Task<unknown> | undefined;
 }
 
 /** Few enough to take some milliseconds, so that Ctrl-C is heard. */
 const STEPS_PER_TURN = 10_000;
+const TURN_MS = 5;
 const TRAP: Stop = { reason: "trap" };
 const INTERRUPT: Stop = { reason: "interrupt" };
 
 export class Execution {
   private journey: Journey | undefined;
+  private readonly travel: Travel;
 
   constructor(
     private readonly machine: Machine,
     private readonly driver: Driver,
     private readonly stops: Stops,
     private readonly stepper: Stepper,
+    private readonly history: History,
   ) {
+    this.travel = new Travel(history, stops, stepper);
     driver.onStop(() => this.freeRunStopped());
   }
 
@@ -49,8 +61,24 @@ export class Execution {
     if (motion.kind === "continue") this.driver.start();
     else {
       this.stops.breakpoints.passCurrent();
-      this.stepOn(journey, false);
+      if (this.history.scripted) this.perform(journey, this.stepInPast(journey));
+      else this.stepOn(journey, false);
     }
+  }
+
+  resumeBackwards(kind: "step" | "continue", client: Client): void {
+    const journey = { motion: { kind }, client, startedAt: -1 };
+    this.journey = journey;
+    this.stops.arm();
+    if (!this.history.extent) client.print('No history is being kept; "monitor record on" starts it\n');
+    this.perform(journey, kind === "step" ? this.travel.stepBackwards() : this.travel.continueBackwards());
+  }
+
+  interrupt(): void {
+    const end = this.travel.unsearchedUntil?.instructions;
+    const advice = '"continue" stops at what it would have found there';
+    if (end) this.journey?.client.print(`The search had yet to finish from here to instruction ${end}; ${advice}\n`);
+    this.finish(INTERRUPT);
   }
 
   /** Halts the machine, and gives the client this answer if it awaits one. */
@@ -65,8 +93,44 @@ export class Execution {
   abandon(): boolean {
     const { journey } = this;
     journey?.detour?.remove();
+    journey?.task?.return(undefined);
     this.journey = undefined;
     return journey !== undefined;
+  }
+
+  /** Works at a task in turns. It ends with what stopped it, or with nothing if a live step is to follow. */
+  private perform(journey: Journey, task: Task<Hit[] | undefined>): void {
+    if (this.journey !== journey) return;
+    const began = performance.now();
+    let outcome: IteratorResult<void, Hit[] | undefined>;
+    // A task cannot be ended from inside itself, as the guest's end would.
+    journey.task = undefined;
+    try {
+      do outcome = task.next();
+      while (!outcome.done && this.journey === journey && performance.now() - began < TURN_MS);
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      outcome = { done: true, value: [{ source: error, explain: () => error.message }] };
+    }
+    if (this.journey !== journey) task.return(undefined);
+    else if (!outcome.done) {
+      journey.task = task;
+      setImmediate(() => this.perform(journey, task));
+    } else if (!outcome.value) this.stepOn(journey, false);
+    else if (outcome.value.length > 0) this.report(journey, outcome.value);
+    else this.finish(TRAP);
+  }
+
+  private *stepInPast({ motion }: Journey): Task<Hit[] | undefined> {
+    for (;;) {
+      const hits = yield* this.travel.stepForwards();
+      if (hits?.length !== 0 || !this.isInRange(motion)) return hits;
+    }
+  }
+
+  private isInRange(motion: Motion): boolean {
+    const { pc } = this.machine.cpu.state;
+    return motion.kind === "range" && pc >= motion.start && pc < motion.end;
   }
 
   /**
@@ -88,12 +152,11 @@ export class Execution {
         return;
       }
       const end = this.stepper.step();
-      const { pc } = cpu.state;
       if (end === "stopped" || end === "off") {
         this.report(journey, this.stops.hits.take());
         return;
       }
-      if (motion.kind !== "range" || pc < motion.start || pc >= motion.end) this.finish(TRAP);
+      if (!this.isInRange(motion)) this.finish(TRAP);
     }
   }
 

@@ -1,5 +1,6 @@
 // Runs single instructions while the run loop is paused.
 import { Slot } from "../cpu/layout.ts";
+import type { History } from "../history/history.ts";
 import type { Machine, RunEnd } from "../machine/machine.ts";
 import type { Changes } from "./changes.ts";
 
@@ -10,6 +11,7 @@ export class Stepper {
   constructor(
     private readonly machine: Machine,
     private readonly changes: Changes,
+    private readonly history: History,
   ) {}
 
   /** Whether the CPU would take an interrupt before the next instruction. */
@@ -31,11 +33,11 @@ export class Stepper {
   }
 
   private runOne(): RunEnd {
-    return this.machine.run({ instructions: this.machine.cpu.instructions + 1 });
+    return this.history.run({ instructions: this.machine.cpu.instructions + 1 });
   }
 
   /** Taking an interrupt is not an instruction, so a plain step would also run the first one of the handler. */
-  private runToVector(): RunEnd {
+  runToVector(): RunEnd {
     const { hooks } = this.machine.cpu;
     const { exception } = hooks;
     hooks.exception = (taken) => {

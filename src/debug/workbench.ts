@@ -1,4 +1,5 @@
 // The parts of the debugger that monitor commands, and features added from outside, work with.
+import type { History } from "../history/history.ts";
 import type { Machine } from "../machine/machine.ts";
 import type { Changes } from "./changes.ts";
 import type { MemoryView } from "./memory.ts";
@@ -16,4 +17,5 @@ export interface Workbench {
   readonly changes: Changes;
   readonly stops: Stops;
   readonly stepper: Stepper;
+  readonly history: History;
 }

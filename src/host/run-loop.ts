@@ -7,6 +7,8 @@ export interface Runnable {
   readonly clock: { readonly now: number; readonly next: number };
   /** True while it goes over what has happened before. It is then not paced, fed or heard. */
   readonly replaying?: boolean;
+  /** True while its inputs come from a record. It is then not fed. */
+  readonly scripted?: boolean;
   run(limits: RunLimits): RunEnd;
 }
 
@@ -88,7 +90,8 @@ export class RunLoop {
   /** Hands over waiting input, as the loop itself does between runs. True if the machine took any. */
   feed(): boolean {
     let fed = false;
-    if (!this.subject.replaying) for (const client of this.clients) fed = client.feed() || fed;
+    const { replaying, scripted } = this.subject;
+    if (!replaying && !scripted) for (const client of this.clients) fed = client.feed() || fed;
     return fed;
   }
 
@@ -122,8 +125,8 @@ export class RunLoop {
 
   private advance(): "busy" | "ahead" | "stopped" {
     const { subject } = this;
-    const { cpu, clock } = subject;
-    const paced = this.speed === "real" && !subject.replaying;
+    const { cpu, clock, replaying } = subject;
+    const paced = this.speed === "real" && !replaying;
     const began = wallTime();
     const time = paced ? Math.floor(began - this.origin) : Number.POSITIVE_INFINITY;
     do {
@@ -131,7 +134,7 @@ export class RunLoop {
       if (end === "stopped" || end === "off" || !this.running) return "stopped";
       const fed = this.feed();
       if (end === "idle" || clock.now >= time) return fed ? "busy" : "ahead";
-    } while (wallTime() - began < SLICE_MS * NS_PER_MS);
+    } while (wallTime() - began < SLICE_MS * NS_PER_MS && subject.replaying === replaying);
     const onTime = wallTime() - clock.now;
     this.origin = paced ? Math.max(this.origin, onTime - LONGEST_LAG) : onTime;
     return "busy";

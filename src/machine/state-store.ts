@@ -1,4 +1,5 @@
 // Holds every part's changing state under a name, so that reset, save and restore cover all parts by construction.
+import { copyOf } from "./plain-data.ts";
 
 /** Plain data, by `PART/name`. */
 export type SavedParts = Readonly<Record<string, object>>;
@@ -10,7 +11,7 @@ interface Entry {
 }
 
 function overwrite(live: object, replacement: object): void {
-  if (live instanceof Uint32Array) live.set((replacement as Uint32Array).subarray(0, live.length));
+  if (live instanceof Uint32Array) live.set(replacement as Uint32Array);
   else {
     for (const key of Object.keys(live)) if (!(key in replacement)) Reflect.deleteProperty(live, key);
     Object.assign(live, replacement);
@@ -33,16 +34,24 @@ export class StateStore {
   }
 
   save(): SavedParts {
-    return structuredClone(Object.fromEntries([...this.entries].map(([name, { live }]) => [name, live])));
+    return this.collect(({ live }) => copyOf(live));
   }
 
-  /** State that was saved before a part or a property existed takes its initial value. */
+  /** What each piece starts out as. */
+  initial(): SavedParts {
+    return this.collect(({ initial }) => initial());
+  }
+
+  /** Takes what `save` gave on a machine with the same parts. */
   restore(saved: SavedParts): void {
-    const copy = structuredClone(saved);
-    for (const [name, { live, initial }] of this.entries) {
-      overwrite(live, initial());
-      const entry = copy[name];
-      if (entry) overwrite(live, live instanceof Uint32Array ? entry : { ...live, ...entry });
+    for (const [name, { live }] of this.entries) {
+      overwrite(live, live instanceof Uint32Array ? saved[name]! : copyOf(saved[name]!));
     }
+  }
+
+  private collect(valueFor: (entry: Entry) => object): SavedParts {
+    const parts: Record<string, object> = {};
+    for (const [name, entry] of this.entries) parts[name] = valueFor(entry);
+    return parts;
   }
 }

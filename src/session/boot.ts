@@ -28,9 +28,10 @@ function demoPath(): string {
 }
 
 /** With nothing else to run, the first raw file is run, or failing that the demo. */
-function withDefaults({ machine, rom, log }: Session, options: BootOptions): BootOptions {
+function withDefaults({ machine, rom, log, resume }: Session, options: BootOptions): BootOptions {
   const { image, kernel, entry, dtb, initrd, append, load = [] } = options;
   if ((image ?? kernel ?? entry ?? dtb ?? initrd ?? append) !== undefined || rom.media.length > 0) return options;
+  if (resume) return options;
   if (load[0]) return { ...options, entry: load[0].address };
   // Not before power-on, so that a mistake in another option is all that is said.
   machine.once("reset", () => log.info("No image was given, so this is the demo firmware"));

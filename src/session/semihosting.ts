@@ -12,6 +12,7 @@ export function enableSemihosting(session: Session, folder: string | undefined):
       for (const byte of bytes) line().emit(byte);
     },
     read: (most) => line().take(most),
+    isReplaying: () => session.debugger.history.replaying,
     // A failure must not turn into success by being a multiple of 256.
     exit: (status) =>
       session.guestEnded(status && ((status >>> 0) % EXIT_CODES || 1), `The guest exited with ${status}`),

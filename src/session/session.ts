@@ -41,11 +41,14 @@ export class Session {
   elf: string | undefined;
   /** Told that the guest has ended. True keeps the session, as for a debugger that may run the guest again. */
   outlivesGuest: (status: number) => boolean = () => false;
+  /** Takes the place of power-on, as a snapshot does. Set it before the boot is planned. */
+  resume: (() => void) | undefined;
   /** Set as soon as the end is decided. */
   ending: Ending | undefined;
   /** Resolves once the machine has halted for good, before anything is closed. */
   readonly ended: Promise<Ending>;
   private announceEnd!: (ending: Ending) => void;
+  private readonly starters: (() => void)[] = [];
   private readonly closers: (() => unknown)[] = [];
 
   constructor({ speed, log, ...options }: SessionOptions) {
@@ -74,7 +77,13 @@ export class Session {
 
   /** Leaves the machine halted at the first instruction of what the ROM chose. Call it once all parts are added. */
   powerOn(): void {
-    this.machine.reset("power-on");
+    if (this.resume) this.resume();
+    else this.machine.reset("power-on");
+    for (const starter of this.starters) starter();
+  }
+
+  onPowerOn(starter: () => void): void {
+    this.starters.push(starter);
   }
 
   /** Something to flush or release. Closers run last to first. */

@@ -4,6 +4,7 @@ import { boot } from "./boot.ts";
 import { camera } from "./camera.ts";
 import { gdb, symbols } from "./gdb.ts";
 import type { OptionGroup } from "./group.ts";
+import { history, startingPoint } from "./history.ts";
 import { limits } from "./limits.ts";
 import { logging } from "./logging.ts";
 import { machine } from "./machine.ts";
@@ -19,6 +20,7 @@ export const OPTION_GROUPS: readonly OptionGroup[] = [
   // Before `boot`, which uses the demo firmware when there are no media.
   media,
   usb,
+  startingPoint,
   boot,
   symbols,
   semihosting,
@@ -28,6 +30,7 @@ export const OPTION_GROUPS: readonly OptionGroup[] = [
   network,
   serial,
   trace,
+  history,
   limits,
   logging,
   // Last, so that GDB is invited only when all else is in order.

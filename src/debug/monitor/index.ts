@@ -2,6 +2,7 @@
 import type { Workbench } from "../workbench.ts";
 import { catchCommands } from "./catches.ts";
 import { controlCommands } from "./control.ts";
+import { historyCommands } from "./history.ts";
 import { memoryCommands } from "./memory.ts";
 import { nandCommands } from "./nand.ts";
 import { outsideCommands } from "./outside.ts";
@@ -24,5 +25,6 @@ export const MONITOR_GROUPS: readonly ((workbench: Workbench) => MonitorGroup)[]
   storageCommands,
   nandCommands,
   usbCommands,
+  historyCommands,
   statusCommands,
 ];

@@ -12,6 +12,8 @@ export interface SemihostingOptions extends Console {
   /** The guest may use files below it. Without one it has no files. */
   readonly folder?: string | undefined;
   exit(status: number): void;
+  /** True while the machine goes over what has happened before, which must leave the host's files alone. */
+  isReplaying?(): boolean;
 }
 
 /** What the host answered to the call at an instruction count. */
@@ -19,6 +21,15 @@ interface Answer {
   readonly instructions: number;
   readonly result: number | typeof WAIT;
   readonly writes: readonly PhysicalWrite[];
+  /** For the console, where a recording shows it again. */
+  readonly printed: readonly Uint8Array[];
+}
+
+/** A recording may hold anything. */
+function isWellFormed({ result, writes, printed }: Answer): boolean {
+  const buffers = [...writes.map(({ bytes }) => bytes), ...printed];
+  const numbers = [result === WAIT ? 0 : result, ...writes.map(({ address }) => address)];
+  return buffers.every((bytes) => bytes instanceof Uint8Array) && numbers.every(Number.isInteger);
 }
 
 const SVC_NUMBER = { arm: 0x123456, thumb: 0xab } as const;
@@ -42,15 +53,23 @@ function errnoOf(error: unknown): number {
 export function installSemihosting(machine: Machine, options: SemihostingOptions): () => void {
   const { cpu, bus, clock } = machine;
   const memory = new MemoryView(machine);
-  const handles = new Handles(options, options.folder === undefined ? undefined : openFolder(options.folder));
+  let printed: Uint8Array[] = [];
+  const console: Console = { read: options.read, write: (bytes) => void printed.push(bytes) };
+  const handles = new Handles(console, options.folder === undefined ? undefined : openFolder(options.folder));
   const host: Host = { handles, now: () => clock.now, errno: 0 };
-  machine.on("reset", () => handles.closeAll());
+  machine.on("reset", () => options.isReplaying?.() || handles.closeAll());
 
   // An answer is an input that waits for its call. A replay delivers it just before the SVC, so the host is not asked.
   let answer: Answer | undefined;
   const deliver = machine.inputs.define("semihosting/answer", (delivered: Answer) => {
+    if (!isWellFormed(delivered)) throw new TypeError("A malformed semihosting answer");
     answer = delivered;
   });
+  // If the call was not made after all, because the past was changed, its answer must not serve another.
+  const forget = () => {
+    answer = undefined;
+  };
+  machine.on("restore", forget).inputs.observe(forget);
 
   function ask(operation: number, call: Call): Answer["result"] {
     try {
@@ -84,10 +103,12 @@ export function installSemihosting(machine: Machine, options: SemihostingOptions
       return "stop";
     }
     if (answer?.instructions !== instructions) {
-      deliver({ instructions, result: ask(operation, call), writes: call.writes });
+      printed = [];
+      deliver({ instructions, result: ask(operation, call), writes: call.writes, printed });
     }
     const { result, writes } = answer!;
-    answer = undefined;
+    for (const bytes of answer!.printed) options.write(bytes);
+    forget();
     if (result === WAIT) {
       clock.stall(POLL_INTERVAL);
       cpu.redirect(state.pc);

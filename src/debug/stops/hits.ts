@@ -9,6 +9,8 @@ export interface Hit {
   readonly stop?: Stop;
   /** Words for the user. Called once the machine has stopped, if at all. */
   readonly explain?: () => string | Promise<string>;
+  /** It stopped an instruction that has yet to run. */
+  readonly isAhead?: boolean;
 }
 
 export class Hits {
@@ -17,19 +19,23 @@ export class Hits {
   private readonly passed = new Set<object>();
   private passedAt = { instructions: -1, pc: -1 };
 
-  constructor(private readonly machine: Machine) {
+  constructor(
+    private readonly machine: Machine,
+    private readonly areIgnored: () => boolean,
+  ) {
     for (const event of ["reset", "restore"] as const) machine.on(event, () => this.passed.clear());
   }
 
   /** For a CPU hook to return: true to stop before the current instruction, unless this source already has. */
   before(hit: Hit): boolean {
-    if (!this.pass(hit.source)) return false;
-    this.pending.push(hit);
+    if (this.areIgnored() || !this.pass(hit.source)) return false;
+    this.pending.push({ ...hit, isAhead: true });
     return true;
   }
 
   /** Stops the machine once the current instruction or event is over. */
   after(hit: Hit): void {
+    if (this.areIgnored()) return;
     if (!this.pending.some(({ source }) => source === hit.source)) this.pending.push(hit);
     this.machine.stop();
   }

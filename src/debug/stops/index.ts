@@ -1,4 +1,5 @@
 // Everything that can stop the machine. How the machine is driven, forwards or backwards, is not its concern.
+import type { History } from "../../history/history.ts";
 import type { Machine } from "../../machine/machine.ts";
 import type { Places } from "../places.ts";
 import { Accesses } from "./accesses.ts";
@@ -16,30 +17,35 @@ export class Stops {
   readonly busWatchpoints: BusWatchpoints;
   readonly catches: Catches;
   private readonly accesses: Accesses;
+  private isAttached = false;
 
   constructor(
     private readonly machine: Machine,
     private readonly places: Places,
+    history: History,
   ) {
-    this.hits = new Hits(machine);
+    this.hits = new Hits(machine, () => history.ignoresStops);
     this.accesses = new Accesses(machine, this.hits);
     this.breakpoints = new Breakpoints(machine.cpu, this.hits);
     this.watchpoints = new Watchpoints(machine, this.accesses);
     this.busWatchpoints = new BusWatchpoints(machine, this.accesses, places);
     this.catches = new Catches(this.hits);
     this.catches.define(machineEvents(machine, places));
+    this.serveBkpt(history);
   }
 
-  /** With a debugger there, a BKPT in the guest stops for it, and then does nothing. Without one it aborts. */
+  /** Whether anything but a breakpoint is set. */
+  get watchesEvents(): boolean {
+    return this.machine.cpu.hooks.watchesPage !== undefined || this.catches.active.length > 0;
+  }
+
   attach(): void {
-    const { hooks, state } = this.machine.cpu;
-    const explain = () => `BKPT instruction at ${this.places.name(state.pc)}`;
-    hooks.breakpointInstruction = () => (this.hits.before({ source: this, explain }) ? "stop" : "done");
+    this.isAttached = true;
   }
 
   /** Removes all that the client set. */
   detach(): void {
-    this.machine.cpu.hooks.breakpointInstruction = undefined;
+    this.isAttached = false;
     for (const part of [this.breakpoints, this.watchpoints, this.busWatchpoints, this.catches]) part.clear();
     this.arm();
   }
@@ -50,5 +56,27 @@ export class Stops {
     this.accesses.arm();
     // A debugger's own write can set off DMA or a misuse report while the machine is halted.
     this.hits.take();
+  }
+
+  /**
+   * With a debugger there, a BKPT in the guest stops for it, and then does nothing. Without one it aborts. Which of the
+   * two it did is an input, so that it does the same again.
+   */
+  private serveBkpt(history: History): void {
+    const { cpu, inputs } = this.machine;
+    const explain = () => `BKPT instruction at ${this.places.name(cpu.state.pc)}`;
+    let skipsAt: number | undefined;
+    const skip = inputs.define("debugger/skip-bkpt", () => {
+      skipsAt = cpu.instructions;
+    });
+    this.machine.on("restore", () => {
+      skipsAt = undefined;
+    });
+    cpu.hooks.breakpointInstruction = () => {
+      if (history.scripted ? skipsAt !== cpu.instructions : !this.isAttached) return "exception";
+      if (this.isAttached && this.hits.before({ source: this, explain })) return "stop";
+      if (!history.scripted) skip();
+      return "done";
+    };
   }
 }

@@ -10,6 +10,7 @@ const COMPARED_BYTES = 1024;
 const LEAST_ALIKE = 0.9;
 /** Blank memory, or two vector tables alone, are alike too. */
 const LEAST_VARIETY = 32;
+const MOST_MOVES = 16;
 
 /** Words are alike if they are equal, or are pointers that were adjusted by the offset. */
 function isCopy(memory: MemoryView, from: number, to: number): boolean {
@@ -28,28 +29,43 @@ function announcement(from: number, to: number, files: readonly string[]): strin
   return `The program relocated itself from ${hex(from)} to ${hex(to)}. To move GDB's symbols: ${command}`;
 }
 
+export const NOT_RELOCATED =
+  "Here the program has not relocated itself. To move GDB's symbols back: symbol-file ELF-FILE";
+
+/** Where a program was linked, and where it is now. */
+interface Move {
+  readonly from: number;
+  readonly to: number;
+}
+
 export class Relocations {
-  /** What was announced since the last reset, for a debugger that comes later. */
+  /** The announcement of the last move since a reset, for a debugger that comes later. */
   latest: string | undefined;
-  /** Where the program that moved last was linked, and where it is now. */
-  private moved: { readonly from: number; readonly to: number } | undefined;
   private readonly listeners = new Set<(announcement: string) => void>();
 
   constructor(machine: Machine, symbols: SymbolTable) {
     const memory = new MemoryView(machine);
+    // Saved with the machine, so that the symbols are right at any moment that it is put back to.
+    const state = machine.wiring.part("debugger").state("relocations", () => ({ moves: [] as Move[] }));
+    const moveSymbols = () => {
+      this.latest = undefined;
+      symbols.forgetRelocations();
+      for (const move of state.moves) {
+        // A snapshot may hold anything here.
+        const [from, to] = [move?.from >>> 0, move?.to >>> 0];
+        this.latest = announcement(from, to, symbols.relocate(from, (to - from) >>> 0));
+      }
+    };
     machine.cpu.hooks.vectorsMoved = (before, to) => {
       if (!isCopy(memory, before, to)) return false;
-      const from = this.moved?.to === before ? this.moved.from : before;
-      this.moved = { from, to };
-      this.latest = announcement(from, to, symbols.relocate(from, (to - from) >>> 0));
-      for (const listener of this.listeners) listener(this.latest);
+      const last = state.moves.at(-1);
+      const from = last?.to === before ? last.from : before;
+      state.moves = [...state.moves.filter((move) => move?.from !== from).slice(1 - MOST_MOVES), { from, to }];
+      moveSymbols();
+      for (const listener of this.listeners) listener(this.latest!);
       return false;
     };
-    machine.on("reset", () => {
-      this.latest = undefined;
-      this.moved = undefined;
-      symbols.forgetRelocations();
-    });
+    machine.on("reset", moveSymbols).on("restore", moveSymbols);
   }
 
   /** Returns the function that ends it. */

@@ -1,0 +1,182 @@
+// Stands between the machine and each of its images. An image always holds the furthest moment that was reached: the
+// past lives in an overlay, which is written to the image only if the future is dropped.
+import { createHash } from "node:crypto";
+import { statSync } from "node:fs";
+import { PAGE_SIZE } from "../cpu/layout.ts";
+import { Overlay } from "../host/media/overlay.ts";
+import type { Media } from "../machine/media/media.ts";
+import type { ByteStore, Medium } from "../machine/media/medium.ts";
+import { BLANK_PAGE, isBlank } from "./page-pool.ts";
+
+export const BLOCK_SIZE = PAGE_SIZE;
+const HASHED_AT_ONCE = 2 ** 20;
+
+function blockOf(store: ByteStore, block: number): Uint8Array {
+  const bytes = Buffer.allocUnsafe(BLOCK_SIZE);
+  store.read(block * BLOCK_SIZE, bytes);
+  return isBlank(bytes) ? BLANK_PAGE : bytes;
+}
+
+/** Writes no more than differs, so that a file which ends inside the block does not grow, nor a hole fill. */
+function putBlock(store: ByteStore, block: number, bytes: Uint8Array): void {
+  const present = blockOf(store, block);
+  const differs = (byte: number, at: number) => byte !== present[at];
+  if (Buffer.compare(present, bytes) === 0) return;
+  const first = bytes.findIndex(differs);
+  store.write(block * BLOCK_SIZE + first, bytes.subarray(first, bytes.findLastIndex(differs) + 1));
+}
+
+function* blocksIn(offset: number, length: number): Generator<number> {
+  for (let block = Math.floor(offset / BLOCK_SIZE); block * BLOCK_SIZE < offset + length; block++) yield block;
+}
+
+export class Disk implements ByteStore {
+  /** It came from a recording. */
+  hasNoFile = false;
+  private readonly image: ByteStore;
+  private past: { readonly overlay: Overlay; readonly blocks: Set<number> } | undefined;
+  /** For a volatile disk: the blocks that were written, and all of it as it was before. */
+  private readonly written = new Set<number>();
+  private readonly original: Overlay;
+  /** What the file looked like when its card was taken out. */
+  private leftAs: string | undefined;
+
+  /** A built-in one has no file, and starts out blank. */
+  constructor(
+    readonly medium: Medium,
+    readonly isBuiltIn: boolean,
+    private readonly disks: Disks,
+  ) {
+    this.image = medium.store;
+    this.original = new Overlay(this.image);
+    medium.store = this;
+  }
+
+  /** Whether what the guest writes ends with the process. */
+  get isVolatile(): boolean {
+    return this.isBuiltIn || this.hasNoFile || this.disks.ephemeral;
+  }
+
+  read(offset: number, into: Uint8Array): void {
+    const { beforeUse } = this.disks;
+    if (beforeUse) for (const block of blocksIn(offset, into.length)) beforeUse(this, block);
+    this.view.read(offset, into);
+  }
+
+  write(offset: number, from: Uint8Array): void {
+    const { disks } = this;
+    for (const block of blocksIn(offset, from.length)) {
+      disks.beforeUse?.(this, block);
+      disks.beforeWrite?.(this, block);
+      if (this.isVolatile && !this.written.has(block)) {
+        if (!this.isBuiltIn) this.original.write(block * BLOCK_SIZE, this.block(block));
+        this.written.add(block);
+      }
+      if (disks.isInPast()) this.enterPast().blocks.add(block);
+    }
+    this.view.write(offset, from);
+  }
+
+  block(block: number): Uint8Array {
+    return blockOf(this.view, block);
+  }
+
+  undo(block: number, bytes: Uint8Array): void {
+    const { overlay, blocks } = this.enterPast();
+    blocks.add(block);
+    overlay.write(block * BLOCK_SIZE, bytes);
+  }
+
+  /** With `commit`, the image is made to hold the moment that the machine is at. Without, it does already. */
+  leavePast(commit: boolean): void {
+    const { past } = this;
+    if (!past) return;
+    this.past = undefined;
+    try {
+      if (commit) this.leftAs = undefined;
+      if (commit) for (const block of past.blocks) putBlock(this.image, block, blockOf(past.overlay, block));
+    } finally {
+      past.overlay.close();
+    }
+  }
+
+  /** The blocks that no file holds. */
+  *changes(): Generator<[block: number, bytes: Uint8Array]> {
+    for (const block of this.written) {
+      const bytes = this.block(block);
+      if (Buffer.compare(bytes, this.originalBlock(block)) !== 0) yield [block, bytes];
+    }
+  }
+
+  replaceChanges(changes: ReadonlyMap<number, Uint8Array>): void {
+    for (const block of this.written) if (!changes.has(block)) putBlock(this, block, this.originalBlock(block));
+    for (const [block, bytes] of changes) putBlock(this, block, bytes);
+  }
+
+  /** A hash of all but the changes. `progress` is called now and then. */
+  fingerprint(progress: () => void): string {
+    const store = this.isVolatile ? this.original : this.view;
+    const hash = createHash("sha256");
+    const [piece, zeros] = [Buffer.allocUnsafe(HASHED_AT_ONCE), Buffer.alloc(HASHED_AT_ONCE)];
+    for (let offset = 0; offset < this.medium.size; offset += piece.length) {
+      store.read(offset, piece);
+      if (!piece.equals(zeros)) hash.update(`${offset}`).update(piece);
+      progress();
+    }
+    return hash.digest("hex");
+  }
+
+  noteRemoval(): void {
+    if (!this.isVolatile) this.leftAs = this.fileVersion;
+  }
+
+  noteReturn(): void {
+    this.leftAs = undefined;
+  }
+
+  /** Whether another program has changed the file while its card was out. It says so once. */
+  wasChangedOutside(): boolean {
+    if (this.leftAs === undefined || this.leftAs === this.fileVersion) return false;
+    this.leftAs = undefined;
+    return true;
+  }
+
+  private get fileVersion(): string {
+    const status = statSync(this.medium.path, { throwIfNoEntry: false });
+    return `${status?.ino} ${status?.size} ${status?.mtimeMs}`;
+  }
+
+  private get view(): ByteStore {
+    return this.past?.overlay ?? this.image;
+  }
+
+  private originalBlock(block: number): Uint8Array {
+    return this.isBuiltIn ? BLANK_PAGE : blockOf(this.original, block);
+  }
+
+  private enterPast(): NonNullable<Disk["past"]> {
+    this.past ??= { overlay: new Overlay(this.image), blocks: new Set() };
+    return this.past;
+  }
+}
+
+export class Disks {
+  readonly list: Disk[] = [];
+  /** The image files are never written. Set it before the guest runs. */
+  ephemeral = false;
+  /** Runs before each read or write of a block. */
+  beforeUse: ((disk: Disk, block: number) => void) | undefined;
+  beforeWrite: ((disk: Disk, block: number) => void) | undefined;
+
+  constructor(
+    media: Media,
+    readonly isInPast: () => boolean,
+  ) {
+    const builtIn = [...media.list];
+    media.watch((medium) => this.list.push(new Disk(medium, builtIn.includes(medium), this)));
+  }
+
+  of(medium: Medium): Disk {
+    return this.list.find((disk) => disk.medium === medium)!;
+  }
+}

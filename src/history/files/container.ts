@@ -1,0 +1,175 @@
+// What snapshots and recordings have in common: a signature and a version, then compressed, checksummed frames.
+import { closeSync, fsyncSync, openSync, readSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
+import { crc32, deflateRawSync, inflateRawSync } from "node:zlib";
+import { fileError, type InputFile } from "../../host/input-file.ts";
+import { systemCause } from "../../host/system-error.ts";
+import { UserError } from "../../machine/user-error.ts";
+import { check, Damage, decode, encode, type Fields, isFields, textLength } from "./values.ts";
+
+const FORMATS = {
+  snapshot: { signature: "GR8SNAP\n", version: 1, option: "--restore" },
+  recording: { signature: "GR8RECD\n", version: 1, option: "--replay" },
+} as const;
+
+export type Format = keyof typeof FORMATS;
+export type Frame = Fields & { readonly type: string };
+
+const MiB = 2 ** 20;
+const SIGNATURE_BYTES = 8;
+const HEADER_BYTES = SIGNATURE_BYTES + 4;
+/** The length is checksummed apart, so that damage to it is not taken for a file that was cut short. */
+const FrameHeader = { LENGTH: 0, LENGTH_CRC: 4, CRC: 8, SIZE: 12 } as const;
+/** Unpacked. The largest frame is a semihosting call's transfer. */
+const Limit = { FRAME: 80 * MiB, FILE: 2048 * MiB, FRAME_TEXT: 8 * MiB, FILE_TEXT: 128 * MiB, PACKED: 1024 * MiB };
+const FASTEST = 1;
+
+/** Counts what is unpacked, for the reader and the writer alike: no file is written that could not be read. */
+class Allowance {
+  private bytes = 0;
+  private text = 0;
+
+  admits(unpacked: Buffer): boolean {
+    const text = textLength(unpacked);
+    this.bytes += unpacked.length;
+    this.text += text;
+    const fitsFrame = unpacked.length <= Limit.FRAME && text <= Limit.FRAME_TEXT;
+    return fitsFrame && this.bytes <= Limit.FILE && this.text <= Limit.FILE_TEXT;
+  }
+}
+
+function formatOf(bytes: Buffer): Format | undefined {
+  const signature = bytes.toString("latin1", 0, SIGNATURE_BYTES);
+  return (Object.keys(FORMATS) as Format[]).find((format) => FORMATS[format].signature === signature);
+}
+
+function checkHeader(file: InputFile, format: Format): void {
+  const found = formatOf(file.bytes);
+  if (!found) throw fileError(file, `not a gr8 ${format}`, "Check that it is the right file");
+  if (found !== format) throw fileError(file, `a ${found}, not a ${format}`, `Give it to ${FORMATS[found].option}`);
+  check(file.bytes.length >= HEADER_BYTES, "no version");
+  const [version, known] = [file.bytes.readUInt32LE(SIGNATURE_BYTES), FORMATS[format].version];
+  check(version > 0, "no version");
+  if (version > known) {
+    throw fileError(file, `a version ${version} ${format}, and this gr8 reads up to version ${known}`, "Update gr8");
+  }
+}
+
+function unpack(packed: Buffer): Buffer {
+  try {
+    return inflateRawSync(packed, { maxOutputLength: Limit.FRAME, chunkSize: 2 * MiB });
+  } catch {
+    throw new Damage("a frame that does not unpack");
+  }
+}
+
+/** Ends without complaint at a frame that is cut short. */
+export function* readFrames(file: InputFile, format: Format): Generator<Frame, undefined> {
+  checkHeader(file, format);
+  const { bytes } = file;
+  const allowance = new Allowance();
+  let checksum = 0;
+  for (let at = HEADER_BYTES; at + FrameHeader.SIZE <= bytes.length; ) {
+    const word = (field: number) => bytes.readUInt32LE(at + field);
+    const complaint = `a wrong checksum at byte ${at}`;
+    check(crc32(bytes.subarray(at, at + FrameHeader.LENGTH_CRC)) === word(FrameHeader.LENGTH_CRC), complaint);
+    const end = at + FrameHeader.SIZE + word(FrameHeader.LENGTH);
+    if (end > bytes.length) return;
+    const packed = bytes.subarray(at + FrameHeader.SIZE, end);
+    checksum = crc32(packed, checksum);
+    check(checksum === word(FrameHeader.CRC), complaint);
+    const unpacked = unpack(packed);
+    check(allowance.admits(unpacked), `more than a ${format} may hold`);
+    // A copy, or one small array that is kept would keep the whole of zlib's buffer.
+    const frame = decode(unpacked.length < MiB ? Buffer.from(unpacked) : unpacked);
+    check(isFields(frame) && typeof frame.type === "string", "a frame with no type");
+    yield frame as Frame;
+    at = end;
+  }
+}
+
+/** Turns a Damage into an error for the user. */
+export function reading<T>(file: { readonly name: string }, format: Format, read: () => T): T {
+  try {
+    return read();
+  } catch (error) {
+    if (!(error instanceof Damage)) throw error;
+    throw fileError(file, `the ${format} is damaged: it has ${error.message}`, "Copy or make it again");
+  }
+}
+
+function writing<T>(name: string, write: () => T): T {
+  try {
+    return write();
+  } catch (error) {
+    if (error instanceof UserError || !(error as NodeJS.ErrnoException).code) throw error;
+    throw fileError({ name }, `cannot be written: ${systemCause(error)}`, "Check the folder, and that it has room");
+  }
+}
+
+/** A slip of the hand must not cost the user a program or an image. */
+function checkReplaceable(name: string, format: Format): void {
+  const status = statSync(name, { throwIfNoEntry: false });
+  if (!status || (status.isFile() && status.size === 0)) return;
+  const head = Buffer.alloc(SIGNATURE_BYTES);
+  if (status.isFile()) {
+    const descriptor = openSync(name, "r");
+    readSync(descriptor, head);
+    closeSync(descriptor);
+  }
+  if (formatOf(head) !== format) throw fileError({ name }, `exists, and is not a ${format}`, "Choose another name");
+}
+
+/** Writes beside the file that it is to replace, until `publish`. Every method throws a UserError if the host fails. */
+export class FrameWriter {
+  private readonly draft: string;
+  private readonly descriptor: number;
+  private readonly allowance = new Allowance();
+  private checksum = 0;
+  size = 0;
+
+  constructor(
+    private readonly name: string,
+    private readonly format: Format,
+  ) {
+    this.draft = `${name}.${process.pid}.part`;
+    writing(name, () => checkReplaceable(name, format));
+    this.descriptor = writing(name, () => openSync(this.draft, "wx"));
+  }
+
+  write(frame: Frame): void {
+    const unpacked = encode(frame);
+    const packed = deflateRawSync(unpacked, { level: FASTEST });
+    if (!this.allowance.admits(unpacked) || this.size + packed.length + FrameHeader.SIZE > Limit.PACKED) {
+      throw fileError({ name: this.name }, `more than a ${this.format} can hold`, "Try a shorter run");
+    }
+    const header = Buffer.alloc(FrameHeader.SIZE);
+    this.checksum = crc32(packed, this.checksum);
+    header.writeUInt32LE(packed.length, FrameHeader.LENGTH);
+    header.writeUInt32LE(crc32(header.subarray(0, FrameHeader.LENGTH_CRC)), FrameHeader.LENGTH_CRC);
+    header.writeUInt32LE(this.checksum, FrameHeader.CRC);
+    const bytes = Buffer.concat([...(this.size === 0 ? [this.fileHeader()] : []), header, packed]);
+    writing(this.name, () => writeFileSync(this.descriptor, bytes));
+    this.size += bytes.length;
+  }
+
+  /** Gives the file its name. More frames may follow. */
+  publish(): void {
+    writing(this.name, () => {
+      fsyncSync(this.descriptor);
+      renameSync(this.draft, this.name);
+    });
+  }
+
+  /** Leaves nothing behind unless it was published. */
+  close(): void {
+    closeSync(this.descriptor);
+    rmSync(this.draft, { force: true });
+  }
+
+  private fileHeader(): Buffer {
+    const header = Buffer.alloc(HEADER_BYTES);
+    header.write(FORMATS[this.format].signature, "latin1");
+    header.writeUInt32LE(FORMATS[this.format].version, SIGNATURE_BYTES);
+    return header;
+  }
+}

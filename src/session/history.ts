@@ -1,0 +1,100 @@
+// Gives a session its history, its snapshot commands, and any file that it starts from or records to.
+import type { MonitorGroup } from "../debug/index.ts";
+import type { Recording } from "../history/files/recording.ts";
+import type { Snapshot } from "../history/files/snapshot.ts";
+import { formatSize } from "../host/size.ts";
+import { UserError } from "../machine/user-error.ts";
+import { endWithRecording, prepareReplay, record } from "./recordings.ts";
+import type { Session } from "./session.ts";
+import { prepareSnapshot, readSnapshotFile, saveSnapshot } from "./snapshots.ts";
+
+export interface StartingPoint {
+  readonly snapshot?: Snapshot | undefined;
+  readonly recording?: Recording | undefined;
+  /** Whether a replay halts at its end, for a debugger, and does not end the session. */
+  readonly outlivesRecording?: boolean;
+}
+
+export interface HistoryOptions {
+  /** Bytes. Without it, history is kept only once a debugger asks. */
+  readonly budget?: number | undefined;
+  /** The file to record to. */
+  readonly record?: string | undefined;
+}
+
+/** GDB gives up on a command that stays silent for a few seconds. */
+const PROGRESS_MS = 1000;
+
+function snapshotCommands(session: Session, isRecording: () => boolean): MonitorGroup {
+  const { machine, debugger: target } = session;
+  function showingProgress(work: (progress: () => void) => string): string {
+    let dots = 0;
+    const began = performance.now();
+    try {
+      return work(() => {
+        if (performance.now() - began < (dots + 1) * PROGRESS_MS) return;
+        dots++;
+        target.print(".");
+      });
+    } finally {
+      if (dots > 0) target.print("\n");
+    }
+  }
+  const save = (path: string, progress: () => void) => {
+    const size = formatSize(saveSnapshot(session, path, progress));
+    return `Saved ${path} (${size}) at instruction ${machine.cpu.instructions}`;
+  };
+  const load = (path: string, progress: () => void) => {
+    if (isRecording()) throw new UserError("A recording cannot follow a jump to a snapshot. Start it with --restore");
+    prepareSnapshot(session, readSnapshotFile(path), progress)();
+    const where = `instruction ${machine.cpu.instructions}, ${target.places.name(machine.cpu.state.pc)}`;
+    return `Loaded ${path}: ${where}. GDB shows the old registers until "maint flush register-cache".`;
+  };
+  return {
+    title: "History",
+    commands: [
+      {
+        name: "snapshot save",
+        arguments: "FILE",
+        summary: "Put the whole machine in a file on the server's host",
+        examples: ["snapshot save booted.snapshot"],
+        run: (path) => showingProgress((progress) => save(path, progress)),
+      },
+      {
+        name: "snapshot load",
+        arguments: "FILE",
+        summary: "Replace the machine with a saved one; history starts again there",
+        run: (path) => showingProgress((progress) => load(path, progress)),
+      },
+    ],
+  };
+}
+
+/** Call it after the media are attached, and before the boot is planned. */
+export function startFrom(session: Session, { snapshot, recording, outlivesRecording }: StartingPoint): void {
+  if (snapshot) session.resume = prepareSnapshot(session, snapshot);
+  if (!recording) return;
+  session.resume = prepareReplay(session, recording);
+  const announce = () => session.log.info("The recording has ended, and the machine is halted there");
+  if (outlivesRecording) session.debugger.history.timeline.on("recording-end", announce);
+  else endWithRecording(session, recording);
+}
+
+/** Call it before power-on. */
+export function addHistory(session: Session, { budget, record: path }: HistoryOptions): void {
+  const { machine, rom, debugger: target } = session;
+  const { history } = target;
+  if (budget !== undefined) history.budget = budget;
+  const isRecording = path === undefined ? () => false : record(session, path);
+  target.commands.add(snapshotCommands(session, isRecording));
+  session.onPowerOn(() => {
+    if (budget !== undefined) history.start();
+    // What the old program did cannot be repeated with the new one in the ROM's hands.
+    const { refreshPlan } = rom;
+    rom.refreshPlan = () => {
+      const { plan } = rom;
+      refreshPlan();
+      if (rom.plan !== plan) machine.once("reset", () => history.startOver());
+    };
+  });
+}

@@ -1,0 +1,140 @@
+// Records a session's run in a file, or makes a session follow one. A replay needs no other file, and writes to none.
+import { BLOCK_SIZE } from "../history/disks.ts";
+import { FrameWriter, reading } from "../history/files/container.ts";
+import { Recorder, type Recording, readRecording } from "../history/files/recording.ts";
+import type { SavedMedium } from "../history/files/snapshot.ts";
+import { cpuFromFile } from "../history/files/state.ts";
+import { check, isFields } from "../history/files/values.ts";
+import { MEDIA_INPUT } from "../history/history.ts";
+import { CPU_INPUT, type Entry } from "../history/timeline.ts";
+import { fileError, readInputFile } from "../host/input-file.ts";
+import { Overlay } from "../host/media/overlay.ts";
+import type { Image } from "../machine/media/medium.ts";
+import { UserError } from "../machine/user-error.ts";
+import type { Session } from "./session.ts";
+import { builtInDisk, checkedState, checkSameBoard, findSaved, framesOf, install } from "./snapshots.ts";
+
+/** The most of a run that is lost if the process is killed. */
+const FLUSH_MS = 250;
+const FAILED = 1;
+
+/** Call it before power-on, where the recording starts. Returns the function that tells whether it is still going on. */
+export function record(session: Session, path: string): () => boolean {
+  const { history } = session.debugger;
+  const writer = new FrameWriter(path, "recording");
+  let recorder: Recorder | undefined;
+  let timer: NodeJS.Timeout | undefined;
+  let isOpen = true;
+  let hasFailed = false;
+
+  const close = () => {
+    clearInterval(timer);
+    if (isOpen) (recorder ?? writer).close();
+    isOpen = false;
+  };
+  const flush = (status?: number) => {
+    try {
+      if (isOpen) recorder?.flush(status);
+    } catch (error) {
+      if (!(error instanceof UserError)) throw error;
+      session.log.error(`${error.message}. The recording ends here`);
+      hasFailed = true;
+      close();
+    }
+  };
+  const finish = (status?: number) => {
+    history.timeline.pinDown();
+    flush(status);
+    close();
+  };
+
+  session.onPowerOn(() => {
+    const builtIn = history.disks.list.filter((disk) => disk.isBuiltIn).map((disk) => ({ disk }));
+    for (const frame of framesOf(session, builtIn)) writer.write(frame);
+    recorder = new Recorder(history, writer, () => queueMicrotask(flush));
+    recorder.flush();
+    writer.publish();
+    timer = setInterval(flush, FLUSH_MS).unref();
+    // A replay could not follow a program that was rebuilt on the way.
+    session.rom.refreshPlan = () => {};
+  });
+  history.onBreak = (reason) => {
+    if (isOpen) session.log.warn(`${reason}, so the recording ends here`);
+    finish();
+  };
+  session.onClose(() => {
+    finish(session.ending?.cause === "guest" ? session.ending.status : undefined);
+    if (hasFailed) throw new UserError(`${path} is incomplete`);
+  });
+  return () => isOpen;
+}
+
+export function readRecordingFile(path: string): Recording {
+  const file = readInputFile(path);
+  return reading(file, "recording", () => readRecording(file));
+}
+
+/** What the recorded run never looked at reads as zeros. */
+function recordedImage(session: Session, { path, size, writeProtected, blocks }: SavedMedium): Image {
+  const overlay = new Overlay({
+    read(offset, into) {
+      into.fill(0);
+      for (let start = offset - (offset % BLOCK_SIZE); start < offset + into.length; start += BLOCK_SIZE) {
+        const piece = blocks
+          .get(start / BLOCK_SIZE)
+          ?.subarray(Math.max(offset - start, 0), offset + into.length - start);
+        if (piece) into.set(piece, Math.max(start - offset, 0));
+      }
+    },
+    write() {},
+  });
+  session.onClose(() => overlay.close());
+  return { name: path, size, writeProtected, read: overlay.read.bind(overlay), write: overlay.write.bind(overlay) };
+}
+
+/** The two inputs that could do more harm than to lead the machine astray. */
+function checkedEntry({ machine }: Session, { media }: Recording, entry: Entry): Entry {
+  const { name, argument, instructions } = entry;
+  if (name === CPU_INPUT) return { ...entry, argument: { ...cpuFromFile(argument, machine), instructions } };
+  if (name === MEDIA_INPUT) {
+    check(isFields(argument) && machine.soc.media.slots.includes(argument.slot as string), "a card in no slot");
+    if (argument.medium !== null) findSaved(media, argument.medium);
+  }
+  return entry;
+}
+
+/** Checks that a recording fits the session, and returns the function that starts it. */
+export function prepareReplay(session: Session, recording: Recording): () => void {
+  const { machine, rom } = session;
+  const { history } = session.debugger;
+  const { timeline, disks } = history;
+  checkSameBoard(session, recording);
+  const given = disks.list.find((disk) => !disk.isBuiltIn)?.medium;
+  if (given) throw fileError(recording, "a recording holds what it needs of its media", `Leave out ${given.path}`);
+  const { state, entries, chips } = reading(recording, "recording", () => ({
+    state: checkedState(session, recording, (saved) => saved),
+    entries: recording.entries.map((entry) => checkedEntry(session, recording, entry)),
+    chips: recording.media
+      .filter((saved) => saved.isBuiltIn)
+      .map((saved) => [builtInDisk(session, saved), saved] as const),
+  }));
+  return () => {
+    for (const [disk, { blocks }] of chips) disk.replaceChanges(blocks);
+    for (const saved of recording.media) {
+      if (!saved.isBuiltIn) disks.of(machine.soc.media.add(saved.kind, recordedImage(session, saved))).hasNoFile = true;
+    }
+    install(session, recording, state);
+    rom.refreshPlan = () => {};
+    timeline.follow(entries, recording.end ?? timeline.position);
+  };
+}
+
+/** For a replay that no debugger can attach to: it ends as the recorded run did. */
+export function endWithRecording(session: Session, { status = 0 }: Recording): void {
+  const { timeline } = session.debugger.history;
+  timeline.on("diverged", () => {
+    const message = "The replay has left the recording. Use the release of gr8 that made it";
+    session.end({ status: FAILED, cause: "error", message });
+  });
+  timeline.on("recording-end", () => session.end({ status, cause: "guest", message: "The recording has ended" }));
+}
