@@ -1,14 +1,17 @@
 // The display back end's registers (manual 6.2): mode, colour key, cursor, write-back, output colour and tables.
 // Silicon leaves most of them undefined at reset; here they start at zero.
 import { bit, bits, defineBlock, type FieldSpecs, register, registerArray, repeat } from "../kit/index.ts";
-import { LAYER_COUNT, layerRegisters } from "./layer-registers.ts";
+import { LAYER_COUNT, type LayerNumber, layerRegisters } from "./layer-registers.ts";
+
+const UNMODELLED = { unmodelled: true } as const;
+export const KEY_RULES = { INSIDE: 2, OUTSIDE: 3 } as const;
 
 const KEY_RULE = {
   values: {
     0: "ALWAYS",
     1: "ALWAYS_ALIAS",
-    2: ["INSIDE", "Between the minimum and the maximum"],
-    3: ["OUTSIDE", "Below the minimum or above the maximum"],
+    [KEY_RULES.INSIDE]: ["INSIDE", "Between the minimum and the maximum"],
+    [KEY_RULES.OUTSIDE]: ["OUTSIDE", "Below the minimum or above the maximum"],
   },
 } as const;
 
@@ -69,14 +72,14 @@ export const debeBlock = defineBlock({
   name: "DEBE",
   description: "Display engine back end: blends four layers and a cursor",
   size: 0x10000,
-  level: "registers only",
+  level: "functional",
   registers: {
     DEBE_MODCTL_REG: register(0x800, "Mode", {
       LINE_SEL: bit(29, "Whether interlaced output begins with the top or the bottom line"),
       ITLMOD_EN: bit(28, "Sends alternate lines in each field"),
       HWC_EN: bit(16, "Shows the cursor, above every layer"),
-      ...repeat(LAYER_COUNT, (n) => [`LAY${n}_EN`, bit(8 + n, `Shows layer ${n}`)]),
-      DFLK_EN: bit(4, "Softens the flicker of interlaced output"),
+      ...repeat(LAYER_COUNT, (n) => [`LAY${n as LayerNumber}_EN`, bit(8 + n, `Shows layer ${n}`)]),
+      DFLK_EN: bit(4, "Softens the flicker of interlaced output", UNMODELLED),
       START_CTL: bit(1, "Runs the output; holds it in reset while clear"),
       DEBE_EN: bit(0, "Runs the block"),
     }),
@@ -126,8 +129,8 @@ export const debeBlock = defineBlock({
       WB_FMT: bit(12, "Component order in a stored word", { values: { 0: "ARGB", 1: "BGRA" } }),
       WB_EFLAG: bit(9, "A write-back failed"),
       WB_STATUS: bit(8, "A write-back has yet to finish"),
-      WB_WOC: bit(1, "Sends frames to memory alone, and none to the timing controller"),
-      WB_EN: bit(0, "Stores the next frame in memory", { access: "self-clearing" }),
+      WB_WOC: bit(1, "Sends frames to memory alone, and none to the timing controller", UNMODELLED),
+      WB_EN: bit(0, "Stores the next frame in memory", { unmodelled: true, access: "self-clearing" }),
     }),
     DEBE_WBADD_REG: register(0x8f4, "Write-back buffer", {
       WB_ADD: bits(31, 0, "Where the frame is stored, counted in words"),

@@ -1,9 +1,19 @@
 // The display front end's registers (manual 6.1): input planes, formats, colour conversion and write-back.
-import { bit, bits, defineBlock, register, registerArray } from "../kit/index.ts";
+import { bit, bits, defineBlock, namesOf, register, registerArray } from "../kit/index.ts";
 import { scalerRegisters } from "./scaler-registers.ts";
 
+const UNMODELLED = { unmodelled: true } as const;
 const READ_ONLY = { access: "read-only" } as const;
 const BYTE_ORDER = { values: { 0: "P3P2P1P0", 1: "P0P1P2P3" } };
+
+export const INPUT_MODES = {
+  PLANAR: 0,
+  INTERLEAVED: 1,
+  UV_COMBINED: 2,
+  TILED_PLANAR: 4,
+  TILED_UV_COMBINED: 6,
+} as const;
+export const INPUT_FORMATS = { YUV444: 0, YUV422: 1, YUV420: 2, YUV411: 3, CSI_RGB: 4, RGB: 5 } as const;
 
 const three = (name: string, stride = 4) => ({ name, indices: 3, stride });
 
@@ -21,7 +31,7 @@ export const defeBlock = defineBlock({
   name: "DEFE",
   description: "Display engine front end: scaler and colour space converter",
   size: 0x20000,
-  level: "registers only",
+  level: "functional",
   registers: {
     DEFE_EN_REG: register(0x00, "Enable", {
       EN: bit(0, "Clocks the block. Setting it resets the frame control and interrupt enables"),
@@ -30,8 +40,8 @@ export const defeBlock = defineBlock({
       COEF_ACCESS_CTRL: bit(23, "Hands the filter tables to the CPU"),
       FRM_START: bit(16, "Processes frames while set; holds the pipeline in reset while clear"),
       OUT_CTRL: bit(11, "Whether the back end gets the result", { values: { 0: "TO_DEBE", 1: "NOT_TO_DEBE" } }),
-      WB_EN: bit(2, "Stores the next frame in memory", { access: "self-clearing" }),
-      COEF_RDY_EN: bit(1, "Applies the new filter tables at the next frame", { access: "self-clearing" }),
+      WB_EN: bit(2, "Stores the next frame in memory", { unmodelled: true, access: "self-clearing" }),
+      COEF_RDY_EN: bit(1, "Marks the filter tables as complete", { access: "self-clearing" }),
       REG_RDY_EN: bit(0, "Applies the new settings at the next frame", { access: "self-clearing" }),
     }),
     DEFE_BYPASS_REG: register(0x08, "Bypass", { CSC_BYPASS_EN: bit(1, "Skips colour conversion") }),
@@ -46,7 +56,11 @@ export const defeBlock = defineBlock({
       TRIG_LINE: bits(12, 0, "The line at which it fires"),
     }),
     DEFE_BUF_ADDR_REG: registerArray(0x20, three("DEFE_BUF_ADDR%s_REG"), "Start of an input plane", {
-      BUF_ADDR: bits(31, 0, "Where in DRAM the picture begins; when tiled, within its top-left tile"),
+      BUF_ADDR: bits(
+        31,
+        0,
+        "Where in DRAM the picture begins; when tiled, the start of its first line in the first tile",
+      ),
     }),
     DEFE_FIELD_CTRL_REG: register(0x2c, "Order of interlaced fields", {
       FIELD_LOOP_MOD: bit(12, "What repeats after the sequence", { values: { 0: "LAST_FIELD", 1: "FULL_FRAME" } }),
@@ -68,19 +82,13 @@ export const defeBlock = defineBlock({
     }),
     DEFE_INPUT_FMT_REG: register(0x4c, "Source format", {
       BYTE_SEQ: bit(16, "Order of the bytes in a word", BYTE_ORDER),
-      SCAN_MOD: bit(12, "How the source is scanned", { values: { 0: "PROGRESSIVE", 1: "INTERLACED" } }),
-      DATA_MOD: bits(10, 8, "How the components lie in memory", {
-        values: { 0: "PLANAR", 1: "INTERLEAVED", 2: "UV_COMBINED", 4: "TILED_PLANAR", 6: "TILED_UV_COMBINED" },
+      SCAN_MOD: bit(12, "How the source is scanned", {
+        unmodelled: true,
+        values: { 0: "PROGRESSIVE", 1: "INTERLACED" },
       }),
-      DATA_FMT: bits(6, 4, "Colour space and subsampling", {
-        values: {
-          0: "YUV444",
-          1: "YUV422",
-          2: "YUV420",
-          3: "YUV411",
-          4: "CSI_RGB",
-          5: ["RGB", "RGB888 when planar, ARGB8888 when interleaved"],
-        },
+      DATA_MOD: bits(10, 8, "How the components lie in memory", { values: namesOf(INPUT_MODES) }),
+      DATA_FMT: bits(6, 4, "Colour space and subsampling. Interleaved RGB has a fourth, unused byte", {
+        values: namesOf(INPUT_FORMATS),
       }),
       DATA_PS: bits(1, 0, "Component order, named for interleaved YUV422 from the lowest byte", {
         values: {
@@ -115,8 +123,8 @@ export const defeBlock = defineBlock({
       }),
     }),
     DEFE_INT_EN_REG: register(0x60, "Which events interrupt", {
-      REG_LOAD_EN: bit(10, "New settings being applied"),
-      LINE_EN: bit(9, "Reaching TRIG_LINE"),
+      REG_LOAD_EN: bit(10, "New settings being applied", UNMODELLED),
+      LINE_EN: bit(9, "Reaching TRIG_LINE", UNMODELLED),
       WB_EN: bit(7, "The end of a write-back"),
     }),
     DEFE_INT_STATUS_REG: register(0x64, "Pending events", {

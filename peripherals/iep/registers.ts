@@ -1,6 +1,7 @@
 // The image enhancement processor's registers (manual 6.4): dynamic range control (DRC), histogram and de-flicker.
 import { bit, bits, defineBlock, register, registerArray, repeat } from "../kit/index.ts";
 
+const UNMODELLED = { unmodelled: true } as const;
 const SELF_CLEARING = { access: "self-clearing" } as const;
 
 const words = (name: string, indices: number) => ({ name: `${name}%s`, indices, stride: 4 });
@@ -25,14 +26,15 @@ const entries = (name: string, count: number, width: number) =>
 
 export const iepBlock = defineBlock({
   name: "IEP",
-  description: "Image enhancement processor, between the display back end and the timing controller",
+  description:
+    "Image enhancement processor, between the display back end and the timing controller; pixels pass through unchanged",
   size: 0x10000,
   level: "registers only",
   registers: {
     IMGEHC_GNECTL_REG: register(0x00, "Mode", {
-      BIST_EN: bit(31, "Runs the memory self-test"),
+      BIST_EN: bit(31, "Runs the memory self-test", UNMODELLED),
       MOD: bits(9, 8, "What the block does", { values: { 0: "OUTPUT_FIFO", 1: "DE_FLICKER", 2: "DRC" } }),
-      EN: bit(0, "Runs the block; otherwise pixels pass it by"),
+      EN: bit(0, "Runs the block; otherwise pixels pass it by", UNMODELLED),
     }),
     IMGEHC_DRCSIZE_REG: register(0x04, "Picture size", {
       DRC_HEIGHT: bits(27, 16, "Lines, less one"),
@@ -73,7 +75,7 @@ export const iepBlock = defineBlock({
       WB_FIELD: bit(24, "The field stored when de-flickering", { values: { 0: "TOP", 1: "BOTTOM" } }),
       WB_FMT: bit(16, "Order of the stored components", { values: { 0: "ARGB", 1: "BGRA" } }),
       WB_WOC: bit(8, "Keeps frames from the timing controller, so that they only go to memory"),
-      WB_EN: bit(0, "Stores one frame", SELF_CLEARING),
+      WB_EN: bit(0, "Stores one frame", { ...SELF_CLEARING, ...UNMODELLED }),
     }),
     IMGEHC_WBADD_REG: register(0x28, "Write-back buffer", { WB_ADD: bits(31, 0, "Its byte address") }),
     IMGEHC_WBLINEWIDTH_REG: register(0x2c, "Write-back stride", {

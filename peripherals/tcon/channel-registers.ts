@@ -1,7 +1,10 @@
 // The timing controller's two channels (manual 6.3.3.8 to 6.3.3.29): TCON0 drives a panel, TCON1 the TV encoder.
-import { bit, bits, register, repeat } from "../kit/index.ts";
+import { bit, bits, namesOf, register, repeat } from "../kit/index.ts";
 
+const UNMODELLED = { unmodelled: true } as const;
 const CONTROL_PINS = 4;
+
+export const PANEL_SOURCES = { DE_CH1: 0, DE_CH2: 1, DMA_RGB565: 2, TEST: 3 } as const;
 
 const SYNC_WIDTHS = {
   HSPW: bits(25, 16, "Clocks of horizontal sync, less one"),
@@ -33,15 +36,16 @@ export const panelRegisters = {
   TCON0_CTL_REG: register(0x40, "Panel channel control", {
     TCON0_EN: bit(31, "Runs the channel, from the next vertical blanking"),
     TCON0_IF: bits(25, 24, "Kind of panel", {
+      unmodelled: true,
       values: { 0: ["HV", "Sync and data-enable signals"], 1: ["CPU", "8080 bus"], 2: "TTL" },
     }),
     TCON0_RG_SWAP: bit(23, "Exchanges red and blue"),
     TCON0_TEST_VALUE: bit(22, "What the test source sends", { values: { 0: "ZEROS", 1: "ONES" } }),
     TCON0_FIFO1_RST: bit(21, "A pulse longer than one dot clock empties the pixel FIFO"),
-    TCON0_INTERLACE_EN: bit(20, "Scans in two fields"),
+    TCON0_INTERLACE_EN: bit(20, "Scans in two fields", UNMODELLED),
     TCON0_STATE_DELAY: bits(8, 4, "Lines of blanking before the display engine is started"),
     TCON0_SRC_SEL: bits(1, 0, "Where pixels come from, as of the next vertical blanking", {
-      values: { 0: "DE_CH1", 1: "DE_CH2", 2: "DMA_RGB565", 3: "TEST" },
+      values: namesOf(PANEL_SOURCES),
     }),
   }),
   TCON0_DCLK_REG: register(0x44, "Dot clock", {

@@ -2,6 +2,7 @@
 import { bit, bits, defineBlock, register, registerArray } from "../kit/index.ts";
 import { panelRegisters, tvRegisters } from "./channel-registers.ts";
 
+const UNMODELLED = { unmodelled: true } as const;
 const FLAG = { access: "write-0-to-clear" } as const;
 const DEPTH = { values: { 0: "BITS_6", 1: "BITS_5" } };
 
@@ -23,7 +24,7 @@ export const tconBlock = defineBlock({
   name: "TCON",
   description: "Timing controller for LCD panels and the TV encoder",
   size: 0x1000,
-  level: "registers only",
+  level: "functional",
   registers: {
     TCON_GCTL_REG: register(0x00, "Global control", {
       TCON_EN: bit(31, "Runs the block; clearing it returns both channels to idle"),
@@ -59,6 +60,7 @@ export const tconBlock = defineBlock({
       seeds([0, 1, 2]),
       "Dither seed along a line, for red, green or blue",
       {
+        UNUSED: bits(31, 25, "Drivers write a whole word of seed"),
         PIXEL_SEED_VALUE: bits(24, 0, "Any value but zero"),
       },
     ),
@@ -67,6 +69,7 @@ export const tconBlock = defineBlock({
       seeds([3, 4, 5]),
       "Dither seed down the frame, for red, green or blue",
       {
+        UNUSED: bits(31, 13, "Drivers write a whole word of seed"),
         LINE_SEED_VALUE: bits(12, 0, "Any value but zero"),
       },
     ),
@@ -103,7 +106,7 @@ export const tconBlock = defineBlock({
       MUX_SRC0: bits(3, 0, "1 when the TV encoder is in use, else 0"),
     }),
     TCON1_FILL_CTL_REG: register(0x300, "Fill control", {
-      TCON1_FILL_EN: bit(31, "Replaces three spans of the TV output with fixed values"),
+      TCON1_FILL_EN: bit(31, "Replaces three spans of the TV output with fixed values", UNMODELLED),
     }),
     TCON1_FILL_BEGIN_REG: registerArray(0x304, fills("BEGIN"), "Start of a filled span", {
       FILL_BEGIN: bits(23, 0, "First position"),

@@ -1,11 +1,13 @@
 // The TV encoder's registers. The manual omits the block, so these are what U-Boot and Linux use, resetting to zero.
-import { bit, bits, defineBlock, namesOf, register, registerArray, repeat } from "../kit/index.ts";
+import { bit, bits, defineBlock, type FieldSpec, namesOf, register, registerArray, repeat } from "../kit/index.ts";
 
-export const DAC_COUNT = 4;
-export const TV_STANDARDS = { LINES_525: 0, LINES_625: 1 } as const;
+const TV_STANDARDS = { LINES_525: 0, LINES_625: 1 } as const;
 export const LOADS = { OPEN: 0, CONNECTED: 1, SHORTED: 3 } as const;
 
 const UNMODELLED = { unmodelled: true } as const;
+
+const perDac = <Name extends string>(name: Name, field: (dac: number) => FieldSpec) =>
+  repeat(4, (n) => [`DAC${n as 0 | 1 | 2 | 3}_${name}` as const, field(n)]);
 
 const chromaPair = (name: string, what: string) => ({
   [`CR_${name}`]: bits(15, 8, `${what} of red difference`),
@@ -19,7 +21,7 @@ export const tveBlock = defineBlock({
   level: "functional",
   registers: {
     TVE_EN_REG: register(0x000, "Enable, and routing to the DACs", {
-      ...repeat(DAC_COUNT, (n) => [`DAC${n}_MAP`, bits(n * 4 + 7, n * 4 + 4, `The signal on DAC ${n}; 0 for none`)]),
+      ...perDac("MAP", (n) => bits(n * 4 + 7, n * 4 + 4, `The signal on DAC ${n}; 0 for none`)),
       EN: bit(0, "Runs the encoder"),
     }),
     TVE_CFG0_REG: register(0x004, "Standard and signals", {
@@ -37,12 +39,12 @@ export const tveBlock = defineBlock({
       LUMA: bits(21, 20, "Luma swing"),
       CHROMA: bits(19, 18, "Chroma swing"),
       INTERNAL_DAC: bits(17, 16, "Termination; 3 is 37.5 ohms"),
-      ...repeat(DAC_COUNT, (n) => [`DAC${n}_EN`, bit(n, `Powers DAC ${n}`)]),
+      ...perDac("EN", (n) => bit(n, `Powers DAC ${n}`)),
     }),
     TVE_NOTCH_REG: register(
       0x00c,
       "Delays between the DACs",
-      repeat(DAC_COUNT, (n) => [`DAC${n}_DELAY`, bits(n * 3 + 2, n * 3, `4, less the samples by which DAC ${n} lags`)]),
+      perDac("DELAY", (n) => bits(n * 3 + 2, n * 3, `4, less the samples by which DAC ${n} lags`)),
     ),
     TVE_CHROMA_FREQ_REG: register(0x010, "Colour subcarrier", {
       CHROMA_FREQ: bits(31, 0, "Its frequency as a fraction of 27 MHz, times 2^32"),
@@ -62,7 +64,7 @@ export const tveBlock = defineBlock({
     TVE_DAC1_REG: register(
       0x024,
       "DAC amplitudes",
-      repeat(DAC_COUNT, (n) => [`DAC${n}_AMPLITUDE`, bits(n * 8 + 7, n * 8, `Full scale of DAC ${n}`)]),
+      perDac("AMPLITUDE", (n) => bits(n * 8 + 7, n * 8, `Full scale of DAC ${n}`)),
     ),
     TVE_DETECT_EN_REG: register(0x030, "Cable detection", {
       INT_EN: bits(19, 16, "Interrupts on a change, a bit for each DAC", UNMODELLED),
@@ -74,16 +76,13 @@ export const tveBlock = defineBlock({
     TVE_DETECT_STA_REG: register(
       0x038,
       "Cable status",
-      repeat(DAC_COUNT, (n) => [
-        `DAC${n}_LOAD`,
-        bits(n * 8 + 1, n * 8, `What is on DAC ${n}`, { values: namesOf(LOADS) }),
-      ]),
+      perDac("LOAD", (n) => bits(n * 8 + 1, n * 8, `What is on DAC ${n}`, { values: namesOf(LOADS) })),
       { access: "read-only" },
     ),
     TVE_DETECT_DEBOUNCE_REG: register(
       0x03c,
       "Cable debounce",
-      repeat(DAC_COUNT, (n) => [`DAC${n}_DEBOUNCE`, bits(n * 8 + 3, n * 8, `Readings of DAC ${n} that must agree`)]),
+      perDac("DEBOUNCE", (n) => bits(n * 8 + 3, n * 8, `Readings of DAC ${n} that must agree`)),
     ),
     TVE_CSC_REG: registerArray(
       0x040,

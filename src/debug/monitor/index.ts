@@ -2,6 +2,7 @@
 import type { Workbench } from "../workbench.ts";
 import { catchCommands } from "./catches.ts";
 import { controlCommands } from "./control.ts";
+import { displayCommands } from "./display.ts";
 import { historyCommands } from "./history.ts";
 import { memoryCommands } from "./memory.ts";
 import { nandCommands } from "./nand.ts";
@@ -26,5 +27,6 @@ export const MONITOR_GROUPS: readonly ((workbench: Workbench) => MonitorGroup)[]
   nandCommands,
   usbCommands,
   historyCommands,
+  displayCommands,
   statusCommands,
 ];

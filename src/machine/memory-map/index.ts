@@ -1,4 +1,5 @@
 // The GR8's physical memory map. It needs no running machine.
+import { ACCELERATORS } from "./accelerators.ts";
 import { DISPLAY } from "./display.ts";
 import { IO } from "./io.ts";
 import { MEDIA } from "./media.ts";
@@ -18,6 +19,7 @@ const GROUPS: readonly Readonly<Record<string, Placement>>[] = [
   STORAGE,
   NAND,
   DISPLAY,
+  ACCELERATORS,
   MEDIA,
   NETWORK,
   USB,

@@ -2,6 +2,7 @@
 import { attachParts } from "../board/parts.ts";
 import type { Board } from "../boards.ts";
 import type { Wiring } from "../wiring.ts";
+import { wireAccelerators } from "./accelerators.ts";
 import { wireAudio } from "./audio.ts";
 import { wireCamera } from "./camera.ts";
 import { wireDisplay } from "./display.ts";
@@ -20,7 +21,8 @@ export function wireGr8(wiring: Wiring, board: Board) {
   const spi = wireSpi(wiring, system, io.pio);
   const storage = wireStorage(wiring, board, { system, spi, ...io });
   const nand = wireNand(wiring, board, { system, pio: io.pio, media: storage.media });
-  const display = wireDisplay(wiring);
+  const display = wireDisplay(wiring, system);
+  wireAccelerators(wiring);
   const usb = wireUsb(wiring, board, { system, pins: io.pins, media: storage.media });
   const audio = wireAudio(wiring, system, io.pio);
   const camera = wireCamera(wiring, system, io.pio);

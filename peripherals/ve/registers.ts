@@ -1,0 +1,126 @@
+// The video engine's registers. The manual omits the block, so these are what Linux's cedrus uses for MPEG-2, H.264
+// and VP8, resetting to zero.
+import { bit, bits, defineBlock, register } from "../kit/index.ts";
+
+/** Values of the ACTION fields that decode a picture or a slice. The others only feed the bitstream parser. */
+export const MPEG_DECODE = [0xb, 0xd, 0xe, 0xf];
+export const H264_DECODE = [0x8, 0xa];
+
+const EVENT = { access: "write-1-to-clear" } as const;
+const READ_ONLY = { access: "read-only" } as const;
+
+const word = (offset: number, description: string) => register(offset, description, {});
+
+const events = (offset: number, decoder: string) =>
+  register(offset, `${decoder} status`, {
+    BUSY: bits(27, 8, "A bit for each stage that is at work", READ_ONLY),
+    ROTATED: bit(3, "A rotation ended", EVENT),
+    DATA_REQUEST: bit(2, "The bitstream ran out", EVENT),
+    ERROR: bit(1, "The job failed", EVENT),
+    SUCCESS: bit(0, "The job is done", EVENT),
+  });
+
+const trigger = (offset: number, decoder: string) =>
+  register(offset, `Starts the ${decoder} decoder`, {
+    OPTIONS: bits(31, 4, "The format, or the arguments of a parser action"),
+    ACTION: bits(3, 0, "What to do"),
+  });
+
+export const veBlock = defineBlock({
+  name: "VE",
+  description: "Video engine. It decodes nothing: each job ends in an error",
+  size: 0x1000,
+  level: "registers only",
+  registers: {
+    VE_MODE_REG: register(0x000, "Mode", {
+      OPTIONS: bits(31, 4, "Memory bus width and picture width"),
+      ENGINE: bits(3, 0, "The unit in use", { values: { 0: "MPEG", 1: "H264", 7: "NONE" } }),
+    }),
+    VE_BUF_CTRL_REG: word(0x050, "Whether working buffers are in SRAM or DRAM"),
+    VE_DBLK_DRAM_BUF_ADDR_REG: word(0x054, "Working buffer for deblocking"),
+    VE_INTRAPRED_DRAM_BUF_ADDR_REG: word(0x058, "Working buffer for intra prediction"),
+    VE_PRIMARY_CHROMA_BUF_LEN_REG: word(0x0c4, "Size of an untiled chroma plane"),
+    VE_PRIMARY_FB_LINE_STRIDE_REG: word(0x0c8, "Strides of untiled output"),
+    VE_CHROMA_BUF_LEN_REG: word(0x0e8, "Format and chroma size of the second output"),
+    VE_PRIMARY_OUT_FMT_REG: word(0x0ec, "Output format"),
+    VE_VERSION_REG: register(
+      0x0f0,
+      "Version",
+      { VERSION: bits(31, 16, "The chip's number", { reset: 0x1625 }) },
+      READ_ONLY,
+    ),
+
+    VE_MPEG_MP12HDR_REG: word(0x100, "Values from the picture header"),
+    VE_MPEG_PICCODEDSIZE_REG: word(0x108, "Picture size in macroblocks"),
+    VE_MPEG_PICBOUNDSIZE_REG: word(0x10c, "Picture size in pixels"),
+    VE_MPEG_MBADDR_REG: word(0x110, "The first macroblock to decode"),
+    VE_MPEG_CTRL_REG: register(0x114, "MPEG control", {
+      OPTIONS: bits(31, 6, "Stages to skip, caching and rotation"),
+      DATA_REQUEST_IRQ_EN: bit(5, "Interrupts when the bitstream runs out"),
+      ERROR_IRQ_EN: bit(4, "Interrupts on failure"),
+      SUCCESS_IRQ_EN: bit(3, "Interrupts on success"),
+    }),
+    VE_MPEG_TRIGGER_REG: trigger(0x118, "MPEG"),
+    VE_MPEG_STATUS_REG: events(0x11c, "MPEG"),
+    VE_MPEG_VLD_ADDR_REG: word(0x128, "MPEG bitstream: its address and flags"),
+    VE_MPEG_VLD_OFFSET_REG: word(0x12c, "MPEG bitstream: its first bit"),
+    VE_MPEG_VLD_LEN_REG: word(0x130, "MPEG bitstream: its length in bits"),
+    VE_MPEG_VLD_END_ADDR_REG: word(0x134, "MPEG bitstream: the end of its buffer"),
+    VE_MPEG_REC_LUMA_REG: word(0x148, "Luma of the decoded picture"),
+    VE_MPEG_REC_CHROMA_REG: word(0x14c, "Chroma of the decoded picture"),
+    VE_MPEG_FWD_REF_LUMA_REG: word(0x150, "Luma of the forward reference"),
+    VE_MPEG_FWD_REF_CHROMA_REG: word(0x154, "Chroma of the forward reference"),
+    VE_MPEG_BWD_REF_LUMA_REG: word(0x158, "Luma of the backward reference"),
+    VE_MPEG_BWD_REF_CHROMA_REG: word(0x15c, "Chroma of the backward reference"),
+    VE_MPEG_IQMINPUT_REG: word(0x180, "Loads one weight of a quantisation matrix"),
+    VE_MPEG_ERROR_REG: word(0x1c4, "Details of an MPEG error"),
+    VE_MPEG_CRTMBADDR_REG: word(0x1c8, "The macroblock that MPEG decoding reached"),
+    VE_MPEG_ROT_LUMA_REG: word(0x1cc, "Luma of the rotated picture"),
+    VE_MPEG_ROT_CHROMA_REG: word(0x1d0, "Chroma of the rotated picture"),
+
+    VE_H264_SPS_REG: word(0x200, "Values from the sequence parameter set"),
+    VE_H264_PPS_REG: word(0x204, "Values from the picture parameter set"),
+    VE_H264_SHS_REG: word(0x208, "Values from the slice header"),
+    VE_H264_SHS2_REG: word(0x20c, "Reference counts and deblocking, from the slice header"),
+    VE_H264_SHS_WP_REG: word(0x210, "Scales of weighted prediction"),
+    VE_VP8_PPS_REG: word(0x214, "Values from a VP8 frame header"),
+    VE_VP8_QP_INDEX_DELTA_REG: word(0x218, "VP8 quantiser adjustments"),
+    VE_H264_SHS_QP_REG: word(0x21c, "H.264 quantisers, or where VP8's partition sizes lie"),
+    VE_H264_CTRL_REG: register(0x220, "H.264 and VP8 control", {
+      OPTIONS: bits(31, 3, "Bit 29 picks VP8"),
+      DATA_REQUEST_IRQ_EN: bit(2, "Interrupts when the bitstream runs out"),
+      ERROR_IRQ_EN: bit(1, "Interrupts on failure"),
+      SUCCESS_IRQ_EN: bit(0, "Interrupts on success"),
+    }),
+    VE_H264_TRIGGER_REG: trigger(0x224, "H.264 and VP8"),
+    VE_H264_STATUS_REG: events(0x228, "H.264 and VP8"),
+    VE_H264_CUR_MB_NUM_REG: word(0x22c, "The macroblock that H.264 decoding reached"),
+    VE_H264_VLD_ADDR_REG: word(0x230, "H.264 or VP8 bitstream: its address and flags"),
+    VE_H264_VLD_OFFSET_REG: word(0x234, "H.264 or VP8 bitstream: its first bit"),
+    VE_H264_VLD_LEN_REG: word(0x238, "H.264 or VP8 bitstream: its length in bits"),
+    VE_H264_VLD_END_REG: word(0x23c, "H.264 or VP8 bitstream: the end of its buffer"),
+    VE_H264_SDROT_CTRL_REG: word(0x240, "Scaling and rotation of the second output"),
+    VE_H264_OUTPUT_FRAME_IDX_REG: word(0x24c, "The slot of the decoded picture"),
+    VE_H264_EXTRA_BUFFER1_REG: word(0x250, "An H.264 working buffer, or VP8's probabilities"),
+    VE_H264_EXTRA_BUFFER2_REG: word(0x254, "An H.264 working buffer, or the length of VP8's first partition"),
+    VE_VP8_FSIZE_REG: word(0x258, "VP8 frame size in macroblocks"),
+    VE_VP8_PICSIZE_REG: word(0x25c, "VP8 frame size in pixels"),
+    VE_H264_MB_ADDR_REG: word(0x260, "The first macroblock of a slice"),
+    VE_VP8_REC_LUMA_REG: word(0x2ac, "Luma of the decoded VP8 frame"),
+    VE_VP8_FWD_LUMA_REG: word(0x2b0, "Luma of the last frame"),
+    VE_VP8_BWD_LUMA_REG: word(0x2b4, "Luma of the golden frame"),
+    VE_H264_ERROR_CASE_REG: word(0x2b8, "Details of an H.264 or VP8 error"),
+    VE_VP8_REC_CHROMA_REG: word(0x2d0, "Chroma of the decoded VP8 frame"),
+    VE_VP8_FWD_CHROMA_REG: word(0x2d4, "Chroma of the last frame"),
+    VE_VP8_BWD_CHROMA_REG: word(0x2d8, "Chroma of the golden frame"),
+    VE_H264_BASIC_BITS_REG: word(0x2dc, "The bits that the parser last took"),
+    VE_SRAM_PORT_OFFSET_REG: word(0x2e0, "Position in the decoder's tables"),
+    VE_SRAM_PORT_DATA_REG: word(0x2e4, "Loads a word of the decoder's tables"),
+    VE_VP8_ALT_LUMA_REG: word(0x2e8, "Luma of the alternate frame"),
+    VE_VP8_ALT_CHROMA_REG: word(0x2ec, "Chroma of the alternate frame"),
+    VE_VP8_SEGMENT_FEAT_MB_LV0_REG: word(0x2f0, "Quantiser of each VP8 segment"),
+    VE_VP8_SEGMENT_FEAT_MB_LV1_REG: word(0x2f4, "Loop filter level of each VP8 segment"),
+    VE_VP8_REF_LF_DELTA_REG: word(0x2f8, "Loop filter adjustments by reference"),
+    VE_VP8_MODE_LF_DELTA_REG: word(0x2fc, "Loop filter adjustments by prediction mode"),
+  },
+});

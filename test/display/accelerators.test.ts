@@ -1,0 +1,42 @@
+// What Linux's drivers leave untried of the video engine and the GPU.
+import { beforeEach, expect, test } from "vitest";
+import { SECOND } from "../peripherals/bench.ts";
+import { DisplayBench } from "./bench.ts";
+
+const bench = new DisplayBench();
+beforeEach(() => bench.startOver());
+
+test.each([
+  ["an H.264 slice", 8, 2],
+  ["a VP8 frame", 10, 2],
+  ["skipping bits", 3, 0],
+])("the video engine, after %s", (_, ACTION, status) => {
+  bench.write("VE.VE_H264_CTRL_REG", 7);
+  bench.write("VE.VE_H264_TRIGGER_REG", { ACTION });
+  bench.advance(SECOND);
+  expect([bench.read("VE.VE_H264_STATUS_REG"), bench.interrupt("VE")]).toEqual([status, status !== 0]);
+  bench.write("VE.VE_H264_STATUS_REG", 7);
+  expect(bench.interrupt("VE")).toBe(false);
+});
+
+test("a reset abandons a GPU job", () => {
+  bench.write("MALI.MALI_PP_CMD", { START_RENDERING: 1 });
+  expect(bench.read("MALI.MALI_PP_STATUS.RENDERING_ACTIVE")).toBe(1);
+  bench.write("MALI.MALI_PP_CMD", { SOFT_RESET: 1 });
+  bench.advance(SECOND);
+  expect([bench.read("MALI.MALI_PP_STATUS"), bench.read("MALI.MALI_PP_INT_RAWSTAT")]).toEqual([0, 1 << 12]);
+});
+
+test("the GPU's power unit interrupts for each change but the one that leaves nothing on", () => {
+  bench.write("MALI.MALI_PMU_INT_MASK", 1);
+  const change = (register, domains) => {
+    bench.write("MALI.MALI_PMU_INT_CLEAR", 1);
+    bench.write(`MALI.MALI_PMU_POWER_${register}`, domains);
+    return [bench.read("MALI.MALI_PMU_STATUS"), bench.interrupt("MALI_PMU")];
+  };
+  expect([change("DOWN", 4), change("DOWN", 3), change("UP", 2)]).toEqual([
+    [4, true],
+    [7, false],
+    [5, true],
+  ]);
+});
