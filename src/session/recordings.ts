@@ -12,7 +12,15 @@ import { Overlay } from "../host/media/overlay.ts";
 import type { Image } from "../machine/media/medium.ts";
 import { UserError } from "../machine/user-error.ts";
 import type { Session } from "./session.ts";
-import { builtInDisk, checkedState, checkSameBoard, findSaved, framesOf, install } from "./snapshots.ts";
+import {
+  builtInDisk,
+  checkedState,
+  checkSameBoard,
+  checkSameSources,
+  findSaved,
+  framesOf,
+  install,
+} from "./snapshots.ts";
 
 /** The most of a run that is lost if the process is killed. */
 const FLUSH_MS = 250;
@@ -119,6 +127,7 @@ export function prepareReplay(session: Session, recording: Recording): () => voi
       .map((saved) => [builtInDisk(session, saved), saved] as const),
   }));
   return () => {
+    checkSameSources(session, recording);
     for (const [disk, { blocks }] of chips) disk.replaceChanges(blocks);
     for (const saved of recording.media) {
       if (!saved.isBuiltIn) disks.of(machine.soc.media.add(saved.kind, recordedImage(session, saved))).hasNoFile = true;

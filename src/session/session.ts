@@ -2,6 +2,7 @@
 // The command line and a library caller both add features to it, then start it.
 import { BootRom } from "../boot/rom.ts";
 import { Debugger, SymbolTable } from "../debug/index.ts";
+import type { InputFile } from "../host/input-file.ts";
 import type { Log } from "../host/log.ts";
 import { RunLoop, type Speed } from "../host/run-loop.ts";
 import { SerialLine } from "../host/serial/line.ts";
@@ -39,6 +40,8 @@ export class Session {
   stdioTaken = false;
   /** The path of the program's ELF, if it is one. */
   elf: string | undefined;
+  /** By option, the files that the guest hears or sees as it runs. A snapshot or recording needs the same ones. */
+  readonly sources = new Map<string, InputFile>();
   /** Told that the guest has ended. True keeps the session, as for a debugger that may run the guest again. */
   outlivesGuest: (status: number) => boolean = () => false;
   /** Takes the place of power-on, as a snapshot does. Set it before the boot is planned. */

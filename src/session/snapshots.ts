@@ -1,4 +1,5 @@
 // Saves a session's machine in a file, and puts one back. Nothing changes until the whole file has been checked.
+import { createHash } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import { MEDIA_KINDS } from "../boot/media/index.ts";
 import { PAGE_SIZE } from "../cpu/layout.ts";
@@ -20,10 +21,26 @@ type Progress = () => void;
 
 const FITTED = "media/fitted";
 
+function hashesOf(sources: Session["sources"]): Record<string, string> {
+  const hash = (bytes: Buffer) => createHash("sha256").update(bytes).digest("hex");
+  return Object.fromEntries(Array.from(sources, ([option, { bytes }]) => [option, hash(bytes)]));
+}
+
+/** Call it last, since these files are given after the snapshot is. */
+export function checkSameSources({ sources }: Session, snapshot: Snapshot): void {
+  const [here, there] = [hashesOf(sources), snapshot.sources];
+  const option = Object.keys({ ...here, ...there }).find((key) => here[key] !== there[key]);
+  if (option === undefined) return;
+  if (!(option in there)) throw fileError(snapshot, `made without ${option}`, "Leave that out");
+  const cause = `made with ${option in here ? "another" : "a"} file as ${printable(option)}`;
+  throw fileError(snapshot, cause, "Give the same file again");
+}
+
 /** The machine's frames, with these of its media. */
-export function framesOf({ machine, rom }: Session, media: Parameters<typeof snapshotFrames>[2]) {
+export function framesOf({ machine, rom, sources }: Session, media: Parameters<typeof snapshotFrames>[2]) {
   const semihosting = machine.cpu.hooks.supervisorCall !== undefined;
-  return snapshotFrames(machine, { plan: rom.plan, bootsFromMedia: rom.media.length > 0, semihosting }, media);
+  const booting = { plan: rom.plan, bootsFromMedia: rom.media.length > 0 };
+  return snapshotFrames(machine, { ...booting, semihosting, sources: hashesOf(sources) }, media);
 }
 
 /** Returns the file's size. */
@@ -103,7 +120,8 @@ export function checkedState(
   return { ...state, parts: { ...state.parts, [FITTED]: Object.fromEntries(fitted) } };
 }
 
-export function checkSameBoard({ machine: { board } }: Session, snapshot: Snapshot): void {
+export function checkSameBoard(session: Session, snapshot: Snapshot): void {
+  const { board } = session.machine;
   if (isDeepStrictEqual(portable(board), portable(snapshot.board))) return;
   const cause = `made on the board ${printable(snapshot.board.name)}, which differs from this ${board.name}`;
   throw fileError(snapshot, cause, "Start gr8 with it, and without --board");
@@ -138,6 +156,7 @@ export function prepareSnapshot(session: Session, snapshot: Snapshot, progress: 
     return checkedState(session, snapshot, (saved) => disks[snapshot.media.indexOf(saved)]!.medium);
   });
   return () => {
+    checkSameSources(session, snapshot);
     history.timeline.cut("A snapshot was loaded at a moment in the past");
     history.startOver(() => {
       for (const [index, disk] of disks.entries()) disk.replaceChanges(snapshot.media[index]!.blocks);

@@ -31,6 +31,8 @@ export interface Surroundings {
   readonly plan: BootPlan;
   readonly bootsFromMedia: boolean;
   readonly semihosting: boolean;
+  /** By option, a hash of each file that the guest hears or sees. */
+  readonly sources: Fields;
 }
 
 export interface Snapshot extends Surroundings {
@@ -130,8 +132,8 @@ export function readSnapshot(frames: Iterator<Frame, undefined>, name: string): 
     check(frame, "no end, as if cut short");
     return frame;
   };
-  const { type, board, plan, state, bootsFromMedia, semihosting } = next();
-  check(type === "machine", "no machine");
+  const { type, board, plan, state, bootsFromMedia, semihosting, sources = {} } = next();
+  check(type === "machine" && isFields(sources), "no machine");
   const contents = { ram: new Map(), media: [] };
   const boot: Uint8Array[] = [];
   for (let frame = next(); frame.type !== "saved"; frame = next()) {
@@ -144,6 +146,7 @@ export function readSnapshot(frames: Iterator<Frame, undefined>, name: string): 
     plan: planFromFile(plan, Buffer.concat(boot), name),
     bootsFromMedia: bootsFromMedia === true,
     semihosting: semihosting === true,
+    sources,
     state,
     ...contents,
   };
