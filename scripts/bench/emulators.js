@@ -69,10 +69,10 @@ export const emulators = {
     name: "gr8",
     run: (elf) => startGr8("run", elf, "--semihosting"),
     serve: (elf) => startGr8("serve", elf, "--semihosting", "--gdb", "0"),
-    bootLinux(initrd) {
+    bootLinux(initrd, ...args) {
       const { kernel, dtbs } = guests.linux();
       const files = ["--kernel", kernel, "--dtb", dtbs["chip-pro"], "--initrd", initrd];
-      return atShell(startGr8("run", ...files, "--append", KERNEL_COMMAND_LINE));
+      return atShell(startGr8("run", ...files, "--append", KERNEL_COMMAND_LINE, ...args));
     },
   },
   qemu: {

@@ -7,6 +7,7 @@
 // `peakMegabytes` and an `answer` that must be the same on every run of both emulators.
 import { bareMetal } from "./suites/bare-metal.js";
 import { gdb } from "./suites/gdb.js";
+import { history } from "./suites/history.js";
 import { linux, linuxMemory } from "./suites/linux.js";
 import { startUp } from "./suites/start-up.js";
 import { trace, traceMemory } from "./suites/trace.js";
@@ -17,6 +18,7 @@ export const suites = {
   linux,
   "linux-memory": linuxMemory,
   gdb,
+  history,
   trace,
   "trace-memory": traceMemory,
 };
