@@ -10,7 +10,7 @@ import { Peer } from "../../src/host/network/peer.ts";
 import { NetworkSocket } from "../../src/host/network/socket.ts";
 import { FUZZ_TIMEOUT, fuzzing } from "../gdbstub/fuzzing.ts";
 import { pattern } from "../peripherals/dma-bench.ts";
-import { startGr8, temporaryFolder } from "../support/cli.ts";
+import { runGr8, startGr8, temporaryFolder } from "../support/cli.ts";
 import { compileFirmware } from "../support/firmware.ts";
 import { connectTo, framed, onFrame } from "./peer.ts";
 
@@ -108,11 +108,11 @@ const ECHO = `
     }
   }`;
 
-test("gr8 connects to a peer, and a burst larger than every queue comes back whole", async () => {
-  const path = join(temporaryFolder(), "net");
+test("a burst larger than every queue comes back whole, and the run replays with no peer", async () => {
+  const [path, recording] = ["net", "recording"].map((name) => join(temporaryFolder(), name));
   const server = createServer().listen({ path });
   onTestFinished(() => void server.close());
-  const gr8 = startGr8(["run", compileFirmware(ECHO), "--net", `connect:${path}`]);
+  const gr8 = startGr8(["run", compileFirmware(ECHO), "--net", `connect:${path}`, "--record", recording, "--digest"]);
   const [socket] = await once(server, "connection");
   await gr8.waitFor("ready");
   const frames = Array.from({ length: 200 }, (_, index) => pattern(400 + index));
@@ -121,4 +121,9 @@ test("gr8 connects to a peer, and a burst larger than every queue comes back who
   socket.on("error", () => {}).write(Buffer.concat([pattern(0), pattern(9000), ...frames].map(framed)));
   await until(() => echoes.length === frames.length);
   expect(echoes.every((echo, index) => echo.equals(frames[index]))).toBe(true);
+
+  await gr8.stop("SIGTERM");
+  const again = await runGr8(["run", "--replay", recording, "--speed", "max", "--digest"]);
+  const [first, second] = [gr8, again].map(({ stderr }) => /digest (\w+)/.exec(stderr)[1]);
+  expect(second).toBe(first);
 });
