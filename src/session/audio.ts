@@ -12,7 +12,9 @@ export type AudioFiles = ReadonlyMap<JackName, string>;
 export function attachAudio(session: Session, inputs: AudioFiles, outputs: AudioFiles): void {
   const { machine, loop, log } = session;
   for (const [jack, path] of inputs) {
-    const source = readWav(readInputFile(path));
+    const file = readInputFile(path);
+    const source = readWav(file);
+    session.sources.set(`--audio-in for ${jack}`, file);
     if (source.isCutShort) log.warn(`${path} is shorter than its header says. Its ${source.frames} frames are used`);
     if (source.channels > SIDES) log.warn(`${path} has ${source.channels} channels. The first two are used`);
     machine.soc.audio[jack].source = source;

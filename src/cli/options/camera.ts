@@ -6,9 +6,11 @@ import { single, text } from "./values.ts";
 export const camera = optionGroup({
   title: "Audio, camera and network",
   options: { camera: single("camera", "FILE: the PNG that the camera sees; default colour bars", text) },
-  async apply({ machine }, { camera: path }) {
+  async apply({ machine, sources }, { camera: path }) {
     if (path === undefined) return;
     const { readPng } = await import("../../host/camera/png.ts");
-    machine.soc.camera.scene = readPng(readInputFile(path));
+    const file = readInputFile(path);
+    machine.soc.camera.scene = readPng(file);
+    sources.set("--camera", file);
   },
 });
