@@ -51,13 +51,23 @@ export const hdmiBlock = defineBlock({
     HDMI_INPUT_SYNC_REG: register(0x300, "Input options", { INPUT_SYNC: bit(27, "Follows the timing controller") }),
     HDMI_DDC_CTRL_REG: register(0x500, "Control of the monitor's I2C bus", {
       ENABLE: bit(31, "Runs the bus"),
-      START_CMD: bit(30, "Starts a transfer", { access: "self-clearing", ...UNMODELLED }),
+      START_CMD: bit(30, "Starts a transfer", { access: "self-clearing" }),
       FIFO_DIR: bit(8, "Its direction", { values: { 0: "READ", 1: "WRITE" } }),
       RESET: bit(0, "Resets the bus", { access: "self-clearing" }),
     }),
     HDMI_DDC_ADDR_REG: register(0x504, "Segment, offset and address of a transfer", {}),
     HDMI_DDC_INT_MASK_REG: register(0x508, "Which bus events interrupt", {}),
-    HDMI_DDC_INT_STATUS_REG: register(0x50c, "Pending bus events", {}, { access: "write-1-to-clear" }),
+    HDMI_DDC_INT_STATUS_REG: register(
+      0x50c,
+      "Pending bus events",
+      {
+        OTHER: bits(7, 3, "Lost arbitration, and the FIFO's requests and faults"),
+        ACK_ERROR: bit(2, "Nobody answered"),
+        BUS_ERROR: bit(1, "The lines misbehaved"),
+        TRANSFER_COMPLETE: bit(0, "A transfer is done"),
+      },
+      { access: "write-1-to-clear" },
+    ),
     HDMI_DDC_FIFO_CTRL_REG: register(0x510, "Bus FIFO control", {
       CLEAR: bit(31, "Empties it", { access: "self-clearing" }),
       THRESHOLDS: bits(7, 0, "Request levels, for receiving and for sending"),

@@ -103,6 +103,8 @@ test("cable detection finds a television on the first DAC, and nothing on HDMI",
   bench.write("TVE.TVE_DETECT_EN_REG", 0xf);
   bench.write("HDMI.HDMI_CTRL_REG", { ENABLE: 1 });
   expect([bench.read("TVE.TVE_DETECT_STA_REG"), bench.read("HDMI.HDMI_HPD_REG")]).toEqual([1, 0]);
+  bench.write("HDMI.HDMI_DDC_CTRL_REG", { ENABLE: 1, START_CMD: 1 });
+  expect([bench.read("HDMI.HDMI_DDC_INT_STATUS_REG.ACK_ERROR"), bench.diagnostics]).toEqual([1, []]);
 });
 
 test("the IEP passes pixels through, and says so", () => {

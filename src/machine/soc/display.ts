@@ -1,6 +1,7 @@
 // Wires the display pipeline: front end, back end, timing controller and encoders.
 import { Debe } from "../../../peripherals/debe/debe.ts";
 import { Defe } from "../../../peripherals/defe/defe.ts";
+import { Hdmi } from "../../../peripherals/hdmi/hdmi.ts";
 import { type Output, outputOf } from "../../../peripherals/tcon/output.ts";
 import { Tcon } from "../../../peripherals/tcon/tcon.ts";
 import { Tve } from "../../../peripherals/tve/tve.ts";
@@ -38,9 +39,9 @@ export function wireDisplay(wiring: Wiring, { clocks }: System) {
     frontEnd: (remark) => defe.picture(remark),
   });
   const tve = new Tve(wiring.block(DISPLAY.TVE));
-  // These two only hold their registers, and report the bits that would make them do more.
+  new Hdmi(wiring.block(DISPLAY.HDMI));
+  // It only holds its registers, which report the bits that would make it do more.
   const iep = wiring.block(DISPLAY.IEP);
-  wiring.block(DISPLAY.HDMI);
 
   return {
     /** What the panel or television shows, valid until the machine next runs. Changes nothing. Throws NoPicture. */
