@@ -1,7 +1,7 @@
 // The high-speed USB host controller: its commands, interrupts and root port, which it hands to OHCI for slower devices.
 import type { BlockContext, DmaPort, Line, Timer } from "../kit/index.ts";
 import { FRAME, MICROFRAME, type UsbPort } from "../usb/bus.ts";
-import { FrameCounter } from "../usb/frames.ts";
+import { FrameCounter, wakeBy } from "../usb/frames.ts";
 import { follows } from "../usb/schedule.ts";
 import { QueueWalk } from "./queues.ts";
 import { type ehciBlock, LineStatus } from "./registers.ts";
@@ -148,9 +148,7 @@ export class Ehci {
   private update(): void {
     const { USBSTS, USBINTR } = this.regs;
     this.wires.irq((USBSTS.peek() & USBINTR.value) !== 0);
-    const due = this.nextMicroframe();
-    if (due === Number.POSITIVE_INFINITY) this.timer.cancel();
-    else this.timer.at(Math.max(due, this.state.busFree));
+    wakeBy(this.timer, Math.max(this.nextMicroframe(), this.state.busFree));
   }
 
   private nextMicroframe(): number {

@@ -42,6 +42,7 @@ export type Retire = (address: number, delay: number) => number;
 export class ListWalk {
   /** Nanoseconds of bus time. */
   spent = 0;
+  private readonly retired = new Set<number>();
 
   constructor(
     private readonly memory: DmaPort,
@@ -74,8 +75,9 @@ export class ListWalk {
 
   /** Works on an endpoint's first transfer. True if that ended. */
   private serve(endpoint: Descriptor, mostPackets: number): boolean {
-    // Retiring a transfer turns its link round, so a queue that loops ends at a null pointer.
     const head = endpoint.pointer(Endpoint.HEAD);
+    // Retiring a transfer turns its link round, so a loop that takes more than a frame ends at a null pointer.
+    if (this.retired.has(head)) throw looping("queue of transfers");
     const transfer = new Descriptor(this.memory, "A transfer descriptor", head, DESCRIPTOR_WORDS);
     const token = ENDPOINT_TOKENS[endpoint.get(Endpoint.TOKEN)] ?? TRANSFER_TOKENS[transfer.get(Transfer.TOKEN)];
     if (!token) throw new BadSchedule("A transfer descriptor has the reserved PID code", "Use SETUP, OUT or IN");
@@ -106,6 +108,7 @@ export class ListWalk {
       endpoint.set(Endpoint.TOGGLE, transfer.get(Transfer.TOGGLE));
       endpoint.set(Endpoint.HALTED, Number(hasFailed));
       endpoint.store(Endpoint.HEAD.word);
+      this.retired.add(head);
       transfer.words[Transfer.NEXT.word] = this.retire(head, hasFailed ? 0 : transfer.get(Transfer.DELAY));
     }
     transfer.store(0, Transfer.NEXT.word);

@@ -1,7 +1,7 @@
 // The full- and low-speed USB host controller: its frames, done queue and interrupts.
 import type { BlockContext, ClockSignal, DmaPort, Line, Timer } from "../kit/index.ts";
 import { FRAME, type UsbPort } from "../usb/bus.ts";
-import { FrameCounter } from "../usb/frames.ts";
+import { FrameCounter, wakeBy } from "../usb/frames.ts";
 import { Descriptor, follows } from "../usb/schedule.ts";
 import { ListWalk } from "./lists.ts";
 import { BusState, type ohciBlock } from "./registers.ts";
@@ -148,8 +148,8 @@ export class Ohci {
     const isOperational = HcControl.HostControllerFunctionalState.value === BusState.OPERATIONAL;
     frames.isRunning = isOperational && !state.dead && this.wires.clock.hz > 0;
     this.wires.irq(enabled.MasterInterruptEnable.isSet && (HcInterruptStatus.peek() & enabled.value) !== 0);
-    if (frames.isRunning && this.hasWork()) timer.at(Math.max(frames.next(), state.busFree));
-    else if (frames.isRunning && enabled.FrameNumberOverflow.isSet) timer.at(frames.next(FRAME_NUMBERS / 2));
+    if (this.hasWork()) wakeBy(timer, Math.max(frames.next(), state.busFree));
+    else if (enabled.FrameNumberOverflow.isSet) wakeBy(timer, frames.next(FRAME_NUMBERS / 2));
     else timer.cancel();
   }
 

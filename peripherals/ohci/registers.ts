@@ -69,7 +69,7 @@ export const ohciBlock = defineBlock({
     HcHCCA: register(0x18, "The area that driver and controller share", {
       HCCA: bits(31, 8, "Its address, in units of 256 bytes"),
     }),
-    HcPeriodCurrentED: pointer(0x1c, "PCED", "The periodic endpoint being served", "read-only"),
+    HcPeriodCurrentED: pointer(0x1c, "PCED", "The periodic endpoint being served"),
     HcControlHeadED: pointer(0x20, "CHED", "The first control endpoint"),
     HcControlCurrentED: pointer(0x24, "CCED", "The control endpoint to serve next"),
     HcBulkHeadED: pointer(0x28, "BHED", "The first bulk endpoint"),

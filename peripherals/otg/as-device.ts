@@ -81,6 +81,10 @@ export class AsDevice implements UsbDevice {
     return endpoint.receive(packet) ? this.answer("ack", "INTRRX", number) : "silent";
   }
 
+  fate(number: number) {
+    return this.endpoints[number]?.fate ?? "read";
+  }
+
   private refuseRequest(): Refusal | undefined {
     const { CSR0 } = this.control.regs;
     if (!CSR0.SENDSTALL.isSet) return CSR0.RXPKTRDY.isSet ? "nak" : undefined;

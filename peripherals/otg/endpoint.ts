@@ -7,7 +7,6 @@ const SMALLEST_FIFO = 8;
 const LARGEST_FIFO = 4096;
 
 export class Endpoint {
-  readonly file: RegisterFile<typeof endpointBank.registers>;
   readonly regs;
   private readonly fifos;
 
@@ -16,12 +15,16 @@ export class Endpoint {
     readonly number: number,
     private readonly isHost: () => boolean,
   ) {
-    this.file = new RegisterFile(context, endpointBank);
-    this.regs = this.file.regs;
-    this.fifos = context.state("fifos", () => ({ sending: [] as number[], received: [] as number[] }));
+    // The window through which these are written has reported any missing feature already.
+    const report = { ...context.report, notModelled() {} };
+    this.regs = new RegisterFile({ ...context, report }, endpointBank).regs;
+    this.fifos = context.state("fifos", () => ({ sending: [] as number[], received: [] as number[], wasFlushed: false }));
     const { CSR0, H_CSR0, TXCSR, H_TXCSR, RXCSR, H_RXCSR, RXCOUNT } = this.regs;
     RXCOUNT.COUNT.computed(() => this.fifos.received.length);
     for (const { FLUSHFIFO } of [CSR0, H_CSR0, TXCSR, H_TXCSR]) FLUSHFIFO.onSet(() => this.dropSending());
+    RXCSR.FLUSHFIFO.onSet(() => {
+      this.fifos.wasFlushed ||= this.fifos.received.length > 0;
+    });
     for (const { FLUSHFIFO } of [CSR0, H_CSR0, RXCSR, H_RXCSR]) FLUSHFIFO.onSet(() => this.dropReceived());
     for (const { FIFONOTEMPTY, TXPKTRDY } of [TXCSR, H_TXCSR]) FIFONOTEMPTY.computed(() => TXPKTRDY.isSet);
     for (const { FIFOFULL, RXPKTRDY } of [RXCSR, H_RXCSR]) FIFOFULL.computed(() => RXPKTRDY.isSet);
@@ -53,6 +56,12 @@ export class Endpoint {
   /** The next packet to send. A load that is larger than a packet is split. */
   get outgoing(): Uint8Array {
     return Uint8Array.from(this.fifos.sending.slice(0, this.packetSize("TX")));
+  }
+
+  /** What became of the last packet that it received. */
+  get fate() {
+    if (this.receiveReady.isSet) return "waiting";
+    return this.fifos.wasFlushed ? "flushed" : "read";
   }
 
   peekFifo(size: number): number {
@@ -94,7 +103,7 @@ export class Endpoint {
   /** False, with nothing done, if the packet is too large. */
   receive(packet: Uint8Array): boolean {
     if (packet.length > Math.min(this.packetSize("RX"), this.fifoSize("RX"))) return false;
-    this.fifos.received = Array.from(packet);
+    Object.assign(this.fifos, { received: Array.from(packet), wasFlushed: false });
     this.regs.RXCOUNT.value = packet.length;
     this.receiveReady.isSet = true;
     return true;

@@ -1,7 +1,7 @@
 // The USB OTG controller: its role and session, its interrupts, and the window onto each endpoint's registers.
 import type { BlockContext, Line, Register, Timer } from "../kit/index.ts";
 import { FRAME, negotiate, type Speed, UsbPort } from "../usb/bus.ts";
-import { FrameCounter } from "../usb/frames.ts";
+import { FrameCounter, wakeBy } from "../usb/frames.ts";
 import type { OtgPhy } from "../usb-phy/phy.ts";
 import { AsDevice } from "./as-device.ts";
 import { AsHost } from "./as-host.ts";
@@ -172,10 +172,9 @@ export class Otg {
     this.wires.irq(pending !== 0);
     this.refreshWindow();
     frames.isRunning = isDriving || this.upstream.device !== undefined;
-    if (frames.isRunning && INTRUSBE.SOF.isSet) timers.frame.at(frames.next());
+    if (INTRUSBE.SOF.isSet) wakeBy(timers.frame, frames.next());
     else timers.frame.cancel();
-    const delay = isDriving && !this.state.isPutOff ? this.host.delay(this.speed) : Number.POSITIVE_INFINITY;
-    if (delay === Number.POSITIVE_INFINITY) timers.packet.cancel();
-    else timers.packet.at(Math.min(timers.packet.deadline, this.context.now() + delay));
+    if (isDriving && !this.state.isPutOff) wakeBy(timers.packet, this.context.now() + this.host.delay(this.speed));
+    else timers.packet.cancel();
   }
 }

@@ -17,6 +17,8 @@ export interface UsbDevice {
   setup(packet: Uint8Array): "ack" | Refusal;
   in(endpoint: number): Uint8Array | Refusal;
   out(endpoint: number, packet: Uint8Array): "ack" | Refusal;
+  /** For a device whose packets wait in a FIFO, what became of the last one that an OUT endpoint accepted. */
+  fate?(endpoint: number): "waiting" | "read" | "flushed";
 }
 
 /** A place where a device may be. A restore changes `device` unannounced, so never keep it. */

@@ -30,7 +30,10 @@ const unplugged = () => ({
   /** Configurations are surveyed from the last down, so that the first is left if none has a serial port. */
   unsurveyed: 0,
   configuration: 0,
+  isConfigured: false,
   serial: null as SerialFunction | null,
+  /** Bytes of input that the gadget has accepted, but its driver has yet to read. */
+  unread: 0,
 });
 
 export class Computer {
@@ -50,14 +53,15 @@ export class Computer {
 
   /** A few words on how far it has got. */
   get status(): string {
-    const { step, speed, serial } = this.state;
+    const { step, speed, isConfigured } = this.state;
     if (step === "open") return `serial port open at ${speed} speed`;
-    if (step === "done") return serial ? "the gadget refused to be set up" : "the gadget has no serial port";
+    if (step === "done") return isConfigured ? "the gadget has no serial port" : "the gadget refused to be set up";
     return step === "absent" ? "no gadget" : "enumerating";
   }
 
   private wake(): void {
     const { state, timer } = this;
+    this.settleInput();
     if (!this.port.device) {
       if (state.step !== "absent") Object.assign(state, unplugged());
       timer.cancel();
@@ -65,6 +69,17 @@ export class Computer {
       state.step = "reset";
       timer.after(DEBOUNCE);
     } else if (!timer.pending && state.step !== "done") timer.after(this.packetTime);
+  }
+
+  /**
+   * Input leaves the queue only once the guest has read it, as for a UART. Linux flushes the FIFO whenever it has run
+   * out of buffers, which would lose what was typed before the port was opened, or faster than it is read.
+   */
+  private settleInput(): void {
+    const { state } = this;
+    const fate = state.serial && state.unread > 0 ? this.port.device?.fate?.(state.serial.out) : undefined;
+    if (fate === "flushed") state.unread = 0;
+    if (fate === "read") for (; state.unread > 0; state.unread--) this.line.consume();
   }
 
   private get packetTime(): number {
@@ -95,11 +110,10 @@ export class Computer {
     const output = this.transact("in", serial.in);
     if (typeof output !== "string") for (const byte of output) line.transmit(byte);
     // A short packet ends a transfer, so the gadget never waits for more.
-    const length = Math.min(line.waiting, serial.packetSize - 1);
+    const length = this.state.unread > 0 ? 0 : Math.min(line.waiting, serial.packetSize - 1);
     const input = Uint8Array.from({ length }, (_, depth) => line.peek(depth));
-    const isTaken = length > 0 && typeof this.transact("out", serial.out, input) !== "string";
-    if (isTaken) for (const _ of input) line.consume();
-    if (isTaken || typeof output !== "string") this.timer.after(this.packetTime);
+    if (length > 0 && typeof this.transact("out", serial.out, input) !== "string") this.state.unread = length;
+    if (typeof output !== "string") this.timer.after(this.packetTime);
   }
 
   private request(step: Step): Partial<Setup> & Pick<Setup, "request"> {
@@ -165,6 +179,7 @@ export class Computer {
       state.serial = findSerialFunction(reply);
       return state.serial || --state.unsurveyed === 0 ? "configure" : "survey";
     }
+    state.isConfigured = true;
     if (!state.serial) return "done";
     return state.serial.control === null ? "open" : "coding";
   }

@@ -1,5 +1,14 @@
 // A count of frames or microframes that is worked out when asked for, so that an idle bus needs no timer.
-import type { PartContext } from "../kit/index.ts";
+import type { PartContext, Timer } from "../kit/index.ts";
+
+/**
+ * Makes sure that a timer fires by this time, or stops it for Infinity. It is never put off, or a guest that kept
+ * writing to the controller across each frame's start would starve it.
+ */
+export function wakeBy(timer: Timer, time: number): void {
+  if (time === Number.POSITIVE_INFINITY) timer.cancel();
+  else if (time < timer.deadline) timer.at(time);
+}
 
 export class FrameCounter {
   private readonly state;

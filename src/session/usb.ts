@@ -7,5 +7,5 @@ import type { Session } from "./session.ts";
 export function attachUsbCable({ machine, loop }: Session): SerialLine {
   const { sockets, serial } = machine.soc.usb;
   sockets[OTG_PORT].fit("cable");
-  return new SerialLine("USB", serial, loop);
+  return new SerialLine("USB serial", serial, loop);
 }
