@@ -18,7 +18,11 @@ export class Endpoint {
     // The window through which these are written has reported any missing feature already.
     const report = { ...context.report, notModelled() {} };
     this.regs = new RegisterFile({ ...context, report }, endpointBank).regs;
-    this.fifos = context.state("fifos", () => ({ sending: [] as number[], received: [] as number[], wasFlushed: false }));
+    this.fifos = context.state("fifos", () => ({
+      sending: [] as number[],
+      received: [] as number[],
+      wasFlushed: false,
+    }));
     const { CSR0, H_CSR0, TXCSR, H_TXCSR, RXCSR, H_RXCSR, RXCOUNT } = this.regs;
     RXCOUNT.COUNT.computed(() => this.fifos.received.length);
     for (const { FLUSHFIFO } of [CSR0, H_CSR0, TXCSR, H_TXCSR]) FLUSHFIFO.onSet(() => this.dropSending());

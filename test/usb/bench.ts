@@ -29,6 +29,7 @@ export class UsbBench extends Bench {
     });
     this.machine.soc.system.leaveAsBootloader(1);
     this.write("CCM.AHB_GATING_REG0", -1);
+    this.write("INTC.INTC_EN_REG1", -1);
     this.write("CCM.USBPHY_CFG_REG", 0x343);
     this.write("USBPMU.HCI_ICR", { ULPI_BYPASS_EN: 1 });
     this.advance(10 * MILLISECOND);

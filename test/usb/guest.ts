@@ -1,7 +1,11 @@
 // What the tests with real guests share: a disk with a file system, and a GDB that only sends monitor commands.
 import { createHash } from "node:crypto";
+import { once } from "node:events";
 import { mkdirSync, writeFileSync } from "node:fs";
+import { connect } from "node:net";
 import { join } from "node:path";
+import { expect } from "vitest";
+import { cleanUp } from "../support/cleanup.ts";
 import { temporaryFolder } from "../support/cli.ts";
 import { attachGdb } from "../support/gdb.ts";
 import { runTool } from "../support/guests.ts";
@@ -9,6 +13,10 @@ import { runTool } from "../support/guests.ts";
 /** It fills many transfer descriptors, and ends in the middle of a sector. */
 export const CONTENT = createHash("shake128", { outputLength: 150_001 }).update("usb").digest();
 export const CONTENT_MD5 = createHash("md5").update(CONTENT).digest("hex");
+
+/** The PHY's driver waits for the PMIC's, which tells it of VBUS. */
+export const OTG_MODULES = `i2c-mv64xxx axp20x-regulator axp20x_adc axp20x_usb_power phy-sun4i-usb sunxi usb_f_acm
+  g_serial usb-storage sd_mod`.split(/\s+/);
 
 /** An ext2 image that holds CONTENT as /content. */
 export function makeDisk() {
@@ -35,4 +43,23 @@ export async function monitorOf(gr8) {
 
 export function usbWarnings(gr8) {
   return gr8.stderr.split("\n").filter((line) => /(warning|error): (EHCI|OHCI|OTG|USB)|0x01c1[34]/.test(line));
+}
+
+/** Waits, for up to ten seconds of guest time, until a shell command succeeds. */
+export async function waitInGuest(gr8, condition) {
+  const pause = "usleep 50000; test $((i++)) = 200 && echo gave up && break";
+  expect(await gr8.command(`i=0; until ${condition}; do ${pause}; done 2>/dev/null`), condition).toBe("");
+}
+
+/** A client of `--serial usb=tcp:0`. `receiveUntil` returns all that has come, once that satisfies it. */
+export function connectToGadget(gr8) {
+  const socket = connect(Number(/USB serial is on 127.0.0.1:(\d+)/.exec(gr8.stderr)[1]), "127.0.0.1");
+  const pieces = [];
+  socket.on("error", () => {}).on("data", (bytes) => pieces.push(bytes));
+  cleanUp(() => socket.destroy());
+  const receiveUntil = async (isEnough) => {
+    while (!isEnough(Buffer.concat(pieces))) await once(socket, "data");
+    return Buffer.concat(pieces);
+  };
+  return { socket, receiveUntil };
 }

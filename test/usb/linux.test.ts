@@ -1,14 +1,22 @@
 // Debian's USB drivers on both ports of the evaluation board, with things plugged in from real GDB. One boot serves all.
-import { once } from "node:events";
-import { connect } from "node:net";
 import { beforeAll, describe, expect, test } from "vitest";
-import { cleanUp } from "../support/cleanup.ts";
 import { runTool } from "../support/guests.ts";
 import { bootLinux } from "../support/linux.ts";
-import { CONTENT, CONTENT_MD5, makeDisk, monitorOf, usbWarnings } from "./guest.ts";
+import {
+  CONTENT,
+  CONTENT_MD5,
+  connectToGadget,
+  makeDisk,
+  monitorOf,
+  OTG_MODULES,
+  usbWarnings,
+  waitInGuest,
+} from "./guest.ts";
 
-const MODULES = `i2c-mv64xxx axp20x-regulator axp20x_adc axp20x_usb_power phy-sun4i-usb ehci-platform ohci-platform
-  sunxi usb_f_acm g_serial usb-storage sd_mod crc32c_generic ext4 evdev usbhid hid-generic`.split(/\s+/);
+const MODULES = [
+  ...OTG_MODULES,
+  ..."ehci-platform ohci-platform crc32c_generic ext4 evdev usbhid hid-generic".split(" "),
+];
 const [KEY_A, KEY_LEFTSHIFT, KEY_F5] = [30, 42, 63];
 
 let gr8;
@@ -19,18 +27,17 @@ beforeAll(async () => {
   disk = makeDisk();
   // Real time, or the idle guest would race through days between a test's steps.
   const args = ["--usb-storage", disk, "--serial", "usb=tcp:0", "--gdb", "0", "--speed", "real"];
-  gr8 = await bootLinux({ board: "gr8-evb", load: MODULES, append: "quiet usb-storage.delay_use=0", args });
+  gr8 = await bootLinux({ board: "gr8-evb", load: MODULES, append: "quiet", args });
+  await gr8.command("echo 0 > /sys/module/usb_storage/parameters/delay_use");
   monitor = await monitorOf(gr8);
 });
 
-const until = (condition) =>
-  gr8.command(`i=0; until ${condition}; do usleep 50000; test $((i++)) = 200 && echo gave up && break; done 2>/dev/null`).then((output) => expect(output, condition).toBe(""));
-const speedOf = (product) =>
-  gr8.command(`cat $(dirname $(grep -l '${product}' /sys/bus/usb/devices/*/product))/speed`);
+const until = (condition) => waitInGuest(gr8, condition);
+const speedOf = (product) => gr8.command(`cat $(dirname $(grep -l '${product}' /sys/bus/usb/devices/*/product))/speed`);
 
 /** Reads the disk's file, copies it under a new name, and unplugs the disk. The copy must then be in the image. */
 async function useDisk(port, speed, copy) {
-  await until("mount -t ext4 /dev/sda /mnt");
+  await until("test -e /dev/sda && mount -t ext4 /dev/sda /mnt");
   expect(await speedOf("USB disk")).toBe(speed);
   expect(await gr8.command(`md5sum /mnt/content; cp /mnt/content /mnt/${copy}; umount /mnt`)).toContain(CONTENT_MD5);
   await monitor(`usb unplug ${port}`);
@@ -63,12 +70,17 @@ describe("the host port", () => {
 
   test("a keyboard is handed over to OHCI, and delivers keys", () => useKeyboard(1));
 
-  test("with the keyboard at rest, the controllers leave memory alone", async () => {
-    await gr8.command("usleep 100000");
-    await monitor("trace on *HCI*");
-    await gr8.command("usleep 200000");
-    // The driver's watchdog still looks in.
-    expect(await monitor("trace last 1000", "trace off")).toMatch(/after \d records?|after no/);
+  test("with the keyboard at rest, OHCI runs no frames", async () => {
+    const traffic = async (...commands) => {
+      await monitor("trace on master=OHCI", ...commands);
+      await gr8.command("usleep 200000");
+      return Number(/after (\d+) record/.exec(await monitor("trace off"))[1]);
+    };
+    await gr8.command("exec 3< /dev/input/event0; usleep 100000");
+    // Each look by the driver's watchdog posts the frame number.
+    expect(await traffic()).toBeLessThan(10);
+    expect(await traffic("usb key shift")).toBeGreaterThan(50);
+    await gr8.command("exec 3<&-");
   });
 
   test("EHCI has the port back once the keyboard has gone, and without its driver OHCI takes the disk", async () => {
@@ -81,32 +93,14 @@ describe("the host port", () => {
 });
 
 describe("the OTG port", () => {
-  let socket;
-  let received = Buffer.alloc(0);
-  const receive = async (length) => {
-    while (received.length < length) await once(socket, "data");
-    const bytes = received.subarray(0, length);
-    received = received.subarray(length);
-    return bytes;
-  };
-
-  beforeAll(() => {
-    socket = connect(Number(/USB serial is on 127.0.0.1:(\d+)/.exec(gr8.stderr)[1]), "127.0.0.1");
-    socket.on("error", () => {}).on("data", (bytes) => (received = Buffer.concat([received, bytes])));
-    cleanUp(() => socket.destroy());
-  });
-
-  const openGadget = async () => {
+  test("the serial gadget carries every byte, both ways", async () => {
+    const { socket, receiveUntil } = connectToGadget(gr8);
     await until("grep -q configured /sys/class/udc/*/state");
     await gr8.command("exec 4<> /dev/ttyGS0; stty raw -echo <&4");
-  };
-
-  test("the serial gadget carries every byte, both ways", async () => {
-    await openGadget();
     expect(await monitor("usb")).toMatch(/USB0 +OTG +cable +serial port open at high speed/);
     socket.write(CONTENT);
     await gr8.command(`head -c ${CONTENT.length} <&4 > /tmp/received; cat /tmp/received >&4`);
-    expect((await receive(CONTENT.length)).equals(CONTENT)).toBe(true);
+    expect((await receiveUntil(({ length }) => length >= CONTENT.length)).equals(CONTENT)).toBe(true);
     await gr8.command("exec 4<&-");
   });
 
@@ -121,14 +115,13 @@ describe("the OTG port", () => {
 
   test("the cable makes it a device again, and input waits for the port to be opened", async () => {
     await monitor("usb unplug 0", "usb cable");
-    socket.write("early\n");
+    connectToGadget(gr8).socket.write("early\n");
     await until("grep -q configured /sys/class/udc/*/state");
-    expect(await gr8.command("usleep 50000; head -n 1 /dev/ttyGS0")).toBe("early");
+    expect(await gr8.command("usleep 200000; head -n 1 /dev/ttyGS0")).toBe("early");
   });
 });
 
 test("neither the drivers nor the models had anything to complain of", async () => {
-  console.log(await gr8.command("dmesg | grep -iE 'usb|hci|sd |sda|gadget'"), gr8.stderr);
   expect(await gr8.command("dmesg | grep -iE '(usb|hci|sda).*(error|fail|timeout|reset |died)|WARNING'")).toBe("");
   expect(usbWarnings(gr8)).toEqual([]);
 });

@@ -41,7 +41,9 @@ test("a debugger's look at a FIFO takes nothing from it", () => {
   bench.startOtgHost();
   sendSetup(GET_DEVICE_DESCRIPTOR);
   requestPacket();
-  expect([bench.peek("OTG.FIFO0"), bench.peek("OTG.FIFO0"), bench.read("OTG.RXCOUNT")]).toEqual([0x2000112, 0x2000112, 18]);
+  expect([bench.peek("OTG.FIFO0"), bench.peek("OTG.FIFO0"), bench.read("OTG.RXCOUNT")]).toEqual([
+    0x2000112, 0x2000112, 18,
+  ]);
   expect([bench.read("OTG.FIFO0", 1), bench.read("OTG.FIFO0", 2), bench.read("OTG.RXCOUNT")]).toEqual([18, 1, 15]);
   expect([bench.isIdle, bench.diagnostics]).toEqual([true, []]);
 });
@@ -60,7 +62,10 @@ test("as a host it tells a refusal from silence", () => {
 test("overfilling or overdrawing a FIFO is reported", () => {
   for (let word = 0; word <= 16; word++) bench.write("OTG.FIFO0", word);
   bench.read("OTG.FIFO1");
-  expect(bench.diagnostics.map((line) => line.split(":")[0])).toEqual(["fifo-overrun OTG/EP0", "fifo-underrun OTG/EP1"]);
+  expect(bench.diagnostics.map((line) => line.split(":")[0])).toEqual([
+    "fifo-overrun OTG/EP0",
+    "fifo-underrun OTG/EP1",
+  ]);
 });
 
 test("the computer waits for a slow gadget with no timer, and gives up on one that refuses", () => {

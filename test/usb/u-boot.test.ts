@@ -18,7 +18,7 @@ beforeAll(async () => {
 });
 
 test("it reads a file from the disk", async () => {
-  expect(await gr8.command("usb storage")).toMatch(/Vendor: gr8 .*Prod: USB disk[^]*\(8192 x 512\)/);
+  expect(await gr8.command("usb storage")).toMatch(/Vendor: gr8 .*Prod: USB disk.*\(8192 x 512\)/s);
   await gr8.command("ext2load usb 0 42000000 content");
   expect(await gr8.command("crc32 42000000 $filesize")).toContain(crc32(CONTENT).toString(16).padStart(8, "0"));
 });

@@ -14,7 +14,7 @@ export const CONTENTS = "An SPL, U-Boot, both in one file, or for nand a UBI ima
 
 export function targetArguments(parser: Argv) {
   return parser
-    .positional("kind", { type: "string", demandOption: true, describe: "sd, emmc, spi-nor or nand" })
+    .positional("kind", { type: "string", demandOption: true, describe: "sd, emmc, spi-nor, nand or usb-storage" })
     .positional("file", { type: "string", demandOption: true, describe: "The image" });
 }
 
