@@ -14,6 +14,7 @@ beforeAll(async () => {
   disk = makeDisk();
   const devices = ["--usb-storage", disk, "--ephemeral", "--usb-keyboard", "0"];
   gr8 = await bootUBoot([guests.evbUBoot().image, "--board", "gr8-evb", "--gdb", "0", ...devices]);
+  await gr8.command("usb start");
   monitor = await monitorOf(gr8);
 });
 
