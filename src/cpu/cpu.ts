@@ -3,7 +3,8 @@ import { type Counters, zeroedCounters } from "./counters.ts";
 import { itAt, offsetAt, POSITION } from "./engine/bytecode.ts";
 import { CodeCache } from "./engine/code-cache.ts";
 import { type Core, instantiateCore } from "./engine/dispatcher.ts";
-import type { JitOptions } from "./jit/jit.ts";
+import { CACHE_LIMITS, type CacheLimits } from "./engine/limits.ts";
+import type { EngineName } from "./jit/jit.ts";
 import { Engine, PAGE_MASK, RAM, Slot } from "./layout.ts";
 import { Mmu } from "./mmu/mmu.ts";
 import { SlowPath } from "./mmu/slow-path.ts";
@@ -15,9 +16,12 @@ import { CpuState, Psr } from "./state.ts";
 import { resetSystemRegisters } from "./system/cp15.ts";
 import { Exceptions, takeException } from "./system/exceptions.ts";
 
-export interface CpuOptions extends JitOptions {
+export interface CpuOptions {
+  readonly engine: EngineName;
   /** A multiple of 4 KiB. */
   readonly ramSize: number;
+  /** Lower limits than the usual ones for the code cache. */
+  readonly limits?: Partial<CacheLimits>;
 }
 
 const WASM_PAGE = 0x10000;
@@ -59,7 +63,7 @@ export class Cpu {
     this.state = new CpuState(memory.buffer, () => this.contextChanged());
     this.ram = new Ram(memory.buffer, options.ramSize, tlb);
     this.mmu = new Mmu(this.state, tlb, bus, this.ram);
-    this.code = new CodeCache(this, memory, options);
+    this.code = new CodeCache(this, memory, options.engine, { ...CACHE_LIMITS, ...options.limits });
     const slowPath = new SlowPath(this, memory.buffer);
     const { routines } = this.code.arena;
     this.core = instantiateCore(memory, this.code.jit.table, {
@@ -119,10 +123,13 @@ export class Cpu {
     this.setLine(Psr.F, level);
   }
 
-  /** Runs until `instructions` reaches `limit`, the CPU waits for an interrupt, or it is stopped. */
+  /**
+   * Runs until `instructions` reaches `limit`, the CPU waits for an interrupt, or it is stopped. If a device or a hook
+   * throws, the instruction that called it has not begun as far as the CPU goes, and the CPU can be run again.
+   */
   run(limit: number): void {
     const { words } = this;
-    this.limit = limit;
+    this.limit = Math.ceil(limit);
     while (this.budgetEnd < this.limit && !this.stopped && !this.waiting) {
       this.state.set(Slot.WAITING, 0);
       const unmasked = this.unmaskedInterrupts;
@@ -134,12 +141,7 @@ export class Cpu {
         if (words[IT] !== 0) this.finishItBlock();
         this.core.dispatch();
       } finally {
-        // If a host call threw, its instruction has not retired, and the PC is still on it.
-        this.budgetEnd = this.instructions;
-        this.inInstruction = 0;
-        words[BUDGET] = 0;
-        words[WITHHELD] = 0;
-        words[LEAVE] = 0;
+        this.closeBudget();
       }
     }
   }
@@ -147,9 +149,9 @@ export class Cpu {
   /** Brings the current run's limit forward. The current instruction always completes. */
   shorten(limit: number): void {
     if (limit >= this.limit) return;
-    this.limit = limit;
+    this.limit = Math.ceil(limit);
     const { words } = this;
-    const excess = Math.min(this.budgetEnd - words[WITHHELD]! - limit, words[BUDGET]!);
+    const excess = Math.min(this.budgetEnd - words[WITHHELD]! - this.limit, words[BUDGET]!);
     if (excess <= 0) return;
     words[BUDGET]! -= excess;
     words[WITHHELD]! += excess;
@@ -161,9 +163,10 @@ export class Cpu {
     this.yield();
   }
 
-  /** Breakpoints at virtual addresses; replaces the earlier set. They apply from the next block on. */
+  /** Breakpoints at virtual addresses; replaces the earlier set. They apply from the next instruction on. */
   setBreakpoints(addresses: Iterable<number>): void {
     this.code.setBreakpoints(addresses);
+    this.yield();
   }
 
   /** Makes `hooks.watchesPage` be asked afresh. */
@@ -245,6 +248,16 @@ export class Cpu {
   private setLine(line: number, level: boolean): void {
     this.words[PENDING] = level ? this.words[PENDING]! | line : this.words[PENDING]! & ~line;
     if (this.unmaskedInterrupts) this.yield();
+  }
+
+  private closeBudget(): void {
+    const { words } = this;
+    this.budgetEnd = this.instructions;
+    words[BUDGET] = 0;
+    words[WITHHELD] = 0;
+    // These two are set only if a host call threw.
+    words[LEAVE] = 0;
+    this.inInstruction = 0;
   }
 
   private finishItBlock(): void {

@@ -2,9 +2,6 @@
 import type { Routine } from "../ir/value.ts";
 import { CODE_ARENA, CODE_ARENA_END, ENTRY_TABLE_SIZE } from "../layout.ts";
 
-/** More than any one block and its entry table can need. */
-const RESERVE = 1 << 20;
-
 export class Arena {
   /** All of the WebAssembly memory, by word. */
   readonly words: Int32Array;
@@ -18,10 +15,6 @@ export class Arena {
 
   constructor(memory: ArrayBuffer) {
     this.words = new Int32Array(memory);
-  }
-
-  get isFull(): boolean {
-    return this.cursor * 4 + RESERVE > this.ceiling;
   }
 
   get bytesUsed(): number {

@@ -1,15 +1,16 @@
 // Finds, makes and discards translations. They are keyed by RAM page, so they outlive TLB flushes and process switches,
 // and any write to the bytes behind them, by CPU, DMA or debugger, discards them.
 import type { Cpu } from "../cpu.ts";
-import { Jit, type JitOptions } from "../jit/jit.ts";
+import { type EngineName, Jit } from "../jit/jit.ts";
 import { ENTRY_TABLE_SOURCE, Engine, PAGE_MASK, PAGE_SHIFT, PAGE_SIZE, RAM, Slot } from "../layout.ts";
-import { Fault, Intent } from "../mmu/walk.ts";
+import { Fault, Intent, Mapping } from "../mmu/walk.ts";
 import { Psr } from "../state.ts";
 import { prefetchAbort } from "../system/exceptions.ts";
 import { Sctlr, SystemSlot } from "../system/slots.ts";
 import { Arena } from "./arena.ts";
 import { BlockHeader, position } from "./bytecode.ts";
 import type { Block, CodePage } from "./code-page.ts";
+import type { CacheLimits } from "./limits.ts";
 import { Translator } from "./translator.ts";
 
 interface RamPageCode {
@@ -20,24 +21,28 @@ interface RamPageCode {
 
 /** A page keeps this many translations, which differ in mode or breakpoints, before it starts afresh. */
 const MOST_TRANSLATIONS = 24;
+/** A translation remembers this many virtual pages, before it takes itself out of the fast table for them all. */
+const MOST_MAPPINGS = 256;
 
 export class CodeCache {
   readonly arena: Arena;
   readonly jit: Jit;
   private readonly translator: Translator;
   private readonly pages = new Map<number, RamPageCode>();
-  private readonly blocks: Block[] = [];
+  /** By number. Those of a discarded page leave gaps. */
+  private readonly blocks: (Block | undefined)[] = [];
   /** Page offsets, by virtual page. */
   private breakpoints = new Map<number, ReadonlySet<number>>();
 
   constructor(
     private readonly cpu: Cpu,
     memory: WebAssembly.Memory,
-    options: JitOptions,
+    engine: EngineName,
+    private readonly limits: CacheLimits,
   ) {
     this.arena = new Arena(memory.buffer);
-    this.translator = new Translator(this.arena, cpu.ram, (page) => this.recheckStraddler(page));
-    this.jit = new Jit(memory, this.arena, this.translator, cpu.counters, options);
+    this.translator = new Translator(this.arena, cpu.ram, (_, page, half) => this.recheckStraddler(page, half));
+    this.jit = new Jit(memory, this.arena, this.translator, cpu.counters, engine, limits);
     cpu.ram.onCodeWrite = (page, start, end) => this.written(page, start, end);
   }
 
@@ -60,7 +65,7 @@ export class CodeCache {
 
   /** Makes the block at the PC ready to run. Undefined if the fetch itself counted as the instruction, or stopped. */
   prepare(): Block | undefined {
-    if (this.arena.isFull || this.jit.isFull) this.clear();
+    this.clearIfFull();
     const { state } = this.cpu;
     state.pc &= state.thumb ? ~1 : ~3;
     const { pc } = state;
@@ -70,19 +75,19 @@ export class CodeCache {
     if (!page) return undefined;
     const known = it ? page.itBlocks.get(position(offset, it, 0)) : page.blocks.get(offset);
     if (known) return known;
-    if (this.translator.straddles(page, offset) && this.translator.secondHalf(page) === undefined) {
+    if (this.translator.straddles(page, offset) && page.secondHalf === undefined) {
       const half = this.fetchSecondHalf();
       if (half === undefined || !page.live) return undefined;
-      this.translator.setSecondHalf(page, half);
+      page.secondHalf = half;
     }
     const block = this.translator.block(page, offset, it, this.jit.countdown, this.blocks.length);
     this.cpu.counters.instructionsTranslated += block.length;
     const { covered } = this.pages.get(page.ramPage)!;
     for (let half = offset >> 1; half < Math.min(block.end, PAGE_SIZE) >> 1; half++)
       covered[half >> 3]! |= 1 << (half & 7);
+    this.blocks.push(block);
     if (it) page.itBlocks.set(position(offset, it, 0), block);
     else {
-      this.blocks.push(block);
       page.blocks.set(offset, block);
       this.arena.words[(page.entryTable + offset * 2) >> 2] = block.header;
     }
@@ -96,6 +101,7 @@ export class CodeCache {
   }
 
   warm(number: number): void {
+    if (this.clearIfFull()) return;
     const block = this.blocks[number]!;
     const { state } = this.cpu;
     if (state.get(Engine.JUMP_TARGET) === state.pc) {
@@ -103,40 +109,51 @@ export class CodeCache {
       if (cases && !cases.includes(block.offset)) cases.push(block.offset);
     }
     this.jit.warm(block);
-    if (this.jit.isFull) this.clear();
   }
 
-  /** Drops every translation. No block may be running. */
-  clear(): void {
+  /** Comes before anything that adds to the cache. No block may be running. True if it dropped every translation. */
+  private clearIfFull(): boolean {
+    const { bytecode, blocks } = this.limits;
+    if (this.arena.bytesUsed <= bytecode && this.blocks.length < blocks && !this.jit.isFull) return false;
     for (const page of [...this.pages.keys()]) this.discard(page);
     this.blocks.length = 0;
     this.arena.clear();
     this.translator.clear();
     this.jit.clear();
     this.cpu.counters.cacheFlushes++;
+    return true;
   }
 
   /** The translations for the page that holds `address`, or undefined after an abort or a fetch from outside RAM. */
   private fetchPage(address: number): CodePage | undefined {
     const { cpu } = this;
     const { state, mmu } = cpu;
-    const virtualPage = address >>> PAGE_SHIFT;
-    const breakpoints = this.breakpoints.get(virtualPage);
     const physical = mmu.translate(address, Intent.Execute, state.user);
     const offset = physical < 0 ? -1 : cpu.bus.ramOffset(physical);
     if (offset < 0) {
-      if (physical >= 0 && breakpoints?.has(address & PAGE_MASK) && cpu.hooks.breakpoint?.(address)) cpu.stop();
-      else {
-        const status = physical < 0 ? mmu.fault & ~(0xf << Fault.DOMAIN_SHIFT) : Fault.EXTERNAL;
-        if (physical < 0 || !cpu.bus.execute(physical)) prefetchAbort(cpu, address, status);
-        cpu.countFetchAsInstruction();
-      }
+      this.fetchOutsideRam(address, physical);
       return undefined;
     }
-    const page = this.translationsOf(offset >> PAGE_SHIFT, breakpoints);
+    const virtualPage = address >>> PAGE_SHIFT;
+    const page = this.translationsOf(offset >> PAGE_SHIFT, this.breakpoints.get(virtualPage));
+    if (page.mappedAt.size === MOST_MAPPINGS && !page.mappedAt.has(virtualPage)) this.unmap(page);
     page.mappedAt.add(virtualPage);
     mmu.tlb.cacheFetch(virtualPage, state.get(Slot.VARIANT), state.user, page.entryTable);
     return page;
+  }
+
+  /** `physical` is -1 if the translation failed. */
+  private fetchOutsideRam(address: number, physical: number): void {
+    const { cpu } = this;
+    const startsInstruction = physical >= 0 && address === cpu.state.pc;
+    const hasBreakpoint = this.breakpoints.get(address >>> PAGE_SHIFT)?.has(address & PAGE_MASK);
+    if (startsInstruction && hasBreakpoint && cpu.hooks.breakpoint?.(address)) {
+      cpu.stop();
+      return;
+    }
+    const status = physical < 0 ? cpu.mmu.fault & ~Mapping.DOMAIN : Fault.EXTERNAL;
+    if (!startsInstruction || !cpu.bus.execute(physical)) prefetchAbort(cpu, address, status);
+    cpu.countFetchAsInstruction();
   }
 
   private translationsOf(ramPage: number, breakpoints: ReadonlySet<number> | undefined): CodePage {
@@ -166,6 +183,7 @@ export class CodeCache {
       itBlocks: new Map(),
       switches: new Map(),
       mappedAt: new Set(),
+      secondHalf: undefined,
       workBeforeLook: 0,
       live: true,
     };
@@ -179,10 +197,11 @@ export class CodeCache {
     return next && this.cpu.ram.view.getUint16(next.ramPage * PAGE_SIZE, true);
   }
 
-  private recheckStraddler(page: CodePage): void {
+  private recheckStraddler(ramPage: number, expected: number): void {
     this.cpu.restartInstruction();
+    if (this.clearIfFull()) return;
     const half = this.fetchSecondHalf();
-    if (half !== undefined && half !== this.translator.secondHalf(page) && page.live) this.discard(page.ramPage);
+    if (half !== undefined && half !== expected && this.pages.has(ramPage)) this.discard(ramPage);
   }
 
   private written(ramPage: number, start: number, end: number): void {
@@ -196,10 +215,18 @@ export class CodeCache {
     this.cpu.yield();
   }
 
+  private unmap({ mappedAt }: CodePage): void {
+    for (const virtualPage of mappedAt) this.cpu.mmu.tlb.uncacheFetches(virtualPage);
+    mappedAt.clear();
+  }
+
   private discard(ramPage: number): void {
     for (const page of this.pages.get(ramPage)!.translations.values()) {
       page.live = false;
-      for (const virtualPage of page.mappedAt) this.cpu.mmu.tlb.uncacheFetches(virtualPage);
+      this.unmap(page);
+      for (const blocks of [page.blocks, page.itBlocks]) {
+        for (const { number } of blocks.values()) this.blocks[number] = undefined;
+      }
       this.arena.freeEntryTable(page.entryTable);
       this.jit.release(page);
     }

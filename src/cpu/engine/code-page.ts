@@ -4,6 +4,8 @@ import type { Mode } from "../isa/op.ts";
 /** A run of instructions with one way in, that ends at the first branch. */
 export interface Block {
   readonly page: CodePage;
+  /** Its place among all blocks, by which its header names it. */
+  readonly number: number;
   readonly offset: number;
   readonly end: number;
   /** In instructions. */
@@ -42,6 +44,8 @@ export interface CodePage {
   readonly switches: Map<number, Block>;
   /** The virtual pages whose fast table may point here. */
   readonly mappedAt: Set<number>;
+  /** If it ends in half an instruction: the other half, from the page that came next when that was decoded. */
+  secondHalf: number | undefined;
   /** Interpreted instructions until the JIT looks for code to compile here again. */
   workBeforeLook: number;
   /** False once its page was written. */

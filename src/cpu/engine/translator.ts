@@ -1,6 +1,6 @@
 // Decodes guest instructions and runs their meanings, to make IR for the interpreter or the JIT.
 import type { Cpu } from "../cpu.ts";
-import { Transfer, type Value } from "../ir/value.ts";
+import { type Routine, Transfer, type Value } from "../ir/value.ts";
 import { advanceIt } from "../isa/conditions.ts";
 import { isWideThumb, runArm, runThumb16, runThumb32 } from "../isa/instruction-set.ts";
 import { ALWAYS, type Mode, Op } from "../isa/op.ts";
@@ -13,7 +13,7 @@ import { BytecodeWriter } from "./bytecode-writer.ts";
 import type { Block, CodePage } from "./code-page.ts";
 
 const LONGEST_BLOCK = 96;
-export const LAST_HALFWORD = PAGE_SIZE - 2;
+const LAST_HALFWORD = PAGE_SIZE - 2;
 const THUMB_BKPT = 0xbe;
 
 function atBreakpoint(cpu: Cpu): void {
@@ -23,31 +23,23 @@ function atBreakpoint(cpu: Cpu): void {
 export class Translator {
   private readonly op = new Op();
   private readonly writer: BytecodeWriter;
-  /** For a page that ends in half an instruction: the other half, from the page that came next when it was decoded. */
-  private readonly secondHalves = new WeakMap<CodePage, number>();
-
   /** By mode and instruction word, bytecode that can be copied: most instructions have been seen elsewhere before. */
   private readonly written = new Map<number, Map<number, number>>();
 
-  /** `recheckStraddler` is the routine for when the page after such an instruction is not known to be the same. */
+  /**
+   * `recheckStraddler` runs when the second half of an instruction that straddles two pages may have changed. It is
+   * given the first's RAM page and the half that was decoded.
+   */
   constructor(
     private readonly arena: Arena,
     private readonly ram: Ram,
-    private readonly recheckStraddler: (page: CodePage) => void,
+    private readonly recheckStraddler: Routine,
   ) {
     this.writer = new BytecodeWriter(arena);
   }
 
   straddles(page: CodePage, offset: number): boolean {
     return offset === LAST_HALFWORD && page.mode.thumb && isWideThumb(this.halfword(page, offset));
-  }
-
-  secondHalf(page: CodePage): number | undefined {
-    return this.secondHalves.get(page);
-  }
-
-  setSecondHalf(page: CodePage, halfword: number): void {
-    this.secondHalves.set(page, halfword);
   }
 
   /** After the arena was emptied. */
@@ -88,6 +80,7 @@ export class Translator {
     writer.word(Opcode.EXIT).word(position(offset, it, length));
     const block: Block = {
       page,
+      number,
       offset: start,
       end: offset,
       length,
@@ -144,7 +137,7 @@ export class Translator {
   private fetch(page: CodePage, offset: number): number {
     const first = this.halfword(page, offset);
     if (page.mode.thumb && !isWideThumb(first)) return first;
-    return first | ((offset === LAST_HALFWORD ? this.secondHalves.get(page)! : this.halfword(page, offset + 2)) << 16);
+    return first | ((offset === LAST_HALFWORD ? page.secondHalf! : this.halfword(page, offset + 2)) << 16);
   }
 
   private sizeOf(page: CodePage, word: number): number {
@@ -173,11 +166,11 @@ export class Translator {
   /** The next page may have been remapped or rewritten, which this page's translations would not hear of. */
   private checkSecondHalf(page: CodePage, expected: number): void {
     const { op } = this;
-    const recheck = () => this.recheckStraddler(page);
+    const recheckIf = (condition: Value) => op.checkIf(condition, this.recheckStraddler, page.ramPage, expected);
     const variant = Variant.THUMB | (page.mode.user ? Variant.USER : 0);
     const nextPage = op.address(PAGE_SIZE).shr(PAGE_SHIFT);
     const entryTable = op.peek(nextPage.shl(4), FETCH_TABLE + variant * 4, Widths.i32);
-    op.checkIf(entryTable.isZero(), recheck);
-    op.checkIf(op.peek(op.peek(entryTable, ENTRY_TABLE_SOURCE, Widths.i32), 0, Widths.u16).ne(expected), recheck);
+    recheckIf(entryTable.isZero());
+    recheckIf(op.peek(op.peek(entryTable, ENTRY_TABLE_SOURCE, Widths.i32), 0, Widths.u16).ne(expected));
   }
 }

@@ -3,7 +3,7 @@ import { Slot } from "../layout.ts";
 import { Kind, type Value } from "./value.ts";
 
 /** The registers and flags, which are the slots worth tracking: a bit each. */
-export const TRACKED_SLOTS_END = Slot.V + 4;
+const TRACKED_SLOTS_END = Slot.V + 4;
 
 export function slotBit(slot: number): number {
   return slot < TRACKED_SLOTS_END ? 1 << (slot >> 2) : 0;

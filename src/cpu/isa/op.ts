@@ -221,8 +221,8 @@ export class Op extends Builder {
   }
 
   /** Calls `routine` if the condition is non-zero, and goes on with the instruction unless that redirects the CPU. */
-  checkIf(condition: Operand, routine: Routine): void {
-    this.call(condition, routine, false, 0, 0);
+  checkIf(condition: Operand, routine: Routine, a: Operand = 0, b: Operand = 0): void {
+    this.call(condition, routine, false, a, b);
   }
 
   /** Replaces all that the instruction does with an Undefined Instruction exception. */

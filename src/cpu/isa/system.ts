@@ -84,7 +84,7 @@ export function setEndianness(op: Op, big: number): void {
   writeControl(op, op.constant(big * Psr.E), Psr.E);
 }
 
-export function waitForInterrupt(cpu: Cpu): void {
+function waitForInterrupt(cpu: Cpu): void {
   cpu.waiting = cpu.state.get(Slot.PENDING) === 0;
 }
 

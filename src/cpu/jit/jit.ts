@@ -5,6 +5,7 @@ import type { Arena } from "../engine/arena.ts";
 import { BlockHeader, CompiledEntry } from "../engine/bytecode.ts";
 import type { Block, CodePage } from "../engine/code-page.ts";
 import { type Core, REGION_IMPORTS, REGION_SIGNATURE } from "../engine/dispatcher.ts";
+import type { CacheLimits } from "../engine/limits.ts";
 import type { Translator } from "../engine/translator.ts";
 import { assemble } from "../wasm/module.ts";
 import { groupBlocks } from "./grouping.ts";
@@ -12,10 +13,8 @@ import { Linker } from "./linker.ts";
 import { buildRegion } from "./region.ts";
 import { writeRegion } from "./region-writer.ts";
 
-export interface JitOptions {
-  /** "eager" compiles every block before its first run, which only tests want. */
-  readonly engine: "jit" | "interpreter" | "eager";
-}
+/** "eager" compiles every block before its first run, which only tests want. */
+export type EngineName = "jit" | "interpreter" | "eager";
 
 /** Interpreted runs of a block between its reports to the JIT. */
 const COUNTDOWN = 32;
@@ -29,8 +28,6 @@ const COMPILE_COST = 150;
 const LOOK_COST = 100;
 /** The fixed cost of a function, in instructions. */
 const FUNCTION_COST = 12;
-/** WebAssembly bytes after which everything is dropped, which bounds the memory that V8 holds for compiled code. */
-const CODE_LIMIT = 24 << 20;
 
 // Lets V8 move the exits to the slow paths out of line. Without it the hints are ignored.
 setFlagsFromString("--experimental-wasm-branch-hinting");
@@ -49,13 +46,15 @@ export class Jit {
   private nextSlot = 0;
   private work = 0;
   private codeBytes = 0;
+  private modules = 0;
 
   constructor(
     private readonly memory: WebAssembly.Memory,
     private readonly arena: Arena,
     private readonly translator: Translator,
     private readonly counters: Counters,
-    { engine }: JitOptions,
+    engine: EngineName,
+    private readonly limits: CacheLimits,
   ) {
     this.linker = new Linker(this.table, arena, counters);
     this.eager = engine === "eager";
@@ -64,11 +63,11 @@ export class Jit {
   }
 
   get isFull(): boolean {
-    return this.codeBytes > CODE_LIMIT || this.slotsLeft === 0;
+    return this.codeBytes > this.limits.webAssembly || this.modules >= this.limits.modules || this.slotsLeft === 0;
   }
 
   private get slotsLeft(): number {
-    return CompiledEntry.SLOTS - this.nextSlot;
+    return this.limits.functions - this.nextSlot;
   }
 
   warm(block: Block): void {
@@ -93,6 +92,7 @@ export class Jit {
     this.linker.clear();
     this.nextSlot = 0;
     this.codeBytes = 0;
+    this.modules = 0;
     this.work = 0;
   }
 
@@ -151,6 +151,7 @@ export class Jit {
     const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), { host: { memory, enter } });
     sites.table = exports.table as WebAssembly.Table;
     this.codeBytes += bytes.length;
+    this.modules++;
     this.counters.modulesCompiled++;
     for (const blocks of groups) this.freeSlotsOf(blocks);
     regions.forEach((region, index) => {

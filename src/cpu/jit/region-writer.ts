@@ -105,7 +105,7 @@ class RegionWriter implements Surroundings {
     if (this.pinned && !contains(this.pinned.loop, node)) this.writeBack(this.pinned.pins);
     const frame = this.frames.findLast(({ loop }) => !loop || contains(loop, node))!;
     const index = frame.items.findIndex((item) => contains(item, node));
-    const isBackEdge = frame.loop !== undefined && index === 0;
+    const isBackEdge = frame.loop !== undefined && node.number <= this.node.number;
     const entered = isBackEdge ? frame.loop : frame.items[index]!;
     if (isLoop(entered) && entered.hasSideEntries) code.i32(node.number).set(NEXT);
     code.branch(isBackEdge ? frame.top : frame.labels[index]!);

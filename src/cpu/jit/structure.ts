@@ -1,4 +1,5 @@
-// Orders a control-flow graph into nested loops, in which every other edge goes forward.
+// Orders a control-flow graph into nested loops, in which every other edge goes forward. Past a certain
+// depth loops do not nest, and an edge that goes backward passes through the top of the deepest.
 import type { RegionNode } from "./region.ts";
 
 export interface Loop {
@@ -11,6 +12,9 @@ export interface Loop {
 }
 
 export type Item = RegionNode | Loop;
+
+/** The work of arranging loops, and of compiling them, grows with the square of their depth. */
+const DEEPEST_LOOP = 16;
 
 export function isLoop(item: Item): item is Loop {
   return "items" in item;
@@ -45,23 +49,27 @@ function components(nodes: readonly RegionNode[], header: RegionNode | undefined
   return found.reverse();
 }
 
-function itemsOf(nodes: readonly RegionNode[], header: RegionNode | undefined): Item[] {
+function itemsOf(nodes: readonly RegionNode[], header: RegionNode | undefined, depth: number): Item[] {
   return components(nodes, header).map((members) => {
     const only = members[0]!;
-    return members.length === 1 && (only === header || !only.successors.includes(only)) ? only : loopOf(members);
+    const isPlain = members.length === 1 && (only === header || !only.successors.includes(only));
+    return isPlain ? only : loopOf(members, depth + 1);
   });
 }
 
-function loopOf(members: readonly RegionNode[]): Loop {
+function loopOf(members: readonly RegionNode[], depth: number): Loop {
   const inside = new Set(members);
   const entered = members.filter((node) => node.isEntry || node.predecessors.some((from) => !inside.has(from)));
   const header =
     entered.length > 0
       ? entered.reduce((best, node) => (node.runs > best.runs ? node : best))
       : members.reduce((best, node) => (node.offset < best.offset ? node : best));
-  const items = itemsOf(members, header);
+  const isFlat = depth === DEEPEST_LOOP;
+  const items: Item[] = isFlat
+    ? [header, ...members.filter((node) => node !== header)]
+    : itemsOf(members, header, depth);
   // The interpreter must be able to get back into an inner loop. Elsewhere it soon reaches the header.
-  const hasSideEntries = entered.length > 1 || items.some(isLoop);
+  const hasSideEntries = isFlat || entered.length > 1 || items.some(isLoop);
   header.isEntry = true;
   if (hasSideEntries) for (const item of items) if (!isLoop(item)) item.isEntry = true;
   return { items, nodes: items.flatMap(nodesOf), hasSideEntries };
@@ -69,7 +77,7 @@ function loopOf(members: readonly RegionNode[]): Loop {
 
 /** Also numbers the nodes and settles which are entries. */
 export function arrange(graph: readonly RegionNode[]): { items: Item[]; nodes: RegionNode[] } {
-  const items = itemsOf(graph, undefined);
+  const items = itemsOf(graph, undefined, 0);
   for (const item of items) if (!isLoop(item)) item.isEntry = true;
   const nodes = items.flatMap(nodesOf);
   nodes.forEach((node, number) => {
