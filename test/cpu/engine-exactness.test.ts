@@ -158,6 +158,8 @@ enter:
   and r6, r1, #0xfe
   add r6, r6, #0xf00
   add r6, r6, #0x81
+  cps #0x13
+  mov lr, r6
   msr spsr_fsxc, #0x33
   subs pc, r6, #1`;
 

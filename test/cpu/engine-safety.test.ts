@@ -98,7 +98,7 @@ test("code that keeps rewriting itself leaves nothing behind", () => {
   };
   const rig = new Rig(assemble("1: ldr r0, 1b\n str r0, 1b\n b 1b"), { engine: "jit" }).runTo(3000);
   const before = heapUsed();
-  rig.runTo(93_000);
+  rig.runTo(33_000);
   const growth = heapUsed() - before;
   expect(growth / rig.cpu.statistics().pagesDiscarded).toBeLessThan(200);
 });

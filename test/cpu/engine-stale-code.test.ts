@@ -115,6 +115,13 @@ describe.each(ENGINES)("on the %s engine", (engine) => {
     expect([5, 7, 8].map((n) => rig.register(n))).toEqual([20000 * 0x111, 0x2000, 0x1ffe + 4]);
   });
 
+  test("a device that writes the running block, as DMA would, changes its next instruction", () => {
+    const rig = new Rig(assemble(`mov r0, #${TIMER}\n 1: ldr r1, [r0]\n add r5, r5, #0\n b 1b`), { engine });
+    let addend = 0;
+    rig.onAccess = () => rig.cpu.ram.write(8, Uint8Array.of(++addend));
+    expect(rig.runTo(1 + 3 * 10).register(5)).toBe(55);
+  });
+
   test("a breakpoint set during an instruction stops the next one", () => {
     const rig = new Rig(assemble(`mov r0, #${TIMER}\n ldr r1, [r0]\n nop\n wfi`), { engine });
     rig.onAccess = () => rig.cpu.setBreakpoints([8]);

@@ -13,7 +13,7 @@ export const TIMER = 0x1000_0000;
 
 /** The bytes from address 0, and the symbols, of a program that stands alone. */
 export function build(source, options) {
-  const elf = compileFirmware(source, { ...options, runtime: false });
+  const elf = compileFirmware(source, { ...options, runtime: false, flags: ["-Wl,--defsym=memory_size=0x10000"] });
   const binary = join(temporaryFolder(), "program.bin");
   run("arm-none-eabi-objcopy", ["-O", "binary", elf, binary]);
   return { image: readFileSync(binary), symbols: symbolsOf(elf) };

@@ -1,5 +1,5 @@
 // The translations of one page of RAM for one mode. They do not depend on the virtual address that it is mapped at.
-import type { Mode } from "../isa/op.ts";
+import type { Mode } from "../isa/memory-op.ts";
 
 /** A run of instructions with one way in, that ends at the first branch. */
 export interface Block {

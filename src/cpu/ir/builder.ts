@@ -67,6 +67,25 @@ export class Builder {
     return this.apply(select, chosen, whenClear, condition);
   }
 
+  /** A 32-bit value as 64 bits. */
+  widen(value: Operand, signed: boolean): Value {
+    return this.wasm(signed ? "i64.extend_i32_s" : "i64.extend_i32_u", value);
+  }
+
+  join(low: Value, high: Value): Value {
+    return this.wasm("i64.or", this.widen(low, false), this.wasm("i64.shl", this.widen(high, false), this.long(32)));
+  }
+
+  /** The 32 bits at `lsb` of a 64-bit value. */
+  wordOf(value: Value, lsb = 0): Value {
+    return this.wasm("i32.wrap_i64", lsb ? this.wasm("i64.shr_u", value, this.long(lsb)) : value);
+  }
+
+  /** A 64-bit constant from a safe integer. */
+  long(value: number): Value {
+    return this.wideConstant(Type.i64, value | 0, Math.floor(value / 2 ** 32));
+  }
+
   get(slot: number, type = Type.i32): Value {
     const known = this.contents[slot >> 2];
     if (known?.type === type) return known;

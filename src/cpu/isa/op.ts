@@ -1,37 +1,17 @@
 // What an instruction's meaning is written against: registers, flags, memory, branches and exceptions, as IR.
-import { Access, type AccessOptions } from "../ir/access.ts";
-import { Builder } from "../ir/builder.ts";
 import { Kind, type Operand, type Routine, Transfer, type Value } from "../ir/value.ts";
 import { Engine, registerSlot, Slot, Variant } from "../layout.ts";
 import { bankedStackSlot, isValidMode, ProcessorMode, Psr } from "../state.ts";
 import { undefinedInstruction } from "../system/exceptions.ts";
-import { type Width, Widths } from "../wasm/code.ts";
-import { Type } from "../wasm/operators.ts";
 import { conditionHolds, type Subtraction } from "./conditions.ts";
+import { MemoryOp } from "./memory-op.ts";
 
 export const SP = 13;
 export const LR = 14;
 export const PC = 15;
 export const ALWAYS = 14;
 
-/** The state that a translation is made for. */
-export interface Mode {
-  readonly thumb: boolean;
-  readonly user: boolean;
-  /** SCTLR.A */
-  readonly strictAlignment: boolean;
-  /** CPSR.E */
-  readonly bigEndian: boolean;
-}
-
-/** A run of guest memory, checked once. Its bytes are in memory order, whatever CPSR.E says. */
-export interface Span {
-  load(offset: number, width?: Width): Value;
-  store(offset: number, value: Value, width?: Width): void;
-}
-
-export class Op extends Builder {
-  mode: Mode = { thumb: false, user: false, strictAlignment: false, bigEndian: false };
+export class Op extends MemoryOp {
   /** The instruction's offset in its page, its length, and the IT state before and after it. */
   offset = 0;
   size = 4;
@@ -49,7 +29,6 @@ export class Op extends Builder {
   target: number | undefined;
   lastSubtraction: Subtraction | undefined;
   private destination: Value | undefined;
-  private storedSpan: Value | undefined;
   private epilogue: readonly [Routine, Operand, Operand] | undefined;
 
   get inItBlock(): boolean {
@@ -130,48 +109,6 @@ export class Op extends Builder {
 
   onlyIf(condition: number): void {
     if (condition < ALWAYS) this.guard(conditionHolds(this, condition));
-  }
-
-  load(address: Value, width: Width = Widths.i32, options?: AccessOptions): Value {
-    const access = this.describe(width.bytes, width.bytes, false, options);
-    const value = this.effect(Kind.Load, access, address, undefined, width);
-    if (!this.mode.bigEndian || width.bytes === 1) return value;
-    const swapped = this.inDataOrder(value, width.bytes);
-    return width === Widths.s16 ? swapped.signedBits(0, 16) : swapped;
-  }
-
-  store(address: Value, value: Value, width: Width = Widths.i32, options?: AccessOptions): void {
-    const access = this.describe(width.bytes, width.bytes, true, options);
-    this.effect(Kind.Store, access, address, this.inDataOrder(value, width.bytes), width);
-  }
-
-  /** Converts an element of 1, 2 or 4 bytes between a span's byte order and the one that CPSR.E selects. */
-  inDataOrder(value: Value, bytes = 4): Value {
-    return this.mode.bigEndian && bytes > 1 ? this.reverseBytes(value).shr(32 - bytes * 8) : value;
-  }
-
-  reverseBytes(value: Value): Value {
-    return value.and(0x00ff00ff).ror(8).or(value.ror(24).and(0x00ff00ff));
-  }
-
-  /**
-   * Up to 256 bytes that are all read or all written, in elements of `elementBytes`. An instruction has at most one
-   * span, and nothing that can fail may follow it.
-   */
-  span(address: Value, bytes: number, write: boolean, alignment = 4, elementBytes = 4): Span {
-    const host = this.effect(Kind.Span, this.describe(bytes, elementBytes, write, { alignment }), address);
-    if (write) this.storedSpan = host;
-    return {
-      load: (offset, width = Widths.i32) => this.peek(host, offset, width),
-      store: (offset, value, width = Widths.i32) => void this.effect(Kind.Poke, offset, host, value, width),
-    };
-  }
-
-  private describe(bytes: number, elementBytes: number, write: boolean, options?: AccessOptions): number {
-    const alignment = Math.max(options?.alignment ?? 1, this.mode.strictAlignment ? elementBytes : 1);
-    const privilege = this.mode.user ? Access.USER : options?.unprivileged ? Access.USER | Access.UNPRIVILEGED : 0;
-    const unit = Math.min(elementBytes, 4) << Access.UNIT_SHIFT;
-    return bytes | (write ? Access.WRITE : 0) | privilege | unit | ((alignment - 1) << Access.ALIGNMENT_SHIFT);
   }
 
   /** Branches by a displacement from the PC's value. */
@@ -288,24 +225,5 @@ export class Op extends Builder {
     this.destination = undefined;
     this.storedSpan = undefined;
     this.epilogue = undefined;
-  }
-
-  /** A 32-bit value as 64 bits. */
-  widen(value: Operand, signed: boolean): Value {
-    return this.wasm(signed ? "i64.extend_i32_s" : "i64.extend_i32_u", value);
-  }
-
-  join(low: Value, high: Value): Value {
-    return this.wasm("i64.or", this.widen(low, false), this.wasm("i64.shl", this.widen(high, false), this.long(32)));
-  }
-
-  /** The 32 bits at `lsb` of a 64-bit value. */
-  wordOf(value: Value, lsb = 0): Value {
-    return this.wasm("i32.wrap_i64", lsb ? this.wasm("i64.shr_u", value, this.long(lsb)) : value);
-  }
-
-  /** A 64-bit constant from a safe integer. */
-  long(value: number): Value {
-    return this.wideConstant(Type.i64, value | 0, Math.floor(value / 2 ** 32));
   }
 }

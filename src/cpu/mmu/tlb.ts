@@ -13,6 +13,7 @@ const DOMAINS = 16;
 const LONGEST_DOMAIN_LIST = 1 << 17;
 const GLOBAL = 0;
 const PER_PROCESS = 1;
+const CACHED = 2;
 
 /** How many 4 KiB pages the descriptor behind a mapping covers. */
 function pagesCovered(mapping: number): number {
@@ -22,8 +23,11 @@ function pagesCovered(mapping: number): number {
 
 export class Tlb {
   private readonly mappings = new Int32Array(VIRTUAL_PAGES);
-  /** The pages that may have a global mapping, and a per-process one; `listed` has a bit for each list. */
+  /** The pages that may have a global mapping, and a per-process one. */
   private readonly lists: readonly number[][] = [[], []];
+  /** The pages that may be in any fast table, so that emptying those costs no more than filling them did. */
+  private readonly cached: number[] = [];
+  /** For each page, a bit for each of those three lists that it is in. */
   private readonly listed = new Uint8Array(VIRTUAL_PAGES);
   /** For each megabyte, the most pages that one of its descriptors covers. */
   private readonly reach = new Uint16Array(VIRTUAL_PAGES >> 8);
@@ -53,12 +57,12 @@ export class Tlb {
   }
 
   cacheData(page: number, user: boolean, write: boolean, addend: number): void {
-    if (!user) this.listUnderDomain(page);
+    this.noteCached(page, user);
     this.fast[(dataTable(user, write) >> 2) + page] = addend - ENTRY_BIAS;
   }
 
   cacheFetch(page: number, variant: number, user: boolean, entryTable: number): void {
-    if (!user) this.listUnderDomain(page);
+    this.noteCached(page, user);
     this.fast[FETCH + page * 4 + variant] = entryTable;
   }
 
@@ -91,7 +95,10 @@ export class Tlb {
   }
 
   uncacheAll(): void {
-    for (const pages of this.lists) for (const page of pages) this.uncache(page);
+    for (let page = this.cached.pop(); page !== undefined; page = this.cached.pop()) {
+      this.listed[page]! &= ~(1 << CACHED);
+      this.uncache(page);
+    }
     for (const pages of this.byDomain) pages.length = 0;
   }
 
@@ -137,7 +144,10 @@ export class Tlb {
     }
   }
 
-  private listUnderDomain(page: number): void {
+  private noteCached(page: number, user: boolean): void {
+    if (!(this.listed[page]! & (1 << CACHED))) this.cached.push(page);
+    this.listed[page]! |= 1 << CACHED;
+    if (user) return;
     const domain = domainOf(this.mappings[page]!);
     if (this.byDomain[domain]!.length === LONGEST_DOMAIN_LIST) this.uncacheDomain(domain);
     this.byDomain[domain]!.push(page);

@@ -1,6 +1,7 @@
 // VLD1 to VLD4 and VST1 to VST4: structures of one to four elements, each element in a register of its own.
 import type { Encoding } from "../isa/encoding.ts";
-import { PC, SP, type Span } from "../isa/op.ts";
+import type { Span } from "../isa/memory-op.ts";
+import { PC, SP } from "../isa/op.ts";
 import { Widths } from "../wasm/code.ts";
 import { format } from "./format.ts";
 import { REGISTER_COUNT, type Unit } from "./unit.ts";
