@@ -129,12 +129,17 @@ export class Tlb {
 
   /** Pairs of virtual page and mapping, in order of page. */
   save(): Int32Array {
-    const pages = Int32Array.from(this.lists.flat()).sort();
-    const pairs: number[] = [];
-    pages.forEach((page, index) => {
-      if (this.mappings[page] && page !== pages[index - 1]) pairs.push(page, this.mappings[page]!);
-    });
-    return Int32Array.from(pairs);
+    // Hot: every checkpoint of the history calls it.
+    const pages = new Int32Array(this.lists[GLOBAL]!.concat(this.lists[PER_PROCESS]!)).sort();
+    const pairs = new Int32Array(pages.length * 2);
+    let length = 0;
+    for (let index = 0; index < pages.length; index++) {
+      const page = pages[index]!;
+      if (!this.mappings[page] || (index > 0 && page === pages[index - 1])) continue;
+      pairs[length++] = page;
+      pairs[length++] = this.mappings[page]!;
+    }
+    return pairs.slice(0, length);
   }
 
   restore(pairs: Int32Array): void {
