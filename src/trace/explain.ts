@@ -14,8 +14,9 @@ const UNITS = [
 ] as const;
 
 export function formatDuration(ns: number): string {
-  const [scale, unit] = UNITS.find(([scale]) => ns >= scale) ?? [1, "ns"];
-  return `${Number((ns / scale).toPrecision(3))} ${unit}`;
+  const rounded = Number(ns.toPrecision(3));
+  const [scale, unit] = UNITS.find(([scale]) => rounded >= scale) ?? [1, "ns"];
+  return `${rounded / scale} ${unit}`;
 }
 
 /** Seconds, to the nanosecond. */

@@ -13,6 +13,8 @@ import { isAccess, isDataPort, type TraceRecord } from "../record.ts";
 interface Known {
   readonly address: number;
   readonly layout: RegisterLayout;
+  /** Before the trace touched it. Not always the reset value, since the boot ROM comes first. */
+  readonly initial: number;
   value: number;
   /** The bits of `value` that the trace has shown. */
   mask: number;
@@ -21,7 +23,7 @@ interface Known {
 export class RegisterState {
   readonly registers = new Map<string, Known>();
 
-  /** A trace shows every write, so what it does not touch is as reset left it. A dump says nothing of the rest. */
+  /** A trace shows every write, so what it does not touch is as it began. A dump says nothing of the rest. */
   constructor(private readonly isComplete: boolean) {}
 
   add(record: TraceRecord): void {
@@ -30,12 +32,13 @@ export class RegisterState {
     const { layout, reg, address, was } = record;
     if (!layout || layout.spec.freeRunning || isDataPort(layout)) return;
     const { masks } = layout;
+    const { word, lanes } = inRegister(record, layout);
     let known = this.registers.get(reg!);
     if (!known) {
-      known = { address, layout, value: was ?? layout.reset, mask: this.isComplete ? masks["read-write"] : 0 };
+      const initial = was ?? (record.op === "read" ? ((layout.reset & ~lanes) | word) >>> 0 : layout.reset);
+      known = { address, layout, initial, value: initial, mask: this.isComplete ? masks["read-write"] : 0 };
       this.registers.set(reg!, known);
     }
-    const { word, lanes } = inRegister(record, layout);
     const shown = lanes & (record.op === "read" ? ~masks["write-only"] : masks["read-write"] | masks["write-only"]);
     known.value = ((known.value & ~shown) | (word & shown)) >>> 0;
     // A write may well have changed the status that was read before it.
@@ -44,9 +47,9 @@ export class RegisterState {
   }
 
   /** What is known of a register that another trace has shown. */
-  counterpart(name: string, { address, layout }: Known): Known {
+  counterpart(name: string, { address, layout, initial }: Known): Known {
     const mask = this.isComplete ? layout.masks["read-write"] : 0;
-    return this.registers.get(name) ?? { address, layout, value: layout.reset, mask };
+    return this.registers.get(name) ?? { address, layout, initial, value: initial, mask };
   }
 }
 

@@ -14,7 +14,8 @@ function wrong(members: Members, key: string, expected: string): LineError {
 }
 
 function amount(members: Members, key: string, value = members[key]): number {
-  if (typeof value === "number" && value >= 0 && value <= Number.MAX_SAFE_INTEGER) return value;
+  const number = typeof value === "string" && /^\d+(\.\d+)?$/.test(value) ? Number(value) : value;
+  if (typeof number === "number" && number >= 0 && number <= Number.MAX_SAFE_INTEGER) return number;
   throw wrong(members, key, "a number");
 }
 
@@ -35,7 +36,8 @@ function optional<T>(read: (members: Members, key: string, value: unknown) => T,
 }
 
 function level(members: Members): number {
-  if (members.level === 0 || members.level === 1) return members.level;
+  const value = amount(members, "level");
+  if (value === 0 || value === 1) return value;
   throw wrong(members, "level", "0 or 1");
 }
 
@@ -47,8 +49,8 @@ function masterOf(members: Members): string {
 
 function access(members: Members, op: Access["op"], icount: number, ns: number): Access {
   const address = word(members, "addr", members.addr);
-  const { size } = members;
-  if (typeof size !== "number" || size !== size >>> 0) throw wrong(members, "size", "a number of bytes");
+  const size = amount(members, "size", members.size);
+  if (size !== size >>> 0) throw wrong(members, "size", "a number of bytes");
   const reg = optional(text, members, "reg");
   const candidates = reg === undefined ? [] : registersAt(address);
   // A register that has since been renamed is still known by its address.
@@ -73,7 +75,7 @@ function access(members: Members, op: Access["op"], icount: number, ns: number):
 }
 
 function record(members: Members): TraceRecord {
-  const op = text(members, "op", members.op).toLowerCase();
+  const op = text(members, "op", members.op).trim().toLowerCase();
   const [icount, ns] = [amount(members, "icount", members.icount), amount(members, "ns", members.ns)];
   switch (op) {
     case "read":

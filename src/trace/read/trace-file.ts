@@ -40,12 +40,18 @@ export async function openTrace(path: string, { filter, warn }: ReadOptions = {}
   const dialects = [gr8Dialect(), qemuDialect(), dumpDialect()];
   let dialect: Dialect | undefined;
   let lineNumber = 0;
+  let hasWarned = false;
 
   const parse = (raw: string, into: TraceRecord[]) => {
     lineNumber++;
     const line = raw.includes("\x1b") ? stripVTControlCharacters(raw) : raw;
-    if (dialect) dialect.parse(line, into);
-    else dialect = dialects.find((candidate) => candidate.parse(line, into));
+    const speaker = dialect ? dialect.parse(line, into) && dialect : dialects.find((one) => one.parse(line, into));
+    if (!speaker) return;
+    dialect = speaker;
+    // Only our own format has names in it.
+    if (hasWarned || speaker.kind !== "gr8" || !line.includes("\ufffd")) return;
+    hasWarned = true;
+    warn?.(`${name}:${lineNumber}: a name has bytes that are not UTF-8, which show as \ufffd`);
   };
 
   async function* read() {

@@ -16,9 +16,11 @@ const SEARCH_HELP = [
   "read, write, poll, irq, pin or reset. =GLOB matches a whole name, and !WORD leaves out.",
 ].join("\n");
 
+const counted = (count: number, one: string, many: string) => `${formatCount(count)} ${count === 1 ? one : many}`;
+
 function accessesIn(trace: Trace, rows: Rows): number {
-  const counted = trace.kinds.map(isAccessKind);
-  return rows.reduce((total, row) => (counted[trace.kind[row]!] ? total + trace.count[row]! : total), 0);
+  const isAccess = trace.kinds.map(isAccessKind);
+  return rows.reduce((total, row) => (isAccess[trace.kind[row]!] ? total + trace.count[row]! : total), 0);
 }
 
 function start(trace: Trace): void {
@@ -52,7 +54,7 @@ function start(trace: Trace): void {
   const timeline = new Timeline(trace, { picked: pick, moved });
   const refresh = () => {
     rows = search(trace, query.value);
-    status.value = `${formatCount(accessesIn(trace, rows))} accesses in ${formatCount(rows.length)} rows`;
+    status.value = `${counted(accessesIn(trace, rows), "access", "accesses")} in ${counted(rows.length, "row", "rows")}`;
     list.show(rows);
     timeline.show(rows);
     drawHeat();
