@@ -54,14 +54,17 @@ function report(rivals, program, state, found) {
 
 export class Comparison {
   readonly interpreter = new Subject("interpreter");
-  private readonly eager = new Subject("eager");
+  private eager = new Subject("eager");
   private readonly jit = new Subject("jit");
   private readonly unicorn = new Unicorn();
+  private programs = 0;
   private program;
   private image;
   private drawn;
 
   load(program) {
+    // V8 slows down as the modules on one memory add up.
+    if (++this.programs % 1000 === 0) this.eager = new Subject("eager");
     this.program = program;
     this.image = codeImage(program);
     this.drawn = new Map();

@@ -13,7 +13,8 @@ const { values: options } = parseArgs({
     only: { type: "string", default: "" },
   },
 });
-const STATES_PER_PROGRAM = 16;
+/** Compiling a program costs as much as thirty cases, so a long run tries each in more states. */
+const STATES_PER_PROGRAM = Number(options.cases) >= 1_000_000 ? 64 : 12;
 const MOST_FAILURES = 12;
 
 const random = new Random(Number(options.seed));
@@ -58,7 +59,7 @@ for (let turn = 0; isUnfinished() && failures.size < MOST_FAILURES; turn++) {
   // Once single instructions fail, blocks would only repeat that at greater length.
   if (turn % 3 === 0 && turn >= subjects.length && failures.size === 0)
     run(blockProgram(random, subjects, comparison.interpreter, data), undefined, data);
-  if (turn % 50_000 === 49_999) console.error(`${totals.cases} cases so far`);
+  if (turn % 10_000 === 9_999) console.error(`${totals.cases} cases so far`);
 }
 const summary = {
   ...totals,

@@ -105,7 +105,7 @@ export class Unicorn {
     writeMemory(this.engine, PROLOGUE, PROLOGUE_CODE, PROLOGUE_CODE.byteLength);
   }
 
-  load(image, instructions) {
+  load(image, instructions = []) {
     this.hasHiddenState = instructions.some(({ name }) => /REX|MRC/.test(name));
     if (this.programs++ % PROGRAMS_PER_ENGINE === 0) this.renew();
     writeMemory(this.engine, CODE, image, image.length);
