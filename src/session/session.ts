@@ -9,6 +9,7 @@ import { SerialLine } from "../host/serial/line.ts";
 import { systemCause } from "../host/system-error.ts";
 import { Machine, type MachineOptions } from "../machine/machine.ts";
 import { diagnoseMisuse } from "../machine/misuse.ts";
+import { haltOnFaults } from "./faults.ts";
 import { logMachineReports } from "./reports.ts";
 
 export interface SessionOptions extends MachineOptions {
@@ -46,6 +47,8 @@ export class Session {
   outlivesGuest: (status: number) => boolean = () => false;
   /** Takes the place of power-on, as a snapshot does. Set it before the boot is planned. */
   resume: (() => void) | undefined;
+  /** Set if there is someone to look at a machine whose model has thrown. */
+  outlivesFaults = false;
   /** Set as soon as the end is decided. */
   ending: Ending | undefined;
   /** Resolves once the machine has halted for good, before anything is closed. */
@@ -70,6 +73,7 @@ export class Session {
     });
     diagnoseMisuse(machine);
     logMachineReports(this);
+    haltOnFaults(this);
     machine.on("power-off", () => this.guestEnded(0, "The guest powered off"));
   }
 

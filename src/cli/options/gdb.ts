@@ -27,12 +27,13 @@ export const gdb = optionGroup({
   title: "Debugging",
   options: {
     gdb: single("gdb", "[HOST:]PORT or stdio: where GDB connects; port 0 picks a free one", endpoint),
+    "monitor-dir": single("monitor-dir", "FOLDER: the only one whose files monitor commands may touch", text),
   },
   async apply(session, args) {
     if (!args.gdb) return;
     const { formatAddress, listenForGdb, serveGdbOnStdio } = await import("../../session/gdb.ts");
-    if (args.gdb === "stdio") return serveGdbOnStdio(session);
-    const bound = await listenForGdb(session, args.gdb);
+    if (args.gdb === "stdio") return serveGdbOnStdio(session, args["monitor-dir"]);
+    const bound = await listenForGdb(session, args.gdb, args["monitor-dir"]);
     const command = ["gdb-multiarch", session.elf ?? [], "-ex", `target remote ${formatAddress(bound)}`].flat();
     session.log.info(bound, `Listening for GDB on ${formatAddress(bound)}`);
     session.log.info(`Connect with: ${command.map(quoted).join(" ")}`);

@@ -2,11 +2,15 @@
 import type { MonitorResult } from "../../../gdbstub/index.ts";
 import { columns, suggestion } from "../../machine/register-map/index.ts";
 import { UserError } from "../../machine/user-error.ts";
+import { MonitorFiles } from "./files.ts";
 
 export interface MonitorCommand {
   /** One or more words. The longest name that matches wins, so `watch list` can stand beside `watch`. */
   readonly name: string;
-  /** As shown in the help: `NAME [VALUE]`. A command without this takes none, and one without brackets needs some. */
+  /**
+   * As shown in the help: `NAME [VALUE]`. A command without this takes none, and one without brackets needs some.
+   * A command that touches a host file must say `FILE` or `FILE [N]` here, which is what confines it.
+   */
   readonly arguments?: string;
   readonly summary: string;
   /** More for `monitor help NAME` to say. */
@@ -38,6 +42,7 @@ function listing(commands: readonly MonitorCommand[]): string {
 }
 
 export class Monitor {
+  readonly files = new MonitorFiles();
   private readonly groups: MonitorGroup[] = [];
 
   constructor() {
@@ -56,17 +61,19 @@ export class Monitor {
     this.groups.push(group);
   }
 
-  async run(line: string): Promise<MonitorResult> {
+  /** Never rejects. `fault` is what a command threw that was not the user's doing. */
+  async run(line: string): Promise<MonitorResult & { readonly fault?: unknown }> {
     const ended = (text: string) => (text === "" || text.endsWith("\n") ? text : `${text}\n`);
     try {
       return { ok: true, text: ended(await this.dispatch(line.trim() || "help")) };
     } catch (error) {
-      if (!(error instanceof UserError)) throw error;
-      return { ok: false, text: ended(error.message) };
+      if (error instanceof UserError) return { ok: false, text: ended(error.message) };
+      const cause = error instanceof Error ? error.message : String(error);
+      return { ok: false, text: `The command failed, by a bug in gr8: ${cause}\n`, fault: error };
     }
   }
 
-  private get commands(): MonitorCommand[] {
+  get commands(): MonitorCommand[] {
     return this.groups.flatMap((group) => group.commands);
   }
 
@@ -83,7 +90,7 @@ export class Monitor {
     const args = command.name.split(" ").reduce((rest) => rest.replace(/^\S+\s*/, ""), line);
     const wrong = args ? !command.arguments : command.arguments && !command.arguments.startsWith("[");
     if (wrong) throw misuse();
-    return command.run(args);
+    return command.run(this.files.admit(command.arguments ?? "", args));
   }
 
   /** The commands that begin with a word. */

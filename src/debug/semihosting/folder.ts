@@ -1,5 +1,15 @@
-// The one host folder that a semihosted guest may use. No name leads out of it, by `..` or by symbolic link.
-import { closeSync, constants, fstatSync, openSync, realpathSync, renameSync, statSync, unlinkSync } from "node:fs";
+// The one host folder that a semihosted guest, or a debugger, may use. No name leads out of it, by `..` or by symbolic link.
+import {
+  closeSync,
+  constants,
+  fstatSync,
+  lstatSync,
+  openSync,
+  realpathSync,
+  renameSync,
+  statSync,
+  unlinkSync,
+} from "node:fs";
 import { basename, dirname, join, relative, resolve, sep } from "node:path";
 
 /** A failure that the guest is told of as an errno value. */
@@ -25,6 +35,13 @@ export class Folder {
     if (fstatSync(descriptor).isFile()) return descriptor;
     closeSync(descriptor);
     throw systemError("EACCES");
+  }
+
+  /** The path for a name, which need not exist yet, for other code to open. A dangling link is refused. */
+  locate(name: string): string {
+    const path = this.entry(name);
+    if (lstatSync(path, { throwIfNoEntry: false })) this.confine(realpathSync(path));
+    return path;
   }
 
   remove(name: string): void {
