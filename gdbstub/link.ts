@@ -94,7 +94,8 @@ export class Link {
 
   /** A client that stops reading stops being read, so what it has queued stays in its own buffers. */
   private pump(): void {
-    while (this.open && !this.held && !this.congested) {
+    // A stream that has failed is not congested, and says so only later.
+    while (this.open && !this.held && !this.congested && this.output.writable) {
       const frame = this.reader.next();
       if (!frame) break;
       this.deliver(frame);
