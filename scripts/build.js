@@ -1,23 +1,14 @@
-// Bundles the command into dist/. One bundle loads several times faster than hundreds of modules.
+// Builds dist/: the command, the library with its declarations, the page of trace reports, and the SVD.
 import { execFileSync } from "node:child_process";
-import { chmodSync, rmSync } from "node:fs";
+import { chmodSync, copyFileSync, rmSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { build } from "esbuild";
+import { bundle } from "./lib/bundle.js";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 rmSync("dist", { recursive: true, force: true });
-await build({
-  entryPoints: { gr8: "src/cli/main.ts" },
-  outdir: "dist",
-  bundle: true,
-  splitting: true,
-  format: "esm",
-  platform: "node",
-  target: "node20",
-  packages: "external",
-  sourcemap: true,
-  logLevel: "warning",
-});
+await bundle({ gr8: "src/cli/main.ts", index: "src/api/index.ts" }, "dist");
+copyFileSync("src/api/public.d.ts", "dist/index.d.ts");
 // The page that `gr8 trace export` puts into each HTML report.
 await build({
   entryPoints: ["main.ts", "style.css"].map((name) => ({ in: `src/trace/report/page/${name}`, out: "report" })),

@@ -27,12 +27,14 @@ function demoPath(): string {
   return join(folder, DEMO);
 }
 
-/** With nothing else to run, the first raw file is run, or failing that the demo. */
-function withDefaults({ machine, rom, log, resume }: Session, options: BootOptions): BootOptions {
-  const { image, kernel, entry, dtb, initrd, append, load = [] } = options;
-  if ((image ?? kernel ?? entry ?? dtb ?? initrd ?? append) !== undefined || rom.media.length > 0) return options;
-  if (resume) return options;
-  if (load[0]) return { ...options, entry: load[0].address };
+/** If so, the first raw file is run. */
+function needsProgram({ rom, resume }: Session, { image, kernel, entry, dtb, initrd, append }: BootOptions): boolean {
+  return (image ?? kernel ?? entry ?? dtb ?? initrd ?? append ?? resume) === undefined && rom.media.length === 0;
+}
+
+function withDemo(session: Session, options: BootOptions): BootOptions {
+  const { machine, log } = session;
+  if (!needsProgram(session, options) || options.load?.[0]) return options;
   // Not before power-on, so that a mistake in another option is all that is said.
   machine.once("reset", () => log.info("No image was given, so this is the demo firmware"));
   return { image: demoPath() };
@@ -63,11 +65,16 @@ function versionOf({ image, kernel, dtb, initrd, load = [] }: BootOptions): stri
 
 /** Plans the boot, after any boot media were added. A debugger's reset picks up files that were rebuilt meanwhile. */
 export function loadBootFiles(session: Session, given: BootOptions): void {
-  const { rom, loop, log } = session;
-  const options = withDefaults(session, given);
+  session.rom.refreshPlan = planFromFiles(session, withDemo(session, given));
+}
+
+/** Returns the function that plans again if the files have changed. */
+export function planFromFiles(session: Session, given: BootOptions): () => void {
+  const { loop, log } = session;
+  const options = needsProgram(session, given) ? { ...given, entry: given.load?.[0]?.address } : given;
   let loaded = versionOf(options);
   readAndPlan(session, options);
-  rom.refreshPlan = () => {
+  return () => {
     const version = versionOf(options);
     if (version === undefined || version === loaded || loop.subject.replaying) return;
     loaded = version;

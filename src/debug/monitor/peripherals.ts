@@ -1,5 +1,4 @@
 // Monitor commands for the memory map and the peripherals' registers. They go by physical address, MMU on or off.
-import type { Register } from "../../../peripherals/kit/index.ts";
 import { hex } from "../../machine/format.ts";
 import type { Machine } from "../../machine/machine.ts";
 import { BOOT_ROM, PLACEMENTS, RAMS } from "../../machine/memory-map/index.ts";
@@ -8,12 +7,10 @@ import {
   formatDecoded,
   formatList,
   type MappedRegister,
-  parseValue,
   REGISTER_MAP,
   type Selection,
-  withField,
 } from "../../machine/register-map/index.ts";
-import { UserError } from "../../machine/user-error.ts";
+import { peekRegister, pokeRegister } from "../peripheral-registers.ts";
 import type { Workbench } from "../workbench.ts";
 import { splitWords } from "./arguments.ts";
 import type { MonitorGroup } from "./table.ts";
@@ -37,28 +34,9 @@ function memoryMap({ bus }: Machine): string {
   return columns(rows).join("\n");
 }
 
-export function peripheralCommands({ machine, changes }: Workbench): MonitorGroup {
-  const fileOf = ({ address }: MappedRegister) => machine.bus.deviceAt(address)!.file!;
-  const live = (register: MappedRegister): Register =>
-    fileOf(register).all.find(({ layout }) => layout === register.layout)!;
-  /** Unlike a read on the bus, this shows what was last written to write-only fields. */
-  const read = (register: MappedRegister) =>
-    (live(register).peek() | (live(register).value & register.layout.masks["write-only"])) >>> 0;
-
-  function write({ register, field }: Selection, text: string): void {
-    const { name, address, layout } = register;
-    if (!layout.writable || field?.access === "read-only") throw new UserError(`${field?.name ?? name} is read-only`);
-    const reached = fileOf(register).find(layout.offset, true)!.layout;
-    if (reached !== layout) throw new UserError(`A write to ${hex(address)} now reaches ${reached.name}, not ${name}`);
-    const { masks } = layout;
-    const harmless =
-      (read(register) & ~(masks["write-1-to-clear"] | masks["self-clearing"])) | masks["write-0-to-clear"];
-    const value = parseValue(text, layout, field);
-    const bytes = Buffer.alloc(layout.size);
-    bytes.writeUIntLE(field ? withField(field, harmless, value) : value, 0, layout.size);
-    changes.writeMemory({ address, bytes: new Uint8Array(bytes) });
-  }
-
+export function peripheralCommands(workbench: Workbench): MonitorGroup {
+  const { machine } = workbench;
+  const read = (register: MappedRegister) => peekRegister(machine, register);
   return {
     title: "Peripherals",
     commands: [
@@ -70,7 +48,7 @@ export function peripheralCommands({ machine, changes }: Workbench): MonitorGrou
         examples: ["reg ccm.pll1_cfg", "reg uart1.*", "reg uart1.lcr.dlab 1"],
         run: (args) => {
           const [name = "", value] = splitWords(args, 2);
-          if (value !== undefined) write(REGISTER_MAP.findOne(name), value);
+          if (value !== undefined) pokeRegister(workbench, REGISTER_MAP.findOne(name), value);
           const [first, ...others] = REGISTER_MAP.find(name) as [Selection, ...Selection[]];
           return others.length > 0 ? formatList([first, ...others], read) : formatDecoded(first, read(first.register));
         },

@@ -59,6 +59,7 @@ export class SymbolTable {
   fallback: SymbolSource | undefined;
   /** The newest first: it wins where two overlap. */
   private readonly loaded: SymbolFile[] = [];
+  private readonly moveListeners = new Set<() => void>();
 
   get files(): readonly { readonly name: string; readonly count: number; readonly offset: number }[] {
     return this.loaded;
@@ -66,6 +67,20 @@ export class SymbolTable {
 
   add(symbols: readonly SymbolEntry[], fileName: string): void {
     this.loaded.unshift(new SymbolFile(symbols, fileName));
+  }
+
+  addAll(other: SymbolTable): void {
+    this.loaded.unshift(...other.loaded);
+  }
+
+  dropOldest(count: number): void {
+    this.loaded.length -= count;
+  }
+
+  /** Runs after `addressOf` may have changed. Returns the function that ends it. */
+  onMove(listener: () => void): () => void {
+    this.moveListeners.add(listener);
+    return () => void this.moveListeners.delete(listener);
   }
 
   /** `dramc_init+0x94`. Code that has moved is known at both places. */
@@ -89,11 +104,16 @@ export class SymbolTable {
   /** Records that the program linked around `address` now runs `offset` further on. Returns the files affected. */
   relocate(address: number, offset: number): string[] {
     const moved = this.loaded.filter((file) => file.describe(address));
-    for (const file of moved) file.offset = offset;
+    this.move(moved, offset);
     return moved.map((file) => file.name);
   }
 
   forgetRelocations(): void {
-    for (const file of this.loaded) file.offset = 0;
+    this.move(this.loaded, 0);
+  }
+
+  private move(files: readonly SymbolFile[], offset: number): void {
+    for (const file of files) file.offset = offset;
+    for (const listener of this.moveListeners) listener();
   }
 }

@@ -56,6 +56,10 @@ export class SerialLine implements LoopClient {
     this.loop.wake();
   }
 
+  discardInput(): void {
+    this.dequeue(this.queue.length);
+  }
+
   /** Types all that a stream gives, as `filter` changes it. */
   readFrom(source: Readable, filter = (bytes: Buffer): Uint8Array => bytes): void {
     this.openSources++;

@@ -1,0 +1,250 @@
+// All that the package exports. It imports nothing, so no internal type can reach a user; the build copies it as it is.
+// biome-ignore-all lint/suspicious/noConfusingVoidType: a method that returns nothing is not one that returns undefined.
+/// <reference lib="esnext.disposable" />
+
+/** Makes a machine, halted at the first instruction of its program. */
+export function createMachine(options?: MachineOptions): Promise<Machine>;
+
+/** What to run. Each key is the `gr8 run` option of that name, and each string but `append` is a path. */
+export interface Program {
+  /** An ELF, eGON, uImage or zImage file. An ELF's symbols are read too. */
+  image?: string | undefined;
+  kernel?: string | undefined;
+  dtb?: string | undefined;
+  initrd?: string | undefined;
+  append?: string | undefined;
+  /** Raw files to put in RAM. With nothing else to run, the first is entered at its start. */
+  load?: readonly { path: string; address: number }[] | undefined;
+  /** Odd for Thumb. */
+  entry?: number | undefined;
+  /** More ELF or System.map files. */
+  symbols?: readonly string[] | undefined;
+}
+
+export interface MachineOptions extends Program {
+  /** `"chip-pro"`, the default, `"gr8-evb"`, or the path of a board file. */
+  board?: string | undefined;
+  /** Image files, each as `FILE`, or as `N=FILE` for another controller or port than the usual one. */
+  media?: { [Kind in "sd" | "emmc" | "nand" | "spiNor" | "usbStorage"]?: string | readonly string[] | undefined };
+  /** The image files are never written. */
+  ephemeral?: boolean | undefined;
+  /** Serves semihosting calls: the console and exit, and files too if a folder is named. */
+  semihosting?: boolean | { folder: string } | undefined;
+  /** The results are the same on both. */
+  engine?: "jit" | "interpreter" | undefined;
+  /** Gets what `gr8 run` would log, such as a warning that the guest has misused a block. */
+  onLog?: ((entry: LogEntry) => void) | undefined;
+}
+
+export interface LogEntry {
+  readonly level: "info" | "warn" | "error";
+  readonly message: string;
+}
+
+export interface RunOptions {
+  /** The most milliseconds of guest time to wait; 10,000 by default. */
+  withinMs?: number | undefined;
+  /** Ends the run, which then rejects with the signal's reason. `AbortSignal.timeout` gives a limit in wall time. */
+  signal?: AbortSignal | undefined;
+}
+
+export interface UartOptions {
+  /** 0 to 3; by default the board's console. */
+  uart?: number | undefined;
+}
+
+export interface MemoryOptions {
+  /** Bypasses the MMU. */
+  physical?: boolean | undefined;
+}
+
+/** An address, or the name of a symbol. */
+export type Address = number | string;
+
+/** A resistor loses against the chip's output; `open` is no connection. */
+export type PinDrive = "high" | "low" | "pull-up" | "pull-down" | "open";
+
+export type Unsubscribe = () => void;
+
+/** A GR8 on its board. The guest runs only inside a `run` method, or for a debugger. */
+export interface Machine extends AsyncDisposable {
+  /** Guest time, which does not depend on the host. */
+  readonly nanoseconds: number;
+  readonly instructions: number;
+
+  /** Replaces the program and its symbols, and resets the machine. */
+  load(program: Program): Promise<void>;
+  /** Goes back to the program's first instruction. Guest time runs on, and RAM is not cleared. */
+  reset(): void;
+  /** Closes the machine's files and ports and lets go of its memory. A second call does nothing. */
+  close(): Promise<void>;
+
+  /** Runs until the guest has printed `text`. Returns what came after the previous match, up to and with this one. */
+  runUntilText(text: string, options?: RunOptions & UartOptions): Promise<string>;
+  /** Runs until the guest has printed a whole line that matches. The line is tested without its newline. */
+  runUntilLine(pattern: RegExp, options?: RunOptions & UartOptions): Promise<RegExpExecArray>;
+  /** Runs until the instruction at an address is next. A second call goes on to the next time that it is. */
+  runUntilSymbol(symbol: Address, options?: RunOptions): Promise<void>;
+  /** Runs until the guest exits through semihosting, and returns its status, or powers off, and returns 0. */
+  runUntilExit(options?: RunOptions): Promise<number>;
+  /** Runs for this much guest time. */
+  runFor(milliseconds: number, options?: Pick<RunOptions, "signal">): Promise<void>;
+
+  /** Queues input, which enters the UART as it has room. */
+  type(input: string | Uint8Array, options?: UartOptions): void;
+  /** What the guest has printed, as UTF-8 and without carriage returns. */
+  output(options?: UartOptions): string;
+  /** Gets the guest's output unaltered, in pieces. */
+  onOutput(listener: (bytes: Uint8Array) => void, options?: UartOptions): Unsubscribe;
+
+  /** A CPU register of 32 bits (`"r0"`), or a peripheral's register or field (`"uart1.lcr.dlab"`). No side effect. */
+  readRegister(name: string): number;
+  /** A peripheral sees one access of the register's width. */
+  writeRegister(name: string, value: number): void;
+  /** Has no side effect, even on a peripheral. */
+  readMemory(address: Address, length: number, options?: MemoryOptions): Uint8Array;
+  writeMemory(address: Address, bytes: Uint8Array, options?: MemoryOptions): void;
+  /** 32 bits, little-endian and unsigned. */
+  readWord(address: Address, options?: MemoryOptions): number;
+  writeWord(address: Address, value: number, options?: MemoryOptions): void;
+  /** Where a symbol is now, without the Thumb bit. */
+  addressOf(symbol: string): number;
+
+  /** Drives a pin such as `"PB2"` from outside. `null` gives it back to the board. */
+  setPin(name: string, drive: PinDrive | null): void;
+  /** True if it is high. */
+  readPin(name: string): boolean;
+  onPinChange(name: string, listener: (high: boolean) => void): Unsubscribe;
+  /** Gets the accesses that suit a `--trace-filter`, such as `"ccm.pll*,write"`. `""` gets all. */
+  onMmio(filter: string, listener: (access: MmioAccess) => void): Unsubscribe;
+
+  /** Writes the file that `gr8 run --restore` reads. */
+  saveSnapshot(path: string): Promise<void>;
+  /** The machine must have the board, media and devices that the saved one had. */
+  restoreSnapshot(path: string): Promise<void>;
+
+  /** Runs a monitor command and returns what it says. The words are for people, and may change. */
+  monitor(command: string): Promise<string>;
+  /** Lends the machine to debuggers until the server is closed. */
+  serveGdb(options?: GdbOptions): Promise<GdbServer>;
+
+  attachI2c(place: { bus: number; address: number }, device: I2cDevice): DeviceLink;
+  attachSpi(place: { bus: number; chipSelect: number }, device: SpiDevice): DeviceLink;
+  attachMmio(place: MmioPlace, device: MmioDevice): MmioDeviceLink;
+}
+
+/** An access to anything but RAM, or a DMA master's to RAM. A write is shown before it takes effect. */
+export interface MmioAccess {
+  readonly op: "read" | "write";
+  /** `"cpu"`, `"debugger"` (which includes this library), or a DMA master's name. */
+  readonly master: string;
+  /** Physical. */
+  readonly address: number;
+  /** In bytes. */
+  readonly size: number;
+  /** Of a DMA burst, the first four bytes. */
+  readonly value: number;
+  /** `"UART1.UART_THR"`, if a declared register is there. */
+  readonly register: string | undefined;
+  /** Only the CPU's accesses have these two. */
+  readonly pc: number | undefined;
+  readonly symbol: string | undefined;
+  readonly nanoseconds: number;
+}
+
+export interface GdbOptions {
+  /** `"127.0.0.1"` by default. Whoever reaches the port controls the machine. */
+  host?: string | undefined;
+  /** By default a free one. */
+  port?: number | undefined;
+  /** As `--monitor-dir`: the only folder whose files monitor commands may touch. */
+  monitorFolder?: string | undefined;
+}
+
+export interface GdbServer extends AsyncDisposable {
+  readonly host: string;
+  readonly port: number;
+  /** Resolves when a connection next ends, or the server is closed. The machine is then halted. */
+  waitForDisconnect(): Promise<void>;
+  /** Drops any debugger, and gives the machine back. */
+  close(): Promise<void>;
+}
+
+/** A device's methods must be synchronous. If one throws, the machine halts after that instruction. */
+export interface Device {
+  /**
+   * All that changes, as plain data: numbers, strings, booleans, null, arrays, objects and typed arrays. Snapshots hold
+   * this and nothing else of the device. A restore replaces its properties.
+   */
+  readonly state?: object;
+  /** The chip was reset. `state` is left alone. */
+  reset?(): void;
+  /** The time asked for with `wakeAfter` has come. */
+  wake?(): void;
+}
+
+export interface I2cDevice extends Device {
+  /** It was addressed, after a start or a repeated start. `false` leaves the address unacknowledged. */
+  start?(direction: "read" | "write"): boolean | void;
+  /** Takes a byte. `false` leaves it unacknowledged. */
+  write(byte: number): boolean | void;
+  /** Gives a byte. */
+  read(): number;
+  stop?(): void;
+}
+
+export interface SpiDevice extends Device {
+  select?(): void;
+  /** One byte each way. */
+  exchange(byte: number): number;
+  deselect?(): void;
+}
+
+export interface MmioPlace {
+  /** For `monitor map` and for messages. */
+  name: string;
+  /** `base` and `size` are multiples of 256, where the chip has nothing. */
+  base: number;
+  size: number;
+  /** A source of the interrupt controller that no block uses. */
+  interrupt?: number | undefined;
+}
+
+/** Accesses are aligned, and `size` is in bytes. */
+export interface MmioDevice extends Device {
+  read(offset: number, size: 1 | 2 | 4): number;
+  write(offset: number, size: 1 | 2 | 4, value: number): void;
+  /** A read by a debugger or by `readMemory`, which must change nothing. Without it, those see zero. */
+  peek?(offset: number, size: 1 | 2 | 4): number;
+}
+
+/** A device's own wires. Use them inside its methods, or between runs. */
+export interface DeviceLink {
+  setPin(name: string, drive: PinDrive | null): void;
+  /** Has `wake` called after this much guest time, in place of any earlier request. `null` and a reset cancel it. */
+  wakeAfter(milliseconds: number | null): void;
+}
+
+export interface MmioDeviceLink extends DeviceLink {
+  /** The line stays as it is set, until a reset lowers it. */
+  setInterrupt(raised: boolean): void;
+}
+
+/**
+ * - `bad-input`: an argument, a name or a file will not do.
+ * - `time-limit`: the guest time ran out.
+ * - `guest-ended`: the guest exited or powered off first.
+ * - `stopped`: a `watch` or `catch` monitor command stopped the run.
+ * - `callback`: one of your listeners or devices threw, and `cause` is what it threw.
+ * - `busy`: the machine is running, is lent to a debugger, or is inside a callback.
+ * - `closed`: the machine was closed.
+ * - `internal`: a bug in this package.
+ */
+export type ErrorCode =
+  "bad-input" | "time-limit" | "guest-ended" | "stopped" | "callback" | "busy" | "closed" | "internal";
+
+/** What every method throws or rejects with. A later version may add codes. */
+export class Gr8Error extends Error {
+  constructor(code: ErrorCode, message: string, options?: { cause?: unknown });
+  readonly code: ErrorCode;
+}
