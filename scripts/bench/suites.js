@@ -9,6 +9,7 @@ import { bareMetal } from "./suites/bare-metal.js";
 import { gdb } from "./suites/gdb.js";
 import { history } from "./suites/history.js";
 import { linux, linuxMemory } from "./suites/linux.js";
+import { memory } from "./suites/memory.js";
 import { startUp } from "./suites/start-up.js";
 import { trace, traceMemory } from "./suites/trace.js";
 
@@ -18,6 +19,7 @@ export const suites = {
   linux,
   "linux-memory": linuxMemory,
   gdb,
+  memory,
   history,
   trace,
   "trace-memory": traceMemory,

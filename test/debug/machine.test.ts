@@ -1,5 +1,4 @@
 // The debugger over a machine in this process, where a test can act as a DMA master and listen at the bus and inputs.
-import fc from "fast-check";
 import { expect, onTestFinished, test } from "vitest";
 import { GdbServer } from "../../gdbstub/index.ts";
 import { Debugger, SymbolTable } from "../../src/debug/index.ts";
@@ -7,7 +6,6 @@ import { RunLoop } from "../../src/host/run-loop.ts";
 import { BOARDS } from "../../src/machine/boards.ts";
 import { Machine } from "../../src/machine/machine.ts";
 import { RawClient, word } from "../gdbstub/client.ts";
-import { FUZZ_TIMEOUT, fuzzing } from "../gdbstub/fuzzing.ts";
 import { attachGdb } from "../support/gdb.ts";
 import { commands } from "./scenarios.ts";
 
@@ -106,26 +104,4 @@ test("every example in the help works", async () => {
   );
   expect(examples.length).toBeGreaterThan(10);
   for (const example of examples) expect(await target.monitor(example), example).toMatchObject({ ok: true });
-});
-
-test("random monitor commands are answered, and the machine still steps", { timeout: FUZZ_TIMEOUT }, async () => {
-  const { target } = countingMachine();
-  const names = "help reset halt map reg watch rwatch awatch unwatch catch uncatch phys translate disasm";
-  const pieces = `if list all on irq undef value old N ( ) ! == < && - + , . .. * ? [ ] ' 0 1 4 0xffffffff 0x100000000
-    0x01c20000 0x3ffffffe $pc $d0 thumb ccm ccm.pll1_cfg ccm.pll1_cfg.n uart1.thr dram constructor __proto__`;
-  const piece = fc.oneof(fc.constantFrom(...pieces.split(/\s+/)), fc.constant(" "), fc.string({ maxLength: 3 }));
-  const line = fc.tuple(
-    fc.constantFrom(...names.split(" ")),
-    fc.array(piece, { maxLength: 7 }),
-    fc.constantFrom("", " "),
-  );
-  const property = fc.asyncProperty(line, async ([name, words, gap]) => {
-    const stopped = new Promise((resolve) => target.attach({ stopped: resolve, print() {} }));
-    const { ok, text } = await target.monitor(`${name} ${words.join(gap)}`);
-    if (!ok) expect(text).toMatch(/^.+\n$/);
-    target.resume({ kind: "step" });
-    await stopped;
-    target.detach({ resume: false });
-  });
-  await fc.assert(property, fuzzing(500));
 });

@@ -1,0 +1,102 @@
+// A whole session in this process, with every kind of medium fitted and a client connected, for fuzzers to abuse.
+import { join } from "node:path";
+import fc from "fast-check";
+import { equip } from "../../src/api/setup.ts";
+import { MEDIA_KINDS } from "../../src/boot/media/index.ts";
+import { createLog } from "../../src/host/log.ts";
+import { BOARDS } from "../../src/machine/boards.ts";
+import { sizeOf } from "../../src/machine/plain-data.ts";
+import { listenForGdb } from "../../src/session/gdb.ts";
+import { Session } from "../../src/session/session.ts";
+import { RawClient } from "../gdbstub/client.ts";
+import { fuzzing } from "../gdbstub/fuzzing.ts";
+import { cleanUp, temporaryFolder } from "../support/cleanup.ts";
+
+/** Far above what any part needs, and far below what a leak would reach. */
+const LARGEST_STATE = 4 * 2 ** 20;
+
+function blankMedia(folder) {
+  const kinds = MEDIA_KINDS.map((kind) => {
+    const path = join(folder, `${kind.name}.img`);
+    kind.create(path, kind.name === "nand" ? undefined : 2 ** 22, () => {});
+    return [kind.name.replace(/-(.)/, (_, letter) => letter.toUpperCase()), path];
+  });
+  return Object.fromEntries(kinds);
+}
+
+export async function startRig() {
+  const folder = temporaryFolder();
+  const log = createLog({ level: "silent", output: process.stderr });
+  const session = new Session({ board: BOARDS["chip-pro"], speed: "max", log });
+  cleanUp(() => session.close());
+  const { machine } = session;
+  equip(session, { media: blankMedia(folder), ephemeral: true });
+  machine.soc.usb.sockets[0].fit("cable");
+  session.rom.plan = { data: [], program: { chunks: [], entry: 0x4000_0000 } };
+  session.powerOn();
+  const { port } = await listenForGdb(session, { host: "127.0.0.1", port: 0 }, folder);
+  session.outlivesGuest = () => true;
+  const client = await RawClient.connect(port);
+  cleanUp(() => client.drop());
+  const faults = [];
+  machine.on("fault", ({ error }) => faults.push(error));
+
+  /** Throws unless the models have held up and the server answers. */
+  async function check() {
+    if (faults.length > 0) throw faults.splice(0)[0];
+    const size = sizeOf(machine.save());
+    if (size > LARGEST_STATE) throw new Error(`The machine's state has grown to ${size} bytes`);
+    const reply = await client.ask("pf");
+    if (!/^[\da-f]{8}$/.test(reply)) throw new Error(`The server's answer is ${reply}`);
+  }
+  return { session, machine, client, folder, check };
+}
+
+/** Random choices from one seed, for cases too long to be worth shrinking. */
+export class Dice {
+  constructor(private state) {}
+
+  word() {
+    this.state = (this.state + 0x9e3779b9) | 0;
+    const mixed = Math.imul(this.state ^ (this.state >>> 16), 0x21f0aaad);
+    const again = Math.imul(mixed ^ (mixed >>> 15), 0x735a2d97);
+    return (again ^ (again >>> 15)) >>> 0;
+  }
+
+  below(limit) {
+    return this.word() % limit;
+  }
+
+  pick(items) {
+    return items[this.below(items.length)];
+  }
+
+  /** What gets a device going: a pointer into `SCRATCH`, a small count, one bit, an extreme, or anything. */
+  value() {
+    const pointer = SCRATCH.base + (this.below(SCRATCH.size) & ~this.pick([0, 3, 31, 31]));
+    const extreme = this.pick([0, 0, 0xffffffff, 0x80000000, 0x7fffffff, 0xffff]);
+    return this.pick([
+      pointer,
+      pointer,
+      this.below(16),
+      this.below(4096),
+      2 ** this.below(32),
+      extreme,
+      this.word(),
+      this.word(),
+    ]);
+  }
+
+  bytes(length, next = () => this.value()) {
+    return new Uint8Array(Uint32Array.from({ length: length / 4 }, next).buffer);
+  }
+}
+
+/** RAM that is filled with values, which bus masters take for descriptors that lead to one another. */
+export const SCRATCH = { base: 0x4010_0000, size: 0x2000 };
+
+/** A failure names the seed of its case. */
+export function forSeeds(quickRuns, check) {
+  const property = fc.asyncProperty(fc.noBias(fc.nat()), (seed) => check(new Dice(seed)));
+  return fc.assert(property, { ...fuzzing(quickRuns), endOnFailure: true });
+}
