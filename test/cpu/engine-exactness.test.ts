@@ -72,6 +72,23 @@ describe.each([
   });
 });
 
+test("a run that ends between a dead write and the loop that overwrites it still shows that write", () => {
+  const program = assemble(`
+  1:mov r1, #3
+    add r2, r2, #1
+    cmp r0, r2
+  2:movs r3, #0
+    subs r1, r1, #1
+    bne 2b
+    b 1b`);
+  const [compiled, interpreted] = ["jit", "interpreter"].map((engine) => new Rig(program, { engine }).runTo(400_000));
+  expect(compiled.cpu.statistics().regionsCompiled).toBeGreaterThan(0);
+  // A turn is 13 instructions, so these slices end on each of them.
+  for (let count = 400_000; count < 402_000; count += 100) {
+    expect(compiled.runTo(count).cpu.save()).toEqual(interpreted.runTo(count).cpu.save());
+  }
+});
+
 // Every exception goes on at a random place, in a random mode and IT state, with registers that point at the code.
 const CHAOS = `
   .rept 8

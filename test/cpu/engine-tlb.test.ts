@@ -71,3 +71,22 @@ test("faults and data stay the same through changes of DACR, ASID, SCTLR, endian
     }
   }
 });
+
+test("LDRT faults once its domain goes from manager to client, though a privileged load has been there since", () => {
+  const program = assemble(`${SETUP}
+    movw r2, #0xa012
+    mov r3, #0x8400
+    str r2, [r3]
+    mov r1, #0x100000
+    mov r2, #0xd
+    mcr p15, 0, r2, c3, c0, 0
+    ldrt r2, [r1]
+    mov r2, #0x5
+    mcr p15, 0, r2, c3, c0, 0
+    ldr r2, [r1]
+    b 3f @ The miss handed this block to the interpreter.
+  3:ldrt r2, [r1]
+    b .`);
+  const PAGE_PERMISSION_FAULT_IN_DOMAIN_1 = 0x1f;
+  expect(new Rig(program, { engine: "eager" }).runTo(100).register(8)).toBe(PAGE_PERMISSION_FAULT_IN_DOMAIN_1);
+});
