@@ -133,6 +133,8 @@ export class Otg {
       INTRUSB.DISCONNECT.isSet = true;
       DEVCTL.HM.isSet = DEVCTL.FSDEV.isSet = DEVCTL.LSDEV.isSet = POWER.HSMODE.isSet = false;
     }
+    // With no device there is no bus to suspend. Linux spins for as long as this bit stays, and may miss a connection.
+    if (!DEVCTL.HM.isSet) POWER.SUSPENDM.isSet = false;
     if (!hasDevice) timers.connect.cancel();
     else if (!DEVCTL.HM.isSet && !timers.connect.pending) timers.connect.after(POWER_UP);
     if (phy.isHost !== state.isHost) for (const endpoint of this.endpoints) endpoint.clear();

@@ -59,6 +59,16 @@ test("as a host it tells a refusal from silence", () => {
   expect([bench.read("OTG.H_CSR0.RXSTALL"), bench.read("OTG.H_CSR0.ERROR")]).toEqual([0, 1]);
 });
 
+test("only a bus with a device on it can be suspended", () => {
+  otg.plug("keyboard");
+  bench.startOtgHost();
+  bench.write("OTG.POWER", { SUSPENDM: 1 });
+  expect(bench.read("OTG.POWER.SUSPENDM")).toBe(1);
+  otg.unplug();
+  bench.write("OTG.POWER", { SUSPENDM: 1 });
+  expect(bench.read("OTG.POWER.SUSPENDM")).toBe(0);
+});
+
 test("overfilling or overdrawing a FIFO is reported", () => {
   for (let word = 0; word <= 16; word++) bench.write("OTG.FIFO0", word);
   bench.read("OTG.FIFO1");
