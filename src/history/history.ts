@@ -22,6 +22,12 @@ const STRIDE = 200_000;
 /** How far before its goal a seek leaves checkpoints, since the next goal is likely to be a little earlier still. */
 const APPROACHES = [2_000_000, 30_000, 400];
 
+/** Milliseconds that this process has had. */
+function processorTime(): number {
+  const { user, system } = process.cpuUsage();
+  return (user + system) / 1000;
+}
+
 export class History implements Runnable {
   readonly cpu: Machine["cpu"];
   readonly clock: Machine["clock"];
@@ -30,11 +36,12 @@ export class History implements Runnable {
   /** Bytes. */
   budget = DEFAULT_BUDGET;
   /** The host's milliseconds of running between checkpoints, which is also about what a step back takes. */
-  interval = 30;
+  interval = 50;
   /** Runs when what has happened so far can no longer be repeated. */
   onBreak: (reason: string) => void = () => {};
   private checkpoints: Checkpoints | undefined;
   private seeking = false;
+  private stretchBeganAt = 0;
 
   constructor(
     private readonly machine: Machine,
@@ -180,8 +187,11 @@ export class History implements Runnable {
     const began = performance.now();
     const end = run();
     if (!checkpoints || checkpoints !== this.checkpoints) return end;
-    checkpoints.latest.work += performance.now() - began;
-    const { work, inputBytes, undo } = checkpoints.latest;
+    const { latest } = checkpoints;
+    latest.work += performance.now() - began;
+    // On a busy host, much of the wall clock's time went to other programs. This takes too long to ask each time.
+    if (latest.work >= this.interval) latest.work = Math.min(latest.work, processorTime() - this.stretchBeganAt);
+    const { work, inputBytes, undo } = latest;
     const canShrink = checkpoints.bytes > this.budget && !this.replaying && (undo.size > 0 || inputBytes > 0);
     // A stop may leave the CPU part-way into an instruction, where no seek would think to look.
     if (end !== "stopped" && (work >= this.interval || canShrink)) this.checkpoint();
@@ -193,6 +203,7 @@ export class History implements Runnable {
     if (!checkpoints || compare(checkpoints.latest.position, timeline.position) === 0) return;
     const [oldest] = checkpoints.list;
     checkpoints.take(timeline.bookmark);
+    this.stretchBeganAt = processorTime();
     // A search may be about to return to something that it has found in the oldest stretch.
     checkpoints.thin(this.budget, timeline.replaying);
     if (checkpoints.list[0] !== oldest) timeline.forgetBefore(checkpoints.list[0]!.position);

@@ -38,12 +38,14 @@ const stepsBack = (summarize) =>
   workload("ms", ({ kept }) =>
     underGdb(kept, async (gdb) => {
       const times = [];
+      const count = async () => Number(/(\d+) instructions/.exec(await gdb.command("monitor time"))[1]);
+      const origin = await count();
       while (times.length < STEPS) {
         const began = performance.now();
-        const output = await gdb.command("reverse-stepi");
+        await gdb.command("reverse-stepi");
         times.push(performance.now() - began);
-        if (!/^0x\w+ in /.test(output)) throw new ScriptError(`reverse-stepi failed: ${output}`);
       }
+      if (origin - (await count()) < STEPS - 1) throw new ScriptError("reverse-stepi did not go back");
       return { value: summarize(times.sort((a, b) => a - b)) };
     }),
   );

@@ -21,6 +21,8 @@ const HEADER_BYTES = SIGNATURE_BYTES + 4;
 const FrameHeader = { LENGTH: 0, LENGTH_CRC: 4, CRC: 8, SIZE: 12 } as const;
 /** Unpacked. The largest frame is a semihosting call's transfer. */
 const Limit = { FRAME: 80 * MiB, FILE: 2048 * MiB, FRAME_TEXT: 8 * MiB, FILE_TEXT: 128 * MiB, PACKED: 1024 * MiB };
+/** A frame of pages, with room for its JSON, unpacks into one buffer. */
+const USUAL_FRAME = MiB + 2 ** 14;
 const FASTEST = 1;
 
 /** Counts what is unpacked, for the reader and the writer alike: no file is written that could not be read. */
@@ -56,7 +58,7 @@ function checkHeader(file: InputFile, format: Format): void {
 
 function unpack(packed: Buffer): Buffer {
   try {
-    return inflateRawSync(packed, { maxOutputLength: Limit.FRAME, chunkSize: 2 * MiB });
+    return inflateRawSync(packed, { maxOutputLength: Limit.FRAME, chunkSize: USUAL_FRAME });
   } catch {
     throw new Damage("a frame that does not unpack");
   }

@@ -6,6 +6,7 @@ import { copyOf } from "../../machine/plain-data.ts";
 import { check, type Fields, isCount, isFields } from "./values.ts";
 
 const TIMER = ".timer";
+const CPU_PARTS = ["instructions", "core", "cpsr", "banked", "extension", "named", "tlb"];
 
 /** The register file of each block, by the name of the part that holds its words. */
 function registerFiles({ bus }: Machine) {
@@ -50,7 +51,7 @@ function conform(saved: unknown, model: unknown, path: string): unknown {
 
 export function cpuFromFile(saved: unknown, { cpu }: Machine): SavedCpu {
   const model = cpu.save();
-  check(isFields(saved) && Object.keys(model).every((key) => key in saved), "only part of the CPU's state");
+  check(isFields(saved) && CPU_PARTS.every((key) => key in saved), "only part of the CPU's state");
   const named = Object.fromEntries(Object.keys(model.named).map((name) => [name, 0]));
   const result = conform(saved, { ...model, named, tlb: new Int32Array(0) }, "the CPU") as SavedCpu;
   check(isCount(result.instructions), "no instruction count");
