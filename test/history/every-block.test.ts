@@ -23,6 +23,7 @@ const NOT_STATE = {
   "Clock.horizon": "Each run sets it",
   "Function.seen": "Which diagnostics have been logged",
   "Function.word": "A DMA port's scratch space, within one call",
+  "Transmitter.batch": "Samples on their way to the host, within one call",
   "MemoryImage.chunks": "Media are saved by blocks",
 };
 
