@@ -1,9 +1,13 @@
 // Drives the machine for a client, by the run loop, by steps or through history, and reports where it stops.
 import type { Client, Motion, Stop } from "../../gdbstub/index.ts";
+import { Psr } from "../cpu/state.ts";
 import type { History, Task } from "../history/history.ts";
 import type { Runnable } from "../host/run-loop.ts";
 import type { Machine } from "../machine/machine.ts";
 import { UserError } from "../machine/user-error.ts";
+import { disassembler } from "./disassembler.ts";
+import { loopExits } from "./loop-exits.ts";
+import { MemoryView } from "./memory.ts";
 import type { Stepper } from "./stepper.ts";
 import type { Hit } from "./stops/hits.ts";
 import type { Stops } from "./stops/index.ts";
@@ -27,7 +31,7 @@ interface Journey {
   readonly motion: Motion;
   readonly client: Client;
   readonly startedAt: number;
-  /** The breakpoint that ends a free run in the middle of a range step. */
+  /** The breakpoints that end a free run in the middle of a range step. */
   detour?: { readonly source: object; readonly remove: () => void } | undefined;
   /** The movement through history that is under way. */
   task?: Task<unknown> | undefined;
@@ -135,22 +139,24 @@ export class Execution {
 
   /**
    * A range that outlasts one turn is a loop, and may be waiting for an interrupt. From then on it is `patient`: the
-   * machine runs freely through each sleep and handler, and stepping goes on when it is back.
+   * machine runs freely round the loop and through each sleep and handler, and stepping goes on when it is back.
    */
   private stepOn(journey: Journey, patient: boolean): void {
     const { motion } = journey;
     const { cpu } = this.machine;
+    const visited = new Set<number>();
     for (let steps = 0; this.journey === journey; steps++) {
       if (steps === STEPS_PER_TURN) {
         this.driver.feed?.();
-        setImmediate(() => this.stepOn(journey, true));
+        setImmediate(() => this.runLoop(journey, visited));
         return;
       }
       const { entersInterrupts } = this.stepper;
       if (patient && steps > 0 && !entersInterrupts && (cpu.waiting || this.stepper.interruptDue)) {
-        this.takeDetour(journey);
+        this.takeDetour(journey, [cpu.state.pc]);
         return;
       }
+      visited.add(cpu.state.pc);
       const end = this.stepper.step();
       if (end === "stopped" || end === "off") {
         this.report(journey, this.stops.hits.take());
@@ -160,12 +166,26 @@ export class Execution {
     }
   }
 
-  private takeDetour(journey: Journey): void {
+  private async runLoop(journey: Journey, loop: ReadonlySet<number>): Promise<void> {
+    const disassemble = await disassembler();
+    if (this.journey !== journey) return;
+    const { pc, cpsr } = this.machine.cpu.state;
+    const exits = loopExits(loop, (cpsr & Psr.T) !== 0, new MemoryView(this.machine), disassemble);
+    if (this.stepper.entersInterrupts || !loop.has(pc) || exits.has(pc)) this.stepOn(journey, true);
+    else this.takeDetour(journey, [...exits]);
+  }
+
+  /** Runs freely until the code that is being stepped is at one of the addresses. */
+  private takeDetour(journey: Journey, addresses: readonly number[]): void {
     const { state } = this.machine.cpu;
     const [mode, sp] = [state.mode, state.words[13]];
     // Another task may run the same code meanwhile, but on a stack of its own.
     const source = { condition: () => state.mode === mode && state.words[13] === sp };
-    journey.detour = { source, remove: this.stops.breakpoints.plant(state.pc, source) };
+    const removers = addresses.map((address) => this.stops.breakpoints.plant(address, source));
+    const remove = () => {
+      for (const remover of removers) remover();
+    };
+    journey.detour = { source, remove };
     this.stops.arm();
     this.driver.start();
   }
@@ -181,7 +201,8 @@ export class Execution {
       detour.remove();
       journey.detour = undefined;
       this.stops.arm();
-      this.stepOn(journey, true);
+      if (this.isInRange(journey.motion)) this.stepOn(journey, true);
+      else this.finish(TRAP);
     }
   }
 

@@ -37,6 +37,17 @@ describe("stepping", () => {
     expect(await gdb.evaluate("ticks")).toBe(50);
   });
 
+  // One step at a time, these would take minutes.
+  test.each([
+    ["arm_loop", 0, "word = 2", 40_000_000],
+    ["thumb_loop", 1, "word = 4", 50_000_000],
+  ])("next runs %s at full speed, and stops where it leaves its line", async (scenario, thumbBit, line, passes) => {
+    const { gdb } = await start(`(void *)${scenario} + ${thumbBit}`);
+    await commands(gdb, `tbreak ${scenario}`, "continue");
+    expect(await gdb.command("next")).toContain(line);
+    expect(await gdb.evaluate("total")).toBe(passes);
+  });
+
   test("next gets past a line that waits for a key", async () => {
     const { gr8, gdb } = await start("echo_one");
     await commands(gdb, `tbreak ${lineOf("while (!UART1_RFL)")}`, "continue");

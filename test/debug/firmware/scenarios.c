@@ -53,6 +53,24 @@ void wait_for_ticks(void) {
   disable_interrupts();
 }
 
+void poll_timer(void) {
+  start_timer(1000);
+  INTC_ENABLE = 0;
+  while (!TIMER(IRQ_STATUS)) {}
+}
+
+__attribute__((target("arm"))) void arm_loop(void) {
+  for (total = 0; total < 50000000; total++) if (total == 40000000) goto left;
+  word = 1;
+left:
+  word = 2;
+}
+
+__attribute__((target("thumb"))) void thumb_loop(void) {
+  for (total = 0; total < 50000000; total++) if (total == 40000000) word = 3;
+  word = 4;
+}
+
 void sleep_forever(void) {
   puts("asleep");
   for (;;) wait_for_interrupt();
