@@ -115,9 +115,9 @@ export class Session implements Conversation, Client {
     this.flushOutput();
     if (this.state === "idle") this.state = "commanding";
     try {
-      const { ok, text } = await this.target.monitor(line);
+      const { ok, text, lenient } = await this.target.monitor(line);
       this.backlog.add(text);
-      return ok;
+      return ok || lenient === true;
     } finally {
       if (this.state === "commanding") this.state = "idle";
       this.flushOutput();

@@ -81,6 +81,8 @@ export interface Inspectable {
 export interface MonitorResult {
   readonly ok: boolean;
   readonly text: string;
+  /** A failure is told by its text alone. Otherwise GDB adds "Protocol error with Rcmd", and ends any script. */
+  readonly lenient?: boolean;
 }
 
 export interface Target extends Inspectable {

@@ -42,6 +42,7 @@ export class Debugger implements Target, Workbench {
   readonly stepper: Stepper;
   readonly history: History;
   readonly commands = new Monitor();
+  readonly settings = { strict: false };
   private readonly execution: Execution;
   private readonly relocations: Relocations;
   private client: Client | undefined;
@@ -88,6 +89,7 @@ export class Debugger implements Target, Workbench {
     this.client = undefined;
     this.memory.physical = false;
     this.stepper.entersInterrupts = false;
+    this.settings.strict = false;
     this.stops.detach();
     if (resume || wasResumed) this.driver.start();
   }
@@ -159,8 +161,9 @@ export class Debugger implements Target, Workbench {
     this.execution.interrupt();
   }
 
-  monitor(command: string): Promise<MonitorResult> {
-    return this.commands.run(command);
+  async monitor(command: string): Promise<MonitorResult> {
+    const result = await this.commands.run(command);
+    return result.ok ? result : { ...result, lenient: !this.settings.strict };
   }
 
   /** The client, which is told at the stop if a movement through history has crossed a relocation. */

@@ -18,4 +18,6 @@ export interface Workbench {
   readonly stops: Stops;
   readonly stepper: Stepper;
   readonly history: History;
+  /** `strict` makes a monitor command that fails an error in the client. */
+  readonly settings: { strict: boolean };
 }

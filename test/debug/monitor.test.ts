@@ -76,6 +76,13 @@ describe("catch", () => {
     expect(await gdb.command("monitor uncatch irq 22")).toBe("Catching: irq uart1");
     expect(await gdb.command("continue")).toContain("done ()");
   });
+
+  test("stops for a source that is only polled", async () => {
+    const { gdb } = await start("poll_timer");
+    const stop = await commands(gdb, "monitor catch irq timer0", "continue");
+    expect(stop).toMatch(/Caught TIMER0 \(22\) being raised; it is disabled.*<poll_timer\+/s);
+    expect(await gdb.command("continue")).toContain("done ()");
+  });
 });
 
 test("mistakes get one line that says what is wrong", async () => {
@@ -99,7 +106,17 @@ test("mistakes get one line that says what is wrong", async () => {
   };
   for (const [command, remedy] of Object.entries(mistakes)) {
     const lines = (await gdb.command(`monitor ${command}`)).split("\n");
-    expect(lines, command).toEqual([expect.stringContaining(remedy), "Protocol error with Rcmd"]);
+    expect(lines, command).toEqual([expect.stringContaining(remedy)]);
   }
   expect(await gdb.command("monitor watch list")).toBe("No bus watchpoints");
+});
+
+test("a mistake is an error in GDB once a script has asked for that", async () => {
+  const { gdb } = await start();
+  expect(await commands(gdb, "monitor strict on", "monitor wacth")).toMatch(/watch\?\nProtocol error with Rcmd$/);
+});
+
+test("media lists the NAND chip that the board holds in memory", async () => {
+  const { gdb } = await start();
+  expect(await gdb.command("monitor media")).toMatch(/^NAND +nand .*\(in memory\)/m);
 });

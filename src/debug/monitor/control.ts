@@ -4,7 +4,7 @@ import type { Workbench } from "../workbench.ts";
 import { parseSwitch } from "./arguments.ts";
 import type { MonitorGroup } from "./table.ts";
 
-export function controlCommands({ machine, changes, places, stepper }: Workbench): MonitorGroup {
+export function controlCommands({ machine, changes, places, stepper, settings }: Workbench): MonitorGroup {
   const where = () => places.name(machine.cpu.state.pc);
   return {
     title: "Control",
@@ -29,6 +29,15 @@ export function controlCommands({ machine, changes, places, stepper }: Workbench
         run: (setting) => {
           stepper.entersInterrupts = parseSwitch(setting, stepper.entersInterrupts);
           return stepper.entersInterrupts ? "Steps enter interrupts" : "Interrupts are held during steps";
+        },
+      },
+      {
+        name: "strict",
+        arguments: "[on|off]",
+        summary: "Whether a monitor command that fails is an error in GDB, which ends a script",
+        run: (setting) => {
+          settings.strict = parseSwitch(setting, settings.strict);
+          return settings.strict ? "A command that fails is an error" : "A command that fails only says why";
         },
       },
     ],

@@ -15,7 +15,7 @@ function socket(number: string): string {
 export function storageCommands({ machine }: Workbench): MonitorGroup {
   const { media, felPin } = machine.soc;
   const describe = (slot: string) => {
-    const medium = media.in(slot);
+    const medium = media.serving(slot);
     if (!medium) return [slot, "empty"];
     return [slot, medium.kind, formatSize(medium.size), medium.path, medium.writeProtected ? "write-protected" : ""];
   };

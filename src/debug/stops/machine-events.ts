@@ -8,6 +8,7 @@ import { SystemSlot } from "../../cpu/system/slots.ts";
 import type { Diagnostic } from "../../machine/events.ts";
 import { hex } from "../../machine/format.ts";
 import type { Machine } from "../../machine/machine.ts";
+import type { Interrupt } from "../../machine/memory-map/index.ts";
 import { describeAccess, describeFault } from "../faults.ts";
 import type { Places } from "../places.ts";
 import type { Catchable } from "./catches.ts";
@@ -72,15 +73,26 @@ export function machineEvents(machine: Machine, places: Places): Catchable[] {
 
   const interrupt: Catchable = {
     usage: "irq [SOURCE]",
-    summary: "The CPU takes an IRQ or FIQ; a source is a name or a number",
+    summary: "The CPU takes an IRQ or FIQ, or a polled source, given by name or number, is raised",
     listen: (caught, argument) => {
       const wanted = argument ? findInterrupt(argument) : undefined;
-      return onException((taken) => {
+      const endPolled = subscribe(machine, "interrupt", ({ number }: Interrupt, level: boolean) => {
+        if (number !== wanted || !level) return;
+        const { isEnabled, isMasked } = machine.soc.system.intc.status(number);
+        if (isEnabled && !isMasked) return;
+        const why = `it is ${isEnabled ? "masked" : "disabled"} in the INTC, so the CPU does not take it`;
+        caught(() => `Caught ${nameInterrupt(number)} being raised; ${why}\n  before ${places.name(cpu.state.pc)}`);
+      });
+      const endTaken = onException((taken) => {
         if (taken.kind !== "irq" && taken.kind !== "fiq") return;
         const active = activeInterrupts(machine);
         if (wanted !== undefined && !active.includes(wanted)) return;
         caught(() => explain(`${describeException(taken.kind)} from ${active.map(nameInterrupt).join(", ")}`, taken));
       });
+      return () => {
+        endPolled();
+        endTaken();
+      };
     },
   };
 

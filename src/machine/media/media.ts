@@ -18,6 +18,7 @@ export class Media {
     throw new UserError(`${path}: this machine has no access to image files`);
   };
   private readonly fitted: Record<string, MediumName>;
+  private readonly builtIn = new Map<string, Medium | undefined>();
   private readonly slotListeners = new Map<string, (() => void)[]>();
   private readonly watchers: ((medium: Medium) => void)[] = [];
   private readonly change: (change: Change) => void;
@@ -34,10 +35,11 @@ export class Media {
     return [...this.slotListeners.keys()];
   }
 
-  /** For wiring: makes a slot. */
-  slot(name: string): StorageSlot {
+  /** For wiring: makes a slot, which has the `builtIn` medium whenever no other is put there. */
+  slot(name: string, builtIn?: Medium): StorageSlot {
     const listeners: (() => void)[] = [];
-    const current = () => this.in(name);
+    const current = () => this.serving(name);
+    this.builtIn.set(name, builtIn);
     this.slotListeners.set(name, listeners);
     return {
       get storage() {
@@ -50,6 +52,11 @@ export class Media {
   in(slot: string): Medium | undefined {
     const name = this.fitted[slot];
     return name && this.find(name);
+  }
+
+  /** What the guest finds in a slot. */
+  serving(slot: string): Medium | undefined {
+    return this.in(slot) ?? this.builtIn.get(slot);
   }
 
   /** Runs for each medium in the list, now and later, before the guest can touch it. */

@@ -11,8 +11,6 @@ import { NAND } from "../memory-map/nand.ts";
 import type { Wiring } from "../wiring.ts";
 import type { System } from "./system.ts";
 
-const SLOT = "NAND";
-
 interface NandWires {
   readonly system: System;
   readonly pio: Pio;
@@ -20,12 +18,11 @@ interface NandWires {
 }
 
 export function wireNand(wiring: Wiring, board: Board, { system, pio, media }: NandWires) {
-  media.slot(SLOT);
   const hasChip = (board.nand ?? "none") !== "none";
-  const inMemory = hasChip ? media.add("nand", new MemoryImage("(in memory)")) : undefined;
+  const slot = media.slot("NAND", hasChip ? media.add("nand", new MemoryImage("(in memory)")) : undefined);
   const socket = {
     get storage() {
-      return media.in(SLOT) ?? inMemory;
+      return slot.storage;
     },
     /** An input. False if there is no chip, or its image could not be written. */
     inject: wiring.chassis.inputs.define("nand.fault", (fault: NandFault): boolean => {
