@@ -81,6 +81,13 @@ test("two boots with no input give the same console bytes, instruction count and
   expect(second).toEqual(first);
 });
 
+test("a script that is piped in before the kernel starts reaches the shell whole", async () => {
+  const lines = Array.from({ length: 300 }, (_, n) => `line ${n}\n`);
+  const input = `${lines.map((line) => `echo ${line.trim()} >>/lines\n`).join("")}md5sum /lines; echo end$?\n`;
+  const { stdout } = await runGr8(["run", ...linuxArguments({ args: ["--until", "end0"] })], { input });
+  expect(stdout).toContain(`${createHash("md5").update(lines.join("")).digest("hex")}  /lines`);
+});
+
 test("U-Boot's bootz starts a kernel that --load placed", async () => {
   const { kernel, dtbs } = guests.linux();
   const initrd = initramfs();

@@ -65,9 +65,13 @@ test("spi-sun4i exchanges many FIFOs' worth at the clock that it asked for", asy
 });
 
 test("pwm-sun4i sets a period and duty", async () => {
-  const settings = "echo 1000000 >pwm0/period; echo 250000 >pwm0/duty_cycle; echo 1 >pwm0/enable";
-  expect(await linux.command(`cd /sys/class/pwm/pwmchip0; echo 0 >export; ${settings}`)).toBe("");
+  const settings = "echo 1000000 >pwm0/period; echo 250000 >pwm0/duty_cycle; echo normal >pwm0/polarity";
+  expect(await linux.command(`cd /sys/class/pwm/pwmchip0; echo 0 >export; ${settings}; echo 1 >pwm0/enable`)).toBe("");
   expect(await monitor("reg PWM.PWM_CH0_PERIOD_REG")).toMatch(`= 0x${((23999 << 16) | 6000).toString(16)}`);
+  for (const [duty, level] of Object.entries({ 1000000: "high", 0: "low" })) {
+    await linux.command(`echo ${duty} >pwm0/duty_cycle`);
+    expect(await monitor("pins PB2")).toMatch(new RegExp(`PB2 +PWM0 +${level}`));
+  }
 });
 
 test("the fuses read through nvmem, and the DMA engine registers its channels", async () => {
