@@ -1,8 +1,34 @@
 // How soon gr8 is of use.
+import { mkdtempSync, readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join } from "node:path";
 import { guests } from "../../guests/catalog.js";
 import { startGr8 } from "../emulators.js";
 
+const SPL_OFFSET = 8192;
+
 const timeSoFar = (machine) => ({ value: machine.ageMs, peakMegabytes: machine.peakMegabytes() });
+
+/** Until the SPL on a sparse card of that size has loaded U-Boot from it. */
+function bootFromCard(bytes) {
+  return {
+    unit: "ms",
+    only: "gr8",
+    async measure() {
+      const folder = mkdtempSync(join(tmpdir(), "gr8-bench-"));
+      try {
+        const card = join(folder, "card.img");
+        writeFileSync(card, Buffer.concat([Buffer.alloc(SPL_OFFSET), readFileSync(guests.evbUBoot().image)]));
+        truncateSync(card, bytes);
+        const machine = startGr8("run", "--board", "gr8-evb", "--sd", card);
+        await machine.waitFor("Model:");
+        return timeSoFar(machine);
+      } finally {
+        rmSync(folder, { recursive: true });
+      }
+    },
+  };
+}
 
 export const startUp = {
   title: "Start-up, from process start (QEMU cannot run this U-Boot, so its Linux boot gives the scale)",
@@ -16,6 +42,8 @@ export const startUp = {
         return timeSoFar(machine);
       },
     },
+    "card-8m": bootFromCard(8 * 2 ** 20),
+    "card-32g": bootFromCard(32 * 2 ** 30),
     "u-boot": {
       unit: "ms",
       async measure(emulator) {
