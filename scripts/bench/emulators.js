@@ -33,6 +33,12 @@ class Machine extends Session {
     return performance.now() - this.#started;
   }
 
+  /** On all of its threads, to the kernel's tick of 10 ms. */
+  get processorMs() {
+    const [user, system] = readFileSync(`/proc/${this.child.pid}/stat`, "utf8").split(") ")[1].split(" ").slice(11);
+    return (Number(user) + Number(system)) * 10;
+  }
+
   /** The most that has been resident, including whatever guest RAM has been touched. */
   peakMegabytes() {
     try {
@@ -55,7 +61,8 @@ export async function stopAll() {
 }
 
 export const startGr8Command = (...args) => new Machine(process.execPath, [join(projectRoot, "dist/gr8.js"), ...args]);
-export const startGr8 = (...args) => startGr8Command(...args, "--speed", "max");
+/** A later `--speed` in the arguments wins. */
+export const startGr8 = (command, ...args) => startGr8Command(command, "--speed", "max", ...args);
 const startQemu = (...args) => new Machine("qemu-system-arm", args);
 
 async function atShell(machine) {

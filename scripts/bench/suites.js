@@ -8,7 +8,7 @@
 import { bareMetal } from "./suites/bare-metal.js";
 import { gdb } from "./suites/gdb.js";
 import { history } from "./suites/history.js";
-import { linux, linuxMemory } from "./suites/linux.js";
+import { linux, linuxIdle, linuxMemory } from "./suites/linux.js";
 import { memory } from "./suites/memory.js";
 import { startUp } from "./suites/start-up.js";
 import { trace, traceMemory } from "./suites/trace.js";
@@ -17,6 +17,7 @@ export const suites = {
   "bare-metal": bareMetal,
   "start-up": startUp,
   linux,
+  "linux-idle": linuxIdle,
   "linux-memory": linuxMemory,
   gdb,
   memory,

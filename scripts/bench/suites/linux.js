@@ -1,4 +1,5 @@
 // Debian's kernel and BusyBox. Each run is one boot, followed by the chosen workloads in turn.
+import { setTimeout as sleep } from "node:timers/promises";
 import { initramfs } from "../../guests/initramfs.js";
 import { ScriptError } from "../../lib/tools.js";
 import { linuxWorkload } from "../workloads.js";
@@ -72,5 +73,26 @@ export const linuxMemory = {
     "at-shell": peakAfter("true"),
     "after-200-execs": peakAfter("execs 200"),
     "after-2000-more": peakAfter("execs 2000"),
+  },
+};
+
+const IDLE_MS = 15_000;
+
+export const linuxIdle = {
+  title: "Share of one host core that an idle shell takes at real speed",
+  runs: 1,
+  workloads: {
+    "idle-shell": {
+      unit: "%",
+      only: "gr8",
+      async measure(emulator) {
+        const machine = await emulator.bootLinux(initramfs(), "--speed", "real");
+        // The boot leaves work for the compiler's threads.
+        await sleep(IDLE_MS);
+        const before = machine.processorMs;
+        await sleep(IDLE_MS);
+        return { value: ((machine.processorMs - before) / IDLE_MS) * 100, peakMegabytes: machine.peakMegabytes() };
+      },
+    },
   },
 };
