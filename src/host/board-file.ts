@@ -42,6 +42,8 @@ function explain({ keyword, instancePath, params, parentSchema, data, message }:
     }
     case "discriminator":
       return [`${here}.type`, choose(Object.keys(PART_TYPES), params.tagValue)];
+    case "const":
+      return [here, `must be ${quote(params.allowedValue)}, not ${quote(data)}`];
     case "enum":
       return [here, choose(params.allowedValues, data)];
     case "pattern":
@@ -56,7 +58,7 @@ export function checkBoard(description: unknown, file: string): Board {
   const refuse = (key: string, cause: string) => boardError({ file, name: file }, key, cause);
   const version = (description as Partial<Board> | null)?.version;
   const known = schema.properties.version.const;
-  if (version !== undefined && version !== known) {
+  if (typeof version === "number" && version !== known) {
     throw refuse("version", `is ${quote(version)}, and this gr8 reads only version ${known}`);
   }
   // Loaded here because it takes longer than building a machine, and most runs need no board file.
@@ -70,11 +72,13 @@ function readBoard(file: string): Board {
   const input = readInputFile(file);
   if (input.bytes.length > LARGEST_FILE)
     throw fileError(input, "too large for a board file", "Check that it is the right file");
+  const text = decodeText(input.bytes);
   let description: unknown;
   try {
-    description = JSON.parse(decodeText(input.bytes));
+    description = JSON.parse(text);
   } catch (error) {
-    const cause = (error as Error).message.replace(/[^ -~]+/g, " ");
+    const onLine = (_: string, position: string) => `on line ${text.slice(0, Number(position)).split("\n").length}`;
+    const cause = (error as Error).message.replace(/[^ -~]+/g, " ").replace(/at position (\d+).*/, onLine);
     throw fileError(input, `not valid JSON (${cause})`, "A board file has no comments or trailing commas");
   }
   const board = checkBoard(description, file);

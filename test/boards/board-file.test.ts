@@ -35,6 +35,7 @@ test("a file may be UTF-16, and its media lie beside it", () => {
 
 test.each([
   [{ version: 2, future: true }, "version: is 2, and this gr8 reads only version 1"],
+  [{ version: "1" }, 'version: must be 1, not "1"'],
   [{ console: undefined }, "console: is missing"],
   [{ console: 4 }, "console: must be one of 0, 1, 2, 3, not 4"],
   [{ led: {} }, "led: is not a known key; did you mean leds?"],
@@ -59,5 +60,5 @@ test("a near miss of a built-in name gets a suggestion", () => {
 
 test("the command refuses a file that is not JSON in one line", async () => {
   const gr8 = await runGr8(["run", "--board", fileOf('{\n"version": 1,\n}')]);
-  expect([gr8.exitCode, gr8.stderr]).toEqual([2, expect.stringMatching(/^.*mine\.json: not valid JSON.*\n$/)]);
+  expect([gr8.exitCode, gr8.stderr]).toEqual([2, expect.stringMatching(/^.*mine\.json: not valid JSON.*on line 3.*\n$/)]);
 });
