@@ -5,8 +5,8 @@ import type { ccmBlock } from "./registers.ts";
 type CcmRegisters = RegistersOf<typeof ccmBlock>;
 
 export const MHZ = 1e6;
-export const CRYSTAL_HZ = 24 * MHZ;
-export const SLOW_HZ = 32768;
+const CRYSTAL_HZ = 24 * MHZ;
+const SLOW_HZ = 32768;
 const VIDEO_STEP = 3 * MHZ;
 const VIDEO_FRACTIONS = [270 * MHZ, 297 * MHZ];
 

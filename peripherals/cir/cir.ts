@@ -1,5 +1,5 @@
 // The infrared receiver: turns the light and dark of a remote control into run lengths, as they go by.
-import { type BlockContext, type ClockSignal, Fifo, type Line, SECOND, type Timer } from "../kit/index.ts";
+import { type BlockContext, type ClockSignal, Fifo, type Line, NEVER, SECOND, type Timer } from "../kit/index.ts";
 import { type PinSignal, requirePins } from "../pio/signal.ts";
 import { CIR_MODE, type cirBlock } from "./registers.ts";
 
@@ -16,7 +16,6 @@ const LEAST_DIVISOR = 64;
 const MICROSECOND = SECOND / 1e6;
 /** The dark between one code and the next: longer than the idle time that drivers set. */
 const GAP = SECOND / 5;
-const NEVER = Number.POSITIVE_INFINITY;
 
 export class Cir {
   private readonly fifo: Fifo;

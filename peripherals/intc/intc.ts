@@ -14,7 +14,7 @@ export interface SourceStatus {
   readonly count: number;
 }
 
-export const NMI_SOURCE = 0;
+const NMI_SOURCE = 0;
 const NMI_BIT = 1 << NMI_SOURCE;
 const NMI_PRIORITY = 4;
 const NONE = -1;
@@ -94,12 +94,6 @@ export class Intc {
       priority: this.priorityOf(source),
       count: this.counts[source]!,
     };
-  }
-
-  /** The source that the CPU's IRQ input stands for, if it is raised. */
-  get activeIrq(): number | undefined {
-    const source = this.choose("irq", this.servedPriority());
-    return source === NONE ? undefined : source;
   }
 
   private acknowledge(word: number, sources: number): void {

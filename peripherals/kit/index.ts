@@ -3,6 +3,7 @@ export * from "./alike.ts";
 export * from "./context.ts";
 export * from "./declare.ts";
 export * from "./fifo.ts";
+export * from "./format.ts";
 export * from "./layout.ts";
 export * from "./register.ts";
 export * from "./register-file.ts";

@@ -12,10 +12,6 @@ export interface ClockSignal {
   onChange(listener: () => void): void;
 }
 
-export function fixedClock(hz: number): ClockSignal {
-  return Object.freeze({ hz, onChange() {} });
-}
-
 /** The driving end of a clock. Its rate is saved state, so a restore wakes no listener. */
 export class ClockSource implements ClockSignal {
   private readonly rate: { hz: number };

@@ -1,6 +1,8 @@
 // Conversions between guest nanoseconds and clock ticks that stay exact over months of guest time.
 
 export const SECOND = 1e9;
+/** The time of what is not going to happen. */
+export const NEVER = Number.POSITIVE_INFINITY;
 
 /** Whole ticks of a clock in a span of time. */
 export function ticksIn(nanoseconds: number, hz: number): number {
@@ -11,7 +13,7 @@ export function ticksIn(nanoseconds: number, hz: number): number {
 
 /** The shortest span in which `ticksIn` reaches `ticks`; Infinity for a stopped clock. */
 export function timeFor(ticks: number, hz: number): number {
-  if (hz <= 0) return Number.POSITIVE_INFINITY;
+  if (hz <= 0) return NEVER;
   const estimate = Math.ceil((ticks / hz) * SECOND);
   if (estimate > 0 && ticksIn(estimate - 1, hz) >= ticks) return estimate - 1;
   return ticksIn(estimate, hz) >= ticks ? estimate : estimate + 1;

@@ -24,7 +24,7 @@ const WRITE_TIME = SECOND / 200;
 const ERASED = 0xff;
 
 /** Small parts take one address byte, and answer at a bus address for each 256 bytes. */
-export function busAddressCount(model: EepromModel): number {
+function busAddressCount(model: EepromModel): number {
   const { size } = EEPROM_MODELS[model];
   return size > LARGEST_WITH_ONE_ADDRESS_BYTE ? 1 : Math.ceil(size / BLOCK);
 }

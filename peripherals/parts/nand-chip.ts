@@ -1,5 +1,5 @@
 // The C.H.I.P. Pro's NAND chip as the bus sees it: commands, addresses, the page register and the status.
-import type { PartContext, Timer } from "../kit/index.ts";
+import { hex, type PartContext, type Timer } from "../kit/index.ts";
 import type { NandDevice } from "../nand/bus.ts";
 import type { Storage } from "../storage/storage.ts";
 import { BLOCK_PAGES, ERASED, NandArray, PAGES, RAW_PAGE_BYTES } from "./nand-array.ts";
@@ -143,7 +143,7 @@ export class NandChip implements NandDevice {
           this.alter(BusyNanoseconds.ERASE, (array) => array.erase(Math.floor(state.row / BLOCK_PAGES)));
         break;
       default:
-        this.context.report.notModelled(`Command 0x${byte.toString(16)}`);
+        this.context.report.notModelled(`Command ${hex(byte, 2)}`);
     }
   }
 
@@ -163,7 +163,7 @@ export class NandChip implements NandDevice {
 
   private follows(...setups: number[]): boolean {
     if (setups.includes(this.state.setup)) return true;
-    const remedy = `Send command 0x${setups[0]?.toString(16)} and an address first`;
+    const remedy = `Send command ${hex(setups[0]!, 2)} and an address first`;
     this.context.report.misuse("bad-setting", "A command or data came out of sequence, and was ignored", remedy);
     return false;
   }

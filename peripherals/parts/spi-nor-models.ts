@@ -9,7 +9,7 @@ export interface NorModel {
 
 const MEGABIT = 2 ** 17;
 
-export const NOR_MODELS: readonly NorModel[] = [16, 32, 64, 128].map((megabits) => ({
+const NOR_MODELS: readonly NorModel[] = [16, 32, 64, 128].map((megabits) => ({
   name: `W25Q${megabits}`,
   size: megabits * MEGABIT,
 }));

@@ -1,6 +1,6 @@
 // A Winbond W25Q serial NOR flash chip on one data line. It programs and erases far faster than silicon, since
 // drivers wait for it by polling.
-import { type PartContext, SECOND } from "../kit/index.ts";
+import { hex, type PartContext, SECOND } from "../kit/index.ts";
 import type { SpiDevice } from "../spi/bus.ts";
 import type { Storage, StorageSlot } from "../storage/storage.ts";
 import { ERASED, type NorModel, norModelFor } from "./spi-nor-models.ts";
@@ -105,7 +105,7 @@ export class SpiNor implements SpiDevice {
     const { state } = this;
     const heardWhileBusy = STATUS_READS.includes(opcode) || opcode === Opcode.ENABLE_RESET || opcode === Opcode.RESET;
     if (state.asleep ? opcode !== Opcode.WAKE_UP : this.isBusy && !heardWhileBusy) return;
-    if (!KNOWN_OPCODES.includes(opcode)) this.context.report.notModelled(`Command 0x${opcode.toString(16)}`);
+    if (!KNOWN_OPCODES.includes(opcode)) this.context.report.notModelled(`Command ${hex(opcode, 2)}`);
     state.opcode = opcode;
     if (opcode === Opcode.PROGRAM) this.page.fill(ERASED);
   }

@@ -16,7 +16,7 @@ export const PORT_STRIDE = 0x24;
 /** Where each kind of register starts within a port, and how many bits a pin has in it. */
 export const SELECT = { offset: 0x00, bitsPerPin: 4 } as const;
 export const DATA = { offset: 0x10, bitsPerPin: 1 } as const;
-export const DRIVE = { offset: 0x14, bitsPerPin: 2 } as const;
+const DRIVE = { offset: 0x14, bitsPerPin: 2 } as const;
 export const PULL = { offset: 0x1c, bitsPerPin: 2 } as const;
 export type PinSetting = typeof SELECT | typeof DATA | typeof DRIVE | typeof PULL;
 

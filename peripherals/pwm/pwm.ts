@@ -1,8 +1,6 @@
 // A pulse-width modulator. Its output is a function of time, so its edges need no events.
-import { type BlockContext, type ClockSignal, fieldsLike, SECOND, Ticker, type Timer } from "../kit/index.ts";
+import { type BlockContext, type ClockSignal, fieldsLike, NEVER, SECOND, Ticker, type Timer } from "../kit/index.ts";
 import { CHANNEL, CHANNEL_SHIFT, PRESCALERS, type pwmBlock } from "./registers.ts";
-
-const NEVER = Number.POSITIVE_INFINITY;
 
 export class PwmChannel {
   private readonly fields;

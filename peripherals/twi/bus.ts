@@ -1,4 +1,5 @@
 // An I2C bus, and what a part must do to sit on one.
+import { hex } from "../kit/index.ts";
 
 /** A slave, seen a byte at a time. */
 export interface I2cDevice {
@@ -21,7 +22,7 @@ export class I2cBus {
 
   /** Throws a RangeError if the address is reserved or taken. */
   attach(address: number, device: I2cDevice): void {
-    const shown = `0x${address.toString(16)}`;
+    const shown = hex(address, 2);
     if (!Number.isInteger(address) || address < FIRST_ADDRESS || address > LAST_ADDRESS) {
       throw new RangeError(`${shown} is not an I2C address from 0x08 to 0x77`);
     }

@@ -4,7 +4,7 @@ export const FULL = 255;
 export const BLACK = FULL << 24;
 export const WHITE = -1;
 
-export const alphaOf = (colour: number) => colour >>> 24;
+const alphaOf = (colour: number) => colour >>> 24;
 export const redOf = (colour: number) => (colour >> 16) & FULL;
 export const greenOf = (colour: number) => (colour >> 8) & FULL;
 export const blueOf = (colour: number) => colour & FULL;

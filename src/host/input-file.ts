@@ -1,6 +1,8 @@
 // Reads a whole file that the user named, within a limit, and words the errors about it.
+
 import { closeSync, fstatSync, openSync, readFileSync, readSync } from "node:fs";
 import { UserError } from "../machine/user-error.ts";
+import { MiB } from "./size.ts";
 import { systemCause } from "./system-error.ts";
 
 export interface InputFile {
@@ -9,7 +11,6 @@ export interface InputFile {
   readonly bytes: Buffer;
 }
 
-const MiB = 2 ** 20;
 /** Room for a kernel with its debugging information. */
 const LARGEST_FILE = 1024 * MiB;
 /** A pipe or device does not tell its size, and may never end. */

@@ -1,5 +1,7 @@
 // Sizes in bytes, as users write and read them.
 
+export const MiB = 2 ** 20;
+
 const UNITS = ["bytes", "KiB", "MiB", "GiB", "TiB"];
 
 /** `512`, `0x2000`, `64M` or `1.5GiB`; every unit is a power of 1024. Throws an Error that says what it expected. */

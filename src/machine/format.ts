@@ -1,5 +1,2 @@
-// How numbers are shown everywhere.
-
-export function hex(value: number, digits = 8): string {
-  return `0x${(value >>> 0).toString(16).padStart(digits, "0")}`;
-}
+// How numbers are shown, which the blocks share.
+export { hex } from "../../peripherals/kit/index.ts";

@@ -20,7 +20,7 @@ test.each([
   ["run --speed fast", /--speed "fast": expected one of real, max/],
   ["run --kernel", /kernel/],
   ["run --load code.bin", /expected FILE@ADDRESS/],
-  ["run --entry 0x100000000", /expected a 32-bit address/],
+  ["run --entry 0x100000000", /--entry .* does not fit in 32 bits/],
   ["run --entry 0x30000000", /--entry: the entry point 0x30000000 is not in RAM/],
   ["run --append quiet", /need a kernel/],
   ["run --timeout soon", /expected seconds/],

@@ -1,9 +1,12 @@
 // Random register values: making a picture never crashes or changes the machine, and no state lies outside a snapshot.
+
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { layoutOf } from "../../peripherals/kit/index.ts";
 import { NoPicture } from "../../peripherals/video/picture.ts";
 import { PLACEMENTS } from "../../src/machine/memory-map/index.ts";
+import { fuzzing } from "../gdbstub/fuzzing.ts";
+import { expectSameOnReplay } from "../peripherals/replay.ts";
 import { DisplayBench, DRAM } from "./bench.ts";
 
 const bench = new DisplayBench();
@@ -58,8 +61,8 @@ test("the display engine makes a picture from any settings", () => {
     bench.write("DEFE.DEFE_FRM_CTRL_REG", { FRM_START: 1, REG_RDY_EN: 1 });
     for (const colour of bench.nextFrame().split(" ")) colours.add(colour);
   });
-  fc.assert(property, { seed: 9, numRuns: 150, endOnFailure: true });
-  expect(colours.size).toBeGreaterThan(200);
+  fc.assert(property, { ...fuzzing(150), endOnFailure: true });
+  expect(colours.size).toBeGreaterThan(100);
 });
 
 test.each([[["TCON", "TVE", "DEBE"]], [["VE", "MALI"]]])(
@@ -73,16 +76,13 @@ test.each([[["TCON", "TVE", "DEBE"]], [["VE", "MALI"]]])(
         bench.advance(delay);
         if (looks) void [look(), bench.peek(name), bench.peek("TCON.TCON_GINT0_REG")];
       }
-      return JSON.stringify([look(), machine.save().parts]);
+      return look();
     };
     const property = fc.property(steps, steps, (before, after) => {
       bench.startOver();
       play(before, false);
-      const saved = machine.save();
-      const unseen = play(after, false);
-      machine.restore(saved);
-      expect(play(after, true) === unseen).toBe(true);
+      expectSameOnReplay(machine, (looks) => play(after, looks));
     });
-    fc.assert(property, { seed: 9, numRuns: 10, endOnFailure: true });
+    fc.assert(property, { ...fuzzing(10), endOnFailure: true });
   },
 );

@@ -1,4 +1,5 @@
 // The commands on a small made-up kernel in a machine's RAM, whole and damaged.
+
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
@@ -8,6 +9,7 @@ import { KernelMemory } from "../../src/debug/linux/memory.ts";
 import { formatCall } from "../../src/debug/linux/printf.ts";
 import { BOARDS } from "../../src/machine/boards.ts";
 import { Machine } from "../../src/machine/machine.ts";
+import { fuzzing } from "../gdbstub/fuzzing.ts";
 import { temporaryFolder } from "../support/cli.ts";
 import { guests, runTool } from "../support/guests.ts";
 import { buildTables, LAYOUTS, someSymbols, words } from "./tables.ts";
@@ -129,7 +131,7 @@ test("damaged log rings and modules give an answer or a refusal, in printable te
       answers.add(`${text.includes("hello")} ${text.includes("blink_probe")}`);
       return /^[\t\n -~]+$/.test(text);
     }),
-    { seed: 1, numRuns: 80 },
+    fuzzing(80),
   );
   expect(answers.size).toBe(4);
 });

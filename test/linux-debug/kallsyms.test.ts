@@ -1,7 +1,9 @@
 // The search for kallsyms tables, on every arrangement of them and on damaged ones.
+
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { findKallsyms } from "../../src/debug/linux/kallsyms.ts";
+import { fuzzing } from "../gdbstub/fuzzing.ts";
 import { buildTables, LAYOUTS, someSymbols, words } from "./tables.ts";
 
 test.each(Object.entries(LAYOUTS))("the tables of Linux %s are read whole, whatever their padding", (_, layout) => {
@@ -30,7 +32,7 @@ test("damaged or cut tables give nothing, or symbols that are in order and print
       const isSound = ({ name, address }, n) => /^[!-~]+$/.test(name) && address >= (symbols[n - 1]?.address ?? 0);
       return symbols?.every(isSound) ?? true;
     }),
-    { seed: 1, numRuns: 1500 },
+    fuzzing(1500),
   );
   expect(outcomes).toEqual(new Set([undefined, 600]));
 });

@@ -1,8 +1,10 @@
 // The NAND controller and the chip in memory, through the bus.
+
 import fc from "fast-check";
 import { beforeEach, expect, test } from "vitest";
 import { layoutOf } from "../../peripherals/kit/index.ts";
 import { nfcBlock } from "../../peripherals/nand/registers.ts";
+import { fuzzing } from "../gdbstub/fuzzing.ts";
 import { Bench, locate, MILLISECOND } from "../peripherals/bench.ts";
 import { DRAM, pattern, startDma } from "../peripherals/dma-bench.ts";
 import { expectSameOnReplay } from "../peripherals/replay.ts";
@@ -210,5 +212,5 @@ test("any traffic is survived, looking changes nothing, and no state lies outsid
     play(before, false);
     expectSameOnReplay(machine, (peeks) => play(after, peeks));
   });
-  fc.assert(property, { seed: 6, numRuns: 15, endOnFailure: true });
+  fc.assert(property, { ...fuzzing(15), endOnFailure: true });
 });

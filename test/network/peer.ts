@@ -3,7 +3,7 @@ import { once } from "node:events";
 import { connect } from "node:net";
 import { cleanUp } from "../support/cleanup.ts";
 
-export const PEER_MAC = Buffer.from("020000000001", "hex");
+const PEER_MAC = Buffer.from("020000000001", "hex");
 const [ARP, IPV4, ICMP, ECHO_REQUEST] = [0x806, 0x800, 1, 8];
 
 export function framed(frame) {

@@ -1,9 +1,11 @@
 // Random register traffic to the system blocks: nothing throws or hangs, looking changes nothing, and no state lies
 // outside a snapshot.
+
 import fc from "fast-check";
 import { test } from "vitest";
 import { layoutOf } from "../../peripherals/kit/index.ts";
 import { SYSTEM } from "../../src/machine/memory-map/system.ts";
+import { fuzzing } from "../gdbstub/fuzzing.ts";
 import { Bench } from "./bench.ts";
 import { expectSameOnReplay } from "./replay.ts";
 
@@ -38,6 +40,6 @@ test.each(["CCM", "INTC", "TIMER", "STIMER", "DRAMC", "DMA", "SPI0", "CE", "PWM"
       play(before, false);
       expectSameOnReplay(machine, (peeks) => play(after, peeks));
     });
-    fc.assert(property, { seed: 8, numRuns: 8, endOnFailure: true });
+    fc.assert(property, { ...fuzzing(8), endOnFailure: true });
   },
 );

@@ -2,6 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { findField, REGISTER_MAP as map } from "../../src/machine/register-map/index.ts";
 import { UserError } from "../../src/machine/user-error.ts";
+import { fuzzing } from "../gdbstub/fuzzing.ts";
 
 const names = (text) => map.find(text).map(({ name }) => name);
 
@@ -76,5 +77,5 @@ test("any text finds something or raises a user's error", () => {
       return error instanceof UserError;
     }
   };
-  fc.assert(fc.property(fc.string({ unit: piece, maxLength: 6 }), found), { seed: 8, numRuns: 40 });
+  fc.assert(fc.property(fc.string({ unit: piece, maxLength: 6 }), found), fuzzing(40));
 });

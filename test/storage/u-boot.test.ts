@@ -2,7 +2,7 @@
 import { chmodSync, readFileSync, rmSync, statSync, symlinkSync, writeFileSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
 import { bootUBoot, GR8, runGr8, startProgram } from "../support/cli.ts";
-import { attachGdb } from "../support/gdb.ts";
+import { monitorOnce } from "../support/gdb.ts";
 import { guests } from "../support/guests.ts";
 import { createImage, GiB, imageFile, KiB, MiB, readAt } from "./support.ts";
 
@@ -65,12 +65,7 @@ test("a 32 GiB card costs no more than a small one, and cards can be changed fro
   expect(bytesRead).toBeLessThan(32 * MiB);
   expect(peakMemory(uBoot) * KiB).toBeLessThan(GiB);
 
-  const monitor = async (command) => {
-    const gdb = await attachGdb(uBoot);
-    const answer = await gdb.command(`monitor ${command}`);
-    await gdb.command("detach");
-    return answer;
-  };
+  const monitor = (command) => monitorOnce(uBoot, command);
   expect(await monitor("sd remove")).toContain("Removed");
   expect(await uBoot.command("mmc rescan")).toContain("no card present");
   rmSync(card);

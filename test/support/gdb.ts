@@ -23,3 +23,11 @@ export async function debugGr8(args, options = {}) {
   const gr8 = await serveGr8(args);
   return { gr8, gdb: await attachGdb(gr8, options) };
 }
+
+/** Attaches for one monitor command, lets the guest run on, and returns the answer. */
+export async function monitorOnce(gr8, command) {
+  const gdb = await attachGdb(gr8);
+  const answer = await gdb.command(`monitor ${command}`);
+  await gdb.command("detach");
+  return answer;
+}

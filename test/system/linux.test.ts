@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
 import { locate } from "../peripherals/bench.ts";
 import { pattern } from "../peripherals/dma-bench.ts";
-import { attachGdb } from "../support/gdb.ts";
+import { monitorOnce } from "../support/gdb.ts";
 import { compileLinuxProgram } from "../support/guests.ts";
 import { bootLinux } from "../support/linux.ts";
 
@@ -32,12 +32,7 @@ beforeAll(async () => {
   expect(await linux.command(`echo N >${skipping} && modprobe sun4i-ss; cat ${skipping}`)).toBe("N");
 });
 
-async function monitor(command) {
-  const gdb = await attachGdb(linux);
-  const output = await gdb.command(`monitor ${command}`);
-  await gdb.command("detach");
-  return output;
-}
+const monitor = (command) => monitorOnce(linux, command);
 
 test("sun4i-ss passes the kernel's self-tests", async () => {
   const list = await linux.command("grep -A5 'driver.*sun4i-ss' /proc/crypto | grep selftest");

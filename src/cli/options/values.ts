@@ -1,4 +1,5 @@
 // The kinds of option, and parsers for their values. A parser throws an Error that says what it expected.
+import { parseNumber } from "../../machine/register-map/index.ts";
 
 export const text = (value: string) => value;
 
@@ -34,8 +35,8 @@ export function oneOf<const Choice extends string>(choices: readonly Choice[]): 
 }
 
 export function address(value: string): number {
-  const number = /^(0x[\da-f_]+|\d+)$/i.test(value) ? Number(value.replaceAll("_", "")) : Number.NaN;
-  if (!(number < 2 ** 32)) throw new Error("expected a 32-bit address, such as 0x40000000");
+  const number = parseNumber(value);
+  if (number === undefined) throw new Error("expected a 32-bit address, such as 0x40000000");
   return number;
 }
 

@@ -1,11 +1,12 @@
 // Recognises a Linux kernel in RAM by its symbol tables, and tells whether the MMU has it mapped.
+
 import type { Cpu } from "../../cpu/cpu.ts";
+import { MiB } from "../../host/size.ts";
 import { DRAM } from "../../machine/memory-map/index.ts";
 import { Image, type ImageSymbol } from "./image.ts";
 import { findKallsyms, type KernelSymbol } from "./kallsyms.ts";
 import { KernelMemory } from "./memory.ts";
 
-const MiB = 2 ** 20;
 /** The choices that a kernel's configuration has for the virtual address of the start of RAM. */
 const PAGE_OFFSETS = [0xc000_0000, 0xb000_0000, 0x8000_0000];
 /** The kernel's code starts within this distance of there, and its data ends within the other. */

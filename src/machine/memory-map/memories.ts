@@ -22,8 +22,8 @@ const memory = (name: string, description: string, base: number, size: number, w
 /** The chip in the package decodes too few rows to fill the window, which is how boot code finds its size. */
 export const DRAM = memory("DRAM", "DDR3 in the package", 0x40000000, 256 * KiB * KiB, 0x80000000);
 export const SRAM_A = memory("SRAM_A", "On-chip RAM, sections A1 to A4", 0, 48 * KiB);
-export const SRAM_D = memory("SRAM_D", "On-chip RAM shared with USB OTG", 0x10000, 4 * KiB);
-export const SRAM_C = memory("SRAM_C", "On-chip RAM shared with the video engine", 0x01d00000, 1024 * KiB);
+const SRAM_D = memory("SRAM_D", "On-chip RAM shared with USB OTG", 0x10000, 4 * KiB);
+const SRAM_C = memory("SRAM_C", "On-chip RAM shared with the video engine", 0x01d00000, 1024 * KiB);
 export const BOOT_ROM = memory("BROM", "Boot ROM", 0xffff0000, 32 * KiB);
 
 /** In the order in which they lie in the CPU's RAM, which is part of the snapshot format. */

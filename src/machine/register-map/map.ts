@@ -188,7 +188,7 @@ export function findField(register: Pick<MappedRegister, "name" | "layout">, tex
 }
 
 /** The fields that a name, short name or glob stands for; perhaps none. */
-export function fieldsNamed({ fields }: RegisterLayout, pattern: string): FieldLayout[] {
+function fieldsNamed({ fields }: RegisterLayout, pattern: string): FieldLayout[] {
   return choose(
     fields,
     pattern,

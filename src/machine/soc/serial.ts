@@ -6,7 +6,7 @@ import { IO } from "../memory-map/io.ts";
 import type { Wiring } from "../wiring.ts";
 import type { System } from "./system.ts";
 
-export const UART_NUMBERS = [0, 1, 2, 3] as const;
+const UART_NUMBERS = [0, 1, 2, 3] as const;
 
 /** The methods that change the machine are inputs: call them only between runs. */
 export interface HostSerial {

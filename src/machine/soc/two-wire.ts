@@ -6,7 +6,7 @@ import { IO } from "../memory-map/io.ts";
 import type { Wiring } from "../wiring.ts";
 import type { System } from "./system.ts";
 
-export const TWI_NUMBERS = [0, 1, 2] as const;
+const TWI_NUMBERS = [0, 1, 2] as const;
 
 export function wireTwoWire(wiring: Wiring, { clocks }: System, pio: Pio): readonly I2cBus[] {
   return TWI_NUMBERS.map((number) => {

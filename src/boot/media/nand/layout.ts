@@ -7,11 +7,10 @@ import {
   type NandArray,
   PAGE_BYTES,
 } from "../../../../peripherals/parts/nand-array.ts";
-import { parseSize } from "../../../host/size.ts";
+import { MiB, parseSize } from "../../../host/size.ts";
 import { hasMagic } from "../../formats/checks.ts";
 import { readPage } from "./pages.ts";
 
-const MiB = 2 ** 20;
 /** Where an SPL looks unless it was built with another CONFIG_SYS_NAND_U_BOOT_OFFS. */
 export const U_BOOT_OFFSET = 8 * MiB;
 export const LARGEST_U_BOOT = 4 * MiB;
