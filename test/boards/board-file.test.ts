@@ -60,5 +60,8 @@ test("a near miss of a built-in name gets a suggestion", () => {
 
 test("the command refuses a file that is not JSON in one line", async () => {
   const gr8 = await runGr8(["run", "--board", fileOf('{\n"version": 1,\n}')]);
-  expect([gr8.exitCode, gr8.stderr]).toEqual([2, expect.stringMatching(/^.*mine\.json: not valid JSON.*on line 3.*\n$/)]);
+  expect([gr8.exitCode, gr8.stderr]).toEqual([
+    2,
+    expect.stringMatching(/^.*mine\.json: not valid JSON.*on line 3.*\n$/),
+  ]);
 });
