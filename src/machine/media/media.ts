@@ -36,7 +36,7 @@ export class Media {
   }
 
   /** For wiring: makes a slot, which has the `builtIn` medium whenever no other is put there. */
-  slot(name: string, builtIn?: Medium): StorageSlot {
+  slot(name: string, builtIn?: Medium): StorageSlot & { readonly storage: Medium | undefined } {
     const listeners: (() => void)[] = [];
     const current = () => this.serving(name);
     this.builtIn.set(name, builtIn);
