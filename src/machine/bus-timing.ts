@@ -1,5 +1,6 @@
-// How long the CPU waits for a peripheral. A loop that only polls is made to wait longer and longer for each read, so
-// that a guest's delay costs the host thousands of reads and not millions. The rule knows nothing of who is polling.
+// How long the CPU waits for a peripheral. A loop that only watches a counter is made to wait longer and longer for each
+// read of it, so that a guest's delay costs the host thousands of reads and not millions.
+import type { RegisterLayout } from "../../peripherals/kit/index.ts";
 import type { Bus } from "./bus.ts";
 import type { Clock } from "./clock.ts";
 import type { StateStore } from "./state-store.ts";
@@ -11,6 +12,11 @@ const POLL_SHARE = 1 / 64;
 const LONGEST_READ = 20_000;
 /** With more nanoseconds than this between two reads, the guest is working and not polling. */
 const LONGEST_TURN = 200;
+
+/** A status register that reading changes has several fields. A data port has one at most. */
+function isFifo({ spec, fields }: RegisterLayout): boolean {
+  return spec.readAction === "modify" && fields.length <= 1;
+}
 
 export class BusTiming {
   /** When the poll began, when its last read ended, and the last three addresses that it read. */
@@ -33,21 +39,17 @@ export class BusTiming {
       poll.second = poll.first;
       poll.first = address;
     }
-    if (!isRepeat || now - poll.last > LONGEST_TURN || this.isFifo(address)) poll.since = now;
-    const patience = Math.min(Math.floor((now - poll.since) * POLL_SHARE), LONGEST_READ, clock.next - now);
-    clock.stall(Math.max(patience, LATENCY));
+    const device = this.bus.deviceAt(address);
+    const layout = isRepeat ? device?.file?.find(address - device.base, false)?.layout : undefined;
+    if (!layout || now - poll.last > LONGEST_TURN || isFifo(layout)) poll.since = now;
+    // A loop that reads no counter may time out by counting its turns, so it keeps the pace of silicon.
+    const patience = layout?.spec.freeRunning ? Math.floor((now - poll.since) * POLL_SHARE) : 0;
+    clock.stall(Math.max(Math.min(patience, LONGEST_READ, clock.next - now), LATENCY));
     poll.last = clock.now;
   }
 
   afterWrite(): void {
     this.poll.first = this.poll.second = this.poll.third = 0;
     this.clock.stall(LATENCY);
-  }
-
-  /** A status register that reading changes has several fields. A data port has one at most. */
-  private isFifo(address: number): boolean {
-    const device = this.bus.deviceAt(address);
-    const layout = device?.file?.find(address - device.base, false)?.layout;
-    return layout?.spec.readAction === "modify" && layout.fields.length <= 1;
   }
 }
