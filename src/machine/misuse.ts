@@ -56,6 +56,8 @@ interface Watched {
   readonly report: Reporter;
   readonly clock: ClockSignal | undefined;
   readonly mayBePolledForEver: boolean;
+  /** What each register last read as, in place. */
+  readonly lastRead: Map<Register, number>;
   readonly poll: { register: Register | undefined; value: number; since: number; last: number };
 }
 
@@ -75,10 +77,12 @@ class MisuseObserver implements BusObserver {
     if (!register) return;
     if (access.write) {
       watched.poll.register = undefined;
-      checkWrite(access, device, register, watched.report);
-    } else if (!watched.mayBePolledForEver && !register.layout.spec.freeRunning) {
-      this.checkPoll(watched, register, access.value);
+      checkWrite(access, device, register, watched);
+      return;
     }
+    const { layout } = register;
+    if (layout.writable && layout.masks["read-only"]) watched.lastRead.set(register, inPlace(access, device, register) | 0);
+    if (!watched.mayBePolledForEver && !layout.spec.freeRunning) this.checkPoll(watched, register, access.value);
   }
 
   private begin(device: BusDevice): Watched {
@@ -87,6 +91,7 @@ class MisuseObserver implements BusObserver {
       report: this.machine.wiring.chassis.reporter(device.name),
       clock: clock && this.machine.soc.system.clocks[clock],
       mayBePolledForEver: AWAITS_INPUT.test(device.name),
+      lastRead: new Map(),
       poll: { register: undefined, value: 0, since: 0, last: 0 },
     };
     this.watched.set(device, watched);
@@ -111,23 +116,22 @@ class MisuseObserver implements BusObserver {
   }
 }
 
+/** An access's value, where it lies in the register. */
+function inPlace({ address, value }: MmioAccess, device: BusDevice, { layout }: Register): number {
+  return (value << ((address - device.base - layout.offset) * 8)) & (2 ** (layout.size * 8) - 1);
+}
+
 /** Writing back what was read, or zeros, is how drivers leave bits alone, so only an attempt to set one counts. */
-function checkWrite(
-  { address, size, value }: MmioAccess,
-  device: BusDevice,
-  register: Register,
-  report: Reporter,
-): void {
-  const { name, offset, masks, writable, declared } = register.layout;
+function checkWrite(access: MmioAccess, device: BusDevice, register: Register, { report, lastRead }: Watched): void {
+  const { name, masks, writable, declared } = register.layout;
   if (!writable) {
     report.misuse("read-only-write", `Write to ${name}, which is read-only`, "Check the register's offset");
     return;
   }
   // All ones is the usual way to clear or mask everything.
-  if (value === 2 ** (size * 8) - 1) return;
-  const written = (value << ((address - device.base - offset) * 8)) & (2 ** (register.layout.size * 8) - 1);
-  const suspect = written & (masks["read-only"] | ~declared);
-  const set = suspect && suspect & ~register.peek();
+  if (access.value === 2 ** (access.size * 8) - 1) return;
+  const suspect = inPlace(access, device, register) & (masks["read-only"] | ~declared);
+  const set = suspect && suspect & ~register.peek() & ~(lastRead.get(register) ?? 0);
   if (set & declared) {
     const fields = register.layout.fields.filter(({ mask }) => mask & set).map((field) => field.name);
     report.misuse(
