@@ -5,7 +5,7 @@ export const cpuControlBlock = defineBlock({
   name: "CPUCTL",
   description: "Configuration inputs of the Cortex-A8",
   size: 0x400,
-  level: "registers only",
+  level: "functional",
   registers: {
     CPU_CTRL_REG: register(
       0x20,
@@ -13,7 +13,9 @@ export const cpuControlBlock = defineBlock({
       {
         CPU_ID: bit(8, "An option for how the core identifies itself", { reset: 0, unmodelled: true }),
         SPARE_1: bit(1, "Undocumented", { reset: 1 }),
-        CP15_WRITE_DISABLE: bit(0, "Locks some of the secure CP15 registers", { reset: 0, unmodelled: true }),
+        CP15_WRITE_DISABLE: bit(0, "Makes writes to SCTLR, TTBR0, the vector bases and their kin undefined", {
+          reset: 0,
+        }),
       },
       { reset: 2 },
     ),

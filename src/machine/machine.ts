@@ -117,6 +117,9 @@ export class Machine extends EventEmitter<MachineEvents> {
       fail: (part, error) => this.fail(part, error),
       resetHooks: this.resetHooks,
       cpuIrq: (level) => cpu.setIrq(level),
+      cp15Disable: (level) => {
+        cpu.state.set(SystemSlot.CP15SDISABLE, Number(level));
+      },
       cpuFiq: (level) => cpu.setFiq(level),
       interruptChanged: (interrupt, level) => this.emit("interrupt", interrupt, level),
       idleTime: () => this.power.idleTime,

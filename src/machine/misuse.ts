@@ -81,7 +81,8 @@ class MisuseObserver implements BusObserver {
       return;
     }
     const { layout } = register;
-    if (layout.writable && layout.masks["read-only"]) watched.lastRead.set(register, inPlace(access, device, register) | 0);
+    if (layout.writable && layout.masks["read-only"])
+      watched.lastRead.set(register, inPlace(access, device, register) | 0);
     if (!watched.mayBePolledForEver && !layout.spec.freeRunning) this.checkPoll(watched, register, access.value);
   }
 

@@ -26,6 +26,7 @@ export interface Chassis {
   readonly resetHooks: ((cause: ResetCause) => void)[];
   readonly cpuIrq: Line;
   readonly cpuFiq: Line;
+  readonly cp15Disable: Line;
   readonly interruptChanged: (interrupt: Interrupt, level: boolean) => void;
   /** Nanoseconds that the CPU has slept since reset. */
   readonly idleTime: () => number;

@@ -25,3 +25,20 @@ test("the performance monitor counts cycles, instructions and software increment
     "PMCR 41002001, increments 1, overflows 4\ninstructions 128\ncycles 128\ndivided 200\nstopped 0\n",
   );
 });
+
+test("the CPU control block locks the CP15 registers that govern the memory map, and no others", async () => {
+  const source = `
+    #include "probe.h"
+    static int run(void) {
+      for (int locked = 1; locked >= 0; locked--) {
+        REG32(0x01c23420) = 2 | locked;
+        MCR(TTBR0, 0x4000);
+        printf("%s %x ", taken.kind ? taken.kind : "ok", MRC(TTBR0));
+        taken.kind = NULL;
+        MCR(TTBR1, 0x8000);
+        printf("%s %x\\n", taken.kind ? taken.kind : "ok", MRC(TTBR1));
+      }
+      return 0;
+    }`;
+  expect((await runFirmware(source, options)).stdout).toBe("undefined 0 ok 8000\nok 4000 ok 8000\n");
+});

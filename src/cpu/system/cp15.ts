@@ -12,6 +12,9 @@ import { SystemSlot } from "./slots.ts";
 
 const BY_ADDRESS = new Map(SYSTEM_REGISTERS.map((register) => [register.address, register]));
 
+/** Writing these is undefined while the core's CP15SDISABLE input is raised. */
+const LOCKABLE = new Set(["SCTLR", "TTBR0", "TTBCR", "DACR", "PRRR", "NMRR", "VBAR", "MVBAR", "FCSEIDR"]);
+
 export function resetSystemRegisters(state: CpuState): void {
   for (const { slot, value = 0 } of SYSTEM_REGISTERS) if (slot !== undefined) state.set(slot, value);
 }
@@ -42,6 +45,7 @@ function read(op: Op, register: SystemRegister, t: number): void {
 function write(op: Op, register: SystemRegister, value: Value): void {
   const { slot, writable = 0 } = register;
   const isWritable = slot !== undefined || register.isOperation || register.written;
+  if (LOCKABLE.has(register.name)) op.divertIf(op.get(SystemSlot.CP15SDISABLE), undefinedInstruction);
   if (!isWritable || (op.mode.user && (register.user ?? "read") === "read")) op.undefined();
   else if (register.written) op.finishWith((cpu, written) => writeSystemRegister(cpu, register, written), value);
   else if (slot !== undefined) op.set(slot, value.and(writable).or(op.get(slot).and(~writable)));

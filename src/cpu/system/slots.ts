@@ -15,6 +15,8 @@ const NAMES = [
   "VBAR", "MVBAR",
   "FCSEIDR", "CONTEXTIDR", "TPIDRURW", "TPIDRURO", "TPIDRPRW",
   "TEECR", "TEEHBR",
+  // An input of the core, not a register.
+  "CP15SDISABLE",
 ] as const;
 
 export type SystemRegisterName = (typeof NAMES)[number];

@@ -31,6 +31,8 @@ export function wireSystem(wiring: Wiring) {
   });
   const { requests } = dma;
   const dram = new Dramc(wiring.block(SYSTEM.DRAMC), clocks["pll5-ddr"]);
+  const { CP15_WRITE_DISABLE } = wiring.block(SYSTEM.CPUCTL).regs.CPU_CTRL_REG;
+  CP15_WRITE_DISABLE.onChange((locked) => chassis.cp15Disable(locked === 1));
   new Sramc(wiring.block(SYSTEM.SRAMC));
   const sid = wiring.block(SYSTEM.SID);
   new CryptoEngine(wiring.block(SYSTEM.CE), {
