@@ -1,10 +1,12 @@
-// Bundles the command and the library, which share their chunks. Every choice here is for the time that gr8 takes to start.
+// Bundles the command and the library, each as one file. Every choice here is for the time that gr8 takes to start.
 import { readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
 
-/** As some forty files of its own, yargs takes longer to load than the machine does to build. */
-const BUNDLED = ["yargs"];
+/** Packages of ES modules, which could not be required on first use. As many files, yargs is also slow to load. */
+const BUNDLED = ["yargs", "pbf"];
+const REQUIRE =
+  'import { createRequire as makeRequire } from "node:module"; const require = makeRequire(import.meta.url);';
 
 /** The real one prepares for all of Unicode as it loads, and yargs gives it only our help, which is ASCII. */
 const asciiWidths = {
@@ -15,11 +17,22 @@ const asciiWidths = {
   },
 };
 
+/** An import would be hoisted to the top of the bundle. This loads a package when the module that needs it first runs. */
+const requiredOnFirstUse = (names) => ({
+  name: "first-use",
+  setup(plugin) {
+    plugin.onResolve({ filter: new RegExp(`^(${names.join("|")})(/|$)`) }, ({ path, namespace }) =>
+      namespace === "required" ? { path, external: true } : { path, namespace: "required" },
+    );
+    plugin.onLoad({ filter: /./, namespace: "required" }, ({ path }) => ({
+      contents: `module.exports = require(${JSON.stringify(path)});`,
+    }));
+  },
+});
+
 function licencesOf({ inputs }) {
-  const folders = new Set(
-    Object.keys(inputs).flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []),
-  );
-  return Array.from(folders, (folder) => {
+  const folders = Object.keys(inputs).flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []);
+  return Array.from(new Set(folders), (folder) => {
     const { name, version } = JSON.parse(readFileSync(join(folder, "package.json")));
     const file = readdirSync(folder).find((entry) => /^licen[cs]e/i.test(entry));
     return `${name} ${version}\n\n${readFileSync(join(folder, file), "utf8").trim()}\n`;
@@ -32,12 +45,11 @@ export async function bundle(entryPoints, outdir) {
     entryPoints,
     outdir,
     bundle: true,
-    splitting: true,
     format: "esm",
     platform: "node",
     target: "node20",
-    external: Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)),
-    plugins: [asciiWidths],
+    banner: { js: REQUIRE },
+    plugins: [asciiWidths, requiredOnFirstUse(Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)))],
     minifyWhitespace: true,
     lineLimit: 200,
     sourcemap: true,
