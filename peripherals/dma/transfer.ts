@@ -27,6 +27,8 @@ export class Transfer {
   private readonly buffer: Uint8Array;
   /** The buffer's bytes from `head` to `tail` have been read and not yet written. */
   private readonly state: { source: Side; destination: Side; head: number; tail: number };
+  /** Whether this turn has reported a stray address. A report for each byte would make a turn take milliseconds. */
+  private hasStrayed = false;
 
   constructor(
     private readonly context: PartContext,
@@ -57,6 +59,14 @@ export class Transfer {
 
   /** Moves `most` bytes, rounded up to a burst, or fewer if a side is not ready. Returns how many were written. */
   move(most: number): number {
+    try {
+      return this.moveInBursts(most);
+    } finally {
+      this.hasStrayed = false;
+    }
+  }
+
+  private moveInBursts(most: number): number {
     const { source, destination, head, tail } = this.state;
     if (isBulk(source) && isBulk(destination) && head === tail && this.copy(most)) return most;
     const before = destination.left;
@@ -134,6 +144,8 @@ export class Transfer {
   }
 
   private reportStray(side: string): void {
+    if (this.hasStrayed) return;
+    this.hasStrayed = true;
     this.context.report.misuse(
       "bad-descriptor",
       `The channel's ${side} is neither RAM nor an aligned register`,

@@ -45,6 +45,10 @@ test.for(PLACEMENTS.map((placement) => [placement.name, placement]))(
     const kinds = [...new Set(layouts.map(({ key }) => key))].map((key) => layouts.filter((one) => one.key === key));
     return forSeeds(3, async (dice) => {
       machine.restore(start);
+      // Most blocks have their pins at one of these functions.
+      const functions = dice.pick([2, 2, 3, 4]) * 0x11111111;
+      for (const { register } of REGISTER_MAP.find("pio.p?_cfg?"))
+        bus.write(CPU_MASTER, register.address, 4, functions);
       bus.poke(SCRATCH.base, dice.bytes(SCRATCH.size));
       for (let count = 0; count < ACCESSES; count++) {
         const layout = kinds.length > 0 && dice.below(16) > 0 ? dice.pick(dice.pick(kinds)) : undefined;
@@ -61,7 +65,7 @@ test.for(PLACEMENTS.map((placement) => [placement.name, placement]))(
           if (value >>> 0 !== value || value >= 2 ** (8 * size))
             throw new Error(`A read of ${size} bytes gave ${value}`);
         } else if (action === 14) bus.peek(address + dice.below(4), new Uint8Array(dice.below(17)));
-        else machine.run({ time: clock.now + 4 ** dice.below(13), instructions: cpu.instructions + 100 });
+        else machine.run({ time: clock.now + 4 ** dice.below(12), instructions: cpu.instructions + 100 });
       }
       await check();
     });

@@ -8,6 +8,7 @@ import { BOARDS } from "../../src/machine/boards.ts";
 import { sizeOf } from "../../src/machine/plain-data.ts";
 import { listenForGdb } from "../../src/session/gdb.ts";
 import { Session } from "../../src/session/session.ts";
+import { Random } from "../cpu/differential/random.ts";
 import { RawClient } from "../gdbstub/client.ts";
 import { fuzzing } from "../gdbstub/fuzzing.ts";
 import { cleanUp, temporaryFolder } from "../support/cleanup.ts";
@@ -53,24 +54,7 @@ export async function startRig() {
 }
 
 /** Random choices from one seed, for cases too long to be worth shrinking. */
-export class Dice {
-  constructor(private state) {}
-
-  word() {
-    this.state = (this.state + 0x9e3779b9) | 0;
-    const mixed = Math.imul(this.state ^ (this.state >>> 16), 0x21f0aaad);
-    const again = Math.imul(mixed ^ (mixed >>> 15), 0x735a2d97);
-    return (again ^ (again >>> 15)) >>> 0;
-  }
-
-  below(limit) {
-    return this.word() % limit;
-  }
-
-  pick(items) {
-    return items[this.below(items.length)];
-  }
-
+class Dice extends Random {
   /** What gets a device going: a pointer into `SCRATCH`, a small count, one bit, an extreme, or anything. */
   value() {
     const pointer = SCRATCH.base + (this.below(SCRATCH.size) & ~this.pick([0, 3, 31, 31]));
