@@ -41,9 +41,16 @@ const RESETS: Readonly<Record<string, number>> = {
   PG_DRV0: 0x5555555,
 };
 
-/** U-Boot selects NAND on all of PC0 to PC19, which is no mistake to report. */
+/** Function fields for `count` pins that the package lacks, from the first pin of a register on. */
+const unbonded = (letter: string, first: number, count: number): Record<string, FieldSpec> =>
+  repeat(count, (n) => [`P${letter}${first + n}_SELECT`, bits(n * 4 + 2, n * 4, "For a pin that the package lacks")]);
+
+/** U-Boot selects NAND on all of PC0 to PC19, and the LCD on all of PD0 to PD27, which is no mistake to report. */
 const UNBONDED: Readonly<Record<string, Record<string, FieldSpec>>> = {
-  PC_CFG2: repeat(3, (n) => [`PC${16 + n}_SELECT`, bits(n * 4 + 2, n * 4, "For a pin that the package lacks")]),
+  PC_CFG2: unbonded("C", 16, 3),
+  PD_CFG0: unbonded("D", 0, 2),
+  PD_CFG1: unbonded("D", 8, 2),
+  PD_CFG2: unbonded("D", 16, 2),
 };
 
 function portRegisters(port: number): [string, RegisterSpec][] {

@@ -7,7 +7,7 @@ import { hex } from "./format.ts";
 import type { Machine } from "./machine.ts";
 
 /** The bus clock of each block that has a gate. */
-const BUS_CLOCKS: Readonly<Record<string, ClockName>> = {
+export const BUS_CLOCKS: Readonly<Record<string, ClockName>> = {
   CE: "ahb-ce",
   CIR: "apb0-ir",
   CODEC: "apb0-codec",

@@ -1,0 +1,28 @@
+// Compares a run's warnings with the table of those that a normal boot gives.
+import { readFileSync } from "node:fs";
+
+/** With these, the log holds every report, even many from one place. */
+export const LOG_EVERY_REPORT = ["--log-json", "--log-level", "debug"];
+
+/** The rows of a manual page's last table, as lists of cells. */
+export function lastTable(page) {
+  const text = readFileSync(new URL(`../../docs/${page}`, import.meta.url), "utf8");
+  const rows = text.match(/(^\|.*\n)+/gm).at(-1);
+  return [...rows.matchAll(/^\| (.*) \|$/gm)].slice(2).map(([, row]) => row.split(" | "));
+}
+
+/** Ends a run, and returns its reports that no row quotes for this `guest`: "Linux" or "U-Boot". */
+export async function unexplainedReports(gr8, guest) {
+  await gr8.stop("SIGTERM");
+  const quoted = lastTable("diagnostics.md")
+    .filter(([who]) => who.startsWith(guest))
+    .flatMap(([, report]) => [...report.matchAll(/`(.+?)`/g)].map(([, text]) => text));
+  return gr8.stderr
+    .trim()
+    .split("\n")
+    .filter(Boolean)
+    .map((line) => JSON.parse(line))
+    .filter(({ kind, level }) => kind || !["info", "debug"].includes(level))
+    .map(({ msg }) => msg)
+    .filter((message) => !quoted.some((text) => message.includes(text)));
+}
