@@ -1,5 +1,6 @@
 #!/usr/bin/env node
 // Entry point of the gr8 command: parses the arguments and hands them to a command.
+import { existsSync } from "node:fs";
 import yargs from "yargs";
 import manifest from "../../package.json" with { type: "json" };
 import { UserError } from "../machine/user-error.ts";
@@ -12,9 +13,16 @@ const helpWidth = process.argv.some((word) => /^(-h|--help|help)$/.test(word))
   ? Math.min(process.stdout.columns || WIDEST_HELP, WIDEST_HELP)
   : null;
 
+/** Where to go from a command line that does not parse. */
+function remedy([first = ""]: readonly string[]): string {
+  if (COMMANDS.some(({ command }) => String(command).split(" ")[0] === first)) return `See gr8 ${first} --help`;
+  return existsSync(first) ? "To start that file, put run or serve before it" : "See gr8 --help";
+}
+
 process.on("uncaughtException", exitOnError);
 
-const parser = yargs(process.argv.slice(2))
+const words = process.argv.slice(2);
+const parser = yargs(words)
   .scriptName("gr8")
   .usage(`$0 COMMAND [OPTIONS]\n\n${manifest.description}`)
   .parserConfiguration({
@@ -37,7 +45,7 @@ const parser = yargs(process.argv.slice(2))
   .wrap(helpWidth)
   .fail((message, error) => {
     if (!message) throw error;
-    throw new UserError(`${message.replace(/\s*\n\s*/g, " ").replace(/([^?])$/, "$1.")} See gr8 --help`);
+    throw new UserError(`${message.replace(/\s*\n\s*/g, " ").replace(/([^?])$/, "$1.")} ${remedy(words)}`);
   });
 
 for (const command of COMMANDS) parser.command(command);

@@ -16,7 +16,9 @@ async function expectRefusal(args, message) {
 test.each([
   ["", /Name a command/],
   ["serv", /Did you mean serve\?/],
-  ["run --sped max", /Unknown argument: sped/],
+  ["run --sped max", /Unknown argument: sped\. See gr8 run --help/],
+  ["trace boot.jsonl", /See gr8 trace --help/],
+  ["examples/demo/demo.elf", /put run or serve before it/],
   ["run --speed fast", /--speed "fast": expected one of real, max/],
   ["run --kernel", /kernel/],
   ["run --load code.bin", /expected FILE@ADDRESS/],
