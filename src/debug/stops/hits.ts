@@ -15,15 +15,15 @@ export interface Hit {
 
 export class Hits {
   private pending: Hit[] = [];
-  /** What has already stopped the instruction that is about to run. */
-  private readonly passed = new Set<object>();
+  /** What has already stopped the instruction that is about to run. Weak, or it would keep what clients have removed. */
+  private passed = new WeakSet<object>();
   private passedAt = { instructions: -1, pc: -1 };
 
   constructor(
     private readonly machine: Machine,
     private readonly areIgnored: () => boolean,
   ) {
-    for (const event of ["reset", "restore"] as const) machine.on(event, () => this.passed.clear());
+    for (const event of ["reset", "restore"] as const) machine.on(event, () => this.forgetPassed());
   }
 
   /** For a CPU hook to return: true to stop before the current instruction, unless this source already has. */
@@ -44,7 +44,7 @@ export class Hits {
   pass(source: object): boolean {
     const { instructions, state } = this.machine.cpu;
     if (instructions !== this.passedAt.instructions || state.pc !== this.passedAt.pc) {
-      this.passed.clear();
+      this.forgetPassed();
       this.passedAt = { instructions, pc: state.pc };
     }
     if (this.passed.has(source)) return false;
@@ -56,5 +56,9 @@ export class Hits {
     const hits = this.pending;
     this.pending = [];
     return hits;
+  }
+
+  private forgetPassed(): void {
+    this.passed = new WeakSet();
   }
 }
