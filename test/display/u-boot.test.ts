@@ -67,8 +67,8 @@ test("a screenshot that cannot be taken or saved is one line, and harms no file"
     "tcon.gctl.tcon_en": 1,
   });
   expect(await attempt("main.c")).toContain("End the name in .png");
-  for (const name of ["folder.png", "pipe.png", "missing/new.png"])
-    expect(await attempt(name)).toContain("cannot be written");
+  for (const name of ["folder.png", "missing/new.png"]) expect(await attempt(name)).toContain("cannot be written");
+  expect(await attempt("pipe.png")).toContain("Name a regular file");
   await set({ "tcon.tcon1_basic2": 0x0fff0fff });
   expect(await attempt("old.png")).toContain("TCON scans 4096x4096, over 2048 on a side");
   for (const name of ["old.png", "main.c"]) expect(readFileSync(join(folder, name), "utf8")).toBe("kept");
