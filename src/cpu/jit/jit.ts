@@ -32,7 +32,7 @@ const FUNCTION_COST = 12;
 // Lets V8 move the exits to the slow paths out of line. Without it the hints are ignored.
 setFlagsFromString("--experimental-wasm-branch-hinting");
 // V8's optimiser takes some 50 microseconds for a guest instruction, so by default it starts on far too many.
-setFlagsFromString("--wasm-tiering-budget=10000000");
+setFlagsFromString("--wasm-tiering-budget=40000000");
 
 export class Jit {
   readonly table = new WebAssembly.Table({ element: "anyfunc", initial: CompiledEntry.SLOTS });
