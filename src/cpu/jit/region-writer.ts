@@ -19,6 +19,8 @@ const NEXT = 0;
 const BASE = 1;
 const DEPTH = 2;
 const ENTER = 0;
+/** This many of a loop's other ways in are tested one by one, before the jump table. */
+const COMPARED_APPROACHES = 4;
 
 /** A sequence of items that is being written. */
 interface Frame {
@@ -178,6 +180,12 @@ class RegionWriter implements Surroundings {
       const usual = loop ? first : this.region.start.number;
       code.get(NEXT).with(I32.ne, usual).rarely().if();
       if (!loop) this.checkBudgetForAnyEntry();
+      for (const { number } of loop?.approaches.slice(1, 1 + COMPARED_APPROACHES) ?? []) {
+        code
+          .get(NEXT)
+          .with(I32.eq, number)
+          .branchIf(targets[number - first]!);
+      }
       code.get(NEXT).with(I32.sub, first).branchTable(targets, labels[0]!).end();
       code.branch(targets[usual - first]!);
     }

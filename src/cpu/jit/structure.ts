@@ -9,6 +9,8 @@ export interface Loop {
   readonly nodes: readonly RegionNode[];
   /** It can be entered past its header, so its top must look at where to go. */
   readonly hasSideEntries: boolean;
+  /** The nodes that the code before it branches to, busiest first. */
+  readonly approaches: readonly RegionNode[];
 }
 
 export type Item = RegionNode | Loop;
@@ -59,20 +61,20 @@ function itemsOf(nodes: readonly RegionNode[], header: RegionNode | undefined, d
 
 function loopOf(members: readonly RegionNode[], depth: number): Loop {
   const inside = new Set(members);
-  const entered = members.filter((node) => node.isEntry || node.predecessors.some((from) => !inside.has(from)));
-  const header =
-    entered.length > 0
-      ? entered.reduce((best, node) => (node.runs > best.runs ? node : best))
-      : members.reduce((best, node) => (node.offset < best.offset ? node : best));
+  // A way in from the code before it is used far more than one from the dispatcher.
+  const approaches = members.filter((node) => node.predecessors.some((from) => !inside.has(from)));
+  approaches.sort((a, b) => b.runs - a.runs);
+  const entered = new Set([...approaches, ...members.filter((node) => node.isEntry)]);
+  const [header = members.reduce((best, node) => (node.offset < best.offset ? node : best))] = entered;
   const isFlat = depth === DEEPEST_LOOP;
   const items: Item[] = isFlat
     ? [header, ...members.filter((node) => node !== header)]
     : itemsOf(members, header, depth);
   // The interpreter must be able to get back into an inner loop. Elsewhere it soon reaches the header.
-  const hasSideEntries = isFlat || entered.length > 1 || items.some(isLoop);
+  const hasSideEntries = isFlat || entered.size > 1 || items.some(isLoop);
   header.isEntry = true;
   if (hasSideEntries) for (const item of items) if (!isLoop(item)) item.isEntry = true;
-  return { items, nodes: items.flatMap(nodesOf), hasSideEntries };
+  return { items, nodes: items.flatMap(nodesOf), hasSideEntries, approaches };
 }
 
 /** Also numbers the nodes and settles which are entries. */
