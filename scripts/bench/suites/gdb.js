@@ -1,7 +1,9 @@
 // The server as real GDB finds it, over TCP.
+
 import { setTimeout as sleep } from "node:timers/promises";
 import { Gdb } from "../../lib/gdb.js";
 import { ScriptError } from "../../lib/tools.js";
+import { bestOfTurns } from "../alternate.js";
 import { stopLater } from "../emulators.js";
 import { bareMetalWorkload, portableFirmware, timeWorkload } from "../workloads.js";
 
@@ -93,8 +95,11 @@ async function timeWithPoints(emulator, count) {
 }
 
 async function unhitPoints(emulator) {
-  const without = await timeWithPoints(emulator, 0);
-  const { value, answer } = await timeWithPoints(emulator, UNHIT_POINTS);
+  const [without, { value, answer }] = await bestOfTurns(
+    4,
+    () => timeWithPoints(emulator, 0),
+    () => timeWithPoints(emulator, UNHIT_POINTS),
+  );
   return { value: (100 * value) / without.value, answer };
 }
 
