@@ -115,6 +115,10 @@ export const KNOWN_DIFFERENCES = [
       /^SMLAD\b/.test(name) && [0, thumb ? 16 : 8].every((lsb) => state.words[field(word, lsb, 4)] === 0x80008000),
   },
   {
+    reason: "Unicorn takes some LDC, STC and CDP words on coprocessors 14 and 15 for register transfers",
+    applies: ({ name, word, table }) => table === "coprocessor" && name === "unallocated" && field(word, 9, 3) === 7,
+  },
+  {
     reason: "Unpredictable: SP in a Thumb exclusive access",
     applies: ({ name, word, thumb }) =>
       thumb && /^(LD|ST)REX/.test(name) && [0, 8, 12].some((lsb) => field(word, lsb, 4) === 13),
