@@ -9,9 +9,8 @@ export function portableFirmware(source, options = {}) {
   return compileFirmware(source, { memory: "dram", optimize: "2", flags: ["-DSEMIHOSTING_CONSOLE"], ...options });
 }
 
-export function bareMetalWorkload(name, { thumb = false, rounds } = {}) {
-  const source = `${rounds ? `#define ROUNDS ${rounds}\n` : ""}${read(`${name}.c`)}`;
-  return portableFirmware(source, { thumb, files: { "workload.h": read("workload.h") } });
+export function bareMetalWorkload(name, { thumb = false } = {}) {
+  return portableFirmware(read(`${name}.c`), { thumb, files: { "workload.h": read("workload.h") } });
 }
 
 export function linuxWorkload(name) {

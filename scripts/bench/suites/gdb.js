@@ -12,8 +12,6 @@ const INTERRUPTS = 10;
 const RUN_BEFORE_INTERRUPT_MS = 200;
 const SHORTEST_TIMING_MS = 1000;
 const UNHIT_POINTS = 100;
-/** Some three seconds, so that this measures running with the points and not the aftermath of setting them. */
-const UNHIT_ROUNDS = 6000;
 /** DRAM that no workload touches. */
 const UNUSED_DRAM = 0x4900_0000;
 const PAGE_SIZE = 4096;
@@ -85,7 +83,7 @@ async function slowestInterrupt(emulator) {
 }
 
 async function timeWithPoints(emulator, count) {
-  const { machine, gdb } = await debug(emulator, bareMetalWorkload("memory", { rounds: UNHIT_ROUNDS }));
+  const { machine, gdb } = await debug(emulator, bareMetalWorkload("memory"));
   for (let index = 0; index < count; index++) {
     const page = UNUSED_DRAM + 2 * index * PAGE_SIZE;
     await gdb.command(`break *${page}`);
@@ -98,7 +96,7 @@ async function timeWithPoints(emulator, count) {
 
 async function unhitPoints(emulator) {
   const [without, { value, answer }] = await bestOfTurns(
-    4,
+    12,
     () => timeWithPoints(emulator, 0),
     () => timeWithPoints(emulator, UNHIT_POINTS),
   );

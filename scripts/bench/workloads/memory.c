@@ -2,10 +2,7 @@
    reaches only 256 KiB with the MMU off; with more, this would time its misses. */
 #include "workload.h"
 
-enum { WORDS = 1 << 14, BYTES = 4 * WORDS };
-#ifndef ROUNDS
-#define ROUNDS 1800
-#endif
+enum { WORDS = 1 << 14, BYTES = 4 * WORDS, ROUNDS = 1800 };
 
 struct block {
   uint32_t words[8];
