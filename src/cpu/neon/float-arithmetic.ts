@@ -1,6 +1,6 @@
 // Single-precision arithmetic under the standard FPSCR value, twice: in soft float for any operands, and in WebAssembly
 // for ordinary ones, together with the condition under which the two agree.
-import { Kind, type Value } from "../ir/value.ts";
+import type { Value } from "../ir/value.ts";
 import { FloatEnvironment, Fpscr, Ordering, STANDARD_FPSCR } from "../vfp/fpscr.ts";
 import { single } from "../vfp/soft-float.ts";
 import { FRACTION_BITS, floatBits, magnitude, SIGN, SMALLEST_NORMAL } from "./conversions.ts";
@@ -183,7 +183,7 @@ export class InlineArithmetic implements Arithmetic<Vector> {
   }
 
   private watch(...numbers: Vector[]): void {
-    for (const number of numbers) if (number.value.kind !== Kind.Constant) this.numbers.set(number.value, number);
+    for (const number of numbers) this.numbers.set(number.value, number);
   }
 }
 
