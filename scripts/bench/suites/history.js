@@ -13,8 +13,7 @@ const bootWith = (...args) => linux.setUp({ bootLinux: (initrd) => emulators.gr8
 const workload = (unit, measure) => ({ unit, only: "gr8", median: true, measure });
 
 const KEEP = ["--history", "512M", "--gdb", "0"];
-const BOOTS = 3;
-const ROUNDS = 8;
+const ROUNDS = 4;
 
 /** At full speed even an idle guest keeps a core busy with its timers, so each is frozen while it is not measured. */
 async function thawed(subject, use) {
@@ -32,7 +31,7 @@ async function setUp({ name }) {
     latest[kind] = await thawed(await bootWith(...args), (booted) => booted);
     return { value: latest[kind].bootMs };
   };
-  const boots = await bestOfTurns(BOOTS, boot("plain", []), boot("kept", KEEP));
+  const boots = await bestOfTurns(ROUNDS, boot("plain", []), boot("kept", KEEP));
   return { ...latest, boots };
 }
 
@@ -90,7 +89,7 @@ async function restore() {
 }
 
 export const history = {
-  title: "History under Linux; each cost is the best of several turns with it against the best without",
+  title: "History under Linux; each cost is the best of four turns with it against the best of four without",
   runs: 1,
   setUp,
   workloads: {
