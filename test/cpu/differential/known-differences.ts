@@ -119,6 +119,10 @@ export const KNOWN_DIFFERENCES = [
     applies: ({ name, word, table }) => table === "coprocessor" && name === "unallocated" && field(word, 9, 3) === 7,
   },
   {
+    reason: "Unicorn advances the IT state before it finds HVC undefined",
+    applies: ({ word, table, it }) => table === "thumb32" && it !== 0 && (word & 0xfff0f000) >>> 0 === 0xf7e08000,
+  },
+  {
     reason: "Unpredictable: SP in a Thumb exclusive access",
     applies: ({ name, word, thumb }) =>
       thumb && /^(LD|ST)REX/.test(name) && [0, 8, 12].some((lsb) => field(word, lsb, 4) === 13),
