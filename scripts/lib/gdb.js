@@ -35,7 +35,10 @@ export class Gdb extends Session {
     await this.waitFor("Continuing.");
   }
 
-  /** Presses Ctrl-C after resume(), and returns GDB's account of the stop. */
+  /**
+   * Presses Ctrl-C after resume(), and returns GDB's account of the stop. GDB may pass it on ahead of the resumption:
+   * gr8 keeps it for then, but QEMU drops it, so there wait until the guest runs.
+   */
   async interrupt() {
     for (let settleMs = 10; ; settleMs *= 2) {
       this.child.kill("SIGINT");

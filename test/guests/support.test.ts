@@ -4,7 +4,7 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { qemuFirmwareArguments, qemuLinuxArguments } from "../../scripts/lib/qemu.js";
 import { startProgram } from "../support/cli.ts";
 import { compileFirmware, runFirmware, runFirmwareOnQemu, symbolsOf } from "../support/firmware.ts";
-import { startGdb } from "../support/gdb.ts";
+import { debugGr8, startGdb } from "../support/gdb.ts";
 import { changedDtb, compileLinuxProgram, guests, initramfs, runTool } from "../support/guests.ts";
 import { waitForShell } from "../support/linux.ts";
 
@@ -34,16 +34,23 @@ test("firmware may be assembly", async () => {
   expect(exitCode).toBe(3);
 });
 
-test("GDB finds a firmware's source, and interrupts it", async () => {
-  const options = { memory: "dram", flags: ["-DSEMIHOSTING_CONSOLE"] };
-  const elf = compileFirmware("volatile int turns;\nint main(void) { for (;;) turns++; }", options);
+const TURNING = "volatile int turns;\nint main(void) { for (;;) turns++; }";
+
+test("GDB finds a firmware's source", async () => {
+  const elf = compileFirmware(TURNING, { memory: "dram", flags: ["-DSEMIHOSTING_CONSOLE"] });
   const gdb = await startGdb(elf);
   const qemu = qemuFirmwareArguments(elf).join(" ").replace("stdio,", "null,");
   await gdb.connect(`| exec setpriv --pdeathsig KILL qemu-system-arm ${qemu} -S -gdb stdio`);
   await gdb.command("tbreak *main");
   expect(await gdb.command("continue")).toContain("for (;;) turns++");
   expect(await gdb.evaluate("$pc")).toBe(symbolsOf(elf).main);
-  for (let round = 0; round < 10; round++) {
+});
+
+// Not on QEMU, which drops a Ctrl-C that GDB sends just ahead of the resumption.
+test("a Ctrl-C on the heels of continue always stops the guest", async () => {
+  const elf = compileFirmware(TURNING);
+  const { gdb } = await debugGr8([elf], { elf });
+  for (let round = 0; round < 300; round++) {
     await gdb.resume();
     expect(await gdb.interrupt()).toContain("SIGINT");
   }
