@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { guests } from "../guests/catalog.js";
 import { SHELL_PROMPT } from "../guests/initramfs.js";
+import { Gdb } from "../lib/gdb.js";
 import { qemuFirmwareArguments, qemuLinuxArguments } from "../lib/qemu.js";
 import { Session } from "../lib/session.js";
 import { projectRoot } from "../lib/tools.js";
@@ -17,6 +18,7 @@ const running = new Set();
 /** An emulator's process, with its age and its memory. */
 class Machine extends Session {
   #started;
+  #frozenAt;
   #peakKibibytes = 0;
 
   constructor(program, args) {
@@ -29,8 +31,21 @@ class Machine extends Session {
     this.child.on("exit", () => clearInterval(sampler));
   }
 
+  /** Time spent frozen does not count. */
   get ageMs() {
-    return performance.now() - this.#started;
+    return (this.#frozenAt ?? performance.now()) - this.#started;
+  }
+
+  freeze() {
+    this.child.kill("SIGSTOP");
+    this.#frozenAt ??= performance.now();
+    return this;
+  }
+
+  thaw() {
+    this.#started = performance.now() - this.ageMs;
+    this.#frozenAt = undefined;
+    this.child.kill("SIGCONT");
   }
 
   /** On all of its threads, to the kernel's tick of 10 ms. */
@@ -65,31 +80,39 @@ export const startGr8Command = (...args) => new Machine(process.execPath, [join(
 export const startGr8 = (command, ...args) => startGr8Command(command, "--speed", "max", ...args);
 const startQemu = (...args) => new Machine("qemu-system-arm", args);
 
-async function atShell(machine) {
+export async function attachGdb(machine, ...files) {
+  const gdb = stopLater(new Gdb(files));
+  await gdb.waitForPrompt();
+  await gdb.connect(`127.0.0.1:${await machine.gdbPort()}`);
+  return gdb;
+}
+
+export function gr8LinuxArguments(initrd) {
+  const { kernel, dtbs } = guests.linux();
+  return ["--kernel", kernel, "--dtb", dtbs["chip-pro"], "--initrd", initrd, "--append", KERNEL_COMMAND_LINE];
+}
+
+export async function atShell(machine) {
   await machine.waitFor(SHELL_PROMPT);
   return machine;
 }
 
-/** `run` starts bare-metal firmware, `serve` holds it for GDB on gdbPort(), and `bootLinux` waits for the shell. */
+/** `run` starts bare-metal firmware, and `serve` holds it for GDB on gdbPort(). */
 export const emulators = {
   gr8: {
     name: "gr8",
     run: (elf) => startGr8("run", elf, "--semihosting"),
     serve: (elf) => startGr8("serve", elf, "--semihosting", "--gdb", "0"),
-    bootLinux(initrd, ...args) {
-      const { kernel, dtbs } = guests.linux();
-      const files = ["--kernel", kernel, "--dtb", dtbs["chip-pro"], "--initrd", initrd];
-      return atShell(startGr8("run", ...files, "--append", KERNEL_COMMAND_LINE, ...args));
-    },
+    startLinux: (initrd, ...args) => startGr8("run", ...gr8LinuxArguments(initrd), ...args),
   },
   qemu: {
     name: "qemu",
     run: (elf) => startQemu(...qemuFirmwareArguments(elf)),
     serve: (elf) => startQemu(...qemuFirmwareArguments(elf), "-S", "-chardev", QEMU_GDB_SOCKET, "-gdb", "chardev:gdb"),
-    bootLinux(initrd) {
+    startLinux(initrd) {
       const { kernel, dtbs } = guests.linux();
       const boot = { kernel, dtb: dtbs.cubieboard, initrd, append: KERNEL_COMMAND_LINE };
-      return atShell(startQemu(...qemuLinuxArguments(boot)));
+      return startQemu(...qemuLinuxArguments(boot));
     },
   },
 };

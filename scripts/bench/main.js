@@ -7,21 +7,22 @@ import { emulators, stopAll } from "./emulators.js";
 import { report } from "./report.js";
 import { suites } from "./suites.js";
 
+const USUAL_RUNS = 3;
 const USAGE = [
   "Usage: npm run bench -- [SUITE or WORKLOAD...] [--runs N] [--only gr8|qemu]",
   ...Object.entries(suites).map(([name, suite]) => `  ${name}: ${Object.keys(suite.workloads).join(" ")}`),
 ].join("\n");
 
 function readArguments() {
-  const options = { runs: { type: "string", default: "3" }, only: { type: "string" }, help: { type: "boolean" } };
+  const options = { runs: { type: "string" }, only: { type: "string" }, help: { type: "boolean" } };
   const { values, positionals: names } = parseArgs({ options, allowPositionals: true });
   const known = Object.entries(suites).flatMap(([name, suite]) => [name, ...Object.keys(suite.workloads)]);
   const unknown = names.find((name) => !known.includes(name));
   if (unknown) throw new ScriptError(`there is no suite or workload named ${unknown}; --help lists them`);
-  if (!/^[1-9]\d*$/.test(values.runs)) throw new ScriptError(`--runs needs a count, not ${values.runs}`);
+  if (!/^[1-9]\d*$/.test(values.runs ?? "1")) throw new ScriptError(`--runs needs a count, not ${values.runs}`);
   const chosen = Object.values(emulators).filter(({ name }) => name === (values.only ?? name));
   if (chosen.length === 0) throw new ScriptError(`--only needs gr8 or qemu, not ${values.only}`);
-  return { names, runs: Number(values.runs), chosen, help: values.help };
+  return { names, runs: values.runs && Number(values.runs), chosen, help: values.help };
 }
 
 /** One run of a suite's workloads on one emulator, added to `samples`. */
@@ -54,10 +55,11 @@ async function runSuite(suiteName, { names, runs, chosen }) {
   const suite = suites[suiteName];
   const isWanted = (name) => names.length === 0 || names.includes(suiteName) || names.includes(name);
   const wanted = Object.keys(suite.workloads).filter(isWanted);
-  if (wanted.length === 0) return;
+  const taking = chosen.filter(({ name }) => name === (suite.only ?? name));
+  if (wanted.length === 0 || taking.length === 0) return;
   const samples = Object.fromEntries(wanted.map((name) => [name, {}]));
-  for (let round = 1; round <= (suite.runs ?? runs); round++) {
-    for (const emulator of chosen) {
+  for (let round = 1; round <= (runs ?? suite.runs ?? USUAL_RUNS); round++) {
+    for (const emulator of taking) {
       progress(`${suiteName}, run ${round}, on ${emulator.name}`);
       await measure(suite, emulator, samples).catch((error) => fail(error.message));
       await stopAll();
@@ -74,6 +76,6 @@ await main(async () => {
   installDebianPackages();
   const [qemu] = /version \S+/.exec(run("qemu-system-arm", ["--version"]));
   console.log(`${cpus()[0].model}, ${availableParallelism()} cores; Node ${process.version}; QEMU ${qemu}`);
-  console.log(`Best of ${options.runs}, on the host's clock. A ratio above 1 favours gr8.\n`);
+  console.log("Times are the host's: the best run, or the median with its range. A ratio above 1 favours gr8.\n");
   for (const name of Object.keys(suites)) await runSuite(name, options);
 });

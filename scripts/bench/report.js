@@ -10,6 +10,7 @@ function summarize(workload, samples = []) {
   const peaks = samples.flatMap((sample) => sample.peakMegabytes ?? []);
   return {
     value: values[workload.median ? values.length >> 1 : 0],
+    range: workload.median && values.length > 1 ? ` (${format(values[0])} to ${format(values.at(-1))})` : "",
     peak: peaks.length > 0 ? Math.max(...peaks) : undefined,
   };
 }
@@ -27,7 +28,8 @@ export function report(suite, samples) {
     const workload = suite.workloads[name];
     const [ours, theirs] = [byEmulator.gr8, byEmulator.qemu].map((runs) => summarize(workload, runs));
     ratios.push(theirs.value / ours.value);
-    return [name, workload.unit, ...[ours.value, theirs.value, ratios.at(-1), ours.peak, theirs.peak].map(format)];
+    const figures = [ours, theirs].map(({ value, range }) => format(value) + range);
+    return [name, workload.unit, ...figures, ...[ratios.at(-1), ours.peak, theirs.peak].map(format)];
   });
   if (suite.mean) {
     const product = ratios.reduce((left, right) => left * right);

@@ -1,11 +1,12 @@
 // The benchmark suites, by name. To add one, write a file in suites/ and list it here.
 //
-// A suite has a `title` and `workloads`; optionally `mean` (print the ratios' geometric mean), `runs` (a fixed
-// count) and `setUp(emulator)`, whose result the workloads of one run share.
-// A workload has a `unit` and `measure(emulator or what setUp returned)`; optionally `only` (one emulator's name) and
+// A suite has a `title` and `workloads`; optionally `mean` (print the ratios' geometric mean), `runs` (its usual
+// count), `only` (one emulator's name) and `setUp(emulator)`, whose result the workloads of one run share.
+// A workload has a `unit` and `measure(emulator or what setUp returned)`; optionally `only` and
 // `median` (in place of the best run). `measure` returns `value`, for which less is better, and may add
 // `peakMegabytes` and an `answer` that must be the same on every run of both emulators.
 import { bareMetal } from "./suites/bare-metal.js";
+import { historyCost, noise, unhitPoints, unhitPointsInLinux } from "./suites/costs.js";
 import { gdb } from "./suites/gdb.js";
 import { history } from "./suites/history.js";
 import { linux, linuxIdle, linuxMemory } from "./suites/linux.js";
@@ -20,8 +21,12 @@ export const suites = {
   "linux-idle": linuxIdle,
   "linux-memory": linuxMemory,
   gdb,
+  "unhit-points": unhitPoints,
+  "unhit-linux": unhitPointsInLinux,
   memory,
   history,
+  "history-cost": historyCost,
+  noise,
   trace,
   "trace-memory": traceMemory,
 };

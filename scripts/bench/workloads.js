@@ -20,7 +20,7 @@ export function linuxWorkload(name) {
 /** Times a bare-metal workload that has been started. */
 export async function timeWorkload(machine) {
   await machine.waitFor("start\n");
-  const start = performance.now();
+  const start = machine.ageMs;
   const [, answer] = await machine.waitFor(/result (\w+)\n/);
-  return { value: performance.now() - start, answer, peakMegabytes: machine.peakMegabytes() };
+  return { value: machine.ageMs - start, answer, peakMegabytes: machine.peakMegabytes() };
 }

@@ -1,20 +1,14 @@
 // The server as real GDB finds it, over TCP.
 
 import { setTimeout as sleep } from "node:timers/promises";
-import { Gdb } from "../../lib/gdb.js";
 import { ScriptError } from "../../lib/tools.js";
-import { bestOfTurns } from "../alternate.js";
-import { stopLater } from "../emulators.js";
-import { bareMetalWorkload, portableFirmware, timeWorkload } from "../workloads.js";
+import { attachGdb } from "../emulators.js";
+import { portableFirmware } from "../workloads.js";
 
 const STEPS = 2000;
 const INTERRUPTS = 10;
 const RUN_BEFORE_INTERRUPT_MS = 200;
 const SHORTEST_TIMING_MS = 1000;
-const UNHIT_POINTS = 100;
-/** DRAM that no workload touches. */
-const UNUSED_DRAM = 0x4900_0000;
-const PAGE_SIZE = 4096;
 
 const HOT_LOOP = `
 volatile uint32_t passes;
@@ -25,16 +19,9 @@ int main(void) { for (;;) pass(); }`;
 const BYTE_VALUES = Array.from({ length: 256 }, (_, byte) => `\\${byte.toString(8)}`).join("");
 const SIXTEEN_MEBIBYTES = `function main\nb .\n.data\n.rept 65536\n.ascii "${BYTE_VALUES}"\n.endr\npayload_end:`;
 
-async function debug(emulator, elf, symbols = elf) {
-  const machine = emulator.serve(elf);
-  const gdb = stopLater(new Gdb([symbols]));
-  await gdb.waitForPrompt();
-  await gdb.connect(`127.0.0.1:${await machine.gdbPort()}`);
-  return { machine, gdb };
-}
-
 async function debugHotLoop(emulator) {
-  const { gdb } = await debug(emulator, portableFirmware(HOT_LOOP));
+  const elf = portableFirmware(HOT_LOOP);
+  const gdb = await attachGdb(emulator.serve(elf), elf);
   await gdb.command("tbreak *pass");
   await gdb.command("continue");
   return gdb;
@@ -54,7 +41,7 @@ async function stepi(emulator) {
 
 async function load(emulator) {
   const payload = portableFirmware(SIXTEEN_MEBIBYTES, { language: "assembly" });
-  const { gdb } = await debug(emulator, portableFirmware(HOT_LOOP), payload);
+  const gdb = await attachGdb(emulator.serve(portableFirmware(HOT_LOOP)), payload);
   const value = await time(() => gdb.command("load"));
   return { value, answer: await gdb.evaluate("((unsigned *)&payload_end)[-1]") };
 }
@@ -82,27 +69,6 @@ async function slowestInterrupt(emulator) {
   return { value };
 }
 
-async function timeWithPoints(emulator, count) {
-  const { machine, gdb } = await debug(emulator, bareMetalWorkload("memory"));
-  for (let index = 0; index < count; index++) {
-    const page = UNUSED_DRAM + 2 * index * PAGE_SIZE;
-    await gdb.command(`break *${page}`);
-    const watchpoint = await gdb.command(`watch *(unsigned *)${page + PAGE_SIZE}`);
-    if (!watchpoint.startsWith("Hardware")) throw new ScriptError(`GDB did not use a watchpoint: ${watchpoint}`);
-  }
-  await gdb.resume();
-  return timeWorkload(machine);
-}
-
-async function unhitPoints(emulator) {
-  const [without, { value, answer }] = await bestOfTurns(
-    12,
-    () => timeWithPoints(emulator, 0),
-    () => timeWithPoints(emulator, UNHIT_POINTS),
-  );
-  return { value: (100 * value) / without.value, answer };
-}
-
 export const gdb = {
   title: "With GDB as the client",
   workloads: {
@@ -110,7 +76,5 @@ export const gdb = {
     "load-16m": { unit: "ms", measure: load },
     condition: { unit: "µs a pass", measure: conditionalBreakpoint },
     "ctrl-c": { unit: `ms, worst of ${INTERRUPTS}`, measure: slowestInterrupt },
-    // The least of several ratios would favour a slow run without the points.
-    "unhit-points": { unit: "% of the time without", measure: unhitPoints, median: true },
   },
 };

@@ -2,6 +2,7 @@
 import { setTimeout as sleep } from "node:timers/promises";
 import { initramfs } from "../../guests/initramfs.js";
 import { ScriptError } from "../../lib/tools.js";
+import { atShell } from "../emulators.js";
 import { linuxWorkload } from "../workloads.js";
 
 const SCRIPTS = {
@@ -12,11 +13,9 @@ const SCRIPTS = {
   floats: `awk 'BEGIN { for (x = 1; n++ < 100000; x += v / 1000) v -= (x * x * x + v / 97) / 1000; print x, v }'`,
 };
 
-function boot(emulator) {
+export function workloadInitrd() {
   const scripts = Object.entries(SCRIPTS).map(([name, text]) => [`/bin/${name}`, `#!/bin/sh\n${text}\n`]);
-  return emulator.bootLinux(
-    initramfs({ files: { ...Object.fromEntries(scripts), "/bin/neon": linuxWorkload("neon") } }),
-  );
+  return initramfs({ files: { ...Object.fromEntries(scripts), "/bin/neon": linuxWorkload("neon") } });
 }
 
 /** Two emulators that failed alike would otherwise agree. */
@@ -31,17 +30,19 @@ function command(line, { prepare } = {}) {
     unit: "ms",
     async measure({ machine }) {
       if (prepare) await succeed(machine, prepare);
-      const start = performance.now();
+      const start = machine.ageMs;
       const answer = await succeed(machine, line);
-      return { value: performance.now() - start, answer, peakMegabytes: machine.peakMegabytes() };
+      return { value: machine.ageMs - start, answer, peakMegabytes: machine.peakMegabytes() };
     },
   };
 }
 
-async function setUp(emulator) {
-  const machine = await boot(emulator);
-  return { machine, bootMs: machine.ageMs };
+export async function timeBoot(machine, beganMs = 0) {
+  await atShell(machine);
+  return { machine, bootMs: machine.ageMs - beganMs };
 }
+
+const setUp = (emulator) => timeBoot(emulator.startLinux(workloadInitrd()));
 
 export const linux = {
   title: "Linux; the boot is from process start to the shell's prompt",
@@ -86,7 +87,7 @@ export const linuxIdle = {
       unit: "%",
       only: "gr8",
       async measure(emulator) {
-        const machine = await emulator.bootLinux(initramfs(), "--speed", "real");
+        const machine = await atShell(emulator.startLinux(initramfs(), "--speed", "real"));
         // The boot leaves work for the compiler's threads.
         await sleep(IDLE_MS);
         const before = machine.processorMs;

@@ -3,7 +3,7 @@ import { mkdtempSync, readFileSync, rmSync, truncateSync, writeFileSync } from "
 import { tmpdir } from "node:os";
 import { join } from "node:path";
 import { guests } from "../../guests/catalog.js";
-import { startGr8 } from "../emulators.js";
+import { atShell, startGr8 } from "../emulators.js";
 
 const SPL_OFFSET = 8192;
 
@@ -47,7 +47,7 @@ export const startUp = {
     "u-boot": {
       unit: "ms",
       async measure(emulator) {
-        if (emulator.name === "qemu") return timeSoFar(await emulator.bootLinux(guests.busybox().initrd));
+        if (emulator.name === "qemu") return timeSoFar(await atShell(emulator.startLinux(guests.busybox().initrd)));
         const machine = startGr8("run", guests.chipUBoot().image);
         await machine.waitFor("Hit any key to stop autoboot");
         return timeSoFar(machine);

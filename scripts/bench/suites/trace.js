@@ -5,9 +5,8 @@ import { join } from "node:path";
 import { guests } from "../../guests/catalog.js";
 import { compileFirmware } from "../../guests/compile.js";
 import { SHELL_PROMPT } from "../../guests/initramfs.js";
-import { Gdb } from "../../lib/gdb.js";
 import { ScriptError } from "../../lib/tools.js";
-import { startGr8, startGr8Command, stopLater } from "../emulators.js";
+import { attachGdb, startGr8, startGr8Command } from "../emulators.js";
 
 const MILLION = 1e6;
 /** Ten million records take minutes on a slow machine. */
@@ -61,9 +60,7 @@ const running = (args) => perAccess((elf) => startGr8("run", elf, "--semihosting
 const underGdb = (...commands) =>
   perAccess(async (elf) => {
     const machine = startGr8("serve", elf, "--semihosting", "--gdb", "0");
-    const gdb = stopLater(new Gdb([elf]));
-    await gdb.waitForPrompt();
-    await gdb.connect(`127.0.0.1:${await machine.gdbPort()}`);
+    const gdb = await attachGdb(machine, elf);
     for (const command of commands) await gdb.command(command);
     gdb.send("continue\n");
     return machine;

@@ -1,0 +1,82 @@
+// What the debugger's features cost a guest that runs freely. QEMU has no part in these.
+import { ScriptError } from "../../lib/tools.js";
+import { attachGdb, emulators, gr8LinuxArguments, startGr8 } from "../emulators.js";
+import { cost, inTurns } from "../turns.js";
+import { bareMetalWorkload, timeWorkload } from "../workloads.js";
+import { linux, timeBoot, workloadInitrd } from "./linux.js";
+
+const RUNS = 7;
+const UNHIT_POINTS = 100;
+/** No workload touches it, as a physical address or a virtual one. */
+const UNUSED_ADDRESS = 0x4900_0000;
+const PAGE_SIZE = 4096;
+
+function named(prefix, entries) {
+  return Object.fromEntries(entries.map(([name, workload]) => [`${prefix}-${name}`, workload]));
+}
+
+/** `start(args, isSecond)` starts gr8 on the given kernel, without the feature and then with it. */
+function linuxCosts(prefix, title, start) {
+  return {
+    title,
+    only: "gr8",
+    runs: RUNS,
+    async setUp() {
+      const args = gr8LinuxArguments(workloadInitrd());
+      const started = [];
+      for (const isSecond of [false, true]) started.push({ machine: (await start(args, isSecond)).freeze() });
+      return { pair: await inTurns(started, ({ machine }) => timeBoot(machine, machine.ageMs)) };
+    },
+    workloads: named(
+      prefix,
+      Object.entries(linux.workloads).map(([name, { measure }]) => [name, cost(measure)]),
+    ),
+  };
+}
+
+/** Lets a machine that waits for GDB run, with the points or without. */
+async function resumed(machine, hasPoints) {
+  const gdb = await attachGdb(machine);
+  await gdb.command("set breakpoint always-inserted on");
+  for (let index = 0; hasPoints && index < UNHIT_POINTS; index++) {
+    const page = UNUSED_ADDRESS + 2 * index * PAGE_SIZE;
+    await gdb.command(`break *${page}`);
+    const watchpoint = await gdb.command(`watch *(unsigned *)${page + PAGE_SIZE}`);
+    if (!watchpoint.startsWith("Hardware")) throw new ScriptError(`GDB did not use a watchpoint: ${watchpoint}`);
+  }
+  machine.freeze();
+  await gdb.resume();
+  return machine;
+}
+
+function unhitBareMetal(name) {
+  const workload = cost(({ machine }) => timeWorkload(machine));
+  const start = async (hasPoints) => ({
+    machine: await resumed(emulators.gr8.serve(bareMetalWorkload(name)), hasPoints),
+  });
+  return { ...workload, measure: async () => workload.measure({ pair: [await start(false), await start(true)] }) };
+}
+
+const UNHIT = `${UNHIT_POINTS} breakpoints and ${UNHIT_POINTS} watchpoints that are never hit`;
+
+export const unhitPoints = {
+  title: `${UNHIT}, on bare metal`,
+  only: "gr8",
+  runs: RUNS,
+  workloads: named(
+    "unhit",
+    ["branches", "memory", "calls"].map((name) => [name, unhitBareMetal(name)]),
+  ),
+};
+
+export const unhitPointsInLinux = linuxCosts("unhit", `${UNHIT}, under Linux`, (args, hasPoints) =>
+  resumed(startGr8("serve", ...args, "--gdb", "0"), hasPoints),
+);
+
+export const historyCost = linuxCosts("history", "Keeping history under Linux", (args, isKept) =>
+  startGr8("run", ...args, ...(isKept ? ["--history", "512M"] : [])),
+);
+
+export const noise = linuxCosts("noise", "The method's own error: both processes are alike", (args) =>
+  startGr8("run", ...args),
+);
