@@ -12,6 +12,7 @@ export const COUNTER_MEANINGS = {
   links: "Calls and jumps between regions that were linked",
   sideExits: "Times that compiled code handed an instruction to the interpreter, for a deadline or a cause below",
   tableFills: "Loads and stores that missed the fast tables and refilled them",
+  needlessExits: "Lookups shared by several accesses that failed as a whole, as when a stack frame spans two pages",
   slowTransfers: "Accesses to MMIO or a watched page, or across two pages",
   writesBesideCode: "Stores to a page that also holds code",
   routines: "Instructions that needed host code: system operations and unusual floating-point cases",

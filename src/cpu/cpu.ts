@@ -70,6 +70,7 @@ export class Cpu {
       prepare: () => void this.code.prepare(),
       warm: (block) => this.code.warm(block),
       link: (site, entry) => this.code.jit.linker.link(site, entry),
+      needlessExit: (block) => this.code.needlessExit(block),
       open: (address, access) => {
         this.enterHost();
         const host = slowPath.open(address >>> 0, access);

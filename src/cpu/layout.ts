@@ -72,6 +72,8 @@ export const Engine = {
   /** The last computed jump that compiled code could not follow: its bytecode, and where it went. */
   JUMP_SOURCE: 0xb0,
   JUMP_TARGET: 0xb4,
+  /** Set by each access that takes the slow path. */
+  WAS_SLOW: 0xb8,
 } as const;
 
 /** The interpreter's temporaries, 16 bytes each. */

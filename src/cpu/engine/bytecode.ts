@@ -65,3 +65,6 @@ export const CompiledEntry = { FLAG: 1 << 31, SLOT_SHIFT: 12, SLOTS: 1 << 15, IN
 
 /** A place where compiled code calls or jumps to other code: the entry it is linked to, and the misses until a relink. */
 export const Site = { ENTRY: 0, COUNTDOWN: 4, SIZE: 8 } as const;
+
+/** What compiled code returns, plus the tag, when a shared lookup fails: where to go on, and the block's number. */
+export const SharedExit = { BYTECODE: 0, BLOCK: 4, SIZE: 8, TAG: 1 } as const;

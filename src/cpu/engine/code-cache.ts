@@ -111,6 +111,11 @@ export class CodeCache {
     this.jit.warm(block);
   }
 
+  needlessExit(number: number): void {
+    const block = this.blocks[number];
+    if (block) this.jit.needlessExit(block);
+  }
+
   /** Comes before anything that adds to the cache. No block may be running. True if it dropped every translation. */
   private clearIfFull(): boolean {
     const { bytecode, blocks } = this.limits;

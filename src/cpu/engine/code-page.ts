@@ -28,6 +28,9 @@ export interface Block {
   slot: number | undefined;
   /** Set once it is known to be reached often from outside its compiled code. */
   needsEntry: boolean;
+  /** Times that a shared lookup failed where separate ones would not have, and the count that frees its compiled code. */
+  needlessExits: number;
+  mostNeedlessExits: number;
 }
 
 export interface CodePage {

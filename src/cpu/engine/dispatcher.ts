@@ -4,13 +4,13 @@ import { Engine, FETCH_TABLE, PAGE_MASK, PAGE_SHIFT, Slot } from "../layout.ts";
 import { Code, type Label, Widths } from "../wasm/code.ts";
 import { assemble, signature } from "../wasm/module.ts";
 import { I32 } from "../wasm/operators.ts";
-import { BlockHeader, CompiledEntry, POSITION, Position, Site } from "./bytecode.ts";
+import { BlockHeader, CompiledEntry, POSITION, Position, SharedExit, Site } from "./bytecode.ts";
 import { HOST_IMPORTS, type HostCalls, hostCall } from "./host-calls.ts";
 import { increment, interpreterCode } from "./interpreter.ts";
 
 /**
  * A region takes the index of an entry, its page's virtual address, and how many more calls may nest. It returns 0 with
- * the PC set, or the bytecode to go on with.
+ * the PC set, or the bytecode to go on with, or a `SharedExit`.
  */
 export const REGION_SIGNATURE = signature(3, true);
 const ENTER = { name: "enter", signature: signature(2, true) };
@@ -55,6 +55,25 @@ function countDown(code: Code, local: number, offset: number, expired: () => voi
   code.else().get(local).get(local).load(offset).with(I32.sub, 1).store(offset).end();
 }
 
+/** Interprets from where compiled code left off, which the local `bytecode` says. */
+function sideExit(code: Code, bytecode: number, block: number): void {
+  const interpret = () => {
+    // Compiled code pays for a block at its end, so charge the instructions before the one that it left at.
+    code.i32(0).read(Engine.BUDGET).get(bytecode);
+    code.load(POSITION + Position.INDEX_SHIFT / 8, Widths.u8);
+    code.op(I32.sub).store(Engine.BUDGET).get(bytecode).call(INTERPRET);
+  };
+  increment(code, Engine.SIDE_EXITS);
+  code.get(bytecode).with(I32.and, SharedExit.TAG).if();
+  code.get(bytecode).with(I32.sub, SharedExit.TAG).tee(bytecode).load(SharedExit.BLOCK).set(block);
+  code.get(bytecode).load(SharedExit.BYTECODE).set(bytecode).i32(0).i32(0).store(Engine.WAS_SLOW);
+  interpret();
+  code.read(Engine.WAS_SLOW).op(I32.eqz).if();
+  code.get(block).call(hostCall("needlessExit")).end().else();
+  interpret();
+  code.end();
+}
+
 function dispatcherCode(): Code {
   const code = new Code(0);
   const [pc, entry, bytecode, turns] = [code.local(), code.local(), code.local(), code.local()] as const;
@@ -68,12 +87,8 @@ function dispatcherCode(): Code {
   findEntry(code, pc, entry, missing).tee(entry).with(I32.ltS, 0).if();
   entryArguments(code, entry, pc).i32(DEEPEST_CALL);
   callRegion(code, entry, false).tee(bytecode).op(I32.eqz).branchIf(loop);
-  // Compiled code pays for a block at its end, so charge the instructions before the one that it left at.
-  code.i32(0).read(Engine.BUDGET).get(bytecode);
-  code.load(POSITION + Position.INDEX_SHIFT / 8, Widths.u8);
-  code.op(I32.sub).store(Engine.BUDGET);
-  increment(code, Engine.SIDE_EXITS);
-  code.get(bytecode).call(INTERPRET).branch(loop).end();
+  sideExit(code, bytecode, entry);
+  code.branch(loop).end();
 
   code.get(entry).op(I32.eqz).rarely().branchIf(missing);
   countDown(code, entry, BlockHeader.COUNTDOWN, () => {

@@ -8,6 +8,8 @@ export interface HostCalls {
   warm(block: number): void;
   /** A site in compiled code keeps going to an entry that it is not linked to. */
   link(site: number, entry: number): void;
+  /** A block's shared lookup failed, and then none of its accesses needed the slow path. */
+  needlessExit(block: number): void;
   open(address: number, access: number): number;
   commit(): void;
   routine(routine: number, a: number, b: number): void;
@@ -17,6 +19,7 @@ export const HOST_IMPORTS: readonly { name: keyof HostCalls; signature: number }
   { name: "prepare", signature: signature(0, false) },
   { name: "warm", signature: signature(1, false) },
   { name: "link", signature: signature(2, false) },
+  { name: "needlessExit", signature: signature(1, false) },
   { name: "open", signature: signature(2, true) },
   { name: "commit", signature: signature(0, false) },
   { name: "routine", signature: signature(3, false) },

@@ -167,6 +167,7 @@ class InterpreterWriter {
     code.get(address).with(I32.shrU, PAGE_SHIFT).with(I32.shl, 2).op(I32.add).load(dataTable(false, false));
     code.tee(host).op(I32.eqz).rarely().branchIf(slow);
     code.get(host).get(address).op(I32.add).with(I32.add, ENTRY_BIAS).set(host).branch(done).end();
+    code.i32(0).i32(1).store(Engine.WAS_SLOW);
     code.get(address).get(access).call(hostCall("open")).set(host);
     this.returnIfLeft();
     code.end();

@@ -94,6 +94,8 @@ export class Translator {
       runsWhenCompiled: 0,
       slot: undefined,
       needsEntry: false,
+      needlessExits: 0,
+      mostNeedlessExits: 0,
     };
     if (block.cases) page.switches.set(last, block);
     return block;

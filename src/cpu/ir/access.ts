@@ -15,6 +15,8 @@ export const Access = {
   UNPRIVILEGED: 1 << 11,
   /** The size of each bus transfer: 1, 2 or 4. */
   UNIT_SHIFT: 12,
+  /** A span that the JIT made for the accesses of several instructions. */
+  SHARED: 1 << 15,
   /** The address bits that must be zero. */
   ALIGNMENT_SHIFT: 16,
 } as const;

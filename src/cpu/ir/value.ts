@@ -69,7 +69,7 @@ export class Value {
   declare readonly type: Type;
   declare number: number;
   /** Its place in the list. */
-  declare readonly index: number;
+  declare index: number;
   declare a: Value | undefined;
   declare b: Value | undefined;
   declare c: Value | undefined;
@@ -92,6 +92,14 @@ export class Value {
     this.operator = this.width = this.routine = this.words = undefined;
     this.uses = 0;
     this.lastUse = this.location = -1;
+  }
+
+  /** A 32-bit node that is not yet in a list, for a pass that rewrites this one's. */
+  relative(kind: Kind, number: number, a?: Value, b?: Value): Value {
+    const node = new Value(this.factory, kind, Type.i32, number, -1);
+    node.a = a;
+    node.b = b;
+    return node;
   }
 
   /** The value of a 32-bit constant; undefined for anything else. */

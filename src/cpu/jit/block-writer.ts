@@ -14,6 +14,8 @@ export interface Surroundings {
   readonly exit: Label;
   /** The local that stands in for a slot of state, if any. */
   localFor(slot: number): number | undefined;
+  /** What to give `exit` in place of that address, when a shared lookup fails. */
+  sharedExit(bytecode: number): number;
   jump(offset: number): void;
   /** Branches to the address on the stack, from the instruction at `bytecode`. */
   jumpTo(transfer: Transfer, bytecode: number): void;
@@ -127,7 +129,7 @@ export class BlockWriter {
     const entry = (user: boolean) =>
       code.get(address).with(I32.shrU, PAGE_SHIFT).with(I32.shl, 2).load(dataTable(user, write));
 
-    code.i32(this.bytecode);
+    code.i32(access & Access.SHARED ? this.around.sharedExit(this.bytecode) : this.bytecode);
     if (access & Access.UNPRIVILEGED) entry(false).op(I32.eqz).rarely().branchIf(exit);
     entry((access & Access.USER) !== 0).tee(addend);
     // Each exit costs V8 more to compile than a little arithmetic does, so the common cases make do with one.

@@ -28,6 +28,8 @@ const COMPILE_COST = 150;
 const LOOK_COST = 100;
 /** The fixed cost of a function, in instructions. */
 const FUNCTION_COST = 12;
+/** Leaving compiled code and coming back costs about this many interpreted instructions. */
+const EXIT_COST = 15;
 
 // Lets V8 move the exits to the slow paths out of line. Without it the hints are ignored.
 setFlagsFromString("--experimental-wasm-branch-hinting");
@@ -79,6 +81,12 @@ export class Jit {
     this.work += block.length * COUNTDOWN;
     if (this.eager && block.slot !== undefined) block.needsEntry = true;
     if (this.eager || this.work >= BATCH_WORK) this.compileBatch();
+  }
+
+  /** Once such exits have cost as much as compiling again will, the region goes, to come back without that sharing. */
+  needlessExit(block: Block): void {
+    this.counters.needlessExits++;
+    if (++block.needlessExits >= block.mostNeedlessExits) this.freeSlotsOf([block]);
   }
 
   /** Frees the compiled code of a page that is being discarded. */
@@ -158,7 +166,9 @@ export class Jit {
       const slot = this.nextSlot++;
       this.table.set(slot, exports[functions[index]!.name]);
       this.counters.regionsCompiled++;
+      const size = region.nodes.reduce((total, { length }) => total + length, FUNCTION_COST);
       for (const { block, length, isEntry, number } of region.nodes) {
+        block.mostNeedlessExits = Math.ceil((size * COMPILE_COST) / EXIT_COST);
         block.slot = slot;
         block.runsWhenCompiled = this.runsOf(block);
         if (isEntry) this.setEntry(block, CompiledEntry.FLAG | (slot << CompiledEntry.SLOT_SHIFT) | number);

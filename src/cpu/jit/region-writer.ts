@@ -2,7 +2,7 @@
 // its return. Host code is never called: whatever the fast path cannot do is left to the interpreter, by returning that
 // instruction's bytecode address through every frame. So no translation or mapping changes under a running region.
 import type { Arena } from "../engine/arena.ts";
-import { Site } from "../engine/bytecode.ts";
+import { SharedExit, Site } from "../engine/bytecode.ts";
 import { entryArguments, findEntry, REGION_SIGNATURE } from "../engine/dispatcher.ts";
 import { Transfer } from "../ir/value.ts";
 import { Engine, Slot, Variant } from "../layout.ts";
@@ -66,6 +66,14 @@ class RegionWriter implements Surroundings {
 
   localFor(slot: number): number | undefined {
     return slot === Engine.PAGE_BASE ? BASE : this.pinned && this.slotLocals.get(slot);
+  }
+
+  sharedExit(bytecode: number): number {
+    const { arena } = this;
+    const record = arena.allocate(SharedExit.SIZE);
+    arena.words[(record + SharedExit.BYTECODE) >> 2] = bytecode;
+    arena.words[(record + SharedExit.BLOCK) >> 2] = this.node.block.number;
+    return record + SharedExit.TAG;
   }
 
   jump(offset: number): void {

@@ -3,6 +3,7 @@ import { itAt, offsetAt } from "../engine/bytecode.ts";
 import type { Block, CodePage } from "../engine/code-page.ts";
 import type { Translator } from "../engine/translator.ts";
 import { analyse } from "../ir/liveness.ts";
+import { shareLookups } from "../ir/sharing.ts";
 import { Kind, Transfer, type Value } from "../ir/value.ts";
 import { arrange, type Item } from "./structure.ts";
 
@@ -38,6 +39,9 @@ export interface Region {
 
 /** Interpreted runs of a block that was compiled without an entry, after which it gets one. */
 const RUNS_FOR_ENTRY = 64;
+
+/** Needless exits after which a block's accesses are compiled with a lookup each. */
+const EXITS_AGAINST_SHARING = 8;
 
 const NOWHERE: readonly number[] = [];
 
@@ -83,7 +87,8 @@ export function buildRegion(
     }
     const runs = runsOf(block);
     if (block.slot !== undefined && runs - block.runsWhenCompiled > RUNS_FOR_ENTRY) block.needsEntry = true;
-    const ir = translator.intermediate(page, bytecode, length);
+    const plain = translator.intermediate(page, bytecode, length);
+    const ir = block.needlessExits < EXITS_AGAINST_SHARING ? shareLookups(plain) : plain;
     const isEntry = block.needsEntry || returnSites.has(block.offset);
     const { offset } = block;
     nodeAt.set(offset, {
