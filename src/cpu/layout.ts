@@ -74,6 +74,9 @@ export const Engine = {
   JUMP_TARGET: 0xb4,
   /** Set by each access that takes the slow path. */
   WAS_SLOW: 0xb8,
+  /** Masks of the DACR: the domains with pages in the privileged fast tables, and the managers behind the User ones. */
+  CACHED_DOMAINS: 0xbc,
+  USER_MANAGERS: 0xc0,
 } as const;
 
 /** The interpreter's temporaries, 16 bytes each. */

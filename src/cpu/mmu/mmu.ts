@@ -1,5 +1,5 @@
 // Address translation: the TLB in front of the table walk, and the rules for when its fast tables go stale.
-import { PAGE_MASK, PAGE_SHIFT } from "../layout.ts";
+import { Engine, PAGE_MASK, PAGE_SHIFT } from "../layout.ts";
 import type { SystemBus } from "../ports.ts";
 import type { Ram } from "../ram.ts";
 import type { CpuState } from "../state.ts";
@@ -62,7 +62,7 @@ export class Mmu {
   /** User mode nearly always resumes under the DACR that it left with, so its tables are checked only then. */
   enteringUserMode(): void {
     if (this.userDomains === this.state.get(SystemSlot.DACR)) return;
-    this.userDomains = this.state.get(SystemSlot.DACR);
+    this.adoptDomains();
     this.tlb.uncacheAll();
   }
 
@@ -80,6 +80,11 @@ export class Mmu {
   /** After the registers were replaced wholesale. */
   restore(mappings: Int32Array): void {
     this.tlb.restore(mappings);
+    this.adoptDomains();
+  }
+
+  private adoptDomains(): void {
     this.userDomains = this.state.get(SystemSlot.DACR);
+    this.state.set(Engine.USER_MANAGERS, managersIn(this.userDomains) * 3);
   }
 }

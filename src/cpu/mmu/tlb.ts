@@ -1,7 +1,7 @@
 // The TLB, in two layers. The mappings are what the guest can observe: they last until it invalidates them, and are
 // saved with the machine. The fast tables that translated code reads are only a cache of them, so a debugger may empty
 // those at will without changing the run.
-import { dataTable, ENTRY_BIAS, FETCH_TABLE, PAGE_SHIFT, VIRTUAL_PAGES } from "../layout.ts";
+import { dataTable, ENTRY_BIAS, Engine, FETCH_TABLE, PAGE_SHIFT, VIRTUAL_PAGES } from "../layout.ts";
 import { domainOf, Mapping } from "./walk.ts";
 
 const READ_PRIVILEGED = dataTable(false, false) >> 2;
@@ -9,6 +9,7 @@ const WRITE_PRIVILEGED = dataTable(false, true) >> 2;
 const READ_USER = dataTable(true, false) >> 2;
 const WRITE_USER = dataTable(true, true) >> 2;
 const FETCH = FETCH_TABLE >> 2;
+const CACHED_DOMAINS = Engine.CACHED_DOMAINS >> 2;
 const DOMAINS = 16;
 const LONGEST_DOMAIN_LIST = 1 << 17;
 const GLOBAL = 0;
@@ -70,7 +71,7 @@ export class Tlb {
     this.invalidateList(GLOBAL);
     this.invalidateList(PER_PROCESS);
     this.reach.fill(0);
-    for (const pages of this.byDomain) pages.length = 0;
+    this.forgetDomains();
   }
 
   /** Only the current ASID's mappings are kept, so this also serves a change of ASID. */
@@ -92,6 +93,7 @@ export class Tlb {
   uncacheDomain(domain: number): void {
     const pages = this.byDomain[domain]!;
     for (let page = pages.pop(); page !== undefined; page = pages.pop()) this.uncachePrivileged(page);
+    this.fast[CACHED_DOMAINS]! &= ~(3 << (domain * 2));
   }
 
   uncacheAll(): void {
@@ -99,7 +101,7 @@ export class Tlb {
       this.listed[page]! &= ~(1 << CACHED);
       this.uncache(page);
     }
-    for (const pages of this.byDomain) pages.length = 0;
+    this.forgetDomains();
   }
 
   uncacheFetches(page: number): void {
@@ -156,6 +158,12 @@ export class Tlb {
     const domain = domainOf(this.mappings[page]!);
     if (this.byDomain[domain]!.length === LONGEST_DOMAIN_LIST) this.uncacheDomain(domain);
     this.byDomain[domain]!.push(page);
+    this.fast[CACHED_DOMAINS]! |= 3 << (domain * 2);
+  }
+
+  private forgetDomains(): void {
+    for (const pages of this.byDomain) pages.length = 0;
+    this.fast[CACHED_DOMAINS] = 0;
   }
 
   private invalidateList(list: number): void {

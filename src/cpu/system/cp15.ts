@@ -1,6 +1,6 @@
 // MRC and MCR on the system registers, and the same accesses for a debugger.
 import type { Cpu } from "../cpu.ts";
-import type { Value } from "../ir/value.ts";
+import type { Routine, Value } from "../ir/value.ts";
 import { type Encoding, encoding } from "../isa/encoding.ts";
 import { type Op, PC } from "../isa/op.ts";
 import { registerSlot } from "../layout.ts";
@@ -43,12 +43,20 @@ function read(op: Op, register: SystemRegister, t: number): void {
 }
 
 function write(op: Op, register: SystemRegister, value: Value): void {
-  const { slot, writable = 0 } = register;
+  const { slot, writable = 0, heeded } = register;
+  const fully: Routine = (cpu, written) => writeSystemRegister(cpu, register, written);
   const isWritable = slot !== undefined || register.isOperation || register.written;
   if (LOCKABLE.has(register.name)) op.divertIf(op.get(SystemSlot.CP15SDISABLE), undefinedInstruction);
   if (!isWritable || (op.mode.user && (register.user ?? "read") === "read")) op.undefined();
-  else if (register.written) op.finishWith((cpu, written) => writeSystemRegister(cpu, register, written), value);
-  else if (slot !== undefined) op.set(slot, value.and(writable).or(op.get(slot).and(~writable)));
+  else if (register.written && !heeded) op.finishWith(fully, value);
+  else if (slot !== undefined) {
+    if (heeded) {
+      const mask = heeded.map((holder) => op.get(holder)).reduce((all, more) => all.or(more));
+      op.divertIf(value.xor(op.get(slot)).and(mask), fully, value);
+      op.endsBlock = true;
+    }
+    op.set(slot, value.and(writable).or(op.get(slot).and(~writable)));
+  }
 }
 
 export const SYSTEM_COPROCESSOR_ENCODINGS: readonly Encoding[] = [

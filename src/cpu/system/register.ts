@@ -16,6 +16,8 @@ export interface SystemRegister {
   readonly read?: (cpu: Cpu) => number;
   /** Runs after a write, with the value as stored if there is a slot. */
   readonly written?: (cpu: Cpu, value: number, before: number) => void;
+  /** Slots that hold masks. If given, an MCR that changes none of their bits need not run `written`. */
+  readonly heeded?: readonly number[];
   /** An operation cannot be read. With no `written`, it does nothing. */
   readonly isOperation?: boolean;
   /** What User mode may do; "monitor" is anything, while PMUSERENR allows it. */

@@ -1,6 +1,6 @@
 // The Cortex-A8's system registers and maintenance operations (r3p2, 32 KiB L1 caches, 256 KiB L2), one line each.
 import type { Cpu } from "../cpu.ts";
-import { PAGE_MASK, Slot } from "../layout.ts";
+import { Engine, PAGE_MASK, Slot } from "../layout.ts";
 import { faultOf, Intent, Mapping, walk } from "../mmu/walk.ts";
 import { PERFORMANCE_MONITOR } from "./performance-monitor.ts";
 import { constant, operation, type SystemRegister, stored } from "./register.ts";
@@ -97,7 +97,11 @@ export const SYSTEM_REGISTERS: readonly SystemRegister[] = [
   stored("15 0 2 0 0", "TTBR0", ALL),
   stored("15 0 2 0 1", "TTBR1", ALL),
   stored("15 0 2 0 2", "TTBCR", 0x37, { written: invalidateAll }),
-  stored("15 0 3 0 0", "DACR", ALL, { written: (cpu, value, before) => cpu.mmu.domainsChanged(before, value) }),
+  stored("15 0 3 0 0", "DACR", ALL, {
+    written: (cpu, value, before) => cpu.mmu.domainsChanged(before, value),
+    // Linux opens and closes User memory around each access to it.
+    heeded: [Engine.CACHED_DOMAINS, Engine.USER_MANAGERS],
+  }),
   stored("15 0 5 0 0", "DFSR", 0x1cff),
   stored("15 0 5 0 1", "IFSR", 0x140f),
   stored("15 0 5 1 0", "ADFSR", 0),
