@@ -5,12 +5,13 @@ import { Cpu, type CpuOptions } from "../cpu/cpu.ts";
 import type { SavedCpu } from "../cpu/saved-state.ts";
 import { Sctlr, SystemSlot } from "../cpu/system/slots.ts";
 import type { Board } from "./boards.ts";
-import { Bus, CPU_MASTER } from "./bus.ts";
+import { Bus } from "./bus.ts";
 import { BusTiming } from "./bus-timing.ts";
 import { Clock } from "./clock.ts";
+import { CpuPort } from "./cpu-port.ts";
 import { type MachineEvents, reporters } from "./events.ts";
 import { Inputs } from "./inputs.ts";
-import { BOOT_ROM, DRAM, RAM_SIZE, ramAt, ramOffset } from "./memory-map/index.ts";
+import { BOOT_ROM, RAM_SIZE } from "./memory-map/index.ts";
 import { type Gr8, wireGr8 } from "./soc/gr8.ts";
 import { type SavedParts, StateStore } from "./state-store.ts";
 import { Wiring } from "./wiring.ts";
@@ -64,47 +65,15 @@ export class Machine extends EventEmitter<MachineEvents> {
   constructor({ board, engine = "jit" }: MachineOptions) {
     super();
     this.board = board;
-    const cpu = new Cpu(
-      {
-        ramOffset: (physical) => {
-          if (physical >= DRAM.base && !this.soc.system.dram.isUp && ramAt(physical)) {
-            const remedy = "Start PLL5 and initialise the DRAM controller first, or let an SPL run before this code";
-            reporter("DRAM").misuse("dram-not-ready", "Used before its controller is up", remedy);
-          }
-          return ramOffset(physical);
-        },
-        read: (physical, size) => {
-          clock.runDue();
-          let value = 0;
-          try {
-            value = bus.read(CPU_MASTER, physical, size);
-          } catch (error) {
-            this.fail(bus.deviceAt(physical)?.name ?? "The bus", error);
-          }
-          timing.afterRead(physical);
-          return value;
-        },
-        write: (physical, size, value) => {
-          clock.runDue();
-          try {
-            bus.write(CPU_MASTER, physical, size, value);
-          } catch (error) {
-            this.fail(bus.deviceAt(physical)?.name ?? "The bus", error);
-          }
-          timing.afterWrite();
-        },
-        now: () => clock.now,
-        execute: (physical) => this.executeRom(physical),
-      },
-      { ramSize: RAM_SIZE, engine },
-    );
     const reporter = reporters(
       (name, ...event) => (this as EventEmitter).emit(name, ...event),
-      () => cpu.state.pc,
+      () => this.cpu.state.pc,
     );
+    const port = new CpuPort(this, reporter("DRAM"));
+    const cpu = new Cpu(port, { ramSize: RAM_SIZE, engine });
     const clock = new Clock(cpu);
     const bus = new Bus(cpu.ram, reporter("bus"));
-    const timing = new BusTiming(this.store, bus, clock);
+    port.timing = new BusTiming(this.store, bus, clock);
     this.cpu = cpu;
     this.clock = clock;
     this.bus = bus;
