@@ -7,9 +7,9 @@ import { readWav } from "../../src/host/audio/wav-reader.ts";
 import { WavWriter } from "../../src/host/audio/wav-writer.ts";
 import { OutputFile } from "../../src/host/output-file.ts";
 import { UserError } from "../../src/machine/user-error.ts";
-import { FUZZ_TIMEOUT, fuzzing } from "../gdbstub/fuzzing.ts";
 import { runGr8, startGr8, temporaryFolder } from "../support/cli.ts";
 import { compileFirmware } from "../support/firmware.ts";
+import { FUZZ_TIMEOUT, fuzzing } from "../support/fuzzing.ts";
 import { soxRead, soxWrite, tone } from "./sound.ts";
 
 const folder = temporaryFolder();

@@ -10,9 +10,9 @@ import { RunLoop } from "../../src/host/run-loop.ts";
 import { PLACEMENTS } from "../../src/machine/memory-map/index.ts";
 import { attachAudio } from "../../src/session/audio.ts";
 import { attachNetwork } from "../../src/session/network.ts";
-import { FUZZ_TIMEOUT, fuzzing } from "../gdbstub/fuzzing.ts";
 import { Bench, MILLISECOND } from "../peripherals/bench.ts";
 import { temporaryFolder } from "../support/cli.ts";
+import { FUZZ_TIMEOUT, fuzzing } from "../support/fuzzing.ts";
 
 const bench = new Bench();
 const { machine } = bench;

@@ -9,7 +9,7 @@ import { isUImage } from "../../src/boot/formats/uimage.ts";
 import { planBoot } from "../../src/boot/plan.ts";
 import { isInRam } from "../../src/boot/program.ts";
 import { UserError } from "../../src/machine/user-error.ts";
-import { FUZZ_TIMEOUT, fuzzing } from "../gdbstub/fuzzing.ts";
+import { FUZZ_TIMEOUT, fuzzing } from "../support/fuzzing.ts";
 import { guests, initramfs } from "../support/guests.ts";
 import { egonImage, fileWith, helloElf, mkimage, rawBinary } from "./samples.ts";
 

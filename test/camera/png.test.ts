@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { readPng } from "../../src/host/camera/png.ts";
 import { UserError } from "../../src/machine/user-error.ts";
-import { FUZZ_TIMEOUT, fuzzing } from "../gdbstub/fuzzing.ts";
+import { FUZZ_TIMEOUT, fuzzing } from "../support/fuzzing.ts";
 import { runTool } from "../support/guests.ts";
 
 const read = (bytes) => readPng({ name: "a.png", bytes });

@@ -1,6 +1,7 @@
 // The state at an instruction count does not depend on the engine, the slicing, the debugger or the cache's size.
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { seeds } from "../support/fuzzing.ts";
 import { assemble, build, Rig, seeded, TIMER } from "./rig.ts";
 
 /** Slices of every size, from single steps up. */
@@ -123,7 +124,7 @@ again:
 test("random bytes run the same on both engines", () => {
   const { image: handlers } = assemble(CHAOS);
   const COUNT = 6000;
-  for (let seed = 1; seed <= Number(process.env.GR8_RANDOM_PROGRAMS ?? 4); seed++) {
+  for (const seed of seeds(4)) {
     const random = seeded(seed);
     const image = Uint8Array.from({ length: 0x4000 }, () => random(256));
     image.set(handlers);
@@ -183,7 +184,7 @@ enter:
 test("random loops, calls and IT blocks run the same on both engines", () => {
   const { image: handlers } = assemble(STIRRER);
   const COUNT = 500_000;
-  for (let seed = 1; seed <= Number(process.env.GR8_RANDOM_PROGRAMS ?? 4); seed++) {
+  for (const seed of seeds(4)) {
     const random = seeded(seed);
     const image = new Uint8Array(0x2000);
     const { start, bytes } = tangledCode(random, 0xf80, 128);

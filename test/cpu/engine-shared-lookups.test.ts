@@ -1,5 +1,6 @@
 // Compiled accesses near one base register share a table lookup. Each must still fault and be watched on its own.
 import { expect, test } from "vitest";
+import { seeds } from "../support/fuzzing.ts";
 import { assemble, Rig, seeded, TIMER } from "./rig.ts";
 
 // From 0x100000 lie a page at 0xc000, one at 0xa000, a read-only one, and a hole. Each fault is reported and skipped.
@@ -64,7 +65,7 @@ function watchedRun(program, engine, page, watchesWrites) {
 
 test("accesses round the edges of scattered, read-only, missing and watched pages do as the interpreter does", () => {
   let needlessExits = 0;
-  for (let seed = 1; seed <= Number(process.env.GR8_RANDOM_PROGRAMS ?? 6); seed++) {
+  for (const seed of seeds(6)) {
     const random = seeded(seed);
     const blocks = Array.from({ length: 24 }, () => randomBlock(random));
     const program = assemble([SETUP, "again:", ...blocks, "b again"].join("\n"));

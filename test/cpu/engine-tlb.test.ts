@@ -1,5 +1,6 @@
 // The fast tables are only a cache: a guest does the same with them as when they are emptied before each instruction.
 import { expect, test } from "vitest";
+import { seeds } from "../support/fuzzing.ts";
 import { assemble, Rig, seeded, TIMER } from "./rig.ts";
 
 // Megabytes 1 to 3 are in domains 1 to 3, and have second-level tables from 0x8400. Each fault is reported and skipped.
@@ -58,7 +59,7 @@ function randomStep(random) {
 
 test("faults and data stay the same through changes of DACR, ASID, SCTLR, endianness, mode and mapping", () => {
   const COUNT = 12_000;
-  for (let seed = 1; seed <= Number(process.env.GR8_RANDOM_PROGRAMS ?? 3); seed++) {
+  for (const seed of seeds(3)) {
     const random = seeded(seed);
     const steps = Array.from({ length: 300 }, () => randomStep(random));
     const program = assemble([SETUP, ...steps, "b again", CALLEES].join("\n"));

@@ -5,8 +5,8 @@ import { expect, test } from "vitest";
 import { layoutOf } from "../../peripherals/kit/index.ts";
 import { NoPicture } from "../../peripherals/video/picture.ts";
 import { PLACEMENTS } from "../../src/machine/memory-map/index.ts";
-import { fuzzing } from "../gdbstub/fuzzing.ts";
 import { expectSameOnReplay } from "../peripherals/replay.ts";
+import { fuzzing } from "../support/fuzzing.ts";
 import { DisplayBench, DRAM } from "./bench.ts";
 
 const bench = new DisplayBench();

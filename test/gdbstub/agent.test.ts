@@ -2,7 +2,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { compileCondition, UnusableExpression } from "../../gdbstub/agent/expression.ts";
-import { FUZZ_TIMEOUT, fuzzing } from "./fuzzing.ts";
+import { FUZZ_TIMEOUT, fuzzing } from "../support/fuzzing.ts";
 import { MockTarget, WIDE } from "./mock-target.ts";
 
 const [LOG_NOT, EQUAL, IF_GOTO, GOTO, CONST8, REG, END, DUP, POP, SWAP, PICK, ROT] = [

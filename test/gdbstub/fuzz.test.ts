@@ -3,8 +3,8 @@ import { PassThrough } from "node:stream";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { GdbServer } from "../../gdbstub/index.ts";
+import { FUZZ_TIMEOUT, fuzzing } from "../support/fuzzing.ts";
 import { hex, packet, RawClient } from "./client.ts";
-import { FUZZ_TIMEOUT, fuzzing } from "./fuzzing.ts";
 import { MockTarget } from "./mock-target.ts";
 
 const PREFIXES = `? g G p P m M x X c C s S bs bc H T D R k vCont; vCont;r vRun; vAttach; vKill; Z0, z0, Z1, Z2, z3, Z4,

@@ -9,8 +9,8 @@ import { digest } from "../../src/machine/digest.ts";
 import { Machine } from "../../src/machine/machine.ts";
 import { DRAM } from "../../src/machine/memory-map/index.ts";
 import { readSnapshotFile, saveSnapshot } from "../../src/session/snapshots.ts";
-import { fuzzing } from "../gdbstub/fuzzing.ts";
 import { temporaryFolder } from "../support/cli.ts";
+import { fuzzing } from "../support/fuzzing.ts";
 import { differences, survey } from "./object-graph.ts";
 import { startSession } from "./support.ts";
 

@@ -11,9 +11,9 @@ import { digest } from "../../src/machine/digest.ts";
 import { UserError } from "../../src/machine/user-error.ts";
 import { prepareReplay, readRecordingFile } from "../../src/session/recordings.ts";
 import { readSnapshotFile } from "../../src/session/snapshots.ts";
-import { FUZZ_TIMEOUT, fuzzing } from "../gdbstub/fuzzing.ts";
 import { runGr8, startGr8, temporaryFolder } from "../support/cli.ts";
 import { compileFirmware } from "../support/firmware.ts";
+import { FUZZ_TIMEOUT, fuzzing } from "../support/fuzzing.ts";
 import { attach, BUSY_ELF, digestIn, finish, runTo, startSession } from "./support.ts";
 
 const folder = temporaryFolder();

@@ -9,8 +9,8 @@ import { KernelMemory } from "../../src/debug/linux/memory.ts";
 import { formatCall } from "../../src/debug/linux/printf.ts";
 import { BOARDS } from "../../src/machine/boards.ts";
 import { Machine } from "../../src/machine/machine.ts";
-import { fuzzing } from "../gdbstub/fuzzing.ts";
 import { temporaryFolder } from "../support/cli.ts";
+import { fuzzing } from "../support/fuzzing.ts";
 import { guests, runTool } from "../support/guests.ts";
 import { buildTables, LAYOUTS, someSymbols, words } from "./tables.ts";
 

@@ -3,7 +3,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { findKallsyms } from "../../src/debug/linux/kallsyms.ts";
-import { fuzzing } from "../gdbstub/fuzzing.ts";
+import { fuzzing } from "../support/fuzzing.ts";
 import { buildTables, LAYOUTS, someSymbols, words } from "./tables.ts";
 
 test.each(Object.entries(LAYOUTS))("the tables of Linux %s are read whole, whatever their padding", (_, layout) => {

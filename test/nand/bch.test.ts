@@ -4,6 +4,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { decodeSector, encodeSector, STRENGTHS, tailBytes } from "../../peripherals/nand/sector.ts";
 import { pattern } from "../peripherals/dma-bench.ts";
+import { fuzzing } from "../support/fuzzing.ts";
 import { guests } from "../support/guests.ts";
 
 test("every sector of an SPL is encoded as U-Boot's image builder encodes it", () => {
@@ -38,6 +39,6 @@ test.each(STRENGTHS)("%i wrong bits anywhere are corrected and counted, and one 
         expect(sector.equals(expected)).toBe(true);
       }
     });
-    fc.assert(property, { seed: strength, numRuns: 4 });
+    fc.assert(property, fuzzing(4));
   }
 });

@@ -4,10 +4,10 @@ import fc from "fast-check";
 import { beforeEach, expect, test } from "vitest";
 import { layoutOf } from "../../peripherals/kit/index.ts";
 import { nfcBlock } from "../../peripherals/nand/registers.ts";
-import { fuzzing } from "../gdbstub/fuzzing.ts";
 import { Bench, locate, MILLISECOND } from "../peripherals/bench.ts";
 import { DRAM, pattern, startDma } from "../peripherals/dma-bench.ts";
 import { expectSameOnReplay } from "../peripherals/replay.ts";
+import { fuzzing } from "../support/fuzzing.ts";
 
 const RAM0 = locate("NFC.NFC_RAM0_0").address;
 const PORT = ["NFC.NFC_IO_DATA", 3];

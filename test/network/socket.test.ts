@@ -8,10 +8,10 @@ import fc from "fast-check";
 import { expect, onTestFinished, test, vi } from "vitest";
 import { Peer } from "../../src/host/network/peer.ts";
 import { NetworkSocket } from "../../src/host/network/socket.ts";
-import { FUZZ_TIMEOUT, fuzzing } from "../gdbstub/fuzzing.ts";
 import { pattern } from "../peripherals/dma-bench.ts";
 import { runGr8, startGr8, temporaryFolder } from "../support/cli.ts";
 import { compileFirmware } from "../support/firmware.ts";
+import { FUZZ_TIMEOUT, fuzzing } from "../support/fuzzing.ts";
 import { connectTo, framed, onFrame } from "./peer.ts";
 
 const until = (condition) => vi.waitUntil(condition, { timeout: 200_000, interval: 2 });

@@ -5,7 +5,7 @@ import fc from "fast-check";
 import { test } from "vitest";
 import { layoutOf } from "../../peripherals/kit/index.ts";
 import { SYSTEM } from "../../src/machine/memory-map/system.ts";
-import { fuzzing } from "../gdbstub/fuzzing.ts";
+import { fuzzing } from "../support/fuzzing.ts";
 import { Bench } from "./bench.ts";
 import { expectSameOnReplay } from "./replay.ts";
 

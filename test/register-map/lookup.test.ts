@@ -2,7 +2,7 @@ import fc from "fast-check";
 import { describe, expect, test } from "vitest";
 import { findField, REGISTER_MAP as map } from "../../src/machine/register-map/index.ts";
 import { UserError } from "../../src/machine/user-error.ts";
-import { fuzzing } from "../gdbstub/fuzzing.ts";
+import { fuzzing } from "../support/fuzzing.ts";
 
 const names = (text) => map.find(text).map(({ name }) => name);
 

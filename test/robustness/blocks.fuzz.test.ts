@@ -4,7 +4,7 @@ import { layoutOf } from "../../peripherals/kit/index.ts";
 import { CPU_MASTER } from "../../src/machine/bus.ts";
 import { PLACEMENTS } from "../../src/machine/memory-map/index.ts";
 import { REGISTER_MAP } from "../../src/machine/register-map/index.ts";
-import { FUZZ_TIMEOUT } from "../gdbstub/fuzzing.ts";
+import { FUZZ_TIMEOUT } from "../support/fuzzing.ts";
 import { forSeeds, SCRATCH, startRig } from "./rig.ts";
 
 const ACCESSES = 600;

@@ -11,8 +11,8 @@ import { BOARDS } from "../../src/machine/boards.ts";
 import { Machine } from "../../src/machine/machine.ts";
 import { UserError } from "../../src/machine/user-error.ts";
 import { egonImage } from "../boot/samples.ts";
-import { FUZZ_TIMEOUT } from "../gdbstub/fuzzing.ts";
 import { temporaryFolder } from "../support/cleanup.ts";
+import { FUZZ_TIMEOUT } from "../support/fuzzing.ts";
 import { forSeeds } from "./rig.ts";
 
 const options = { timeout: FUZZ_TIMEOUT };

@@ -6,8 +6,8 @@ import { Reply } from "../../gdbstub/wire.ts";
 import { planBoot } from "../../src/boot/plan.ts";
 import { PLACEMENTS } from "../../src/machine/memory-map/index.ts";
 import { hex, word } from "../gdbstub/client.ts";
-import { FUZZ_TIMEOUT } from "../gdbstub/fuzzing.ts";
 import { compileFirmware, symbolsOf } from "../support/firmware.ts";
+import { FUZZ_TIMEOUT } from "../support/fuzzing.ts";
 import { forSeeds, SCRATCH, startRig } from "./rig.ts";
 
 const CODE = { base: 0x4020_0000, size: 0x800 };

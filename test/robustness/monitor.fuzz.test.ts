@@ -1,6 +1,6 @@
 // Every command of the table, with arguments drawn from all the help and from values that tend to break things.
 import { expect, test } from "vitest";
-import { FUZZ_TIMEOUT } from "../gdbstub/fuzzing.ts";
+import { FUZZ_TIMEOUT } from "../support/fuzzing.ts";
 import { forSeeds, startRig } from "./rig.ts";
 
 const AWKWARD = `( ) ! == < && - + , . .. * ? [ ] ' " / = 0 1 2 4 -1 0.5 1e309 NaN 0xffffffff 0x100000000 99999999999999999999

@@ -10,8 +10,8 @@ import { listenForGdb } from "../../src/session/gdb.ts";
 import { Session } from "../../src/session/session.ts";
 import { Random } from "../cpu/differential/random.ts";
 import { RawClient } from "../gdbstub/client.ts";
-import { fuzzing } from "../gdbstub/fuzzing.ts";
 import { cleanUp, temporaryFolder } from "../support/cleanup.ts";
+import { fuzzing } from "../support/fuzzing.ts";
 
 /** Far above what any part needs, and far below what a leak would reach. */
 const LARGEST_STATE = 4 * 2 ** 20;

@@ -5,3 +5,9 @@ export function fuzzing(quickRuns) {
 
 /** A long run takes as long as it takes. */
 export const FUZZ_TIMEOUT = process.env.GR8_FUZZ_RUNS ? 0 : undefined;
+
+/** For a test that draws its own cases: a seed for each. */
+export function seeds(quickRuns) {
+  const { seed, numRuns } = fuzzing(quickRuns);
+  return Array.from({ length: numRuns }, (_, index) => seed + index);
+}

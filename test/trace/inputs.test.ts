@@ -12,9 +12,9 @@ import { toJsonLines } from "../../src/trace/export/jsonl.ts";
 import { toPerfetto } from "../../src/trace/export/perfetto.ts";
 import { openTrace } from "../../src/trace/read/trace-file.ts";
 import { stats } from "../../src/trace/stats.ts";
-import { FUZZ_TIMEOUT, fuzzing } from "../gdbstub/fuzzing.ts";
 import { bootUBoot, runGr8, startProgram, temporaryFolder } from "../support/cli.ts";
 import { compileFirmware } from "../support/firmware.ts";
+import { FUZZ_TIMEOUT, fuzzing } from "../support/fuzzing.ts";
 import { guests } from "../support/guests.ts";
 import { collect, fileWith, HEADER, recordsIn, shown, VERSION_1 } from "./samples.ts";
 

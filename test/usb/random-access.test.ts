@@ -4,6 +4,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { layoutOf } from "../../peripherals/kit/index.ts";
 import { USB } from "../../src/machine/memory-map/usb.ts";
+import { fuzzing } from "../support/fuzzing.ts";
 import { RAM, UsbBench } from "./bench.ts";
 
 const ARENA_WORDS = 256;
@@ -76,7 +77,7 @@ test.each(Object.keys(SETUPS))("%s takes any traffic", (setup) => {
     stopRecording();
     expect(outcome(true, () => recorded.map((input) => machine.inputs.replay(input))) === first).toBe(true);
   });
-  fc.assert(property, { seed: 9, numRuns: 12, endOnFailure: true });
+  fc.assert(property, { ...fuzzing(12), endOnFailure: true });
 });
 
 test.each(["keyboard", "disk"])("the %s takes any packets", (kind) => {
@@ -99,5 +100,5 @@ test.each(["keyboard", "disk"])("the %s takes any packets", (kind) => {
     device.in(0);
     for (const send of packets) expect(send(device).length).toBeLessThanOrEqual(512);
   });
-  fc.assert(property, { seed: 9, numRuns: 40 });
+  fc.assert(property, fuzzing(40));
 });
