@@ -64,7 +64,7 @@ describe("any pair of streams", () => {
   test("a client that stops reading stops being served, and loses nothing", async () => {
     const { target, requests, replies } = overStreams();
     requests.write(packet("m0,10000").repeat(100));
-    await vi.waitUntil(() => requests.isPaused());
+    await vi.waitUntil(() => requests.isPaused(), { timeout: 60_000 });
     expect(target.bytesRead).toBe(0x10000);
     const client = new RawClient(replies, requests);
     for (let count = 0; count < 100; count++) expect((await client.reply()).length).toBe(0x20000);

@@ -1,6 +1,8 @@
 // GDB's reverse commands, on small programs.
+
 import { copyFileSync, readFileSync } from "node:fs";
 import { join } from "node:path";
+import { setTimeout as sleep } from "node:timers/promises";
 import { beforeAll, describe, expect, test } from "vitest";
 import { commands, lineOf, SCENARIOS_ELF, shareDebugger } from "../debug/scenarios.ts";
 import { startGr8, temporaryFolder } from "../support/cli.ts";
@@ -109,14 +111,19 @@ describe("one scenario at a time", () => {
     await gdb.resume();
     await gr8.waitFor("counting");
     await gdb.interrupt();
-    while ((await gdb.evaluate("total")) < 5e7) await gdb.resume().then(() => gdb.interrupt());
+    while ((await gdb.evaluate("total")) < 5e7) {
+      await gdb.resume();
+      // A Ctrl-C that overtakes the resumption lets nothing run.
+      await sleep(100);
+      await gdb.interrupt();
+    }
     const present = countIn(await gdb.command("monitor time"));
     // With a condition to test at each turn of the loop, this would take minutes.
     await gdb.command(`monitor watch ${await gdb.evaluate("&total")}+4 if value == 0xffffffff`);
     for (let settleMs = 100, output = ""; !output.includes("SIGINT"); settleMs *= 2) {
       gdb.send("reverse-continue\n");
       await gdb.waitFor("Continuing.");
-      await new Promise((resolve) => setTimeout(resolve, settleMs));
+      await sleep(settleMs);
       gdb.child.kill("SIGINT");
       output = await gdb.waitForPrompt();
       expect(output).not.toContain(BEGINNING);
