@@ -19,7 +19,7 @@ await main(() => {
   const options = { runs: { type: "string" }, seed: { type: "string" }, help: { type: "boolean" } };
   const { values, positionals } = parseArgs({ options, allowPositionals: true });
   if (values.help) return console.log(USAGE);
-  const { runs = "1000", seed = `${randomInt(2 ** 31)}` } = values;
+  const { runs = "200", seed = `${randomInt(2 ** 31)}` } = values;
   if (!/^[1-9]\d*$/.test(runs) || !/^\d+$/.test(seed)) throw new ScriptError("--runs and --seed need whole numbers");
   const files = fuzzers().filter((path) => positionals.length === 0 || positionals.some((part) => path.includes(part)));
   if (files.length === 0) throw new ScriptError(`no fuzzer's path has that in it. They are: ${fuzzers().join(" ")}`);

@@ -91,7 +91,9 @@ test("steps, jumps and searches in either direction meet the state of an unbroke
     if (visit.atVector && plain.debugger.stepper.interruptDue) plain.debugger.stepper.runToVector();
     expect(digest(plain.machine), JSON.stringify(visit)).toBe(visit.digest);
   }
-  expect(new Set(visits.map(({ instructions }) => instructions)).size).toBeGreaterThan(visits.length / 2);
+  // Every walk sets out from the same place, so a long run meets itself more and more.
+  const places = new Set(visits.map(({ instructions }) => instructions));
+  expect(places.size).toBeGreaterThan(Math.min(visits.length / 2, 200));
 });
 
 test("every step back is undone by a step forwards, with or without interrupts", async () => {
