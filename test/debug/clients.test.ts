@@ -1,7 +1,9 @@
 // Clients coming and going, and clients other than GDB's command line.
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
 import { expect, test } from "vitest";
 import { hex, RawClient, word } from "../gdbstub/client.ts";
-import { GR8, serveGr8, startProgram } from "../support/cli.ts";
+import { GR8, serveGr8, startProgram, temporaryFolder } from "../support/cli.ts";
 import { compileFirmware, symbolsOf } from "../support/firmware.ts";
 import { attachGdb, debugGr8, startGdb } from "../support/gdb.ts";
 import { commands, SCENARIOS_ELF as elf } from "./scenarios.ts";
@@ -55,6 +57,17 @@ test("a second GDB is told why it is refused, and the first is undisturbed", asy
   const second = await startGdb();
   expect(await second.command(`target remote 127.0.0.1:${await gr8.gdbPort()}`)).toContain("already connected");
   expect(await commands(gdb, "break main", "continue")).toContain("Breakpoint 1, main ()");
+});
+
+test("the GDB line that the server prints can step code with no symbols, whatever r11 points at", async () => {
+  const image = join(temporaryFolder(), "raw.bin");
+  const [nop, nowhere] = [0xe320f000, 0x30000000];
+  writeFileSync(image, Uint32Array.of(nop, nop, nop, nop, nowhere));
+  const gr8 = await serveGr8(["--load", `${image}@0x40000000`, "--entry", "0x40000000"]);
+  const [, line] = await gr8.waitForStderr(/Connect with: (.*)\n/);
+  const gdb = startProgram("sh", ["-c", `${line} -nx -batch -ex 'set $r11 = $pc + 16' -ex 'stepi 2' -ex 'p/x $pc'`]);
+  await gdb.waitForExit();
+  expect(gdb.stdout).toContain("$1 = 0x40000008");
 });
 
 const GREETER = 'int main(void) { puts("hello from the guest"); return 3; }';

@@ -10,6 +10,9 @@ function endpoint(value: string): Address | "stdio" {
   return { host: host || "127.0.0.1", port: port(value.slice(colon + 1)) };
 }
 
+/** With no ELF to say otherwise, GDB takes r11 for a frame pointer, and refuses to step if that leads nowhere. */
+const WITHOUT_ELF = ["-ex", "set arm abi AAPCS"];
+
 const quoted = (word: string) => (/^[\w@%+=:,./-]+$/.test(word) ? word : `'${word.replaceAll("'", "'\\''")}'`);
 
 export const symbols = optionGroup({
@@ -34,7 +37,12 @@ export const gdb = optionGroup({
     const { formatAddress, listenForGdb, serveGdbOnStdio } = await import("../../session/gdb.ts");
     if (args.gdb === "stdio") return serveGdbOnStdio(session, args["monitor-dir"]);
     const bound = await listenForGdb(session, args.gdb, args["monitor-dir"]);
-    const command = ["gdb-multiarch", session.elf ?? [], "-ex", `target remote ${formatAddress(bound)}`].flat();
+    const command = [
+      "gdb-multiarch",
+      session.elf ?? WITHOUT_ELF,
+      "-ex",
+      `target remote ${formatAddress(bound)}`,
+    ].flat();
     session.log.info(bound, `Listening for GDB on ${formatAddress(bound)}`);
     session.log.info(`Connect with: ${command.map(quoted).join(" ")}`);
   },
