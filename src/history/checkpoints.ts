@@ -5,7 +5,7 @@ import type { Ram } from "../cpu/ram.ts";
 import type { Machine, MachineState } from "../machine/machine.ts";
 import { sizeOf } from "../machine/plain-data.ts";
 import type { Disk } from "./disks.ts";
-import { BLANK_PAGE, PagePool } from "./page-pool.ts";
+import { BLANK_PAGE, type PagePool } from "./page-pool.ts";
 import type { Bookmark } from "./timeline.ts";
 
 type Space = Ram | Disk;
@@ -40,10 +40,14 @@ function restorePage(ram: Ram, page: number, bytes: Uint8Array): void {
 export class Checkpoints {
   /** Oldest first. */
   readonly list: Checkpoint[] = [];
-  private readonly pool = new PagePool();
+  /** A part's state is charged to each checkpoint that shares it, since any of them may be the last to go. */
+  private readonly partBytes = new WeakMap<object, number>();
   private otherBytes = 0;
 
-  constructor(private readonly machine: Machine) {}
+  constructor(
+    private readonly machine: Machine,
+    private readonly pool: PagePool,
+  ) {}
 
   get bytes(): number {
     return this.pool.bytesInUse + this.otherBytes;
@@ -54,8 +58,12 @@ export class Checkpoints {
   }
 
   take(bookmark: Bookmark): void {
-    const state = this.machine.save();
-    const stateBytes = sizeOf(state);
+    const state = this.machine.save(this.list.at(-1)?.state);
+    let stateBytes = sizeOf(state.cpu);
+    for (const part of Object.values(state.parts)) {
+      if (!this.partBytes.has(part)) this.partBytes.set(part, sizeOf(part));
+      stateBytes += this.partBytes.get(part)!;
+    }
     this.list.push({ ...bookmark, state, stateBytes, undo: new Map(), inputBytes: 0, work: 0 });
     this.otherBytes += stateBytes;
     this.watchRam();
@@ -100,6 +108,7 @@ export class Checkpoints {
   /** Must be its last use. */
   close(): void {
     this.machine.cpu.ram.onDirty = undefined;
+    for (const checkpoint of this.list) this.empty(checkpoint);
   }
 
   private watchRam(): void {

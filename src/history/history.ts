@@ -8,6 +8,7 @@ import { sizeOf } from "../machine/plain-data.ts";
 import { UserError } from "../machine/user-error.ts";
 import { type Checkpoint, Checkpoints } from "./checkpoints.ts";
 import { Disks } from "./disks.ts";
+import { PagePool } from "./page-pool.ts";
 import { compare, earliestAt, type Position } from "./position.ts";
 import { Timeline } from "./timeline.ts";
 
@@ -36,10 +37,12 @@ export class History implements Runnable {
   /** Bytes. */
   budget = DEFAULT_BUDGET;
   /** The host's milliseconds of running between checkpoints, which is also about what a step back takes. */
-  interval = 50;
+  interval = 70;
   /** Runs when what has happened so far can no longer be repeated. */
   onBreak: (reason: string) => void = () => {};
   private checkpoints: Checkpoints | undefined;
+  /** The collector is in no hurry to free a pool, so a new history takes over the last one's if it is still there. */
+  private pool: WeakRef<PagePool> | undefined;
   private seeking = false;
   private stretchBeganAt = 0;
 
@@ -87,7 +90,9 @@ export class History implements Runnable {
   /** Keeps history from here on, if it is not being kept. */
   start(): void {
     if (this.checkpoints) return;
-    this.checkpoints = new Checkpoints(this.machine);
+    const pool = this.pool?.deref() ?? new PagePool();
+    this.pool = new WeakRef(pool);
+    this.checkpoints = new Checkpoints(this.machine, pool);
     this.checkpoints.take(this.timeline.bookmark);
   }
 

@@ -18,7 +18,8 @@ export class PagePool {
   copy(page: Uint8Array): Uint8Array {
     if (page === BLANK_PAGE) return page;
     if (this.spare.length === 0) {
-      const slab = new ArrayBuffer(PAGES_PER_SLAB * PAGE_SIZE);
+      // V8 does not count shared memory, whose growth would otherwise set off one full collection after another.
+      const slab = new SharedArrayBuffer(PAGES_PER_SLAB * PAGE_SIZE);
       for (let at = 0; at < slab.byteLength; at += PAGE_SIZE) this.spare.push(new Uint8Array(slab, at, PAGE_SIZE));
     }
     const copy = this.spare.pop()!;

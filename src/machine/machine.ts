@@ -164,9 +164,9 @@ export class Machine extends EventEmitter<MachineEvents> {
     }
   }
 
-  /** Not during a run. RAM is saved page by page, through `cpu.ram`. */
-  save(): MachineState {
-    return { cpu: this.cpu.save(), skew: this.clock.skew, parts: this.store.save() };
+  /** Not during a run. RAM is saved page by page, through `cpu.ram`. What has not changed is shared with `earlier`. */
+  save(earlier?: MachineState): MachineState {
+    return { cpu: this.cpu.save(), skew: this.clock.skew, parts: this.store.save(earlier?.parts) };
   }
 
   restore({ cpu, skew, parts }: MachineState): void {

@@ -1,5 +1,5 @@
 // Holds every part's changing state under a name, so that reset, save and restore cover all parts by construction.
-import { copyOf } from "./plain-data.ts";
+import { copyOf, isUnchanged } from "./plain-data.ts";
 
 /** Plain data, by `PART/name`. */
 export type SavedParts = Readonly<Record<string, object>>;
@@ -33,8 +33,9 @@ export class StateStore {
       if (!survivesReset) overwrite(live, initial());
   }
 
-  save(): SavedParts {
-    return this.collect(({ live }) => copyOf(live));
+  /** The result shares with `earlier` the pieces that have not changed, so neither may be altered. */
+  save(earlier: SavedParts = {}): SavedParts {
+    return this.collect(({ live }, name) => (isUnchanged(live, earlier[name]) ? earlier[name]! : copyOf(live)));
   }
 
   /** What each piece starts out as. */
@@ -49,9 +50,9 @@ export class StateStore {
     }
   }
 
-  private collect(valueFor: (entry: Entry) => object): SavedParts {
+  private collect(valueFor: (entry: Entry, name: string) => object): SavedParts {
     const parts: Record<string, object> = {};
-    for (const [name, entry] of this.entries) parts[name] = valueFor(entry);
+    for (const [name, entry] of this.entries) parts[name] = valueFor(entry, name);
     return parts;
   }
 }

@@ -5,7 +5,7 @@ import { cost, inTurns } from "../turns.js";
 import { bareMetalWorkload, timeWorkload } from "../workloads.js";
 import { linux, timeBoot, workloadInitrd } from "./linux.js";
 
-const RUNS = 7;
+const RUNS = 11;
 const UNHIT_POINTS = 100;
 /** No workload touches it, as a physical address or a virtual one. */
 const UNUSED_ADDRESS = 0x4900_0000;

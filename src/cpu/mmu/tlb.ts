@@ -131,15 +131,17 @@ export class Tlb {
 
   /** Pairs of virtual page and mapping, in order of page. */
   save(): Int32Array {
-    // Hot: every checkpoint of the history calls it.
-    const pages = new Int32Array(this.lists[GLOBAL]!.concat(this.lists[PER_PROCESS]!)).sort();
-    const pairs = new Int32Array(pages.length * 2);
+    // Hot: every checkpoint of the history calls it, and this scan is quicker than sorting the lists.
+    const { mappings, reach } = this;
+    const pairs = new Int32Array((this.lists[GLOBAL]!.length + this.lists[PER_PROCESS]!.length) * 2);
     let length = 0;
-    for (let index = 0; index < pages.length; index++) {
-      const page = pages[index]!;
-      if (!this.mappings[page] || (index > 0 && page === pages[index - 1])) continue;
-      pairs[length++] = page;
-      pairs[length++] = this.mappings[page]!;
+    for (let megabyte = 0; megabyte < reach.length; megabyte++) {
+      if (reach[megabyte] === 0) continue;
+      for (let page = megabyte << 8; page < (megabyte + 1) << 8; page++) {
+        if (mappings[page] === 0) continue;
+        pairs[length++] = page;
+        pairs[length++] = mappings[page]!;
+      }
     }
     return pairs.slice(0, length);
   }
