@@ -83,7 +83,6 @@ const startQemu = (...args) => new Machine("qemu-system-arm", args);
 export async function attachGdb(machine, ...files) {
   const gdb = stopLater(new Gdb(files));
   await gdb.waitForPrompt();
-  if (files.length === 0) await gdb.command("set arm abi AAPCS");
   await gdb.connect(`127.0.0.1:${await machine.gdbPort()}`);
   return gdb;
 }

@@ -3,10 +3,15 @@ import { Session } from "./session.js";
 
 const PROMPT = "(gdb) ";
 const SETTINGS = ["confirm off", "width 0", "height 0", "style enabled off", "remotetimeout 120"];
+/** As in the line that the server prints. */
+const WITHOUT_ELF = ["arm abi AAPCS"];
 
 export class Gdb extends Session {
   constructor(args = [], options = {}) {
-    const settings = SETTINGS.flatMap((setting) => ["-iex", `set ${setting}`]);
+    const settings = [...SETTINGS, ...(args.length === 0 ? WITHOUT_ELF : [])].flatMap((setting) => [
+      "-iex",
+      `set ${setting}`,
+    ]);
     // Errors and monitor output go to stderr; one pipe keeps them in order with the rest.
     super("sh", ["-c", 'exec gdb-multiarch "$@" 2>&1', "gdb", "-nx", "-q", ...settings, ...args], options);
   }

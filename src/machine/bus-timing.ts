@@ -39,8 +39,8 @@ export class BusTiming {
       poll.second = poll.first;
       poll.first = address;
     }
-    const device = this.bus.deviceAt(address);
-    const layout = isRepeat ? device?.file?.find(address - device.base, false)?.layout : undefined;
+    const device = isRepeat ? this.bus.deviceAt(address) : undefined;
+    const layout = device?.file?.find(address - device.base, false)?.layout;
     if (!layout || now - poll.last > LONGEST_TURN || isFifo(layout)) poll.since = now;
     // A loop that reads no counter may time out by counting its turns, so it keeps the pace of silicon.
     const patience = layout?.spec.freeRunning ? Math.floor((now - poll.since) * POLL_SHARE) : 0;

@@ -7,8 +7,6 @@ import { serveGr8 } from "./cli.ts";
 export async function startGdb(elf) {
   const gdb = stoppedAtEnd(new Gdb(elf ? [elf] : []));
   await gdb.waitForPrompt();
-  // As the line that the server prints does.
-  if (!elf) await gdb.command("set arm abi AAPCS");
   return gdb;
 }
 

@@ -1,9 +1,7 @@
 // How soon a step back is answered, and a restore against a boot. QEMU has no part in these.
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { ScriptError } from "../../lib/tools.js";
 import { attachGdb, startGr8 } from "../emulators.js";
+import { scratch } from "../scratch.js";
 import { timeBoot, workloadInitrd } from "./linux.js";
 
 const STEPS = 200;
@@ -33,18 +31,13 @@ const stepsBack = (summarize) => ({
 
 /** From the start of the process to the shell's answer. */
 async function restore({ gdb, bootMs }) {
-  const folder = mkdtempSync(join(tmpdir(), "gr8-bench-"));
-  try {
-    const path = join(folder, "booted.snapshot");
-    await gdb.command(`monitor snapshot save ${path}`);
-    const machine = startGr8("run", "--restore", path);
-    await machine.command("true");
-    const result = { value: (machine.ageMs / bootMs) * 100, peakMegabytes: machine.peakMegabytes() };
-    await machine.stop();
-    return result;
-  } finally {
-    rmSync(folder, { recursive: true });
-  }
+  const path = scratch("booted.snapshot");
+  await gdb.command(`monitor snapshot save ${path}`);
+  const machine = startGr8("run", "--restore", path);
+  await machine.command("true");
+  const result = { value: (machine.ageMs / bootMs) * 100, peakMegabytes: machine.peakMegabytes() };
+  await machine.stop();
+  return result;
 }
 
 export const history = {

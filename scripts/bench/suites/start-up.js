@@ -1,9 +1,8 @@
 // How soon gr8 is of use.
-import { mkdtempSync, readFileSync, rmSync, truncateSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { readFileSync, truncateSync, writeFileSync } from "node:fs";
 import { guests } from "../../guests/catalog.js";
 import { atShell, startGr8 } from "../emulators.js";
+import { scratch } from "../scratch.js";
 
 const SPL_OFFSET = 8192;
 
@@ -15,17 +14,12 @@ function bootFromCard(bytes) {
     unit: "ms",
     only: "gr8",
     async measure() {
-      const folder = mkdtempSync(join(tmpdir(), "gr8-bench-"));
-      try {
-        const card = join(folder, "card.img");
-        writeFileSync(card, Buffer.concat([Buffer.alloc(SPL_OFFSET), readFileSync(guests.evbUBoot().image)]));
-        truncateSync(card, bytes);
-        const machine = startGr8("run", "--board", "gr8-evb", "--sd", card);
-        await machine.waitFor("Model:");
-        return timeSoFar(machine);
-      } finally {
-        rmSync(folder, { recursive: true });
-      }
+      const card = scratch("card.img");
+      writeFileSync(card, Buffer.concat([Buffer.alloc(SPL_OFFSET), readFileSync(guests.evbUBoot().image)]));
+      truncateSync(card, bytes);
+      const machine = startGr8("run", "--board", "gr8-evb", "--sd", card);
+      await machine.waitFor("Model:");
+      return timeSoFar(machine);
     },
   };
 }

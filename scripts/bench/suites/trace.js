@@ -1,25 +1,14 @@
 // What tracing costs, and the memory that the analysis of a trace takes. QEMU has no part in these.
-import { mkdtempSync, rmSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import { guests } from "../../guests/catalog.js";
 import { compileFirmware } from "../../guests/compile.js";
 import { SHELL_PROMPT } from "../../guests/initramfs.js";
 import { ScriptError } from "../../lib/tools.js";
 import { attachGdb, startGr8, startGr8Command } from "../emulators.js";
+import { scratch } from "../scratch.js";
 
 const MILLION = 1e6;
 /** Ten million records take minutes on a slow machine. */
 const PATIENCE = { timeout: 1_800_000 };
-
-let folder;
-function scratch(name) {
-  if (!folder) {
-    folder = mkdtempSync(join(tmpdir(), "gr8-bench-"));
-    process.on("exit", () => rmSync(folder, { recursive: true }));
-  }
-  return join(folder, name);
-}
 
 /** Does nothing but accesses, none of which fold, with a pin's edge now and then. */
 const firmware = (accesses) =>

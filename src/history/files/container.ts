@@ -2,6 +2,7 @@
 import { closeSync, fsyncSync, openSync, readSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { crc32, deflateRawSync, inflateRawSync } from "node:zlib";
 import { fileError, type InputFile } from "../../host/input-file.ts";
+import { MiB } from "../../host/size.ts";
 import { systemCause } from "../../host/system-error.ts";
 import { UserError } from "../../machine/user-error.ts";
 import { check, Damage, decode, encode, type Fields, isFields, textLength } from "./values.ts";
@@ -14,7 +15,6 @@ const FORMATS = {
 export type Format = keyof typeof FORMATS;
 export type Frame = Fields & { readonly type: string };
 
-const MiB = 2 ** 20;
 const SIGNATURE_BYTES = 8;
 const HEADER_BYTES = SIGNATURE_BYTES + 4;
 /** The length is checksummed apart, so that damage to it is not taken for a file that was cut short. */
