@@ -1,6 +1,7 @@
 // All that a model sees of the machine: time, saved state, and a way to report. Its wires are constructor arguments.
 import type { BlockSpec, RegisterSpecs } from "./declare.ts";
 import type { RegisterFile } from "./register-file.ts";
+import type { Switch } from "./revisions.ts";
 
 /** Mistakes that silicon keeps quiet about. */
 export type Misuse =
@@ -49,6 +50,8 @@ export interface PartContext {
   readonly report: Reporter;
   /** Nanoseconds of guest time, a whole number. It runs on through resets. */
   now(): number;
+  /** Whether a change to the model is in force. Ask at each use: loading a recording or snapshot changes the answer. */
+  has(name: Switch): boolean;
   /**
    * Plain data (numbers, strings, booleans, arrays, objects, typed arrays). Reset and restore replace the properties
    * of the returned object, so hold on to the object and never to what is inside it.

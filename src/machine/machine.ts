@@ -1,6 +1,6 @@
 // A GR8 on a board: the CPU, bus and clock, and the loop that interleaves instructions and events deterministically.
 import { EventEmitter } from "node:events";
-import type { ResetCause } from "../../peripherals/kit/index.ts";
+import { CURRENT_REVISION, type ResetCause, revisionHas, type Switch } from "../../peripherals/kit/index.ts";
 import { Cpu, type CpuOptions } from "../cpu/cpu.ts";
 import type { SavedCpu } from "../cpu/saved-state.ts";
 import { Sctlr, SystemSlot } from "../cpu/system/slots.ts";
@@ -50,6 +50,8 @@ export class Machine extends EventEmitter<MachineEvents> {
   /** For adding parts, such as the boot ROM or a user's device, before the first run. */
   readonly wiring: Wiring;
   readonly soc: Gr8;
+  /** Of the model. Only the replay of an older recording lowers it. */
+  revision = CURRENT_REVISION;
   /** Does the work of the code at an address outside RAM, which is how the boot ROM runs. False aborts the fetch. */
   executeRom: (physical: number) => boolean = () => false;
   /** Runs at the end of each reset, with the CPU at the ROM's first instruction. It may load and enter a program. */
@@ -81,6 +83,7 @@ export class Machine extends EventEmitter<MachineEvents> {
       bus,
       clock,
       reporter,
+      has: (name) => this.has(name),
       store: this.store,
       inputs: this.inputs,
       fail: (part, error) => this.fail(part, error),
@@ -109,6 +112,11 @@ export class Machine extends EventEmitter<MachineEvents> {
 
   get isOff(): boolean {
     return this.power.off;
+  }
+
+  /** Whether a change to the model is in force. */
+  has(name: Switch): boolean {
+    return revisionHas(this.revision, name);
   }
 
   /** Resets the chip at once; RAM keeps its contents. Not during a run. */

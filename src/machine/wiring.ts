@@ -8,6 +8,7 @@ import {
   RegisterFile,
   type Reporter,
   type ResetCause,
+  type Switch,
 } from "../../peripherals/kit/index.ts";
 import type { Bus } from "./bus.ts";
 import type { Clock } from "./clock.ts";
@@ -21,6 +22,7 @@ export interface Chassis {
   readonly clock: Clock;
   readonly store: StateStore;
   readonly inputs: Inputs;
+  readonly has: (name: Switch) => boolean;
   readonly reporter: (part: string) => Reporter;
   readonly fail: (part: string, error: unknown) => void;
   readonly resetHooks: ((cause: ResetCause) => void)[];
@@ -43,11 +45,12 @@ export class Wiring {
 
   /** The context of a part that is not on the bus. */
   part(name: string): PartContext {
-    const { store, clock, reporter, resetHooks, fail } = this.chassis;
+    const { store, clock, reporter, resetHooks, fail, has } = this.chassis;
     return {
       name,
       report: reporter(name),
       now: () => clock.now,
+      has,
       state: (key, initial) => store.add(`${name}/${key}`, initial),
       persistentState: (key, initial) => store.add(`${name}/${key}`, initial, true),
       words: (key, length, initial) =>
