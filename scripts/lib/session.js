@@ -10,6 +10,13 @@ const QUOTED_CHARACTERS = 3000;
 // U-Boot's prompt counts only at the start of a line, since crc32 prints "==> ".
 const PROMPT = new RegExp(`^=> |${SHELL_PROMPT}`, "m");
 const CURSOR_QUERY = "\x1b[6n";
+/**
+ * GR8_SEND_DELAY_MS=3000 makes this process stall that long before each send, as on an overloaded host, while the
+ * guest runs on. A test that fails with it depends on the host's timing. Lift vitest's limit with --testTimeout=0.
+ */
+const SEND_DELAY_MS = Number(process.env.GR8_SEND_DELAY_MS ?? 0);
+/** Starts a program once a line has come on stdin, and leaves it the rest. */
+const AFTER_A_LINE = ["sh", "-c", 'read -r _ && exec "$@"', "sh"];
 
 /** One output stream, and how far it has been read. */
 class Transcript {
@@ -43,11 +50,15 @@ export class Session {
   /** Undefined while it runs; then its exit status, or the name of the signal that ended it. */
   exitCode;
 
-  /** `options` are spawn's; `env` adds to the environment. */
-  constructor(program, args, { env, ...options } = {}) {
+  /**
+   * `options` are spawn's; `env` adds to the environment. `typedAhead` is input that is already waiting when the
+   * program starts.
+   */
+  constructor(program, args, { env, typedAhead = "", ...options } = {}) {
+    const gate = typedAhead.length > 0 ? AFTER_A_LINE : [];
     this.description = [program, ...args].join(" ");
     // The kernel ends the child with its parent, even one that was killed before it could clean up.
-    this.child = spawn("setpriv", ["--pdeathsig", "KILL", program, ...args], {
+    this.child = spawn("setpriv", ["--pdeathsig", "KILL", ...gate, program, ...args], {
       env: { ...process.env, PATH: toolEnvironment.PATH, ...env },
       ...options,
     });
@@ -64,6 +75,7 @@ export class Session {
       this.exitCode = status ?? signal;
       this.#events.emit("change");
     });
+    if (gate.length > 0) this.send(Buffer.concat([Buffer.from("\n"), Buffer.from(typedAhead)]));
   }
 
   /** Everything so far, unaltered. */
@@ -129,6 +141,7 @@ export class Session {
   }
 
   send(textOrBytes) {
+    if (SEND_DELAY_MS > 0) Atomics.wait(new Int32Array(new SharedArrayBuffer(4)), 0, 0, SEND_DELAY_MS);
     this.child.stdin.write(textOrBytes);
   }
 
@@ -141,10 +154,13 @@ export class Session {
     return before.replaceAll(CURSOR_QUERY, "").replace(/\n$/, "");
   }
 
-  /** Takes U-Boot from its start to its prompt. */
+  /**
+   * Takes U-Boot from its start to its prompt. Call it before U-Boot runs: the key is typed ahead, since at full speed
+   * the countdown can be over before the host has seen it.
+   */
   async stopAutoboot(options) {
-    await this.waitFor("Hit any key to stop autoboot", options);
     this.send(" ");
+    await this.waitFor("Hit any key to stop autoboot", options);
     await this.waitForPrompt(options);
   }
 

@@ -13,8 +13,7 @@ const SECTOR = 512;
 test("from the prompt, a bus watchpoint and reverse-continue land on the SPL's last write to PLL5", async () => {
   const { image, elf, splElf } = guests.chipProUBoot();
   const { gr8, gdb } = await debugGr8([image, "--symbols", splElf, "--symbols", elf], { elf: splElf });
-  await gdb.resume();
-  await gr8.stopAutoboot();
+  await Promise.all([gr8.stopAutoboot(), gdb.resume()]);
   await gdb.interrupt();
   const [setting, output] = [await gdb.evaluate(PLL5), gr8.stdout];
   const relocated = await gdb.command("monitor symbols");
@@ -43,8 +42,7 @@ test("an image holds the furthest moment until the future is dropped, and a reco
   const args = [guests.evbUBoot().image, "--board", "gr8-evb", "--sd", card, "--record", recording, "--digest"];
   const { gr8, gdb } = await debugGr8(args);
   const write = (byte, sector) => gr8.command(`mw.b 0x42000000 ${byte} 0x200; mmc write 0x42000000 ${sector} 1`);
-  await gdb.resume();
-  await gr8.stopAutoboot();
+  await Promise.all([gr8.stopAutoboot(), gdb.resume()]);
   await write(11, 1);
   await gr8.command("mw.l 0x43000000 0x1234");
   await write(22, 2);

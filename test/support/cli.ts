@@ -19,8 +19,8 @@ export function startGr8(args, options = {}) {
 
 /** Runs gr8 to its end, with `input` on stdin. The Session then holds stdout, stderr and exitCode. */
 export async function runGr8(args, { input = "", ...options } = {}) {
-  const gr8 = startGr8(args, options);
-  gr8.child.stdin.end(input);
+  const gr8 = startGr8(args, { ...options, typedAhead: input });
+  gr8.child.stdin.end();
   await gr8.waitForExit();
   return gr8;
 }
@@ -34,8 +34,9 @@ export async function serveGr8(args, options = {}) {
 
 /** Runs U-Boot to its prompt. `args` name an image or a boot medium. */
 export async function bootUBoot(args) {
-  const gr8 = startGr8(["run", ...atFullSpeed(args)]);
-  await gr8.stopAutoboot();
+  // The key that stops the autoboot.
+  const gr8 = startGr8(["run", ...atFullSpeed(args)], { typedAhead: " " });
+  await gr8.waitForPrompt();
   return gr8;
 }
 
