@@ -36,6 +36,9 @@ const DTS = `
 const MODULES = `sun4i-codec sun4i-i2s sun4i-spdif snd-soc-spdif-tx snd-soc-spdif-rx snd-soc-simple-card sun4i-emac
   mdio-sun4i`.split(/\s+/);
 
+/** The peers are host processes, so the guest's patience with them outlasts the test's own time limit. */
+const PATIENCE_SECONDS = 600;
+
 const FRAMES = 9600;
 const [NARROW, WIDE] = [tone(FRAMES), tone(FRAMES, 24)];
 const PLAYED = [
@@ -87,6 +90,10 @@ test.each(["sun4icodec", "I2S,1"])("arecord on %s gets the file from its first s
 });
 
 test("the link follows the peer, which answers pings of every size", async () => {
+  // ARP asks once a second, and would give up after three tries.
+  for (const limit of ["neigh/eth0/mcast_solicit", "neigh/eth0/ucast_solicit", "ipfrag_time"]) {
+    expect(await gr8.command(`echo ${PATIENCE_SECONDS} >/proc/sys/net/ipv4/${limit}`)).toBe("");
+  }
   await gr8.command("dmesg -n 1; ip addr add 192.0.2.2/24 dev eth0; ip link set eth0 up");
   await untilCarrier(0);
   const peer = await connectTo(inFolder("net"));
@@ -94,7 +101,9 @@ test("the link follows the peer, which answers pings of every size", async () =>
   await untilCarrier(1);
   expect(await gr8.command("cat /sys/class/net/eth0/speed /sys/class/net/eth0/duplex")).toMatch(/100\s+full/);
   for (const size of [8, 57, 1472, 20000]) {
-    expect(await gr8.command(`ping -c 1 -W 30 -s ${size} 192.0.2.1`)).toContain(`${size + 8} bytes from 192.0.2.1`);
+    expect(await gr8.command(`ping -c 1 -W ${PATIENCE_SECONDS} -s ${size} 192.0.2.1`)).toContain(
+      `${size + 8} bytes from 192.0.2.1`,
+    );
   }
   peer.destroy();
   await untilCarrier(0);
@@ -109,7 +118,7 @@ test("QEMU's stream back end is a peer too", async () => {
   ];
   startProgram("qemu-system-arm", ["-M", "none", "-display", "none", ...netdevs.flatMap((one) => ["-netdev", one])]);
   await untilCarrier(1);
-  expect(await gr8.command("ping -c 1 -W 30 192.0.2.3")).toContain("64 bytes from 192.0.2.3");
+  expect(await gr8.command(`ping -c 1 -W ${PATIENCE_SECONDS} 192.0.2.3`)).toContain("64 bytes from 192.0.2.3");
 });
 
 describe("after SIGTERM", () => {

@@ -120,15 +120,18 @@ describe("one scenario at a time", () => {
     const present = countIn(await gdb.command("monitor time"));
     // With a condition to test at each turn of the loop, this would take minutes.
     await gdb.command(`monitor watch ${await gdb.evaluate("&total")}+4 if value == 0xffffffff`);
-    for (let settleMs = 100, output = ""; !output.includes("SIGINT"); settleMs *= 2) {
+    let [output, stoppedAt] = ["", present];
+    // A Ctrl-C that comes too soon cancels the command, or ends the search before it has moved.
+    for (let settleMs = 100; !output.includes("SIGINT") || stoppedAt === present; settleMs *= 2) {
       gdb.send("reverse-continue\n");
       await gdb.waitFor("Continuing.");
       await sleep(settleMs);
       gdb.child.kill("SIGINT");
       output = await gdb.waitForPrompt();
       expect(output).not.toContain(BEGINNING);
+      stoppedAt = countIn(await gdb.command("monitor time"));
     }
-    const stoppedAt = countIn(await commands(gdb, "monitor unwatch all", "monitor time"));
+    await gdb.command("monitor unwatch all");
     expect(stoppedAt).toBeLessThan(present);
     expect(countIn(await commands(gdb, "stepi", "monitor time"))).toBe(stoppedAt + 1);
   });
@@ -178,7 +181,8 @@ test("gr8 run keeps no history until it is asked to", async () => {
   const gr8 = startGr8(["run", BUSY_ELF, "--gdb", "0"]);
   const gdb = await attachGdb(gr8, { elf: BUSY_ELF });
   expect(await gdb.command("reverse-stepi")).toContain('"monitor record on" starts it');
-  const before = await commands(gdb, "monitor record on", "monitor time");
+  // GDB has come at a moment of the host's choosing, perhaps in a sleep or just before a reset.
+  const before = await commands(gdb, "tbreak main", "continue", "monitor record on", "monitor time");
   const pc = await gdb.evaluate("$pc");
   await commands(gdb, "stepi 5", "reverse-stepi 5");
   expect([await gdb.command("monitor time"), await gdb.evaluate("$pc")]).toEqual([before, pc]);

@@ -113,6 +113,9 @@ test("monitor dmesg gives the log that the guest's dmesg does", async () => {
 });
 
 test("monitor dmesg follows the ring once it has wrapped", async () => {
+  // A message between the two readings would push a line out. The last ones come when the random pool is ready, and
+  // when unused regulators are switched off after 30 s.
+  await shell("head -c 1 /dev/random >/dev/null; sleep 35");
   const fill = "for n in $(seq 200); do printf %$((800 + n % 7))d $n > /dev/kmsg; echo > /dev/kmsg; done";
   const theirs = await shell(`${fill}; dmesg -s 1000000 | grep '[0-9]$' | md5sum`);
   const ours = await gdb.command("monitor dmesg");

@@ -64,7 +64,8 @@ test("pwm-sun4i sets a period and duty", async () => {
   expect(await linux.command(`cd /sys/class/pwm/pwmchip0; echo 0 >export; ${settings}; echo 1 >pwm0/enable`)).toBe("");
   expect(await monitor("reg PWM.PWM_CH0_PERIOD_REG")).toMatch(`= 0x${((23999 << 16) | 6000).toString(16)}`);
   for (const [duty, level] of Object.entries({ 1000000: "high", 0: "low" })) {
-    await linux.command(`echo ${duty} >pwm0/duty_cycle`);
+    // The period that is under way ends first.
+    await linux.command(`echo ${duty} >pwm0/duty_cycle; usleep 2000`);
     expect(await monitor("pins PB2")).toMatch(new RegExp(`PB2 +PWM0 +${level}`));
   }
 });
@@ -81,7 +82,8 @@ test("the sync timer keeps time as the clock source", async () => {
   const count = `devmem ${locate("TIMER.ASYNC_TMR1_CURNT_VALUE_REG").address}`;
   const counts = await linux.command(`${count}; sleep 2; ${count}`);
   const [before, after] = counts.split("\n").map(Number);
-  expect((before - after) / 24e6, counts).toBeCloseTo(2, 1);
+  // The counter wraps every three minutes, and the idle guest may have reached any moment by now.
+  expect(((before - after) >>> 0) / 24e6, counts).toBeCloseTo(2, 1);
 });
 
 test("the kernel and `monitor clocks` agree on the rates", async () => {

@@ -28,17 +28,18 @@ export function makeDisk() {
   return disk;
 }
 
-/** Returns a function that halts the guest, runs monitor commands, and lets it go on. */
+/** Returns a function that halts the guest, runs monitor commands, and lets it go on. Its `gdb` is the GDB in use. */
 export async function monitorOf(gr8) {
   const gdb = await attachGdb(gr8);
   await gdb.resume();
-  return async (...commands) => {
+  const monitor = async (...commands) => {
     await gdb.interrupt();
     const outputs = [];
     for (const command of commands) outputs.push(await gdb.command(`monitor ${command}`));
     await gdb.resume();
     return outputs.join("\n");
   };
+  return Object.assign(monitor, { gdb });
 }
 
 export function usbWarnings(gr8) {

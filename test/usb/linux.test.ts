@@ -1,5 +1,6 @@
 // Debian's USB drivers on both ports of the evaluation board, with things plugged in from real GDB. One boot serves all.
 import { beforeAll, describe, expect, test } from "vitest";
+import { commands } from "../debug/scenarios.ts";
 import { runTool } from "../support/guests.ts";
 import { bootLinux } from "../support/linux.ts";
 import {
@@ -71,21 +72,28 @@ describe("the host port", () => {
   test("a keyboard is handed over to OHCI, and delivers keys", () => useKeyboard(1));
 
   test("with the keyboard at rest, OHCI runs no frames", async () => {
-    const traffic = async (...commands) => {
-      await monitor("trace on master=OHCI", ...commands);
-      await gr8.command("usleep 200000");
-      return Number(/after (\d+) record/.exec(await monitor("trace off"))[1]);
+    const { gdb } = monitor;
+    // The guest is halted whenever it is the host's turn, so each trace covers 200 ms. The @ marks their end.
+    const traffic = async (...stimuli) => {
+      await gdb.interrupt();
+      gr8.send("usleep 200000; printf '\\100'\n");
+      await commands(gdb, "monitor watch uart1.thr if value == '@'", "monitor trace on master=OHCI", ...stimuli);
+      const summary = await commands(gdb, "continue", "monitor unwatch all", "monitor trace off");
+      await gdb.resume();
+      await gr8.waitForPrompt();
+      return Number(/after (\d+) record/.exec(summary)[1]);
     };
     await gr8.command("exec 3< /dev/input/event0; usleep 100000");
     // Each look by the driver's watchdog posts the frame number.
     expect(await traffic()).toBeLessThan(10);
-    expect(await traffic("usb key shift")).toBeGreaterThan(50);
+    expect(await traffic("monitor usb key shift")).toBeGreaterThan(50);
     await gr8.command("exec 3<&-");
   });
 
   test("EHCI has the port back once the keyboard has gone, and without its driver OHCI takes the disk", async () => {
     await monitor("usb unplug", `usb storage ${disk}`);
-    await until("test -e /dev/sda");
+    // Opening it waits for the partition scan, which must not be cut short by the driver's removal.
+    await until("command true < /dev/sda");
     expect(await monitor("usb")).toMatch(/USB1 +host +\S+disk.img +configured at high speed/);
     await gr8.command("rmmod ehci-platform");
     await useDisk(1, "12", "by-ohci");
@@ -96,7 +104,8 @@ describe("the OTG port", () => {
   test("the serial gadget carries every byte, both ways", async () => {
     const { socket, receiveUntil } = connectToGadget(gr8);
     await until("grep -q configured /sys/class/udc/*/state");
-    await gr8.command("exec 4<> /dev/ttyGS0; stty raw -echo <&4");
+    // The computer opens the port a few frames after it has configured the gadget.
+    await gr8.command("exec 4<> /dev/ttyGS0; stty raw -echo <&4; usleep 20000");
     expect(await monitor("usb")).toMatch(/USB0 +OTG +cable +serial port open at high speed/);
     socket.write(CONTENT);
     await gr8.command(`head -c ${CONTENT.length} <&4 > /tmp/received; cat /tmp/received >&4`);

@@ -20,10 +20,11 @@ static long check(long value, const char *what) {
   return value;
 }
 
-static long microseconds(void) {
+/* It wraps after 71 minutes, which an idle guest soon skips, so only differences mean anything. */
+static unsigned long microseconds(void) {
   struct timespec now;
   clock_gettime(CLOCK_MONOTONIC, &now);
-  return now.tv_sec * 1000000 + now.tv_nsec / 1000;
+  return now.tv_sec * 1000000ul + now.tv_nsec / 1000;
 }
 
 /* Prints how many bytes came back high, and the milliseconds that took at 1 MHz. */
@@ -31,7 +32,7 @@ static void spi(void) {
   struct spi_ioc_transfer transfer = {
       .tx_buf = (unsigned long)data, .rx_buf = (unsigned long)result, .len = sizeof data, .speed_hz = 1000000};
   int device = check(open("/dev/spidev0.0", O_RDWR), "open");
-  long start = microseconds();
+  unsigned long start = microseconds();
   check(ioctl(device, SPI_IOC_MESSAGE(1), &transfer), "transfer");
   long taken = microseconds() - start;
   int high = 0;
