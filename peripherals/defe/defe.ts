@@ -69,8 +69,7 @@ export class Defe {
     this.buffer = buffer;
 
     regs.DEFE_EN_REG.EN.onChange((enabled) => {
-      if (!enabled) return;
-      for (const register of [control, regs.DEFE_INT_EN_REG]) register.value = register.layout.reset;
+      if (enabled) file.reset([control, regs.DEFE_INT_EN_REG]);
     });
     control.REG_RDY_EN.onSet(() => buffer.load());
     control.REG_RDY_EN.computed(() => buffer.isWaiting);

@@ -40,9 +40,19 @@ export interface Timer {
   cancel(): void;
 }
 
+/** What a snapshot or recording holds of one part, for the part to change in place. */
+export interface StoredPart {
+  /** By the names that `state` and `words` were given. A timer is `NAME.timer`, and a child's are `CHILD/NAME`. */
+  readonly pieces: Record<string, Record<string, unknown> | undefined>;
+  /** Every register of a block, by name. */
+  readonly registers: Record<string, number>;
+  /** Whether the file was made without this change, and the machine goes on with it. */
+  gains(name: Switch): boolean;
+}
+
 /**
  * A model keeps whatever changes in `state`, `words`, registers and timers, and nowhere else: that is what snapshots
- * save. Names are part of the snapshot format.
+ * save. Their names are stored in files, so a part that renames or adds a field must `migrate`.
  */
 export interface PartContext {
   /** `UART1`, or `UART1/rx` for a child. */
@@ -64,6 +74,8 @@ export interface PartContext {
   timer(name: string, expired: () => void): Timer;
   /** Runs at power-on and at each reset, once every part's state is back at its initial value. Drive outputs here. */
   onReset(hook: (cause: ResetCause) => void): void;
+  /** Brings older files up to date. The hook sees every file, today's too, so it must leave alone what is in order. */
+  migrate(hook: (stored: StoredPart) => void): void;
   /** A context for a component, with names of its own. */
   child(name: string): PartContext;
 }

@@ -1,4 +1,5 @@
 // The vocabulary in which every register is declared, once. Dispatch, SVD, traces and docs all derive from it.
+import type { Switch } from "./revisions.ts";
 
 export type Access =
   | "read-write"
@@ -33,6 +34,8 @@ export type FieldSpecs = Readonly<Record<string, FieldSpec>>;
 export interface RegisterOptions {
   /** The stated default of the whole register, reserved bits included. Fields that state one must agree. */
   readonly reset?: number;
+  /** For a default that was corrected: what it is without each switch, oldest first. */
+  readonly resetBefore?: Readonly<Partial<Record<Switch, number>>>;
   readonly access?: Access;
   /** In bytes; 4 unless stated. */
   readonly size?: 1 | 2 | 4;

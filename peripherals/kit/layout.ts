@@ -1,5 +1,6 @@
 // Resolves a block's declarations into checked, concrete registers: arrays expanded, defaults filled in, masks built.
 import type { Access, ArrayShape, BlockSpec, FieldSpec, RegisterSpec } from "./declare.ts";
+import type { Switch } from "./revisions.ts";
 
 export interface FieldLayout extends FieldSpec {
   readonly name: string;
@@ -33,6 +34,12 @@ export interface RegisterLayout extends RegisterShape {
 
 export function fieldValue(field: Pick<FieldLayout, "mask" | "lsb">, word: number): number {
   return (word & field.mask) >>> field.lsb;
+}
+
+/** A register's default on a machine that has these switches. */
+export function resetValue({ reset, spec }: RegisterLayout, has: (name: Switch) => boolean): number {
+  if (!spec.resetBefore) return reset;
+  return Object.entries(spec.resetBefore).find(([name]) => !has(name as Switch))?.[1] ?? reset;
 }
 
 export function arrayIndices({ indices }: ArrayShape): readonly (string | number)[] {

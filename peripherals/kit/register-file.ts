@@ -1,7 +1,7 @@
 // One block instance's registers: their storage, their handles, and the routing of bus accesses of any width.
 import type { PartContext } from "./context.ts";
 import type { ArrayShape, BlockSpec, FieldSpecs, RegisterSpecs } from "./declare.ts";
-import { layoutOf, type RegisterLayout } from "./layout.ts";
+import { layoutOf, type RegisterLayout, resetValue } from "./layout.ts";
 import { Field, Register } from "./register.ts";
 
 export type RegisterOf<F extends FieldSpecs> = Register & { readonly [Name in keyof F]: Field };
@@ -34,7 +34,7 @@ export class RegisterFile<R extends RegisterSpecs = RegisterSpecs> {
     readonly block: BlockSpec<R>,
   ) {
     const layouts = layoutOf(block);
-    this.words = context.words("registers", layouts.length, (index) => layouts[index]!.reset);
+    this.words = context.words("registers", layouts.length, (index) => resetValue(layouts[index]!, context.has));
     this.all = layouts.map((layout, index) => this.create(layout, index));
     const regs: Record<string, Register | Register[]> = {};
     this.all.forEach((register, index) => {
@@ -66,9 +66,9 @@ export class RegisterFile<R extends RegisterSpecs = RegisterSpecs> {
     return register;
   }
 
-  /** Puts every register back to its reset value, as a block's own soft reset does. */
-  reset(): void {
-    for (const register of this.all) register.value = register.layout.reset;
+  /** Puts registers back to their reset values, as a block's own soft reset does. By default, all of them. */
+  reset(registers: readonly Register[] = this.all): void {
+    for (const register of registers) register.value = resetValue(register.layout, this.context.has);
   }
 
   /** The register that an access to this byte would reach right now. */

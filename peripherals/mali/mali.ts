@@ -106,9 +106,7 @@ export class Mali {
           stalled.isSet = COMMAND.value === MMU_COMMANDS.ENABLE_STALL;
           break;
         case MMU_COMMANDS.HARD_RESET:
-          for (const register of file.all.filter(({ layout }) => layout.name.startsWith(`MALI_${unit}_`))) {
-            register.value = register.layout.reset;
-          }
+          file.reset(file.all.filter(({ layout }) => layout.name.startsWith(`MALI_${unit}_`)));
           update();
       }
     });

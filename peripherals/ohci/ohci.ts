@@ -77,9 +77,8 @@ export class Ohci {
   private reset(): void {
     const { HcControl, HcRhDescriptorA } = this.regs;
     const kept = HcControl.value & (HcControl.InterruptRouting.mask | HcControl.RemoteWakeupConnected.mask);
-    for (const register of this.context.file.all) {
-      if (register.layout.offset < HcRhDescriptorA.layout.offset) register.value = register.layout.reset;
-    }
+    const { file } = this.context;
+    file.reset(file.all.filter(({ layout }) => layout.offset < HcRhDescriptorA.layout.offset));
     HcControl.value = HcControl.HostControllerFunctionalState.insert(kept, BusState.SUSPEND);
     this.frames.count = 0;
     Object.assign(this.state, { delay: NEVER, posted: -1, dead: false });

@@ -11,7 +11,7 @@ export class RootHub {
 
   /** `changed` runs after anything but a register write has had an effect. */
   constructor(
-    context: BlockContext<typeof ohciBlock>,
+    private readonly context: BlockContext<typeof ohciBlock>,
     private readonly port: UsbPort,
     changed: () => void,
   ) {
@@ -38,8 +38,7 @@ export class RootHub {
   }
 
   reset(): void {
-    const { HcRhPortStatus } = this.regs;
-    HcRhPortStatus.value = HcRhPortStatus.layout.reset;
+    this.context.file.reset([this.regs.HcRhPortStatus]);
     this.resetEnd.cancel();
     this.sense();
   }

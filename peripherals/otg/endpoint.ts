@@ -23,6 +23,9 @@ export class Endpoint {
       received: [] as number[],
       wasFlushed: false,
     }));
+    context.migrate(({ pieces: { fifos } }) => {
+      if (fifos) fifos.wasFlushed ??= false;
+    });
     const { CSR0, H_CSR0, TXCSR, H_TXCSR, RXCSR, H_RXCSR, RXCOUNT } = this.regs;
     RXCOUNT.COUNT.computed(() => this.fifos.received.length);
     for (const { FLUSHFIFO } of [CSR0, H_CSR0, TXCSR, H_TXCSR]) FLUSHFIFO.onSet(() => this.dropSending());

@@ -73,7 +73,12 @@ export const twiBlock = defineBlock({
     TWI_STAT: register(
       0x10,
       "Status",
-      { STA: bits(7, 0, "How the last step ended", { reset: Status.IDLE, values: namesOf(Status) }) },
+      {
+        STA: bits(7, 0, "How the last step ended, while INT_FLAG is set", {
+          reset: Status.IDLE,
+          values: namesOf(Status),
+        }),
+      },
       { reset: 0xf8, access: "read-only" },
     ),
     TWI_CCR: register(

@@ -1,5 +1,5 @@
 // A two-wire controller as the only master of its bus. Each step takes its time on the wire, then sets INT_FLAG.
-import { type BlockContext, type ClockSignal, type Line, type Register, type Timer, timeFor } from "../kit/index.ts";
+import { type BlockContext, type ClockSignal, type Line, type Timer, timeFor } from "../kit/index.ts";
 import { type PinSignal, requirePins } from "../pio/signal.ts";
 import type { I2cBus, I2cDevice } from "./bus.ts";
 import { Status, type twiBlock } from "./registers.ts";
@@ -20,15 +20,21 @@ const IDLE_BYTE = 0xff;
 export class Twi {
   private readonly step: Timer;
   private readonly transfer;
-  private readonly status: Register;
 
   constructor(
     private readonly context: BlockContext<typeof twiBlock>,
     private readonly wires: TwiWires,
   ) {
     const { TWI_CNTR, TWI_SRST, TWI_LCR } = context.regs;
-    this.status = context.regs.TWI_STAT;
-    this.transfer = context.state("transfer", () => ({ slave: NOBODY, awaitsClock: false }));
+    this.transfer = context.state("transfer", () => ({
+      slave: NOBODY,
+      awaitsClock: false,
+      outcome: Status.IDLE as number,
+    }));
+    context.migrate(({ pieces: { transfer }, registers, gains }) => {
+      if (transfer) transfer.outcome ??= registers.TWI_STAT;
+      if (gains("twi-busy-status") && !TWI_CNTR.INT_FLAG.of(registers.TWI_CNTR!)) registers.TWI_STAT = Status.IDLE;
+    });
     this.step = context.timer("step", () => this.finishStep());
     TWI_CNTR.onWrite((written, previous) => {
       TWI_CNTR.value |= written & (TWI_CNTR.M_STA.mask | TWI_CNTR.M_STP.mask);
@@ -43,7 +49,9 @@ export class Twi {
     TWI_LCR.SCL_STATE.computed(() => !TWI_LCR.SCL_CTL_EN.isSet || TWI_LCR.SCL_CTL.isSet);
     TWI_LCR.SDA_STATE.computed(() => !TWI_LCR.SDA_CTL_EN.isSet || TWI_LCR.SDA_CTL.isSet);
     wires.clock.onChange(() => {
-      if (this.transfer.awaitsClock) this.proceed(true);
+      if (!this.transfer.awaitsClock) return;
+      this.proceed(true);
+      this.update();
     });
   }
 
@@ -58,7 +66,7 @@ export class Twi {
     if (control.M_STP.isSet) this.stop();
     if (this.step.pending) return;
     const starting = control.M_STA.isSet;
-    if (!starting && (!resumed || this.status.value === Status.IDLE)) return;
+    if (!starting && (!resumed || this.transfer.outcome === Status.IDLE)) return;
     if (!control.BUS_EN.isSet) {
       this.context.report.misuse("bad-setting", "A transfer was started with the bus off", "Set TWI_CNTR.BUS_EN");
       return;
@@ -71,7 +79,7 @@ export class Twi {
   private stop(): void {
     this.step.cancel();
     this.release();
-    this.status.value = Status.IDLE;
+    this.transfer.outcome = Status.IDLE;
     this.transfer.awaitsClock = false;
     this.context.regs.TWI_CNTR.M_STP.isSet = false;
   }
@@ -82,14 +90,14 @@ export class Twi {
   }
 
   private finishStep(): void {
-    this.status.value = this.outcome();
+    this.transfer.outcome = this.outcome();
     this.context.regs.TWI_CNTR.INT_FLAG.isSet = true;
     this.update();
   }
 
   private outcome(): number {
     const { TWI_CNTR: control, TWI_DATA: data } = this.context.regs;
-    const last = this.status.value;
+    const last = this.transfer.outcome;
     if (control.M_STA.isSet) {
       control.M_STA.isSet = false;
       return last === Status.IDLE ? Status.START : Status.REPEATED_START;
@@ -120,7 +128,11 @@ export class Twi {
   }
 
   private update(): void {
-    const { INT_EN, INT_FLAG } = this.context.regs.TWI_CNTR;
+    const { TWI_CNTR, TWI_STAT } = this.context.regs;
+    const { INT_EN, INT_FLAG } = TWI_CNTR;
+    // Manual 8.1.5.5: a status code stands only while INT_FLAG is set.
+    const isBusy = !INT_FLAG.isSet && this.context.has("twi-busy-status");
+    TWI_STAT.value = isBusy ? Status.IDLE : this.transfer.outcome;
     this.wires.irq(INT_EN.isSet && INT_FLAG.isSet);
   }
 }

@@ -46,6 +46,10 @@ export class Computer {
     private readonly line: SerialPort,
   ) {
     this.state = context.state("gadget", unplugged);
+    // The oldest files lack some fields, which start as they are with no gadget.
+    context.migrate(({ pieces }) => {
+      pieces.gadget = { ...unplugged(), ...pieces.gadget };
+    });
     this.timer = context.timer("turn", () => this.takeTurn());
     port.onChange(() => this.wake());
     line.changed = () => this.wake();

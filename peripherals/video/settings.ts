@@ -1,5 +1,5 @@
 // Double-buffered registers: the guest writes one copy, and the picture follows another that is loaded between frames.
-import { type Field, fieldValue, type PartContext, type Register } from "../kit/index.ts";
+import { type Field, fieldValue, type PartContext, type Register, resetValue } from "../kit/index.ts";
 import { type MatrixRow, matrixRow, signed } from "./colour.ts";
 
 /** The timing controller, as the blocks that feed it see it. */
@@ -49,7 +49,9 @@ export class DoubleBuffer {
     private readonly sync: FrameSync,
     private readonly loadsAtOnce: () => boolean = () => false,
   ) {
-    this.loaded = context.words("loaded", registers.length, (index) => registers[index]!.layout.reset);
+    this.loaded = context.words("loaded", registers.length, (index) =>
+      resetValue(registers[index]!.layout, context.has),
+    );
     this.request = context.state("load", () => ({ pending: false, frame: 0 }));
     for (const register of registers) {
       register.acceptsWhen(() => {

@@ -9,6 +9,12 @@ export interface InstructionCounter {
   shorten(limit: number): void;
 }
 
+interface RankedTimer {
+  readonly rank: number;
+  readonly state: { deadline: number };
+  readonly expired: () => void;
+}
+
 export class Clock {
   /** Nanoseconds that passed without an instruction. */
   skew = 0;
@@ -17,7 +23,7 @@ export class Clock {
   /** The time at which the current run should end, whatever events there are. */
   horizon = NEVER;
   // A machine has a few dozen timers, so a scan beats a heap, and ties fire in a fixed order.
-  private readonly timers: { readonly state: { deadline: number }; readonly expired: () => void }[] = [];
+  private readonly timers: RankedTimer[] = [];
   /** While a timer fires it is exactly its deadline, so that periodic events do not drift. */
   private firingAt: number | undefined;
 
@@ -32,9 +38,10 @@ export class Clock {
     return time - this.skew;
   }
 
-  /** `state` is where the deadline is saved. */
-  timer(state: { deadline: number }, expired: () => void): Timer {
-    this.timers.push({ state, expired });
+  /** `state` is where the deadline is saved. Of two timers that are due together, the lower rank fires first. */
+  timer(rank: number, state: { deadline: number }, expired: () => void): Timer {
+    const { timers } = this;
+    timers.splice(timers.findLastIndex((other) => other.rank <= rank) + 1, 0, { rank, state, expired });
     const at = (time: number) => {
       const wasNext = state.deadline === this.next;
       // Always in the future, so that a timer which rearms itself cannot stop time.

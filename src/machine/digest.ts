@@ -1,22 +1,29 @@
-// A fingerprint of all of a machine's state, for showing that two runs agree.
+// A fingerprint of all that a guest can see of a machine, for showing that two runs agree. It goes by addresses and
+// never by our own names, so it changes between releases only if the guest's machine does.
 import { createHash } from "node:crypto";
 import { PAGE_SIZE } from "../cpu/layout.ts";
+import { cpuWords, usedPages } from "./guest-view.ts";
 import type { Machine } from "./machine.ts";
 
 const ZERO_PAGE = Buffer.alloc(PAGE_SIZE);
 
-function canonical(_: string, value: unknown): unknown {
-  if (ArrayBuffer.isView(value)) return Buffer.from(value.buffer, value.byteOffset, value.byteLength).toString("hex");
-  if (typeof value === "bigint") return String(value);
-  if (typeof value !== "object" || value === null || Array.isArray(value)) return value;
-  return Object.fromEntries(Object.entries(value).sort(([a], [b]) => (a < b ? -1 : 1)));
+/** The address and value of each word of registers that does not read as zero, lowest first. */
+function registerWords({ bus }: Machine): Uint32Array {
+  const words = bus.devices
+    .toSorted((a, b) => a.base - b.base)
+    .flatMap((device) => {
+      const offsets = new Set(device.file?.all.map(({ layout }) => layout.offset & ~3));
+      return [...offsets].sort((a, b) => a - b).map((offset) => [device.base + offset, device.read(offset, 4, true)]);
+    });
+  return Uint32Array.from(words.filter(([, value]) => value !== 0).flat());
 }
 
 export function digest(machine: Machine): string {
-  const hash = createHash("sha256").update(JSON.stringify(machine.save(), canonical));
-  const { ram } = machine.cpu;
-  for (let page = 0; page < ram.pageCount; page++) {
-    if (ram.isUsed(page) && !ZERO_PAGE.equals(ram.page(page))) hash.update(`${page}`).update(ram.page(page));
+  const { cpu, clock } = machine;
+  const hash = createHash("sha256").update(`${cpu.instructions} ${clock.now}\n`);
+  hash.update(cpuWords(cpu)).update(registerWords(machine));
+  for (const [address, page] of usedPages(cpu)) {
+    if (!ZERO_PAGE.equals(page)) hash.update(Uint32Array.of(address)).update(page);
   }
   return hash.digest("hex");
 }

@@ -27,6 +27,11 @@ export class Inputs {
     };
   }
 
+  /** For an input that only a recording brings. It replaces any earlier handler. */
+  accept<Argument>(name: string, handler: (argument: Argument) => void): void {
+    this.handlers.set(name, handler);
+  }
+
   /** The observer runs before each input takes effect. Returns the function that ends it. */
   observe(observer: (input: Input) => void): () => void {
     this.observers.add(observer);

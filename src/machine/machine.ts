@@ -33,9 +33,14 @@ export type RunEnd = "limit" | "idle" | "stopped" | "off";
 
 /** All of a machine's state but its RAM, as plain data. */
 export interface MachineState {
+  readonly revision: number;
   readonly cpu: SavedCpu;
   readonly skew: number;
   readonly parts: SavedParts;
+  /** For a state from a file: the parts that it lacked, which start as at power-on. */
+  readonly newParts?: ReadonlySet<string>;
+  /** For a state from a file: what the user should be told of it. */
+  readonly warning?: string | undefined;
 }
 
 const MOST_TURNS = 2000;
@@ -57,7 +62,6 @@ export class Machine extends EventEmitter<MachineEvents> {
   /** Runs at the end of each reset, with the CPU at the ROM's first instruction. It may load and enter a program. */
   bootstrap: (cause: ResetCause) => void = () => {};
   private readonly store = new StateStore();
-  private readonly resetHooks: ((cause: ResetCause) => void)[] = [];
   private readonly power = this.store.add("power", () => ({
     off: false,
     pendingReset: null as ResetCause | null,
@@ -87,7 +91,6 @@ export class Machine extends EventEmitter<MachineEvents> {
       store: this.store,
       inputs: this.inputs,
       fail: (part, error) => this.fail(part, error),
-      resetHooks: this.resetHooks,
       cpuIrq: (level) => cpu.setIrq(level),
       cp15Disable: (level) => {
         cpu.state.set(SystemSlot.CP15SDISABLE, Number(level));
@@ -127,7 +130,7 @@ export class Machine extends EventEmitter<MachineEvents> {
     cpu.state.pc = BOOT_ROM.base;
     this.store.reset();
     this.clock.refresh();
-    for (const hook of this.resetHooks) hook(cause);
+    for (const { hook } of this.wiring.resetHooks) hook(cause);
     this.bootstrap(cause);
     this.emit("reset", cause);
   }
@@ -174,14 +177,20 @@ export class Machine extends EventEmitter<MachineEvents> {
 
   /** Not during a run. RAM is saved page by page, through `cpu.ram`. What has not changed is shared with `earlier`. */
   save(earlier?: MachineState): MachineState {
-    return { cpu: this.cpu.save(), skew: this.clock.skew, parts: this.store.save(earlier?.parts) };
+    const { revision, cpu, clock } = this;
+    return { revision, cpu: cpu.save(), skew: clock.skew, parts: this.store.save(earlier?.parts) };
   }
 
-  restore({ cpu, skew, parts }: MachineState): void {
+  restore({ revision, cpu, skew, parts, newParts, warning }: MachineState): void {
+    this.revision = revision;
     this.cpu.restore(cpu);
     this.clock.skew = skew;
     this.store.restore(parts);
     this.clock.refresh();
+    for (const { part, hook } of newParts ? this.wiring.resetHooks : []) {
+      if (newParts?.has(part.split("/")[0]!)) hook("power-on");
+    }
+    if (warning) this.emit("note", { level: "warn", part: "Saved state", message: warning });
     this.emit("restore");
   }
 }

@@ -8,6 +8,7 @@ import {
   RegisterFile,
   type Reporter,
   type ResetCause,
+  type StoredPart,
   type Switch,
 } from "../../peripherals/kit/index.ts";
 import type { Bus } from "./bus.ts";
@@ -15,6 +16,7 @@ import type { Clock } from "./clock.ts";
 import type { Inputs } from "./inputs.ts";
 import { type Interrupt, PLACEMENTS, type Placement } from "./memory-map/index.ts";
 import type { StateStore } from "./state-store.ts";
+import { timerRank } from "./timer-order.ts";
 
 /** The machine's own ends of the wires. */
 export interface Chassis {
@@ -25,7 +27,6 @@ export interface Chassis {
   readonly has: (name: Switch) => boolean;
   readonly reporter: (part: string) => Reporter;
   readonly fail: (part: string, error: unknown) => void;
-  readonly resetHooks: ((cause: ResetCause) => void)[];
   readonly cpuIrq: Line;
   readonly cpuFiq: Line;
   readonly cp15Disable: Line;
@@ -38,6 +39,8 @@ export interface Chassis {
 }
 
 export class Wiring {
+  readonly resetHooks: { readonly part: string; readonly hook: (cause: ResetCause) => void }[] = [];
+  readonly migrations: { readonly part: string; readonly migrate: (stored: StoredPart) => void }[] = [];
   private readonly wired = new Set<Placement>();
   private interruptController: ((source: number, level: boolean) => void) | undefined;
 
@@ -45,7 +48,7 @@ export class Wiring {
 
   /** The context of a part that is not on the bus. */
   part(name: string): PartContext {
-    const { store, clock, reporter, resetHooks, fail, has } = this.chassis;
+    const { store, clock, reporter, fail, has } = this.chassis;
     return {
       name,
       report: reporter(name),
@@ -60,6 +63,7 @@ export class Wiring {
         }),
       timer: (key, expired) =>
         clock.timer(
+          timerRank(`${name}/${key}`),
           store.add(`${name}/${key}.timer`, () => ({ deadline: Number.POSITIVE_INFINITY })),
           () => {
             try {
@@ -69,7 +73,8 @@ export class Wiring {
             }
           },
         ),
-      onReset: (hook) => void resetHooks.push(hook),
+      onReset: (hook) => void this.resetHooks.push({ part: name, hook }),
+      migrate: (migrate) => void this.migrations.push({ part: name, migrate }),
       child: (child) => this.part(`${name}/${child}`),
     };
   }

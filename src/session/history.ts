@@ -4,7 +4,7 @@ import type { Recording } from "../history/files/recording.ts";
 import type { Snapshot } from "../history/files/snapshot.ts";
 import { formatSize } from "../host/size.ts";
 import { UserError } from "../machine/user-error.ts";
-import { endWithRecording, prepareReplay, record } from "./recordings.ts";
+import { prepareReplay, prepareUnattendedReplay, record } from "./recordings.ts";
 import type { Session } from "./session.ts";
 import { prepareSnapshot, readSnapshotFile, saveSnapshot } from "./snapshots.ts";
 
@@ -74,10 +74,9 @@ function snapshotCommands(session: Session, isRecording: () => boolean): Monitor
 export function startFrom(session: Session, { snapshot, recording, outlivesRecording }: StartingPoint): void {
   if (snapshot) session.resume = prepareSnapshot(session, snapshot);
   if (!recording) return;
-  session.resume = prepareReplay(session, recording);
+  session.resume = (outlivesRecording ? prepareReplay : prepareUnattendedReplay)(session, recording);
   const announce = () => session.log.info("The recording has ended, and the machine is halted there");
   if (outlivesRecording) session.debugger.history.timeline.on("recording-end", announce);
-  else endWithRecording(session, recording);
 }
 
 /** Call it before power-on. */

@@ -7,10 +7,12 @@ import { cpuFromFile } from "../history/files/state.ts";
 import { check, isFields } from "../history/files/values.ts";
 import { MEDIA_INPUT } from "../history/history.ts";
 import { CPU_INPUT, type Entry } from "../history/timeline.ts";
+import { noteChecks, withCpuChecks } from "../history/witness.ts";
 import { fileError, readInputFile } from "../host/input-file.ts";
 import { Overlay } from "../host/media/overlay.ts";
 import type { Image } from "../machine/media/medium.ts";
 import { UserError } from "../machine/user-error.ts";
+import { ReplayVerdict } from "./replay-verdict.ts";
 import type { Session } from "./session.ts";
 import {
   builtInDisk,
@@ -24,7 +26,6 @@ import {
 
 /** The most of a run that is lost if the process is killed. */
 const FLUSH_MS = 250;
-const FAILED = 1;
 
 /** Call it before power-on, where the recording starts. Returns the function that tells whether it is still going on. */
 export function record(session: Session, path: string): () => boolean {
@@ -32,6 +33,7 @@ export function record(session: Session, path: string): () => boolean {
   const writer = new FrameWriter(path, "recording");
   let recorder: Recorder | undefined;
   let timer: NodeJS.Timeout | undefined;
+  let noteCheck: ((isLast: boolean) => void) | undefined;
   let isOpen = true;
   let hasFailed = false;
 
@@ -51,7 +53,7 @@ export function record(session: Session, path: string): () => boolean {
     }
   };
   const finish = (status?: number) => {
-    history.timeline.pinDown();
+    if (isOpen) noteCheck?.(true);
     flush(status);
     close();
   };
@@ -62,7 +64,11 @@ export function record(session: Session, path: string): () => boolean {
     recorder = new Recorder(history, writer, () => queueMicrotask(flush));
     recorder.flush();
     writer.publish();
-    timer = setInterval(flush, FLUSH_MS).unref();
+    noteCheck = noteChecks(session.machine, history.timeline);
+    timer = setInterval(() => {
+      noteCheck?.(false);
+      flush();
+    }, FLUSH_MS).unref();
     // A replay could not follow a program that was rebuilt on the way.
     session.rom.refreshPlan = () => {};
   });
@@ -83,7 +89,7 @@ export function readRecordingFile(path: string): Recording {
 }
 
 /** What the recorded run never looked at reads as zeros. */
-function recordedImage(session: Session, { path, size, writeProtected, blocks }: SavedMedium): Image {
+function recordedImage({ path, size, writeProtected, blocks }: SavedMedium, overlays: Overlay[]): Image {
   const overlay = new Overlay({
     read(offset, into) {
       into.fill(0);
@@ -96,7 +102,7 @@ function recordedImage(session: Session, { path, size, writeProtected, blocks }:
     },
     write() {},
   });
-  session.onClose(() => overlay.close());
+  overlays.push(overlay);
   return { name: path, size, writeProtected, read: overlay.read.bind(overlay), write: overlay.write.bind(overlay) };
 }
 
@@ -112,7 +118,11 @@ function checkedEntry({ machine }: Session, { media }: Recording, entry: Entry):
 }
 
 /** Checks that a recording fits the session, and returns the function that starts it. */
-export function prepareReplay(session: Session, recording: Recording): () => void {
+export function prepareReplay(
+  session: Session,
+  recording: Recording,
+  verdict = new ReplayVerdict(session),
+): () => void {
   const { machine, rom } = session;
   const { history } = session.debugger;
   const { timeline, disks } = history;
@@ -121,29 +131,47 @@ export function prepareReplay(session: Session, recording: Recording): () => voi
   if (given) throw fileError(recording, "a recording holds what it needs of its media", `Leave out ${given.path}`);
   const { state, entries, chips } = reading(recording, "recording", () => ({
     state: checkedState(session, recording, (saved) => saved),
-    entries: recording.entries.map((entry) => checkedEntry(session, recording, entry)),
+    entries: withCpuChecks(recording.entries.map((entry) => checkedEntry(session, recording, entry))),
     chips: recording.media
       .filter((saved) => saved.isBuiltIn)
       .map((saved) => [builtInDisk(session, saved), saved] as const),
   }));
+  const overlays: Overlay[] = [];
+  session.onClose(() => {
+    try {
+      verdict.close();
+    } finally {
+      for (const overlay of overlays) overlay.close();
+    }
+  });
   return () => {
     checkSameSources(session, recording);
     for (const [disk, { blocks }] of chips) disk.replaceChanges(blocks);
     for (const saved of recording.media) {
-      if (!saved.isBuiltIn) disks.of(machine.soc.media.add(saved.kind, recordedImage(session, saved))).hasNoFile = true;
+      if (!saved.isBuiltIn)
+        disks.of(machine.soc.media.add(saved.kind, recordedImage(saved, overlays))).hasNoFile = true;
     }
     install(session, recording, state);
     rom.refreshPlan = () => {};
+    verdict.start();
     timeline.follow(entries, recording.end ?? timeline.position);
   };
 }
 
-/** For a replay that no debugger can attach to: it ends as the recorded run did. */
-export function endWithRecording(session: Session, { status = 0 }: Recording): void {
-  const { timeline } = session.debugger.history;
-  timeline.on("diverged", () => {
-    const message = "The replay has left the recording. Use the release of gr8 that made it";
-    session.end({ status: FAILED, cause: "error", message });
-  });
-  timeline.on("recording-end", () => session.end({ status, cause: "guest", message: "The recording has ended" }));
+/** As `prepareReplay`, for a replay that no debugger can attach to: it ends as the recorded run did. */
+export function prepareUnattendedReplay(session: Session, recording: Recording): () => void {
+  const { machine, loop } = session;
+  const { status = 0 } = recording;
+  const verdict = new ReplayVerdict(session);
+  verdict.haltsOnly = false;
+  // A recording ends just before its guest's exit, and just after a power-off, where its last check is still to come.
+  session.outlivesGuest = () => {
+    if (machine.isOff) loop.start();
+    else verdict.strayed();
+    return true;
+  };
+  session.debugger.history.timeline.on("recording-end", () =>
+    session.end({ status, cause: "guest", message: "The recording has ended" }),
+  );
+  return prepareReplay(session, recording, verdict);
 }

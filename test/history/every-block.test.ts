@@ -5,12 +5,12 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { BOARDS } from "../../src/machine/boards.ts";
 import { CPU_MASTER } from "../../src/machine/bus.ts";
-import { digest } from "../../src/machine/digest.ts";
 import { Machine } from "../../src/machine/machine.ts";
 import { DRAM } from "../../src/machine/memory-map/index.ts";
 import { readSnapshotFile, saveSnapshot } from "../../src/session/snapshots.ts";
 import { temporaryFolder } from "../support/cli.ts";
 import { fuzzing } from "../support/fuzzing.ts";
+import { digest } from "../support/state-digest.ts";
 import { differences, survey } from "./object-graph.ts";
 import { startSession } from "./support.ts";
 

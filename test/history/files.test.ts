@@ -5,15 +5,15 @@ import { fileURLToPath } from "node:url";
 import { crc32, deflateRawSync } from "node:zlib";
 import fc from "fast-check";
 import { beforeAll, describe, expect, test } from "vitest";
-import { FrameWriter, readFrames } from "../../src/history/files/container.ts";
 import { earliestAt } from "../../src/history/position.ts";
-import { digest } from "../../src/machine/digest.ts";
 import { UserError } from "../../src/machine/user-error.ts";
 import { prepareReplay, readRecordingFile } from "../../src/session/recordings.ts";
 import { readSnapshotFile } from "../../src/session/snapshots.ts";
 import { runGr8, startGr8, temporaryFolder } from "../support/cli.ts";
 import { compileFirmware } from "../support/firmware.ts";
 import { FUZZ_TIMEOUT, fuzzing } from "../support/fuzzing.ts";
+import { digest } from "../support/state-digest.ts";
+import { rewritten } from "./rewritten.ts";
 import { attach, BUSY_ELF, digestIn, finish, runTo, startSession } from "./support.ts";
 
 const folder = temporaryFolder();
@@ -24,19 +24,6 @@ const HEADER_BYTES = 12;
 function file(name, bytes) {
   writeFileSync(inFolder(name), bytes);
   return inFolder(name);
-}
-
-/** A file with right checksums, whatever `change` has done to its frames. */
-function rewritten(source, format, change) {
-  const path = inFolder(`changed.${format}`);
-  const frames = [...readFrames({ name: source, bytes: readFileSync(source) }, format)];
-  change(frames);
-  rmSync(path, { force: true });
-  const writer = new FrameWriter(path, format);
-  for (const frame of frames) writer.write(frame);
-  writer.publish();
-  writer.close();
-  return path;
 }
 
 /** Goes down from the frames by `route`, and replaces or removes what it ends at. */
@@ -106,9 +93,9 @@ describe("a snapshot", () => {
   test("that is newer, cut short, missing or something else is refused in one line", async () => {
     const bytes = readFileSync(good);
     const newer = Buffer.from(bytes);
-    newer.writeUInt32LE(2, 8);
+    newer.writeUInt32LE(3, 8);
     const cases = [
-      [file("newer", newer), /version 2 snapshot.*Update gr8/],
+      [file("newer", newer), /version 3 snapshot.*Update gr8/],
       [file("short", bytes.subarray(0, -1)), /damaged.*cut short/],
       [inFolder("missing"), /cannot be read/],
       [BUSY_ELF, /not a gr8 snapshot/],
@@ -116,7 +103,7 @@ describe("a snapshot", () => {
     ];
     for (const [path, complaint] of cases) expect(await tryLoading(path, complaint)).toBe(false);
     const gr8 = await runGr8(["run", "--restore", inFolder("newer")]);
-    expect([gr8.exitCode, gr8.stderr]).toEqual([2, expect.stringMatching(/^gr8: .*newer: a version 2 .*\n$/)]);
+    expect([gr8.exitCode, gr8.stderr]).toEqual([2, expect.stringMatching(/^gr8: .*newer: a version 3 .*\n$/)]);
   });
 
   test("that would unpack to too much is refused", async () => {
@@ -299,11 +286,9 @@ describe("a recording", () => {
     await first.stop("SIGKILL");
     writeFileSync(path, Buffer.of(9, 9, 9), { flag: "a" });
     const again = await runGr8(["run", "--replay", path, ...FAST]);
-    expect([again.exitCode, again.stdout.startsWith(seen), first.stdout.startsWith(again.stdout)]).toEqual([
-      0,
-      true,
-      true,
-    ]);
+    // The kill may have come between the file's write and the console's, in either order.
+    const [shorter, longer] = [first.stdout, again.stdout].sort((a, b) => a.length - b.length);
+    expect([again.exitCode, again.stdout.startsWith(seen), longer.startsWith(shorter)]).toEqual([0, true, true]);
   });
 
   test("that the machine does not follow ends the replay with an error", async () => {

@@ -14,8 +14,16 @@ export const firmwareSource = (name) => readFileSync(new URL(`firmware/${name}`,
 export const BUSY_ELF = compileFirmware(firmwareSource("busy.c"), { memory: "dram", optimize: "0" });
 
 /** `start` is a snapshot or a recording. `before` may add to the session. */
-export function startSession({ image, start = {}, images = {}, ephemeral = false, before, ...history } = {}) {
-  const session = new Session({ board: BOARDS["chip-pro"], speed: "max", log: pino({ level: "silent" }) });
+export function startSession({
+  board = BOARDS["chip-pro"],
+  image,
+  start = {},
+  images = {},
+  ephemeral = false,
+  before,
+  ...history
+} = {}) {
+  const session = new Session({ board, speed: "max", log: pino({ level: "silent" }) });
   cleanUp(() => session.close());
   attachMedia(session, { images, ephemeral });
   session.debugger.history.disks.ephemeral = ephemeral;

@@ -2,9 +2,9 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { compare, earliestAt } from "../../src/history/position.ts";
-import { digest } from "../../src/machine/digest.ts";
 import { symbolsOf } from "../support/firmware.ts";
 import { FUZZ_TIMEOUT, fuzzing } from "../support/fuzzing.ts";
+import { digest } from "../support/state-digest.ts";
 import { attach, BUSY_ELF, finish, runTo, startSession } from "./support.ts";
 
 const symbols = symbolsOf(BUSY_ELF);

@@ -1,6 +1,7 @@
 // What the debugger's features cost a guest that runs freely. QEMU has no part in these.
 import { ScriptError } from "../../lib/tools.js";
 import { attachGdb, emulators, gr8LinuxArguments, startGr8 } from "../emulators.js";
+import { scratch } from "../scratch.js";
 import { cost, inTurns } from "../turns.js";
 import { bareMetalWorkload, timeWorkload } from "../workloads.js";
 import { linux, timeBoot, workloadInitrd } from "./linux.js";
@@ -75,6 +76,10 @@ export const unhitPointsInLinux = linuxCosts("unhit", `${UNHIT}, under Linux`, (
 
 export const historyCost = linuxCosts("history", "Keeping history under Linux", (args, isKept) =>
   startGr8("run", ...args, ...(isKept ? ["--history", "512M"] : [])),
+);
+
+export const recordingCost = linuxCosts("record", "Recording a run under Linux", (args, isRecorded) =>
+  startGr8("run", ...args, ...(isRecorded ? ["--record", scratch("linux.recording")] : [])),
 );
 
 export const noise = linuxCosts("noise", "The method's own error: both processes are alike", (args) =>

@@ -8,8 +8,8 @@ import { UserError } from "../../machine/user-error.ts";
 import { check, Damage, decode, encode, type Fields, isFields, textLength } from "./values.ts";
 
 const FORMATS = {
-  snapshot: { signature: "GR8SNAP\n", version: 1, option: "--restore" },
-  recording: { signature: "GR8RECD\n", version: 1, option: "--replay" },
+  snapshot: { signature: "GR8SNAP\n", version: 2, option: "--restore" },
+  recording: { signature: "GR8RECD\n", version: 2, option: "--replay" },
 } as const;
 
 export type Format = keyof typeof FORMATS;

@@ -37,7 +37,7 @@ function readEntry(value: unknown): Entry {
 /** Throws a Damage. */
 export function readRecording(file: InputFile): Recording {
   const frames = readFrames(file, "recording");
-  const snapshot = readSnapshot(frames, file.name);
+  const snapshot = readSnapshot(frames, file.name, true);
   const entries: Entry[] = [];
   let end: Position | undefined;
   let status: number | undefined;

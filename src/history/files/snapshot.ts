@@ -1,18 +1,22 @@
 // The frames that hold a whole machine: all of a snapshot, and the start of a recording.
 import { isDeepStrictEqual } from "node:util";
+import { CURRENT_REVISION } from "../../../peripherals/kit/index.ts";
 import type { BootPlan } from "../../boot/plan.ts";
 import { PAGE_SIZE } from "../../cpu/layout.ts";
 import { checkBoard } from "../../host/board-file.ts";
-import { BOARDS, type Board } from "../../machine/boards.ts";
+import { fileError } from "../../host/input-file.ts";
+import { BOARDS, type Board, boardAt } from "../../machine/boards.ts";
+import { usedPages } from "../../machine/guest-view.ts";
 import type { Machine } from "../../machine/machine.ts";
 import type { MediumName } from "../../machine/media/medium.ts";
-import { RAM_SIZE } from "../../machine/memory-map/index.ts";
+import { canonicalAddress, ramOffset } from "../../machine/memory-map/index.ts";
 import type { Disk } from "../disks.ts";
 import { isBlank } from "../page-pool.ts";
 import { planForFile, planFromFile } from "./boot-plan.ts";
 import type { Frame } from "./container.ts";
-import { stateForFile } from "./state.ts";
+import { type StoredState, stateForFile } from "./state.ts";
 import { check, type Fields, isCount, isFields } from "./values.ts";
+import { addressOfPage, FIRST_BLOCKS, FIRST_REVISION, withPartsRenamed } from "./version-1.ts";
 
 export type Pages = Map<number, Uint8Array>;
 
@@ -40,17 +44,20 @@ export interface Snapshot extends Surroundings {
   readonly name: string;
   readonly board: Board;
   /** It takes a machine to check this. */
-  readonly state: unknown;
+  readonly state: StoredState;
   readonly ram: Pages;
   readonly media: SavedMedium[];
 }
 
 const PAGES_PER_FRAME = 256;
 const LARGEST_MEDIUM = 2 ** 41;
+const OUTSIDE = "a page outside its memory";
 
-/** A board without what belongs to the host that it was read on. */
-export function portable({ file: _file, media: _media, ...board }: Board): Board {
-  return board;
+/** What a guest can tell of a board: nothing of the host that it was read on, nor of its wording. */
+export function portable(board: Board): Board {
+  const { file: _file, media: _media, description: _description, parts, ...hardware } = board;
+  Reflect.deleteProperty(hardware, "$schema");
+  return parts?.length ? { ...hardware, parts } : hardware;
 }
 
 export function describeMedium({ medium, isBuiltIn }: Disk, fingerprint?: string): Fields {
@@ -58,12 +65,13 @@ export function describeMedium({ medium, isBuiltIn }: Disk, fingerprint?: string
   return { kind, path, size, writeProtected, isBuiltIn, fingerprint };
 }
 
-/** `medium` is a place in the file's list of media; without it the pages are RAM's. */
+/** `medium` is a place in the file's list of media, whose pages are numbered. RAM's pages go by their addresses. */
 export function* pageFrames(pages: Iterable<[number, Uint8Array]>, medium?: number): Generator<Frame> {
   let batch: [number, Uint8Array][] = [];
   const frame = () => {
     const bytes = Buffer.concat(batch.map(([, page]) => page));
-    return { type: "pages", medium, numbers: batch.map(([number]) => number), bytes };
+    const places = batch.map(([place]) => place);
+    return { type: "pages", ...(medium === undefined ? { addresses: places } : { medium, numbers: places }), bytes };
   };
   for (const page of pages) {
     if (batch.push(page) < PAGES_PER_FRAME) continue;
@@ -73,10 +81,8 @@ export function* pageFrames(pages: Iterable<[number, Uint8Array]>, medium?: numb
   if (batch.length > 0) yield frame();
 }
 
-function* usedPages({ cpu: { ram } }: Machine): Generator<[number, Uint8Array]> {
-  for (let page = 0; page < ram.pageCount; page++) {
-    if (ram.isUsed(page) && !isBlank(ram.page(page))) yield [page, ram.page(page)];
-  }
+function* filledPages({ cpu }: Machine): Generator<[number, Uint8Array]> {
+  for (const page of usedPages(cpu)) if (!isBlank(page[1])) yield page;
 }
 
 export function* snapshotFrames(
@@ -89,7 +95,7 @@ export function* snapshotFrames(
   for (let at = 0; at < contents.length; at += PAGES_PER_FRAME * PAGE_SIZE) {
     yield { type: "boot", bytes: contents.subarray(at, at + PAGES_PER_FRAME * PAGE_SIZE) };
   }
-  yield* pageFrames(usedPages(machine));
+  yield* pageFrames(filledPages(machine));
   for (const [index, { disk, fingerprint }] of media.entries()) {
     yield { type: "medium", ...describeMedium(disk, fingerprint) };
     yield* pageFrames(disk.changes(), index);
@@ -109,24 +115,53 @@ function readMedium({ kind, path, size, writeProtected, isBuiltIn, fingerprint }
 export function readContents(frame: Frame, { ram, media }: Pick<Snapshot, "ram" | "media">): void {
   if (frame.type === "medium") return void media.push(readMedium(frame));
   check(frame.type === "pages", "a frame of no known type");
-  const { medium, numbers, bytes } = frame;
+  const { medium, addresses, numbers, bytes } = frame;
+  const places = addresses ?? numbers;
   check(medium === undefined || isCount(medium, media.length - 1), "blocks of no medium");
-  check(Array.isArray(numbers) && bytes instanceof Uint8Array, "pages without contents");
-  check(bytes.length === numbers.length * PAGE_SIZE, "pages without contents");
-  const [pages, size] = medium === undefined ? [ram, RAM_SIZE] : [media[medium]!.blocks, LARGEST_MEDIUM];
-  numbers.forEach((number, index) => {
-    check(isCount(number, size / PAGE_SIZE - 1), "a page outside its memory");
-    pages.set(number, bytes.subarray(index * PAGE_SIZE, (index + 1) * PAGE_SIZE));
+  check(Array.isArray(places) && bytes instanceof Uint8Array, "pages without contents");
+  check(bytes.length === places.length * PAGE_SIZE, "pages without contents");
+  places.forEach((place, index) => {
+    check(isCount(place, medium === undefined ? 2 ** 32 - 1 : LARGEST_MEDIUM / PAGE_SIZE - 1), OUTSIDE);
+    const page = bytes.subarray(index * PAGE_SIZE, (index + 1) * PAGE_SIZE);
+    if (medium === undefined) ram.set(ramPageAt(addresses ? place : addressOfPage(place)), page);
+    else media[medium]!.blocks.set(place, page);
   });
 }
 
-function readBoard(board: unknown, name: string): Board {
-  check(isFields(board) && !("media" in board), "no board");
-  return Object.values(BOARDS).find((known) => isDeepStrictEqual(portable(known), board)) ?? checkBoard(board, name);
+function ramPageAt(address: number | undefined): number {
+  check(address !== undefined && address === canonicalAddress(address), OUTSIDE);
+  const page = ramOffset(address) / PAGE_SIZE;
+  check(isCount(page), OUTSIDE);
+  return page;
 }
 
-/** Reads no further than the snapshot's last frame. Throws a Damage. */
-export function readSnapshot(frames: Iterator<Frame, undefined>, name: string): Snapshot {
+/** A board that was built in is that board still, as the revision that goes on has it. */
+function readBoard(stored: Board, { revision, runsAs }: StoredState): Board {
+  const isSame = (known: Board) => isDeepStrictEqual(portable(boardAt(known, revision)), portable(stored));
+  const known = Object.values(BOARDS).find(isSame);
+  return known ? boardAt(known, runsAs) : stored;
+}
+
+function checkedBoard(board: unknown, name: string): Board {
+  check(isFields(board) && !("media" in board), "no board");
+  const isSame = (known: Board) => isDeepStrictEqual(portable(known), portable(board as unknown as Board));
+  return Object.values(BOARDS).find(isSame) ?? checkBoard(board, name);
+}
+
+function readState(state: unknown, board: Board, name: string, keepsRevision: boolean): StoredState {
+  check(isFields(state) && isFields(state.parts), "no state");
+  const { revision = FIRST_REVISION } = state;
+  check(isCount(revision) && revision >= FIRST_REVISION, "no revision");
+  if (revision > CURRENT_REVISION) {
+    const cause = `made with revision ${revision} of the model, and this gr8 has up to revision ${CURRENT_REVISION}`;
+    throw fileError({ name }, cause, "Update gr8");
+  }
+  const unsaid = "revision" in state ? {} : { blocks: FIRST_BLOCKS, parts: withPartsRenamed(state.parts, board) };
+  return { ...state, ...unsaid, revision, runsAs: keepsRevision ? revision : CURRENT_REVISION };
+}
+
+/** Reads no further than the snapshot's last frame. A recording's machine keeps its revision. Throws a Damage. */
+export function readSnapshot(frames: Iterator<Frame, undefined>, name: string, keepsRevision = false): Snapshot {
   const next = () => {
     const frame = frames.next().value;
     check(frame, "no end, as if cut short");
@@ -140,14 +175,16 @@ export function readSnapshot(frames: Iterator<Frame, undefined>, name: string): 
     if (frame.type === "boot" && frame.bytes instanceof Uint8Array) boot.push(frame.bytes);
     else readContents(frame, contents);
   }
+  const storedBoard = checkedBoard(board, name);
+  const storedState = readState(state, storedBoard, name, keepsRevision);
   return {
     name,
-    board: readBoard(board, name),
+    board: readBoard(storedBoard, storedState),
     plan: planFromFile(plan, Buffer.concat(boot), name),
     bootsFromMedia: bootsFromMedia === true,
     semihosting: semihosting === true,
     sources,
-    state,
+    state: storedState,
     ...contents,
   };
 }

@@ -1,27 +1,30 @@
-// A machine's state as a file holds it, which must outlast the release that wrote it: registers go by name, whatever is
-// missing takes its initial value, and whatever is no longer known is passed over.
+// A machine's state as a file holds it, which must outlast the release that wrote it: everything goes by name.
+import { resetValue } from "../../../peripherals/kit/index.ts";
 import type { SavedCpu } from "../../cpu/saved-state.ts";
 import type { Machine, MachineState } from "../../machine/machine.ts";
 import { copyOf } from "../../machine/plain-data.ts";
+import { migrated, newParts, type Revisions, registerFiles, unaccountedFor } from "./migration.ts";
 import { check, type Fields, isCount, isFields } from "./values.ts";
 
+/** Only its revisions have been checked. */
+export type StoredState = Fields & Revisions;
+
+const MOST_NAMED = 5;
 const TIMER = ".timer";
 const CPU_PARTS = ["instructions", "core", "cpsr", "banked", "extension", "named", "tlb"];
 
-/** The register file of each block, by the name of the part that holds its words. */
-function registerFiles({ bus }: Machine) {
-  return bus.devices.flatMap(({ name, file }) => (file ? [{ name, part: `${name}/registers`, file }] : []));
-}
-
 export function stateForFile(machine: Machine): Fields {
-  const { cpu, skew, parts: all } = machine.save();
+  const { revision, cpu, skew, parts: all } = machine.save();
   const parts: Fields = { ...all };
   const registers: Fields = {};
-  for (const { name, part, file } of registerFiles(machine)) {
-    delete parts[part];
-    for (const { layout, value } of file.all) if (value !== layout.reset) registers[`${name}.${layout.name}`] = value;
+  const files = registerFiles(machine);
+  for (const { name, piece, file } of files) {
+    delete parts[piece];
+    for (const { layout, value } of file.all) {
+      if (value !== resetValue(layout, (change) => machine.has(change))) registers[`${name}.${layout.name}`] = value;
+    }
   }
-  return { cpu, skew, registers, parts };
+  return { revision, cpu, skew, blocks: files.map(({ name }) => name), registers, parts };
 }
 
 /** `saved` if it has the shape of `model`, with the properties that it lacks filled in. */
@@ -58,14 +61,21 @@ export function cpuFromFile(saved: unknown, { cpu }: Machine): SavedCpu {
   return result;
 }
 
+function warningOf(strays: readonly string[]): string | undefined {
+  if (strays.length === 0) return undefined;
+  const more = strays.length > MOST_NAMED ? ` and ${strays.length - MOST_NAMED} more` : "";
+  return `The file and this machine do not agree on ${strays.slice(0, MOST_NAMED).join(", ")}${more}. The guest may go wrong`;
+}
+
 /** Throws a Damage. It changes nothing. */
-export function stateFromFile(saved: unknown, machine: Machine): MachineState {
-  check(isFields(saved) && isFields(saved.registers), "no registers");
-  const { skew, registers } = saved;
+export function stateFromFile(saved: StoredState, machine: Machine): MachineState {
+  const { skew, blocks, runsAs } = saved;
+  check(isFields(saved.registers) && isFields(saved.parts) && Array.isArray(blocks), "no registers or no parts");
   const cpu = cpuFromFile(saved.cpu, machine);
   check(isCount(skew) && isCount(cpu.instructions + skew), "no time");
+  const contents = migrated({ registers: saved.registers, pieces: saved.parts }, saved, machine);
   const initial = machine.wiring.chassis.store.initial();
-  const all = conform(saved.parts, initial, "parts") as Record<string, Fields>;
+  const all = conform(contents.pieces, initial, "parts") as Record<string, Fields>;
   const parts: Record<string, object> = {};
   for (const name of Object.keys(initial)) {
     parts[name] = all[name]!;
@@ -74,12 +84,13 @@ export function stateFromFile(saved: unknown, machine: Machine): MachineState {
     const isAhead = typeof deadline === "number" && deadline >= cpu.instructions + skew;
     check(!name.endsWith(TIMER) || isAhead, `an overdue timer, ${name}`);
   }
-  for (const { name, part, file } of registerFiles(machine)) {
-    parts[part] = Uint32Array.from(file.all, ({ layout }) => {
-      const value = registers[`${name}.${layout.name}`] ?? layout.reset;
+  for (const { name, piece, file } of registerFiles(machine)) {
+    parts[piece] = Uint32Array.from(file.all, ({ layout }) => {
+      const value = contents.registers[`${name}.${layout.name}`];
       check(isCount(value, 2 ** 32 - 1), `the wrong kind of value in ${name}.${layout.name}`);
       return value;
     });
   }
-  return { cpu, skew, parts };
+  const warning = warningOf(unaccountedFor(contents, initial, machine));
+  return { revision: runsAs, cpu, skew, parts, newParts: newParts(contents, blocks, initial, machine), warning };
 }

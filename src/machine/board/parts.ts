@@ -1,10 +1,10 @@
 // The table of parts that a board can attach. A new type is an entry here, and a definition in the schema.
-import type { PartContext } from "../../../peripherals/kit/index.ts";
+import { hex, type PartContext } from "../../../peripherals/kit/index.ts";
 import { EEPROM_MODELS, Eeprom, type EepromModel } from "../../../peripherals/parts/eeprom.ts";
 import { Pcf8563 } from "../../../peripherals/parts/pcf8563.ts";
 import type { I2cBus, I2cDevice } from "../../../peripherals/twi/bus.ts";
 import type { Wiring } from "../wiring.ts";
-import { type Board, boardError } from "./board.ts";
+import { type Board, boardError, type PartEntry } from "./board.ts";
 
 /** What parts plug into. */
 export interface Sockets {
@@ -46,12 +46,21 @@ export const PART_TYPES: Readonly<Record<string, (entry: never, site: Site) => v
   },
 };
 
+/** `pcf8563@twi1-0x51`. Files hold a part's state under this name, so it goes by the part's place and not its index. */
+export function partName(entry: PartEntry): string {
+  const { twi, address } = entry as PartEntry & OnI2c;
+  return `${entry.type}@twi${twi}-${hex(Number(address), 2)}`;
+}
+
 export function attachParts(wiring: Wiring, board: Board, sockets: Sockets): void {
+  const names = board.parts?.map(partName) ?? [];
   board.parts?.forEach((entry, index) => {
     const refuse = (key: string, cause: string): never => {
       throw boardError(board, `parts[${index}].${key}`, cause);
     };
     const attach = PART_TYPES[entry.type] ?? refuse("type", `there is no part named "${entry.type}"`);
-    attach(entry as never, { ...sockets, context: wiring.part(`${entry.type}@${index}`), refuse });
+    const name = names[index]!;
+    if (names.indexOf(name) < index) refuse("address", `another part on this bus has the address ${name.slice(-4)}`);
+    attach(entry as never, { ...sockets, context: wiring.part(name), refuse });
   });
 }
