@@ -12,7 +12,7 @@ export function allRegisters(description: TargetDescription): readonly RegisterD
 
 function registerXml(register: RegisterDescription): string {
   const { name, bits, number, group, generic, outlivesCalls } = register;
-  // GDB's default is signed, which would turn a high address in a register into one past the memory map.
+  // GDB's default is signed, which would show a high address in a register as a negative number.
   const type = register.type ?? `uint${bits}`;
   const restored = outlivesCalls ? "no" : undefined;
   const attributes = Object.entries({
@@ -30,10 +30,11 @@ function registerXml(register: RegisterDescription): string {
 }
 
 function vectorXml({ name: id, views }: VectorType): string[] {
+  const vectors = views.filter(({ count }) => count > 1);
   return [
-    ...views.map(({ name, lane, count }) => `<vector id="${id}_${name}" type="${lane}" count="${count}"/>`),
+    ...vectors.map(({ name, lane, count }) => `<vector id="${id}_${name}" type="${lane}" count="${count}"/>`),
     `<union id="${id}">`,
-    ...views.map(({ name }) => `<field name="${name}" type="${id}_${name}"/>`),
+    ...views.map(({ name, lane, count }) => `<field name="${name}" type="${count > 1 ? `${id}_${name}` : lane}"/>`),
     "</union>",
   ];
 }

@@ -6,6 +6,7 @@ import type { Conversation, Log, Response } from "./packets/handler.ts";
 import { findHandler } from "./packets/index.ts";
 import { stopReply } from "./stop-reply.ts";
 import type { Client, Stop, Target } from "./target.ts";
+import { NoSuchThread } from "./threads.ts";
 import { MalformedPacket, Reply } from "./wire.ts";
 
 /**
@@ -64,6 +65,7 @@ export class Session implements Conversation, Client {
     this.state = "released";
     this.lastStop = { reason: "exit", status: 0 };
     this.target.detach(options);
+    if (options.resume) this.target.forgetSettings();
   }
 
   kill(reply: string): undefined {
@@ -163,6 +165,7 @@ export class Session implements Conversation, Client {
 
   private failure(body: string, error: unknown): string {
     if (error instanceof MalformedPacket) return Reply.malformed;
+    if (error instanceof NoSuchThread) return Reply.noProcess;
     const cause = error instanceof Error ? error.message : String(error);
     this.log("error", `GDB packet ${JSON.stringify(body.slice(0, 40))} failed: ${cause}`);
     return Reply.internalError;
@@ -170,6 +173,7 @@ export class Session implements Conversation, Client {
 
   private disconnect(): void {
     this.release({ resume: false });
+    if (this.state !== "connected") this.target.forgetSettings();
     this.state = "disconnected";
     this.events.closed();
   }

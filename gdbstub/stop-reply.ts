@@ -2,7 +2,8 @@
 import { coreRegisters } from "./description.ts";
 import { hexByte } from "./framing.ts";
 import type { Stop, Target } from "./target.ts";
-import { spellRegister, THREAD } from "./wire.ts";
+import { THREAD } from "./threads.ts";
+import { spellRegister } from "./wire.ts";
 
 export const Signal = { interrupt: 2, trap: 5, kill: 9 } as const;
 

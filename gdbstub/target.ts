@@ -14,7 +14,7 @@ export interface RegisterDescription {
   readonly generic?: "pc" | "sp" | "ra" | "flags";
 }
 
-/** A register type that can be seen as lanes of several kinds. */
+/** A register type that can be seen as lanes of several kinds. A view of one lane is a plain value. */
 export interface VectorType {
   readonly name: string;
   readonly views: readonly { readonly name: string; readonly lane: string; readonly count: number }[];
@@ -58,7 +58,8 @@ export type Stop =
   | { readonly reason: "exit"; readonly status: number };
 
 export type Motion =
-  | { readonly kind: "continue" }
+  /** With `hitsAgain`, a breakpoint at the PC stops the target even if it has just done so. */
+  | { readonly kind: "continue"; readonly hitsAgain?: boolean }
   | { readonly kind: "step" }
   /** One step, and more for as long as the PC stays at or above `start` and below `end`. */
   | { readonly kind: "range"; readonly start: number; readonly end: number };
@@ -90,8 +91,10 @@ export interface Target extends Inspectable {
 
   /** Halts the target for a new client. */
   attach(client: Client): void;
-  /** Forgets the client and all that it set. Unless told to resume, the target goes on as it is, running or halted. */
+  /** Forgets the client and its breakpoints and watchpoints. Unless told to resume, the target goes on as it is, running or halted. */
   detach(options: { readonly resume: boolean }): void;
+  /** Undoes what monitor commands set up. That outlives a `detach` after which the client may run the program again. */
+  forgetSettings(): void;
   /** Goes back to the first instruction of the program, halted. */
   restart(): void;
 

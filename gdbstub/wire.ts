@@ -15,9 +15,6 @@ export const Reply = {
   malformed: "E16",
 } as const;
 
-/** The one process and its one thread. */
-export const THREAD = "1";
-
 export class MalformedPacket extends Error {}
 
 /** The groups of a pattern that the arguments must match. */

@@ -1,8 +1,18 @@
 // Continuing and stepping, forwards and backwards. A signal to deliver is ignored: a bare core has none.
 import { coreRegisters } from "../description.ts";
 import type { Motion } from "../target.ts";
+import { checkThread } from "../threads.ts";
 import { match, parseAddress, parseNumber, Reply } from "../wire.ts";
-import type { Handler, Handlers } from "./handler.ts";
+import type { Conversation, Handler, Handlers } from "./handler.ts";
+
+/**
+ * GDB, which alone announces this feature, steps off a breakpoint by itself, so one that it leaves at the PC is meant to
+ * be hit. A script that simply continues from a breakpoint is let past it.
+ */
+function resume(session: Conversation, motion: Motion): void {
+  const hitsAgain = session.clientFeatures.has("vContSupported+");
+  session.run(() => session.target.resume(motion.kind === "continue" ? { ...motion, hitsAgain } : motion));
+}
 
 /** `c` and `s` take an optional address to go on from; `C` and `S` put a signal before it. */
 function legacy(kind: "continue" | "step", pattern: RegExp): Handler {
@@ -11,7 +21,7 @@ function legacy(kind: "continue" | "step", pattern: RegExp): Handler {
     const [address] = match(pattern, args);
     const pc = coreRegisters(target.description).find((register) => register.generic === "pc");
     if (address && pc) target.writeRegister(pc.number, parseAddress(address));
-    session.run(() => target.resume({ kind }));
+    resume(session, { kind });
   };
 }
 
@@ -35,7 +45,8 @@ function parseAction(args: string): Motion {
 export const executionPackets: Handlers = {
   "vCont;*": (session, args) => {
     const motion = parseAction(args);
-    session.run(() => session.target.resume(motion));
+    for (const [, thread] of args.matchAll(/:([^;]*)/g)) checkThread(thread!);
+    resume(session, motion);
   },
   "c*": legacy("continue", ADDRESS),
   "s*": legacy("step", ADDRESS),

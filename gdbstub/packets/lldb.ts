@@ -1,6 +1,7 @@
 // The queries that LLDB adds to the protocol.
 import type { Target } from "../target.ts";
-import { Reply, THREAD } from "../wire.ts";
+import { checkThread, THREAD } from "../threads.ts";
+import { Reply } from "../wire.ts";
 import type { Handlers } from "./handler.ts";
 
 /** LLDB insists on a number of watchpoint slots. There is no real limit. */
@@ -20,5 +21,8 @@ export const lldbPackets: Handlers = {
   qHostInfo: ({ target }) => platform(target) + pairs({ watchpoint_exceptions_received: "before" }),
   qProcessInfo: ({ target, attached }) => (attached ? pairs({ pid: THREAD }) + platform(target) : Reply.noProcess),
   "qWatchpointSupportInfo*": () => pairs({ num: WATCHPOINT_SLOTS }),
-  "qThreadStopInfo*": (session) => session.status(),
+  "qThreadStopInfo*": (session, thread) => {
+    checkThread(thread);
+    return session.status();
+  },
 };

@@ -1,14 +1,14 @@
 // Negotiation, the documents that describe the target, its one thread, and monitor commands.
 import { MEMORY_MAP_XML, targetXml } from "../description.ts";
 import { PACKET_SIZE, READ_LENGTH } from "../limits.ts";
-import { match, parseBytes, parseSpan, Reply, THREAD } from "../wire.ts";
+import { checkThread, THREAD } from "../threads.ts";
+import { match, parseBytes, parseSpan, Reply } from "../wire.ts";
 import type { Conversation, Handler, Handlers } from "./handler.ts";
 
 const FEATURES = [
   `PacketSize=${PACKET_SIZE.toString(16)}`,
   "QStartNoAckMode+",
   "qXfer:features:read+",
-  "qXfer:memory-map:read+",
   "qXfer:threads:read+",
   "swbreak+",
   "hwbreak+",
@@ -45,6 +45,7 @@ export const queryPackets: Handlers = {
   "vCont?": () => "vCont;c;C;s;S;r",
 
   "qXfer:features:read:*": document("target.xml", ({ target }) => targetXml(target.description)),
+  // Not among the features: with a map, GDB refuses the user's `mem` regions, and addresses that it has sign-extended.
   "qXfer:memory-map:read:*": document("", () => MEMORY_MAP_XML),
 
   // GDB lists the threads after every step. This takes it one packet, and the older pair two.
@@ -55,8 +56,15 @@ export const queryPackets: Handlers = {
   qfThreadInfo: ({ attached }) => (attached ? `m${THREAD}` : "l"),
   qsThreadInfo: () => "l",
   qC: () => `QC${THREAD}`,
-  "H*": () => Reply.ok,
-  "T*": ({ attached }) => (attached ? Reply.ok : Reply.noProcess),
+  // A letter for the kind of operation comes before the thread.
+  "H*": (_, args) => {
+    checkThread(args.slice(1));
+    return Reply.ok;
+  },
+  "T*": ({ attached }, thread) => {
+    checkThread(thread);
+    return attached ? Reply.ok : Reply.noProcess;
+  },
   // "Attached to an existing process": quitting GDB then detaches, and does not kill.
   "qAttached*": () => "1",
   "qSymbol:*": () => Reply.ok,

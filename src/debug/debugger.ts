@@ -11,25 +11,30 @@ import type {
 import { History } from "../history/history.ts";
 import { compare } from "../history/position.ts";
 import type { Machine } from "../machine/machine.ts";
+import { Calls } from "./calls.ts";
 import { type Changes, defineChanges } from "./changes.ts";
 import { type Driver, Execution } from "./execution.ts";
 import { addLinuxSupport } from "./linux/index.ts";
+import { Loads } from "./loads.ts";
 import { MemoryView } from "./memory.ts";
 import { MONITOR_GROUPS } from "./monitor/index.ts";
 import { Monitor } from "./monitor/table.ts";
+import { printableLines } from "./monitor/text.ts";
 import { Places } from "./places.ts";
 import { CORTEX_A8, REGISTERS_BY_NUMBER } from "./registers.ts";
 import { Stepper } from "./stepper.ts";
 import { Stops } from "./stops/index.ts";
 import { NOT_RELOCATED, Relocations } from "./symbols/relocation.ts";
 import type { SymbolTable } from "./symbols/table.ts";
-import type { Workbench } from "./workbench.ts";
+import type { Settings, Workbench } from "./workbench.ts";
 
 export interface DebuggerOptions {
   readonly symbols: SymbolTable;
   /** For news that the user should have even with no client there. */
   readonly notify?: (message: string) => void;
 }
+
+const USUAL_SETTINGS: Settings = { strict: false, released: false, skipsStep: false };
 
 /** A machine has one at most. It costs nothing until a client sets something, and keeps the symbols right meanwhile. */
 export class Debugger implements Target, Workbench {
@@ -42,7 +47,9 @@ export class Debugger implements Target, Workbench {
   readonly stepper: Stepper;
   readonly history: History;
   readonly commands = new Monitor();
-  readonly settings = { strict: false };
+  readonly settings = { ...USUAL_SETTINGS };
+  readonly loads: Loads;
+  private readonly calls: Calls;
   private readonly execution: Execution;
   private readonly relocations: Relocations;
   private client: Client | undefined;
@@ -63,8 +70,12 @@ export class Debugger implements Target, Workbench {
     this.history = new History(machine, announce);
     driver.subject = this.history;
     this.stops = new Stops(machine, this.places, this.history);
+    this.loads = new Loads(machine, this.history);
+    this.calls = new Calls(machine, this.changes, this.history.timeline);
+    this.stops.breakpoints.isIgnored = (address) =>
+      this.calls.arePassing || (this.memory.awaitsPaging(address) && !this.calls.returnsTo(address));
     this.stepper = new Stepper(machine, this.changes, this.history);
-    this.execution = new Execution(machine, driver, this.stops, this.stepper, this.history);
+    this.execution = new Execution(machine, driver, this.stops, this.stepper, this.history, this.calls);
     this.history.timeline.on("recording-end", () =>
       this.stops.hits.after({ source: this.history, stop: { reason: "history", edge: "end" } }),
     );
@@ -81,22 +92,28 @@ export class Debugger implements Target, Workbench {
     this.driver.pause();
     this.client = client;
     this.stops.attach();
-    if (this.relocations.latest) client.print(`${this.relocations.latest}\n`);
+    if (this.relocations.latest) this.print(`${this.relocations.latest}\n`);
   }
 
   detach({ resume }: { resume: boolean }): void {
     const wasResumed = this.execution.abandon();
     this.client = undefined;
-    this.memory.physical = false;
-    this.stepper.entersInterrupts = false;
-    this.settings.strict = false;
+    this.loads.settle();
+    this.calls.forget();
     this.stops.detach();
     if (resume || wasResumed) this.driver.start();
   }
 
-  /** Shows text to the client, if there is one. */
+  forgetSettings(): void {
+    if (this.settings.released) this.driver.start();
+    Object.assign(this.settings, USUAL_SETTINGS);
+    this.memory.physical = false;
+    this.stepper.entersInterrupts = false;
+    this.stops.forgetSettings();
+  }
+
   print(text: string): void {
-    this.client?.print(text);
+    this.client?.print(printableLines(text));
   }
 
   /** Tells a client that awaits a stop that the guest has ended. */
@@ -105,6 +122,8 @@ export class Debugger implements Target, Workbench {
   }
 
   restart(): void {
+    this.loads.settle();
+    this.settings.released = false;
     this.changes.reset();
   }
 
@@ -113,9 +132,11 @@ export class Debugger implements Target, Workbench {
   }
 
   writeRegister(number: number, value: RegisterValue): boolean {
-    const { name, write } = REGISTERS_BY_NUMBER.get(number)!;
-    if (write) this.changes.writeRegister({ name, value: `${value}` });
-    return write !== undefined || value === this.readRegister(number);
+    const register = REGISTERS_BY_NUMBER.get(number)!;
+    if (!register.write) return value === this.readRegister(number);
+    this.loads.writingRegister(register.name);
+    this.calls.writeRegister(register, value);
+    return true;
   }
 
   readValue(address: number, size: number): number | undefined {
@@ -128,7 +149,10 @@ export class Debugger implements Target, Workbench {
 
   writeMemory(address: number, bytes: Uint8Array): boolean {
     const writes = this.memory.planWrite(address, bytes);
-    for (const write of writes ?? []) this.changes.writeMemory(write);
+    for (const write of writes ?? []) {
+      this.loads.writingMemory(write);
+      this.changes.writeMemory(write);
+    }
     return writes !== undefined;
   }
 
@@ -149,11 +173,15 @@ export class Debugger implements Target, Workbench {
   }
 
   resume(motion: Motion): void {
-    this.execution.resume(motion, this.followingRelocation());
+    const skips = this.settings.skipsStep && motion.kind !== "continue";
+    this.setOut();
+    if (skips) this.client!.stopped({ reason: "trap" });
+    else this.execution.resume(motion, this.followingRelocation());
   }
 
   /** Offered even while no history is kept, since GDB asks only once whether it is there. */
   resumeBackwards(motion: "step" | "continue"): void {
+    this.setOut();
     this.execution.resumeBackwards(motion, this.followingRelocation());
   }
 
@@ -162,8 +190,17 @@ export class Debugger implements Target, Workbench {
   }
 
   async monitor(command: string): Promise<MonitorResult> {
+    this.loads.settle();
     const result = await this.commands.run(command);
     return result.ok ? result : { ...result, lenient: !this.settings.strict };
+  }
+
+  /** The client has finished preparing the machine, and sets it going. */
+  private setOut(): void {
+    this.loads.settle();
+    this.calls.resuming((address) => this.stops.breakpoints.hasClients(address));
+    this.settings.released = false;
+    this.settings.skipsStep = false;
   }
 
   /** The client, which is told at the stop if a movement through history has crossed a relocation. */
@@ -173,11 +210,11 @@ export class Debugger implements Target, Workbench {
     const { timeline } = this.history;
     const [origin, wasReplaying] = [timeline.position, timeline.replaying];
     return {
-      print: (text) => client.print(text),
+      print: (text) => client.print(printableLines(text)),
       stopped: (stop) => {
         const { latest } = this.relocations;
         if (latest !== before && (wasReplaying || compare(timeline.position, origin) < 0)) {
-          client.print(`${latest ?? NOT_RELOCATED}\n`);
+          this.print(`${latest ?? NOT_RELOCATED}\n`);
         }
         client.stopped(stop);
       },

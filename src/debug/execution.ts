@@ -5,6 +5,7 @@ import type { History, Task } from "../history/history.ts";
 import type { Runnable } from "../host/run-loop.ts";
 import type { Machine } from "../machine/machine.ts";
 import { UserError } from "../machine/user-error.ts";
+import type { Calls } from "./calls.ts";
 import { disassembler } from "./disassembler.ts";
 import { loopExits } from "./loop-exits.ts";
 import { MemoryView } from "./memory.ts";
@@ -53,8 +54,9 @@ export class Execution {
     private readonly stops: Stops,
     private readonly stepper: Stepper,
     private readonly history: History,
+    calls: Calls,
   ) {
-    this.travel = new Travel(history, stops, stepper);
+    this.travel = new Travel(history, stops, stepper, calls);
     driver.onStop(() => this.freeRunStopped());
   }
 
@@ -62,8 +64,10 @@ export class Execution {
     const journey = { motion, client, startedAt: this.machine.cpu.instructions };
     this.journey = journey;
     this.stops.arm();
-    if (motion.kind === "continue") this.driver.start();
-    else {
+    if (motion.kind === "continue") {
+      if (motion.hitsAgain) this.stops.breakpoints.unpassCurrent();
+      this.driver.start();
+    } else {
       this.stops.breakpoints.passCurrent();
       if (this.history.scripted) this.perform(journey, this.stepInPast(journey));
       else this.stepOn(journey, false);

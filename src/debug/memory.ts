@@ -15,6 +15,9 @@ export interface PhysicalWrite {
 
 export const ADDRESS_SPACE = 2 ** 32;
 
+/** Linux always maps its vectors here. */
+const KERNEL_VECTORS = 0xffff0000;
+
 export class MemoryView {
   /** Takes addresses as physical even while the MMU is on. */
   physical = false;
@@ -76,6 +79,14 @@ export class MemoryView {
       // A copy, since a recording keeps it.
       return { address: span.address, bytes: new Uint8Array(bytes.subarray(done - span.length, done)) };
     });
+  }
+
+  /** Whether a fetch from here will fault, only for a running kernel to map the page and try again. */
+  awaitsPaging(address: number): boolean {
+    const { mmu, state } = this.machine.cpu;
+    if (mmu.inspect(address) !== undefined) return false;
+    // Which of a process's pages will be granted cannot be known, so any may be while a kernel runs.
+    return this.lazyMapping?.(state.user ? KERNEL_VECTORS : address) !== undefined;
   }
 
   private translate(address: number): number | undefined {

@@ -62,14 +62,21 @@ function extension(name: string, n: number, bits: 64 | 128, type: string): Unnum
   };
 }
 
-const QUADWORD: VectorType = {
-  name: "neon_q",
-  views: [
-    ...[8, 16, 32, 64].map((bits) => ({ name: `u${bits}`, lane: `uint${bits}`, count: 128 / bits })),
-    { name: "f32", lane: "ieee_single", count: 4 },
-    { name: "f64", lane: "ieee_double", count: 2 },
-  ],
-};
+function vector(name: string, width: number): VectorType {
+  const views = [
+    ...[8, 16, 32, 64].map((bits) => ({ name: `u${bits}`, lane: `uint${bits}`, count: width / bits })),
+    { name: "f32", lane: "ieee_single", count: width / 32 },
+    { name: "f64", lane: "ieee_double", count: width / 64 },
+  ];
+  return { name, views };
+}
+
+const DOUBLEWORD = vector("neon_d", 64);
+const QUADWORD = vector("neon_q", 128);
+
+function doubleword(n: number): Unnumbered {
+  return { ...extension(`d${n}`, n, 64, DOUBLEWORD.name), group: "float" };
+}
 
 function quadword(n: number): Unnumbered {
   return { ...extension(`q${n}`, n, 128, QUADWORD.name), group: "vector", outlivesCalls: true };
@@ -129,10 +136,13 @@ const FEATURES = [
     { ...word("pc", ({ state }) => state.pc, jump), type: "code_ptr", generic: "pc" },
     { ...word("cpsr", ({ state }) => state.cpsr, setCpsr), generic: "flags" },
   ]),
-  feature("org.gnu.gdb.arm.vfp", [
-    ...Array.from({ length: 32 }, (_, n) => extension(`d${n}`, n, 64, "ieee_double")),
-    floatingPointControl("FPSCR"),
-  ]),
+  {
+    ...feature("org.gnu.gdb.arm.vfp", [
+      ...Array.from({ length: 32 }, (_, n) => doubleword(n)),
+      floatingPointControl("FPSCR"),
+    ]),
+    vectors: [DOUBLEWORD],
+  },
   // GDB is meant to build these from the d registers, but 13.1 does not.
   {
     ...feature(
@@ -145,8 +155,13 @@ const FEATURES = [
   feature("gr8.system", [floatingPointControl("FPEXC"), ...USEFUL_SYSTEM_REGISTERS.split(" ").map(system)]),
 ] as const satisfies readonly Feature[];
 
-export const CORTEX_A8: TargetDescription = { architecture: "arm", triple: "armv7-none-eabi", features: FEATURES };
+/** The triple names no ABI, since LLDB drops an ELF of any other. */
+export const CORTEX_A8: TargetDescription = { architecture: "arm", triple: "armv7", features: FEATURES };
 
 const ALL = FEATURES.flatMap(({ registers }) => registers);
+/** The registers that taking an exception can change, and that a client does not restore after a call. */
+export const EXCEPTION_REGISTERS: readonly CpuRegister[] = ALL.filter(
+  ({ name, group }) => group === "banked" || /^[di]f[sa]r$/.test(name),
+);
 export const REGISTERS_BY_NUMBER: ReadonlyMap<number, CpuRegister> = new Map(ALL.map((one) => [one.number, one]));
 export const REGISTERS_BY_NAME: ReadonlyMap<string, CpuRegister> = new Map(ALL.map((one) => [one.name, one]));

@@ -1,5 +1,5 @@
 // Steps and searches through history. Here a step cannot hold an interrupt back, since that would change the past, so
-// it passes over the handler instead.
+// it passes over the handler instead. It passes over the functions that a debugger called, too.
 import type { Cpu } from "../cpu/cpu.ts";
 import type { TakenException } from "../cpu/ports.ts";
 import { ProcessorMode, Psr } from "../cpu/state.ts";
@@ -7,6 +7,7 @@ import { Exceptions } from "../cpu/system/exceptions.ts";
 import { Sctlr, SystemSlot } from "../cpu/system/slots.ts";
 import type { History, Task } from "../history/history.ts";
 import { compare, earliestAt, type Position } from "../history/position.ts";
+import type { Calls } from "./calls.ts";
 import type { Stepper } from "./stepper.ts";
 import type { Hit } from "./stops/hits.ts";
 import type { Stops } from "./stops/index.ts";
@@ -62,6 +63,7 @@ export class Travel {
     private readonly history: History,
     private readonly stops: Stops,
     private readonly stepper: Stepper,
+    private readonly calls: Calls,
   ) {
     this.cpu = history.cpu;
   }
@@ -85,6 +87,7 @@ export class Travel {
       this.unsearchedUntil = undefined;
     }
     yield* this.goBefore(history.extent.start.instructions + 1);
+    yield* this.passCalls();
     return [START];
   }
 
@@ -100,6 +103,7 @@ export class Travel {
     const context = contextOf(cpu);
     let count = origin.instructions;
     for (;;) {
+      count = this.calls.startBefore(count);
       if (count <= history.extent.start.instructions) return [START];
       yield* this.goBefore(count);
       this.enterInterrupt();
@@ -133,7 +137,18 @@ export class Travel {
       if (cpu.instructions === instructions) return undefined;
       yield* history.settle();
     }
-    return stops.hits.take();
+    const hits = stops.hits.take();
+    if (hits.length === 0) yield* this.passCalls();
+    return hits;
+  }
+
+  /** If a debugger called functions at this moment, goes to where it had put the registers back. */
+  private *passCalls(): Task {
+    const { history, cpu } = this;
+    const end = this.calls.endAfter(cpu.instructions);
+    if (end === cpu.instructions) return;
+    yield* history.quietly(history.advance(earliestAt(end)));
+    yield* history.quietly(history.settle());
   }
 
   private get place(): Place {

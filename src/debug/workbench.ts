@@ -8,6 +8,15 @@ import type { Stepper } from "./stepper.ts";
 import type { Stops } from "./stops/index.ts";
 import type { SymbolTable } from "./symbols/table.ts";
 
+export interface Settings {
+  /** A monitor command that fails is an error in the client. */
+  strict: boolean;
+  /** A monitor command has told the core to run. The client still takes it for halted, so it runs only when it can. */
+  released: boolean;
+  /** The next step only reports where the core is. */
+  skipsStep: boolean;
+}
+
 export interface Workbench {
   readonly machine: Machine;
   readonly symbols: SymbolTable;
@@ -18,6 +27,7 @@ export interface Workbench {
   readonly stops: Stops;
   readonly stepper: Stepper;
   readonly history: History;
-  /** `strict` makes a monitor command that fails an error in the client. */
-  readonly settings: { strict: boolean };
+  readonly settings: Settings;
+  /** Shows text to the client, if there is one. */
+  print(text: string): void;
 }

@@ -13,6 +13,7 @@ type Space = Ram | Disk;
 export interface Checkpoint extends Bookmark {
   readonly state: MachineState;
   readonly stateBytes: number;
+  readonly restoreSurroundings: () => void;
   /** The rest describes the stretch up to the next checkpoint. */
   readonly undo: Map<Space, Map<number, Uint8Array>>;
   inputBytes: number;
@@ -57,14 +58,14 @@ export class Checkpoints {
     return this.list.at(-1)!;
   }
 
-  take(bookmark: Bookmark): void {
+  take(bookmark: Bookmark, restoreSurroundings: () => void): void {
     const state = this.machine.save(this.list.at(-1)?.state);
     let stateBytes = sizeOf(state.cpu);
     for (const part of Object.values(state.parts)) {
       if (!this.partBytes.has(part)) this.partBytes.set(part, sizeOf(part));
       stateBytes += this.partBytes.get(part)!;
     }
-    this.list.push({ ...bookmark, state, stateBytes, undo: new Map(), inputBytes: 0, work: 0 });
+    this.list.push({ ...bookmark, state, stateBytes, restoreSurroundings, undo: new Map(), inputBytes: 0, work: 0 });
     this.otherBytes += stateBytes;
     this.watchRam();
   }
@@ -92,6 +93,7 @@ export class Checkpoints {
     }
     this.empty(checkpoint);
     this.watchRam();
+    checkpoint.restoreSurroundings();
     this.machine.restore(checkpoint.state);
   }
 

@@ -40,6 +40,8 @@ export class History implements Runnable {
   interval = 70;
   /** Runs when what has happened so far can no longer be repeated. */
   onBreak: (reason: string) => void = () => {};
+  /** For what an input can change outside the machine. It returns the function that puts that back as it is now. */
+  saveSurroundings: () => () => void = () => () => {};
   private checkpoints: Checkpoints | undefined;
   /** The collector is in no hurry to free a pool, so a new history takes over the last one's if it is still there. */
   private pool: WeakRef<PagePool> | undefined;
@@ -93,7 +95,7 @@ export class History implements Runnable {
     const pool = this.pool?.deref() ?? new PagePool();
     this.pool = new WeakRef(pool);
     this.checkpoints = new Checkpoints(this.machine, pool);
-    this.checkpoints.take(this.timeline.bookmark);
+    this.checkpoints.take(this.timeline.bookmark, this.saveSurroundings());
   }
 
   stop(): void {
@@ -207,7 +209,7 @@ export class History implements Runnable {
     const { checkpoints, timeline } = this;
     if (!checkpoints || compare(checkpoints.latest.position, timeline.position) === 0) return;
     const [oldest] = checkpoints.list;
-    checkpoints.take(timeline.bookmark);
+    checkpoints.take(timeline.bookmark, this.saveSurroundings());
     this.stretchBeganAt = processorTime();
     // A search may be about to return to something that it has found in the oldest stretch.
     checkpoints.thin(this.budget, timeline.replaying);

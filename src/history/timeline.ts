@@ -47,6 +47,8 @@ export class Timeline extends EventEmitter<TimelineEvents> {
   /** A noted input is being applied. */
   applying = false;
   private entries: Entry[] = [];
+  /** What `entriesNamed` has answered since the entries last changed. */
+  private readonly byName = new Map<string, readonly Entry[]>();
   /** How many entries were dropped from the front. */
   private forgotten = 0;
   private applied = 0;
@@ -95,6 +97,13 @@ export class Timeline extends EventEmitter<TimelineEvents> {
   get inputIsNext(): boolean {
     const entry = this.entries[this.applied - this.forgotten];
     return entry?.instructions === this.machine.cpu.instructions && !entry.asked;
+  }
+
+  /** The noted inputs of one kind, past and future. */
+  entriesNamed(name: string): readonly Entry[] {
+    const found = this.byName.get(name) ?? this.entries.filter((entry) => entry.name === name);
+    this.byName.set(name, found);
+    return found;
   }
 
   /** As `Machine.run`. */
@@ -148,6 +157,7 @@ export class Timeline extends EventEmitter<TimelineEvents> {
   /** Makes a recording the future. `end.inputs` is the number of its entries. */
   follow(entries: readonly Entry[], end: Position): void {
     this.entries = [...entries];
+    this.byName.clear();
     this.forgotten = this.applied;
     this.end = { ...end, inputs: this.applied + entries.length };
     this.recordingEnd = this.end;
@@ -161,6 +171,7 @@ export class Timeline extends EventEmitter<TimelineEvents> {
     if (!this.scripted) return;
     const lost = this.end.instructions - this.machine.cpu.instructions;
     this.entries.length = this.applied - this.forgotten;
+    this.byName.clear();
     this.recordingEnd = undefined;
     this.stopsAtEnd = false;
     this.scripted = false;
@@ -171,7 +182,7 @@ export class Timeline extends EventEmitter<TimelineEvents> {
 
   /** Lets go of the entries before a position, which can no longer be gone back to. */
   forgetBefore({ inputs }: Position): void {
-    this.entries.splice(0, inputs - this.forgotten);
+    for (const { name } of this.entries.splice(0, inputs - this.forgotten)) this.byName.delete(name);
     this.forgotten = inputs;
   }
 
@@ -206,6 +217,7 @@ export class Timeline extends EventEmitter<TimelineEvents> {
     const { instructions, time } = this.position;
     const entry = { instructions, time, name, argument: copyOf(argument), ...(this.running && { asked: true }) };
     this.entries.push(entry);
+    this.byName.delete(name);
     this.emit("noted", entry);
     this.pass(entry);
   }

@@ -6,6 +6,7 @@ import { hex, RawClient, word } from "../gdbstub/client.ts";
 import { GR8, serveGr8, startProgram, temporaryFolder } from "../support/cli.ts";
 import { compileFirmware, symbolsOf } from "../support/firmware.ts";
 import { attachGdb, debugGr8, startGdb } from "../support/gdb.ts";
+import { runLldb } from "./lldb.ts";
 import { commands, SCENARIOS_ELF as elf } from "./scenarios.ts";
 
 const symbols = symbolsOf(elf);
@@ -65,7 +66,8 @@ test("the GDB line that the server prints can step code with no symbols, whateve
   writeFileSync(image, Uint32Array.of(nop, nop, nop, nop, nowhere));
   const gr8 = await serveGr8(["--load", `${image}@0x40000000`, "--entry", "0x40000000"]);
   const [, line] = await gr8.waitForStderr(/Connect with: (.*)\n/);
-  const gdb = startProgram("sh", ["-c", `${line} -nx -batch -ex 'set $r11 = $pc + 16' -ex 'stepi 2' -ex 'p/x $pc'`]);
+  const steps = "-ex 'set $r11 = $pc + 16' -ex 'stepi 2' -ex 'p/x $pc'";
+  const gdb = startProgram("sh", ["-c", `${line} -nx -batch -iex 'set remotetimeout 120' ${steps}`]);
   await gdb.waitForExit();
   expect(gdb.stdout).toContain("$1 = 0x40000008");
 });
@@ -97,7 +99,6 @@ test("target remote | gr8 serve --gdb stdio shows the console in GDB, and hears 
 test("LLDB shows registers, steps, and hits a breakpoint and an MMIO watchpoint", async () => {
   const gr8 = await serveGr8([elf]);
   const script = [
-    `gdb-remote 127.0.0.1:${await gr8.gdbPort()}`,
     "breakpoint set --name main",
     "continue",
     `memory write --size 4 0x${at("scenario")} 0x${at("pll")}`,
@@ -110,13 +111,12 @@ test("LLDB shows registers, steps, and hits a breakpoint and an MMIO watchpoint"
     "process plugin packet monitor reg ccm.pll1_cfg.factor_n",
     "kill",
   ];
-  const lldb = startProgram("lldb", ["--no-lldbinit", "--batch", ...script.flatMap((line) => ["-o", line]), elf]);
-  await lldb.waitForExit();
-  expect(lldb.stdout).toMatch(/stop reason = breakpoint 1\.1.*`main/s);
-  expect(lldb.stdout).toContain("midr = 0x413fc082");
-  const [before, after] = Array.from(lldb.stdout.matchAll(/pc = (0x\w+)/g), ([, pc]) => Number(pc));
+  const output = await runLldb(gr8, elf, script);
+  expect(output).toMatch(/stop reason = breakpoint 1\.1.*`main/s);
+  expect(output).toContain("midr = 0x413fc082");
+  const [before, after] = Array.from(output.matchAll(/pc = (0x\w+)/g), ([, pc]) => Number(pc));
   expect(after).toBe(before + 4);
-  expect(lldb.stdout).toMatch(/stop reason = watchpoint 1.*`set_pll.*n = 18.*PLL1_FACTOR_N \[12:8\] = 18/s);
+  expect(output).toMatch(/stop reason = watchpoint 1.*`set_pll.*n = 18.*PLL1_FACTOR_N \[12:8\] = 18/s);
   expect(await gr8.waitForExit()).toBe(0);
 });
 

@@ -90,6 +90,7 @@ test("commands and events can be added from outside", async () => {
   target.stops.catches.define([{ usage: "alarm", summary: "A test", listen }]);
   const client = await RawClient.connect(port);
   expect(await client.monitor("help")).toMatch(/Extra\n +greet +Say hello/);
+  expect(await client.monitor("help")).toMatch(/Also: soft_reset_halt, .*\n {2}adapter, /s);
   expect(await client.monitor("greet")).toBe("hello\n");
   await client.monitor("catch alarm");
   expect(await client.ask("c")).toMatch(/^T05thread/);

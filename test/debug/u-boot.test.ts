@@ -58,6 +58,8 @@ test("a build with DWARF is followed from the SPL to after relocation", async ()
   expect(Buffer.from(await client.ask("pf"), "hex").readUInt32LE()).toBe(relocated);
   const original = readFileSync(binary).subarray((symbols.board_init_r & ~1) - symbols._start);
   expect(await client.ask(`m${relocated.toString(16)},10`)).toBe(original.toString("hex", 0, 16));
+  // U-Boot runs on until the Ctrl-C arrives, and must find nothing else to stop at, however far it gets.
+  await client.ask(`z0,${relocated.toString(16)},2`);
   client.send("c");
   await second.waitFor("NAND:");
   client.write("\x03");

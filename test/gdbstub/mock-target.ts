@@ -55,6 +55,8 @@ export class MockTarget {
     return this.registers[number];
   }
 
+  forgetSettings() {}
+
   writeRegister(number, value) {
     if (number !== READ_ONLY) this.registers[number] = value;
     return number !== READ_ONLY;

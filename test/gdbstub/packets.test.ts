@@ -39,8 +39,9 @@ describe("negotiation", () => {
     expect(await client.ask("qXfer:features:read:other.xml:0,40")).toMatch(/^E/);
   });
 
-  test("the memory map covers all 4 GiB", async () => {
+  test("the memory map is not offered, and covers all 4 GiB for a client that asks anyway", async () => {
     const { client } = await connectToMock();
+    expect(await client.ask("qSupported")).not.toContain("memory-map");
     expect(await client.ask("qXfer:memory-map:read::0,fff")).toContain('start="0x0" length="0x100000000"');
   });
 

@@ -180,7 +180,7 @@ test("a program takes breakpoints, with conditions that the server evaluates, an
   expect(await gdb.command("info breakpoints")).toContain("(target evals)");
   expect(await mode()).toBe(USER);
   expect(await gdb.evaluate("$tpidruro")).toBeGreaterThan(PROGRAM_ADDRESS);
-  await commands(gdb, "set $d0 = 0.5", "set $tpidrurw = 0x1234", "set $r8_fiq = 0x5678", "delete");
+  await commands(gdb, "set $d0.f64 = 0.5", "set $tpidrurw = 0x1234", "set $r8_fiq = 0x5678", "delete");
   await gdb.command("maint flush register-cache");
   expect([await gdb.evaluate("$tpidrurw"), await gdb.evaluate("$r8_fiq")]).toEqual([0x1234, 0x5678]);
 });

@@ -147,17 +147,17 @@ export class CodeCache {
     return page;
   }
 
-  /** `physical` is -1 if the translation failed. */
+  /** `physical` is -1 if the translation failed. A breakpoint comes before the abort, as on the chip. */
   private fetchOutsideRam(address: number, physical: number): void {
     const { cpu } = this;
-    const startsInstruction = physical >= 0 && address === cpu.state.pc;
+    const status = physical < 0 ? cpu.mmu.fault & ~Mapping.DOMAIN : Fault.EXTERNAL;
+    const startsInstruction = address === cpu.state.pc;
     const hasBreakpoint = this.breakpoints.get(address >>> PAGE_SHIFT)?.has(address & PAGE_MASK);
     if (startsInstruction && hasBreakpoint && cpu.hooks.breakpoint?.(address)) {
       cpu.stop();
       return;
     }
-    const status = physical < 0 ? cpu.mmu.fault & ~Mapping.DOMAIN : Fault.EXTERNAL;
-    if (!startsInstruction || !cpu.bus.execute(physical)) prefetchAbort(cpu, address, status);
+    if (physical < 0 || !startsInstruction || !cpu.bus.execute(physical)) prefetchAbort(cpu, address, status);
     cpu.countFetchAsInstruction();
   }
 

@@ -3,11 +3,13 @@ import type { Workbench } from "../workbench.ts";
 import { catchCommands } from "./catches.ts";
 import { controlCommands } from "./control.ts";
 import { displayCommands } from "./display.ts";
+import { dumpCommands } from "./dumps.ts";
 import { historyCommands } from "./history.ts";
 import { memoryCommands } from "./memory.ts";
 import { nandCommands } from "./nand.ts";
 import { outsideCommands } from "./outside.ts";
 import { peripheralCommands } from "./peripherals.ts";
+import { probeCommands } from "./probes.ts";
 import { statusCommands } from "./status.ts";
 import { storageCommands } from "./storage.ts";
 import { systemCommands } from "./system.ts";
@@ -22,6 +24,7 @@ export const MONITOR_GROUPS: readonly ((workbench: Workbench) => MonitorGroup)[]
   watchCommands,
   catchCommands,
   memoryCommands,
+  dumpCommands,
   outsideCommands,
   storageCommands,
   nandCommands,
@@ -29,4 +32,5 @@ export const MONITOR_GROUPS: readonly ((workbench: Workbench) => MonitorGroup)[]
   historyCommands,
   displayCommands,
   statusCommands,
+  probeCommands,
 ];

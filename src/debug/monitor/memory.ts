@@ -4,6 +4,7 @@ import { hex } from "../../machine/format.ts";
 import { columns, parseNumber } from "../../machine/register-map/index.ts";
 import { UserError } from "../../machine/user-error.ts";
 import { disassembler, LONGEST_INSTRUCTION } from "../disassembler.ts";
+import type { MemoryView } from "../memory.ts";
 import type { Workbench } from "../workbench.ts";
 import { parseAddress, parseSwitch, splitWords } from "./arguments.ts";
 import type { MonitorGroup } from "./table.ts";
@@ -11,16 +12,28 @@ import { describeTranslation } from "./translation.ts";
 
 const MOST_INSTRUCTIONS = 1000;
 
-async function disassemble(args: string, workbench: Workbench): Promise<string> {
-  const { machine, memory, places } = workbench;
+export function parseCount(text: string, most: number): number {
+  const count = parseNumber(text) ?? 0;
+  if (count < 1 || count > most) throw new UserError(`The count must be from 1 to ${most}, not "${text}"`);
+  return count;
+}
+
+function disassemble(args: string, workbench: Workbench): Promise<string> {
   const [, rest = "", set] = /^(.*?)(?:(?:^|\s)(arm|thumb))?$/is.exec(args)!;
   const [start = "$pc", countText = "8"] = splitWords(rest.trim(), 2);
-  const count = parseNumber(countText) ?? 0;
-  if (count < 1 || count > MOST_INSTRUCTIONS) {
-    throw new UserError(`The count must be from 1 to ${MOST_INSTRUCTIONS}, not "${countText}"`);
-  }
+  return listInstructions(workbench, workbench.memory, parseAddress(start, workbench), countText, set);
+}
+
+/** `set` is "arm" or "thumb". */
+export async function listInstructions(
+  { machine, places }: Workbench,
+  memory: MemoryView,
+  given: number,
+  countText: string,
+  set?: string,
+): Promise<string> {
+  const count = parseCount(countText, MOST_INSTRUCTIONS);
   const { state } = machine.cpu;
-  const given = parseAddress(start, workbench);
   const thumb = set ? set.toLowerCase() === "thumb" : given % 4 !== 0 || state.thumb;
   const decode = await disassembler();
   const rows: string[][] = [];

@@ -1,4 +1,4 @@
-// Monitor commands for the memory map and the peripherals' registers. They go by physical address, MMU on or off.
+// Monitor commands for the memory map and for registers. The peripherals' go by physical address, MMU on or off.
 import { hex } from "../../machine/format.ts";
 import type { Machine } from "../../machine/machine.ts";
 import { BOOT_ROM, PLACEMENTS, RAMS } from "../../machine/memory-map/index.ts";
@@ -13,6 +13,7 @@ import {
 import { peekRegister, pokeRegister } from "../peripheral-registers.ts";
 import type { Workbench } from "../workbench.ts";
 import { splitWords } from "./arguments.ts";
+import { accessCpuRegister, findCpuRegister, listCoreRegisters, tabulateCoreRegisters } from "./core-registers.ts";
 import type { MonitorGroup } from "./table.ts";
 
 function memoryMap({ bus }: Machine): string {
@@ -43,16 +44,27 @@ export function peripheralCommands(workbench: Workbench): MonitorGroup {
       { name: "map", summary: "Show the physical memory map", run: () => memoryMap(machine) },
       {
         name: "reg",
-        arguments: "NAME [VALUE]",
-        summary: "Decode a register, list several, or write a register or a field",
-        examples: ["reg ccm.pll1_cfg", "reg uart1.*", "reg uart1.lcr.dlab 1"],
+        arguments: "[NAME [VALUE]]",
+        summary: "Decode a register, list several, or write a register or a field; the CPU's too",
+        examples: ["reg ccm.pll1_cfg", "reg uart1.*", "reg uart1.lcr.dlab 1", "reg pc"],
         run: (args) => {
-          const [name = "", value] = splitWords(args, 2);
+          if (!args) return listCoreRegisters(machine);
+          // J-Link writes NAME = VALUE.
+          const [, name = "", rest = ""] = /^([^\s=]*)\s*=?\s*(.*)$/s.exec(args)!;
+          const own = findCpuRegister(name);
+          if (own) return accessCpuRegister(workbench, own, rest);
+          const [value] = splitWords(rest, 1);
+          const [first, ...others] = REGISTER_MAP.findUnambiguous(name) as [Selection, ...Selection[]];
           if (value !== undefined) pokeRegister(workbench, REGISTER_MAP.findOne(name), value);
-          const [first, ...others] = REGISTER_MAP.find(name) as [Selection, ...Selection[]];
           return others.length > 0 ? formatList([first, ...others], read) : formatDecoded(first, read(first.register));
         },
       },
+      ...["info registers", "regs"].map((name) => ({
+        name,
+        summary: "Show the CPU's core registers",
+        minor: true,
+        run: () => tabulateCoreRegisters(machine),
+      })),
     ],
   };
 }

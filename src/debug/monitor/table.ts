@@ -1,8 +1,10 @@
 // The table of monitor commands: finding one, running it, and the help that is made from them.
 import type { MonitorResult } from "../../../gdbstub/index.ts";
+import { printable } from "../../host/printable.ts";
 import { columns, suggestion } from "../../machine/register-map/index.ts";
 import { UserError } from "../../machine/user-error.ts";
 import { MonitorFiles } from "./files.ts";
+import { printableLines } from "./text.ts";
 
 export interface MonitorCommand {
   /** One or more words. The longest name that matches wins, so `watch list` can stand beside `watch`. */
@@ -17,6 +19,8 @@ export interface MonitorCommand {
   readonly details?: () => string;
   /** Without the word `monitor`. */
   readonly examples?: readonly string[];
+  /** The full help gives only its name, as for another server's word for a command that is listed. */
+  readonly minor?: boolean;
   /** Gets the rest of the line, trimmed. Throws a UserError for bad input. */
   run(args: string): string | Promise<string>;
 }
@@ -27,6 +31,8 @@ export interface MonitorGroup {
 }
 
 const LONGEST_LINE = 4096;
+/** As in `xp/4x`, which needs no space. */
+const GLUED_FORMAT = /^(\w+)\//;
 
 function usageOf(command: MonitorCommand): string {
   return `${command.name} ${command.arguments ?? ""}`.trim();
@@ -63,13 +69,13 @@ export class Monitor {
 
   /** Never rejects. `fault` is what a command threw that was not the user's doing. */
   async run(line: string): Promise<MonitorResult & { readonly fault?: unknown }> {
-    const ended = (text: string) => (text === "" || text.endsWith("\n") ? text : `${text}\n`);
+    const ended = (text: string) => printableLines(text === "" || text.endsWith("\n") ? text : `${text}\n`);
     try {
-      return { ok: true, text: ended(await this.dispatch(line.trim() || "help")) };
+      return { ok: true, text: ended(await this.dispatch(line.trim().replace(GLUED_FORMAT, "$1 /") || "help")) };
     } catch (error) {
-      if (error instanceof UserError) return { ok: false, text: ended(error.message) };
+      if (error instanceof UserError) return { ok: false, text: ended(printable(error.message)) };
       const cause = error instanceof Error ? error.message : String(error);
-      return { ok: false, text: `The command failed, by a bug in gr8: ${cause}\n`, fault: error };
+      return { ok: false, text: ended(`The command failed, by a bug in gr8: ${cause}`), fault: error };
     }
   }
 
@@ -110,7 +116,10 @@ export class Monitor {
     const titles = new Set(this.groups.map(({ title }) => title));
     return Array.from(titles, (title) => {
       const commands = this.groups.filter((group) => group.title === title).flatMap((group) => group.commands);
-      return [title, listing(commands), ...examplesOf(commands)].join("\n");
+      const major = commands.filter(({ minor }) => !minor);
+      const others = commands.flatMap(({ name, minor }) => (minor ? name : [])).join(", ");
+      const rest = `${major.length > 0 && others ? "Also: " : ""}${others}`.match(/\S.{0,100}(,|$)/g) ?? [];
+      return [title, listing(major), ...rest.map((row) => `  ${row}`), ...examplesOf(major)].filter(Boolean).join("\n");
     }).join("\n\n");
   }
 }

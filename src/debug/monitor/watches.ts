@@ -1,6 +1,8 @@
 // Monitor commands for bus watchpoints.
 import type { WatchKind } from "../../../gdbstub/index.ts";
 import { hex } from "../../machine/format.ts";
+import type { Machine } from "../../machine/machine.ts";
+import { canonicalAddress } from "../../machine/memory-map/index.ts";
 import { columns, parseNumber } from "../../machine/register-map/index.ts";
 import { listed } from "../../machine/register-map/names.ts";
 import { UserError } from "../../machine/user-error.ts";
@@ -20,7 +22,16 @@ function describe({ kind, targets, request }: BusWatchpoint): string {
   return `${ACCESSES[kind]} ${listed(names, 3)}${/\sif\b.*/is.exec(request)?.[0] ?? ""}`;
 }
 
-export function watchCommands({ stops: { busWatchpoints } }: Workbench): MonitorGroup {
+/** Remarks on each address that was typed as a number, and that the MMU takes somewhere else. */
+function virtualAddresses({ cpu, bus }: Machine, { targets }: BusWatchpoint): string[] {
+  return targets.flatMap(({ typed }) => {
+    const physical = typed === undefined || bus.deviceAt(typed) ? undefined : cpu.mmu.inspect(typed);
+    if (physical === undefined || canonicalAddress(physical) === canonicalAddress(typed!)) return [];
+    return `${hex(typed!)} looks virtual, and is ${hex(physical)} now. A bus watchpoint takes physical addresses`;
+  });
+}
+
+export function watchCommands({ machine, stops: { busWatchpoints } }: Workbench): MonitorGroup {
   const setter = (name: string, kind: WatchKind, examples: string[]): MonitorCommand => ({
     name,
     arguments: "WHAT [if COND]",
@@ -29,7 +40,10 @@ export function watchCommands({ stops: { busWatchpoints } }: Workbench): Monitor
     examples,
     run: (request) => {
       const watchpoint = busWatchpoints.add(kind, request);
-      return `Bus watchpoint ${watchpoint.id}: ${describe(watchpoint)}`;
+      return [
+        `Bus watchpoint ${watchpoint.id}: ${describe(watchpoint)}`,
+        ...virtualAddresses(machine, watchpoint),
+      ].join("\n");
     },
   });
   return {

@@ -11,6 +11,8 @@ export interface Breakpoint extends Omit<Hit, "source"> {
 const instructionAt = (address: number) => (address & ~1) >>> 0;
 
 export class Breakpoints {
+  /** Whether an arrival at an address does not count. */
+  isIgnored: (address: number) => boolean = () => false;
   private readonly byAddress = new Map<number, Breakpoint[]>();
   /** How to remove each of the client's. */
   private readonly clients = new Map<string, () => void>();
@@ -53,6 +55,15 @@ export class Breakpoints {
     for (const breakpoint of this.at(this.cpu.state.pc)) this.hits.pass(breakpoint);
   }
 
+  /** Makes the client's breakpoints stop the next instruction, even if they have already. */
+  unpassCurrent(): void {
+    for (const breakpoint of this.at(this.cpu.state.pc)) if (breakpoint.stop) this.hits.unpass(breakpoint);
+  }
+
+  hasClients(address: number): boolean {
+    return this.at(address).some(({ stop }) => stop);
+  }
+
   /** Removes the client's. */
   clear(): void {
     for (const remove of this.clients.values()) remove();
@@ -72,7 +83,7 @@ export class Breakpoints {
   private reached(address: number): boolean {
     let stops = false;
     for (const breakpoint of this.at(address)) {
-      if (breakpoint.condition?.() === false) continue;
+      if (breakpoint.condition?.() === false || this.isIgnored(address)) continue;
       if (this.hits.before({ ...breakpoint, source: breakpoint })) stops = true;
     }
     return stops;

@@ -1,6 +1,12 @@
 // The conditions of bus watchpoints: expressions in unsigned 32-bit arithmetic over a value and its fields.
 import { type FieldLayout, fieldValue } from "../../../peripherals/kit/index.ts";
-import { findField, type MappedRegister, namedValues, parseNumber } from "../../machine/register-map/index.ts";
+import {
+  fieldsNamed,
+  findField,
+  type MappedRegister,
+  namedValues,
+  parseNumber,
+} from "../../machine/register-map/index.ts";
 import { UserError } from "../../machine/user-error.ts";
 
 /** `value` is the word read or written, and `old` what was there before. */
@@ -33,6 +39,8 @@ const TOKEN = /'.'|[\w.]+|[<>=!]=|<<|>>|&&|\|\||\S/g;
 const MOST_TOKENS = 200;
 
 class Parser {
+  private readonly all: readonly string[];
+  /** Those that are still to be read. */
   private readonly tokens: string[];
   /** Whose enumerated names may be used next. */
   private lastField: FieldLayout | undefined;
@@ -42,7 +50,8 @@ class Parser {
     private readonly register: MappedRegister | undefined,
     private readonly field: FieldLayout | undefined,
   ) {
-    this.tokens = text.match(TOKEN) ?? [];
+    this.all = text.match(TOKEN) ?? [];
+    this.tokens = [...this.all];
     this.lastField = field;
   }
 
@@ -71,6 +80,7 @@ class Parser {
   }
 
   private operand(): Expression {
+    const isCompared = /^[=!]=$/.test(this.all.at(-this.tokens.length - 1) ?? "");
     const token = this.tokens.shift();
     if (token === "(") {
       const inner = this.binary(0);
@@ -82,11 +92,15 @@ class Parser {
       return token === "!" ? (value, old) => Number(inner(value, old) === 0) : (value, old) => ~inner(value, old) >>> 0;
     }
     if (!token || !/^('.'|\w)/.test(token)) return this.fail('a number, a field or "value"', token);
-    const constant = token.startsWith("'") ? token.charCodeAt(1) : (parseNumber(token) ?? this.enumerated(token));
+    const constant = token.startsWith("'")
+      ? token.charCodeAt(1)
+      : (parseNumber(token) ?? this.enumerated(token, isCompared));
     return constant === undefined ? this.variable(token) : () => constant;
   }
 
-  private enumerated(token: string): number | undefined {
+  /** A name that is also a field's stands for that field, unless it follows `==` or `!=`. */
+  private enumerated(token: string, isCompared: boolean): number | undefined {
+    if (!isCompared && this.register && fieldsNamed(this.register.layout, token).length > 0) return undefined;
     return this.lastField && namedValues(this.lastField).find(({ name }) => name === token.toUpperCase())?.value;
   }
 

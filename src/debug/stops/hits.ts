@@ -52,6 +52,11 @@ export class Hits {
     return true;
   }
 
+  /** Lets this source stop the current instruction once more. */
+  unpass(source: object): void {
+    this.passed.delete(source);
+  }
+
   take(): Hit[] {
     const hits = this.pending;
     this.pending = [];

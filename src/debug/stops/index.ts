@@ -43,10 +43,18 @@ export class Stops {
     this.isAttached = true;
   }
 
-  /** Removes all that the client set. */
+  /** Removes the client's own breakpoints and watchpoints. */
   detach(): void {
     this.isAttached = false;
-    for (const part of [this.breakpoints, this.watchpoints, this.busWatchpoints, this.catches]) part.clear();
+    this.breakpoints.clear();
+    this.watchpoints.clear();
+    this.arm();
+  }
+
+  /** Removes what monitor commands set. */
+  forgetSettings(): void {
+    this.busWatchpoints.clear();
+    this.catches.clear();
     this.arm();
   }
 

@@ -1,6 +1,6 @@
 // What a bus watchpoint is set on: registers by name or glob, memories by name, and physical ranges.
 import { RAMS } from "../../machine/memory-map/index.ts";
-import { parseNumber, REGISTER_MAP, type Selection } from "../../machine/register-map/index.ts";
+import { AmbiguousField, parseNumber, REGISTER_MAP, type Selection } from "../../machine/register-map/index.ts";
 import { UserError } from "../../machine/user-error.ts";
 import { ADDRESS_SPACE, type Span } from "../memory.ts";
 import { withoutAliases } from "./accesses.ts";
@@ -9,6 +9,8 @@ import { type Expression, parseCondition } from "./condition.ts";
 export interface WatchTarget extends Span {
   /** Present if it was named as a register, so that others at the same address do not count. */
   readonly selection?: Selection;
+  /** On the first piece of a range that was given in numbers: where the user said that it starts. */
+  readonly typed?: number;
   readonly condition?: Expression;
 }
 
@@ -32,8 +34,10 @@ function registerTarget(selection: Selection): WatchTarget {
 
 function parseTarget(text: string): WatchTarget[] {
   const memory = RAMS.find(({ name }) => name === text.toUpperCase());
-  const range = memory ? { address: memory.base, length: memory.size } : parseRange(text);
-  return range ? withoutAliases(range) : REGISTER_MAP.find(text).map(registerTarget);
+  if (memory) return [{ address: memory.base, length: memory.size }];
+  const range = parseRange(text);
+  if (!range) return REGISTER_MAP.findUnambiguous(text).map(registerTarget);
+  return withoutAliases(range).map((span, index) => (index === 0 ? { ...span, typed: range.address } : span));
 }
 
 /** Of several registers, those that lack a field which the condition names are left out. */
@@ -45,6 +49,7 @@ function withCondition(targets: readonly WatchTarget[], text: string): WatchTarg
     try {
       return { ...target, condition: parseCondition(text, register, selection?.field) };
     } catch (problem) {
+      if (problem instanceof AmbiguousField) throw problem;
       firstProblem ??= problem;
       return [];
     }

@@ -32,6 +32,8 @@ export interface Selection {
   readonly field?: FieldLayout;
 }
 
+export class AmbiguousField extends UserError {}
+
 interface Entry extends MappedRegister {
   readonly shortNames: readonly string[];
 }
@@ -85,6 +87,14 @@ export class RegisterMap {
     const anywhere = parts.length < 3 ? this.select(this.placements, parts) : [];
     if (anywhere.length > 0) return anywhere;
     throw new UserError(blocks.length > 0 ? this.explainMiss(blocks, rest) : this.explainStrayName(parts));
+  }
+
+  /** Like `find`, but a short name that fits several fields of one register is a UserError, as in `findField`. */
+  findUnambiguous(text: string): Selection[] {
+    const found = this.find(text);
+    const fieldName = text.split(".").at(-1)!;
+    if (!isGlob(fieldName)) for (const { register, field } of found) if (field) findField(register, fieldName);
+    return found;
   }
 
   /** Like `find`, where only one will do: a UserError lists the choices if there are more. */
@@ -182,13 +192,13 @@ export function findField(register: Pick<MappedRegister, "name" | "layout">, tex
   const found = fieldsNamed(register.layout, text);
   if (found.length === 1) return found[0]!;
   if (found.length === 0) throw new UserError(missingField(register, text));
-  throw new UserError(
+  throw new AmbiguousField(
     `In ${register.name}, "${text}" could be ${listed(found.map(({ name }) => name))}; name one of them`,
   );
 }
 
 /** The fields that a name, short name or glob stands for; perhaps none. */
-function fieldsNamed({ fields }: RegisterLayout, pattern: string): FieldLayout[] {
+export function fieldsNamed({ fields }: RegisterLayout, pattern: string): FieldLayout[] {
   return choose(
     fields,
     pattern,
