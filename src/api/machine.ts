@@ -1,4 +1,5 @@
 // The machine as the library's user holds it. public.d.ts documents each method.
+import { inputsOf } from "../session/inputs.ts";
 import { prepareSnapshot, readSnapshotFile, saveSnapshot } from "../session/snapshots.ts";
 import { attachProbe } from "../trace/capture/probe.ts";
 import { parseFilter } from "../trace/filter.ts";
@@ -24,6 +25,7 @@ export async function openMachine(options: Public.MachineOptions = {}): Promise<
   try {
     core = new Core(onlyKeys("The options", options, MACHINE_KEYS));
     core.powerOn(options);
+    core.session.files.noteInputs(inputsOf(options));
     core.callbacks.rethrow();
     return new Machine(core);
   } catch (error) {
@@ -52,7 +54,10 @@ class Machine implements Public.Machine {
   }
 
   async load(program: Public.Program): Promise<void> {
-    this.#alone((core) => core.load(onlyKeys("The program", program, PROGRAM_KEYS)));
+    this.#alone((core) => {
+      core.load(onlyKeys("The program", program, PROGRAM_KEYS));
+      core.session.files.noteInputs(inputsOf(program));
+    });
   }
 
   reset(): void {

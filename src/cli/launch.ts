@@ -1,46 +1,20 @@
 // Makes a session from the options, runs it as this process, and exits once everything is flushed.
-import { constants } from "node:os";
 import { setTimeout as sleep } from "node:timers/promises";
 import { SECOND } from "../../peripherals/kit/index.ts";
+import { readPipesAhead } from "../host/input-file.ts";
 import { attachStdio, TERMINAL_HELP } from "../host/serial/stdio.ts";
+import { type InputOptions, inputsOf } from "../session/inputs.ts";
 import { type Ending, Session, type SessionOptions } from "../session/session.ts";
-import { ExitCode, exitOnError, reportError } from "./exit.ts";
+import { Endings } from "./endings.ts";
+import { ExitCode, exitOnError } from "./exit.ts";
 import type { Arguments } from "./options/group.ts";
 import { OPTION_GROUPS } from "./options/index.ts";
 
-const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
+/** What is needed here of the groups' options. */
+type LaunchArguments = Arguments & InputOptions & { readonly board?: string; readonly timeout?: number };
+
 /** How long a run that was told to end waits for readers that have stopped reading. */
 const GRACE_MS = 2000;
-
-const signalStatus = (signal: NodeJS.Signals) => ExitCode.SIGNALLED + constants.signals[signal];
-
-/** Ends the session on a signal, a closed stdout or a fault of ours. Resolves at the first signal. */
-function endWithProcess(session: Session): Promise<void> {
-  process.stderr.on("error", () => {});
-  process.stdout.on("error", ({ code, message }: NodeJS.ErrnoException) => {
-    const closed = code === "EPIPE" || code === "ECONNRESET";
-    const status = closed ? signalStatus("SIGPIPE") : ExitCode.FAILED;
-    session.end({
-      status,
-      cause: "output-closed",
-      message: `Standard output ${closed ? "closed" : `failed: ${message}`}`,
-    });
-  });
-  process.off("uncaughtException", exitOnError).on("uncaughtException", (error) => {
-    if (session.ending) exitOnError(error);
-    session.end({ status: reportError(error), cause: "error", message: "Failed" });
-  });
-  return new Promise((resolve) => {
-    for (const signal of SIGNALS) {
-      process.on(signal, () => {
-        // When GDB has started us, its Ctrl-C may reach us too, and means only "interrupt the guest".
-        if (signal === "SIGINT" && session.stdioTaken) return;
-        session.end({ status: signalStatus(signal), cause: "signal", message: `Ended by ${signal}` });
-        resolve();
-      });
-    }
-  });
-}
 
 function connectTerminal(session: Session): void {
   const { terminal, log } = session;
@@ -62,19 +36,43 @@ function logEnding({ machine, log, loop }: Session, { status, cause, message }: 
 
 const drained = (stream: NodeJS.WriteStream) => new Promise((resolve) => stream.write("", resolve));
 
-export async function launch(args: Arguments, halted: boolean): Promise<never> {
-  const settings = {};
-  for (const group of OPTION_GROUPS) Object.assign(settings, await group.settings?.(args));
-  const session = new Session(settings as SessionOptions);
-  const signalled = endWithProcess(session);
+/** Applies the options and powers on. Until then no file has been changed, and after a refusal none is. */
+async function start(session: Session, args: LaunchArguments): Promise<void> {
   try {
-    for (const group of OPTION_GROUPS) await group.apply?.(session, args);
-    session.powerOn();
+    session.files.noteInputs(inputsOf(args));
+    session.files.noteStandardStreams("stdin", "stdout", "stderr");
+    for (const group of OPTION_GROUPS) if (!session.ending) await group.apply?.(session, args);
+    if (!session.ending) session.powerOn();
   } catch (error) {
+    if (session.ending) return;
     await Promise.race([session.close(), sleep(GRACE_MS)]);
     exitOnError(error);
   }
-  connectTerminal(session);
+}
+
+/** Flushes everything, and returns the exit code. */
+async function finish(session: Session, endings: Endings, ending: Ending): Promise<number> {
+  const flushed = session.close().then(async (isClean) => {
+    await Promise.all([drained(process.stdout), drained(process.stderr)]);
+    return isClean ? 0 : ExitCode.FAILED;
+  });
+  const hurried = ending.cause === "user" ? Promise.resolve(ending) : endings.interrupted;
+  const givenUp = hurried.then(({ status }) => sleep(GRACE_MS, status || ExitCode.FAILED));
+  const status = await Promise.race([flushed, givenUp]);
+  const hasLost = session.outputs.hasLost || endings.hasLostOutput;
+  const isExplained = ending.cause === "error" || ending.cause === "output-closed";
+  return hasLost && !isExplained ? ExitCode.FAILED : ending.status || status;
+}
+
+export async function launch(args: LaunchArguments, halted: boolean): Promise<never> {
+  const endings = new Endings(args.timeout);
+  await readPipesAhead([...inputsOf(args).map(({ name }) => name), ...(args.board ? [args.board] : [])]);
+  const settings = {};
+  for (const group of OPTION_GROUPS) Object.assign(settings, await group.settings?.(args));
+  const session = new Session(settings as SessionOptions);
+  endings.follow(session);
+  await start(session, args);
+  if (!session.ending) connectTerminal(session);
   if (!halted) session.loop.start();
 
   let ending = await session.ended;
@@ -84,12 +82,5 @@ export async function launch(args: Arguments, halted: boolean): Promise<never> {
     Object.assign(figures, await group.figures?.(session, args));
   }
   logEnding(session, ending, figures);
-
-  const flushed = session.close().then(async (clean) => {
-    await Promise.all([drained(process.stdout), drained(process.stderr)]);
-    return clean;
-  });
-  const hurried = ending.cause === "timeout" || ending.cause === "user" ? Promise.resolve() : signalled;
-  const clean = await Promise.race([flushed, hurried.then(() => sleep(GRACE_MS, false))]);
-  process.exit(ending.status || (clean ? 0 : ExitCode.FAILED));
+  process.exit(await finish(session, endings, ending));
 }

@@ -3,9 +3,10 @@
 import { existsSync } from "node:fs";
 import yargs from "yargs";
 import manifest from "../../package.json" with { type: "json" };
+import { reportShortWrites } from "../host/files/standard-output.ts";
 import { UserError } from "../machine/user-error.ts";
 import { COMMANDS } from "./commands/index.ts";
-import { exitOnError } from "./exit.ts";
+import { exitOnError, exitOnFailedOutput } from "./exit.ts";
 
 const WIDEST_HELP = 110;
 /** yargs lays the help out on every run, and wrapping it is a good part of the time to start. */
@@ -20,6 +21,10 @@ function remedy([first = ""]: readonly string[]): string {
 }
 
 process.on("uncaughtException", exitOnError);
+for (const stream of [process.stdout, process.stderr]) reportShortWrites(stream);
+process.stdout.on("error", exitOnFailedOutput);
+// yargs exits as soon as it has printed the help, before a failure to do so is announced.
+process.once("exit", (code) => code === 0 && process.stdout.errored && exitOnFailedOutput(process.stdout.errored));
 
 const words = process.argv.slice(2);
 const parser = yargs(words)

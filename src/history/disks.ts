@@ -1,15 +1,22 @@
 // Stands between the machine and each of its images. An image always holds the furthest moment that was reached: the
 // past lives in an overlay, which is written to the image only if the future is dropped.
-import { createHash } from "node:crypto";
 import { statSync } from "node:fs";
 import { PAGE_SIZE } from "../cpu/layout.ts";
 import { Overlay } from "../host/media/overlay.ts";
 import type { Media } from "../machine/media/media.ts";
 import type { ByteStore, Medium } from "../machine/media/medium.ts";
+import { fingerprintOf } from "./fingerprint.ts";
 import { BLANK_PAGE, isBlank } from "./page-pool.ts";
 
 export const BLOCK_SIZE = PAGE_SIZE;
-const HASHED_AT_ONCE = 2 ** 20;
+
+/** Hashes of a disk without its volatile changes. They differ only while the machine is in the past. */
+export interface Fingerprints {
+  /** Of the disk as the guest finds it. */
+  readonly seen: string;
+  /** Of its file, which holds the furthest moment. */
+  readonly stored: string;
+}
 
 function blockOf(store: ByteStore, block: number): Uint8Array {
   const bytes = Buffer.allocUnsafe(BLOCK_SIZE);
@@ -40,6 +47,9 @@ export class Disk implements ByteStore {
   private readonly original: Overlay;
   /** What the file looked like when its card was taken out. */
   private leftAs: string | undefined;
+  /** Counts what may have changed its fingerprints. */
+  private edits = 0;
+  private hashed: (Fingerprints & { readonly version: string }) | undefined;
 
   /** A built-in one has no file, and starts out blank. */
   constructor(
@@ -65,6 +75,7 @@ export class Disk implements ByteStore {
 
   write(offset: number, from: Uint8Array): void {
     const { disks } = this;
+    if (!this.isVolatile) this.edits++;
     for (const block of blocksIn(offset, from.length)) {
       disks.beforeUse?.(this, block);
       disks.beforeWrite?.(this, block);
@@ -83,6 +94,7 @@ export class Disk implements ByteStore {
 
   undo(block: number, bytes: Uint8Array): void {
     const { overlay, blocks } = this.enterPast();
+    this.edits++;
     blocks.add(block);
     overlay.write(block * BLOCK_SIZE, bytes);
   }
@@ -92,6 +104,7 @@ export class Disk implements ByteStore {
     const { past } = this;
     if (!past) return;
     this.past = undefined;
+    this.edits++;
     try {
       if (commit) this.leftAs = undefined;
       if (commit) for (const block of past.blocks) putBlock(this.image, block, blockOf(past.overlay, block));
@@ -100,11 +113,12 @@ export class Disk implements ByteStore {
     }
   }
 
-  /** The blocks that no file holds. */
+  /** The blocks that no file holds: a volatile disk's changes, or those that were written again since this moment. */
   *changes(): Generator<[block: number, bytes: Uint8Array]> {
-    for (const block of this.written) {
+    for (const block of this.isVolatile ? this.written : (this.past?.blocks ?? [])) {
       const bytes = this.block(block);
-      if (Buffer.compare(bytes, this.originalBlock(block)) !== 0) yield [block, bytes];
+      const inFile = this.isVolatile ? this.originalBlock(block) : blockOf(this.image, block);
+      if (Buffer.compare(bytes, inFile) !== 0) yield [block, bytes];
     }
   }
 
@@ -113,17 +127,23 @@ export class Disk implements ByteStore {
     for (const [block, bytes] of changes) putBlock(this, block, bytes);
   }
 
-  /** A hash of all but the changes. `progress` is called now and then. */
-  fingerprint(progress: () => void): string {
-    const store = this.isVolatile ? this.original : this.view;
-    const hash = createHash("sha256");
-    const [piece, zeros] = [Buffer.allocUnsafe(HASHED_AT_ONCE), Buffer.alloc(HASHED_AT_ONCE)];
-    for (let offset = 0; offset < this.medium.size; offset += piece.length) {
-      store.read(offset, piece);
-      if (!piece.equals(zeros)) hash.update(`${offset}`).update(piece);
-      progress();
-    }
-    return hash.digest("hex");
+  /** Reads the image, unless `hashing` has done so and nothing has changed since. */
+  fingerprints(): Fingerprints {
+    for (const _ of this.hashing());
+    return this.hashed!;
+  }
+
+  /** Works out the fingerprints, and yields often. */
+  *hashing(): Generator<void> {
+    const version = `${this.edits} ${this.fileVersion}`;
+    if (this.hashed?.version === version) return;
+    const { size, image } = this.medium;
+    const extents = image.dataExtents?.();
+    const stored = yield* fingerprintOf(this.isVolatile ? this.original : this.image, size, extents);
+    const undone = this.isVolatile ? [] : Array.from(this.changes(), ([block]) => block * BLOCK_SIZE);
+    const widened = extents?.concat(undone.map((start) => ({ start, end: start + BLOCK_SIZE })));
+    const seen = undone.length > 0 ? yield* fingerprintOf(this.view, size, widened) : stored;
+    this.hashed = { seen, stored, version };
   }
 
   noteRemoval(): void {

@@ -1,6 +1,7 @@
 // Reads a whole file that the user named, within a limit, and words the errors about it.
 
-import { closeSync, fstatSync, openSync, readFileSync, readSync } from "node:fs";
+import { closeSync, constants, fstatSync, openSync, readFileSync, readSync, statSync } from "node:fs";
+import { Socket } from "node:net";
 import { UserError } from "../machine/user-error.ts";
 import { MiB } from "./size.ts";
 import { systemCause } from "./system-error.ts";
@@ -15,6 +16,9 @@ export interface InputFile {
 const LARGEST_FILE = 1024 * MiB;
 /** A pipe or device does not tell its size, and may never end. */
 const LARGEST_STREAM = 256 * MiB;
+
+/** What `readPipesAhead` has taken out of each pipe, for `readInputFile`. A pipe can be read only once. */
+const readAhead = new Map<string, Buffer>();
 
 export function fileError({ name }: { readonly name: string }, cause: string, remedy: string): UserError {
   return new UserError(`${name}: ${cause}. ${remedy}`);
@@ -46,11 +50,38 @@ function readAll(name: string): Buffer {
   }
 }
 
+/** Undefined for anything but a pipe that can be opened. */
+function openPipe(name: string): number | undefined {
+  try {
+    return statSync(name).isFIFO() ? openSync(name, constants.O_RDONLY | constants.O_NONBLOCK) : undefined;
+  } catch {
+    return undefined;
+  }
+}
+
+async function readPipeAhead(name: string): Promise<void> {
+  const fd = openPipe(name);
+  if (fd === undefined) return;
+  const pieces: Buffer[] = [];
+  let length = 0;
+  for await (const piece of new Socket({ fd, writable: false })) {
+    pieces.push(piece);
+    length += piece.length;
+    if (length > LARGEST_STREAM) throw tooLarge(name, LARGEST_STREAM);
+  }
+  readAhead.set(name, Buffer.concat(pieces));
+}
+
+/** Reads those of the files that are pipes. `readInputFile` would hear no signal or timer while it waited for one. */
+export async function readPipesAhead(names: readonly string[]): Promise<void> {
+  await Promise.all(Array.from(new Set(names), readPipeAhead));
+}
+
 /** Never returns an empty file. */
 export function readInputFile(name: string): InputFile {
   let bytes: Buffer;
   try {
-    bytes = readAll(name);
+    bytes = readAhead.get(name) ?? readAll(name);
   } catch (error) {
     if (error instanceof UserError) throw error;
     throw fileError({ name }, `cannot be read: ${systemCause(error)}`, "Check the path and its permissions");

@@ -1,10 +1,6 @@
-// Saves a picture as a PNG file that the user named.
-import { closeSync, constants, fstatSync, ftruncateSync, openSync, writeFileSync } from "node:fs";
+// Encodes a picture as PNG.
 import { blueOf, greenOf, redOf } from "../../peripherals/video/colour.ts";
 import type { Picture } from "../../peripherals/video/picture.ts";
-import { UserError } from "../machine/user-error.ts";
-import { fileError } from "./input-file.ts";
-import { systemCause } from "./system-error.ts";
 
 const TRUE_COLOUR = 2;
 /** One fixed filter, since trying all five on each line takes longer than making the picture. */
@@ -25,33 +21,15 @@ function pixelsOf(picture: Picture): Buffer {
   return data;
 }
 
-/** Without O_NONBLOCK, a pipe with no reader would hang the server. */
-function writeRegularFile(name: string, contents: Buffer): void {
-  const descriptor = openSync(name, constants.O_WRONLY | constants.O_CREAT | constants.O_NONBLOCK);
-  try {
-    if (!fstatSync(descriptor).isFile()) throw fileError({ name }, "not a regular file", "Choose another name");
-    ftruncateSync(descriptor);
-    writeFileSync(descriptor, contents);
-  } finally {
-    closeSync(descriptor);
-  }
-}
-
 /** Reads the whole picture before it first yields, so that a running machine cannot change it. */
-export async function savePng(name: string, picture: Picture): Promise<void> {
+export async function encodePng(picture: Picture): Promise<Buffer> {
   const { width, height } = picture;
   const data = pixelsOf(picture);
   const { PNG } = await import("pngjs");
-  const contents = PNG.sync.write(Object.assign(new PNG(), { width, height, data }), {
+  return PNG.sync.write(Object.assign(new PNG(), { width, height, data }), {
     colorType: TRUE_COLOUR,
     inputColorType: TRUE_COLOUR,
     inputHasAlpha: false,
     filterType: DIFFERENCE_FROM_ABOVE,
   });
-  try {
-    writeRegularFile(name, contents);
-  } catch (error) {
-    if (error instanceof UserError) throw error;
-    throw fileError({ name }, `cannot be written: ${systemCause(error)}`, "Check the folder and its permissions");
-  }
 }

@@ -4,9 +4,10 @@ import type { Recording } from "../history/files/recording.ts";
 import type { Snapshot } from "../history/files/snapshot.ts";
 import { formatSize } from "../host/size.ts";
 import { UserError } from "../machine/user-error.ts";
+import { hashAhead } from "./fingerprints.ts";
 import { prepareReplay, prepareUnattendedReplay, record } from "./recordings.ts";
 import type { Session } from "./session.ts";
-import { prepareSnapshot, readSnapshotFile, saveSnapshot } from "./snapshots.ts";
+import { candidateDisks, fittedDisks, prepareSnapshot, readSnapshotFile, saveSnapshot } from "./snapshots.ts";
 
 export interface StartingPoint {
   readonly snapshot?: Snapshot | undefined;
@@ -27,11 +28,11 @@ const PROGRESS_MS = 1000;
 
 function snapshotCommands(session: Session, isRecording: () => boolean): MonitorGroup {
   const { machine, debugger: target } = session;
-  function showingProgress(work: (progress: () => void) => string): string {
+  async function showingProgress(work: (progress: () => void) => Promise<string>): Promise<string> {
     let dots = 0;
     const began = performance.now();
     try {
-      return work(() => {
+      return await work(() => {
         if (performance.now() - began < (dots + 1) * PROGRESS_MS) return;
         dots++;
         target.print(".");
@@ -40,13 +41,16 @@ function snapshotCommands(session: Session, isRecording: () => boolean): Monitor
       if (dots > 0) target.print("\n");
     }
   }
-  const save = (path: string, progress: () => void) => {
+  const save = async (path: string, progress: () => void) => {
+    await hashAhead(session, fittedDisks(session), progress);
     const size = formatSize(saveSnapshot(session, path, progress));
     return `Saved ${path} (${size}) at instruction ${machine.cpu.instructions}`;
   };
-  const load = (path: string, progress: () => void) => {
+  const load = async (path: string, progress: () => void) => {
     if (isRecording()) throw new UserError("A recording cannot follow a jump to a snapshot. Start it with --restore");
-    prepareSnapshot(session, readSnapshotFile(path), progress)();
+    const snapshot = readSnapshotFile(path);
+    await hashAhead(session, candidateDisks(session, snapshot), progress);
+    prepareSnapshot(session, snapshot)();
     const where = `instruction ${machine.cpu.instructions}, ${target.places.name(machine.cpu.state.pc)}`;
     return `Loaded ${path}: ${where}. GDB shows the old registers until "maint flush register-cache".`;
   };
@@ -70,9 +74,14 @@ function snapshotCommands(session: Session, isRecording: () => boolean): Monitor
   };
 }
 
+/** Does the slow part of `startFrom` beforehand, in such a way that the session can be ended meanwhile. */
+export async function readImagesFor(session: Session, { snapshot }: StartingPoint): Promise<void> {
+  if (snapshot) await hashAhead(session, candidateDisks(session, snapshot));
+}
+
 /** Call it after the media are attached, and before the boot is planned. */
 export function startFrom(session: Session, { snapshot, recording, outlivesRecording }: StartingPoint): void {
-  if (snapshot) session.resume = prepareSnapshot(session, snapshot);
+  if (snapshot) session.resume = prepareSnapshot(session, snapshot, { keepsGiven: true });
   if (!recording) return;
   session.resume = (outlivesRecording ? prepareReplay : prepareUnattendedReplay)(session, recording);
   const announce = () => session.log.info("The recording has ended, and the machine is halted there");

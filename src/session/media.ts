@@ -1,6 +1,6 @@
 // Gives a session its cards and flash chips, from the user's options or else from the board's file.
 import { MEDIA_KINDS, mediaKind } from "../boot/media/index.ts";
-import { type MediaKind, openImage } from "../boot/media/kind.ts";
+import { type MediaKind, openNotedImage } from "../boot/media/kind.ts";
 import { RemovableImage } from "../host/media/removable.ts";
 import { UserError } from "../machine/user-error.ts";
 import type { Session } from "./session.ts";
@@ -26,7 +26,7 @@ export function attachMedia(session: Session, { images, ephemeral, fel }: MediaO
   const { machine, rom, log } = session;
   const { media, felPin } = machine.soc;
   const open = (kind: string, path: string) => {
-    const image = openImage(mediaKind(kind), path, ephemeral ? "ephemeral" : "write");
+    const image = openNotedImage(session.files, mediaKind(kind), path, ephemeral ? "ephemeral" : "write");
     if (!image.isLocked) log.warn(`${path} cannot be locked (is flock installed?). Let no other process write to it`);
     if (image.writeProtected) log.info(`${path} is read-only, so the guest finds it write-protected`);
     return image;

@@ -2,7 +2,7 @@
 import { LONGEST_FRAME } from "../../peripherals/emac/wire.ts";
 import { PCAP_HEADER, pcapRecord } from "../host/network/pcap.ts";
 import { NetworkSocket, type SocketAddress } from "../host/network/socket.ts";
-import { OutputFile } from "../host/output-file.ts";
+import { throttled } from "../host/throttle.ts";
 import type { Session } from "./session.ts";
 
 export interface NetworkOptions {
@@ -14,17 +14,21 @@ export interface NetworkOptions {
 /** So that a flood of frames which the guest never hears cannot keep it from running. */
 const MOST_IN_ONE_FEED = 64;
 
+function captureTo(session: Session, name: string): (frame: Uint8Array) => void {
+  const file = session.outputs.open({ name, role: "--pcap" });
+  const write = throttled(session.loop, file);
+  write(PCAP_HEADER);
+  session.onClose(() => file.end());
+  return (frame) => write(pcapRecord(session.machine.clock.now, frame));
+}
+
 export async function attachNetwork(session: Session, options: NetworkOptions): Promise<void> {
   const { machine, loop, log } = session;
   const { cable } = machine.soc;
+  const capture = options.pcap ? captureTo(session, options.pcap) : () => {};
   const socket = new NetworkSocket(log, () => loop.wake());
   if (options.socket) await socket.open(options.socket);
   session.onClose(() => socket.close());
-
-  const pcap = options.pcap ? new OutputFile(options.pcap, loop, log) : undefined;
-  const capture = (frame: Uint8Array) => pcap?.write(pcapRecord(machine.clock.now, frame));
-  pcap?.write(PCAP_HEADER);
-  session.onClose(() => pcap?.close());
 
   cable.onTransmit((frame) => {
     if (loop.subject.replaying) return;

@@ -30,7 +30,7 @@ const FLUSH_MS = 250;
 /** Call it before power-on, where the recording starts. Returns the function that tells whether it is still going on. */
 export function record(session: Session, path: string): () => boolean {
   const { history } = session.debugger;
-  const writer = new FrameWriter(path, "recording");
+  const writer = new FrameWriter(path, "recording", session.files);
   let recorder: Recorder | undefined;
   let timer: NodeJS.Timeout | undefined;
   let noteCheck: ((isLast: boolean) => void) | undefined;

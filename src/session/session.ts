@@ -2,6 +2,7 @@
 // The command line and a library caller both add features to it, then start it.
 import { BootRom } from "../boot/rom.ts";
 import { Debugger, SymbolTable } from "../debug/index.ts";
+import { filesOf, type HostFiles } from "../host/files/host-files.ts";
 import type { InputFile } from "../host/input-file.ts";
 import type { Log } from "../host/log.ts";
 import { RunLoop, type Speed } from "../host/run-loop.ts";
@@ -10,6 +11,7 @@ import { systemCause } from "../host/system-error.ts";
 import { Machine, type MachineOptions } from "../machine/machine.ts";
 import { diagnoseMisuse } from "../machine/misuse.ts";
 import { haltOnFaults } from "./faults.ts";
+import { Outputs } from "./outputs.ts";
 import { logMachineReports } from "./reports.ts";
 
 export interface SessionOptions extends MachineOptions {
@@ -30,6 +32,9 @@ export class Session {
   readonly rom: BootRom;
   readonly loop: RunLoop;
   readonly log: Log;
+  /** Every file that it reads or writes. */
+  readonly files: HostFiles;
+  readonly outputs: Outputs;
   readonly symbols = new SymbolTable();
   /** There even with no client, since it keeps the symbols right. */
   readonly debugger: Debugger;
@@ -53,6 +58,7 @@ export class Session {
   ending: Ending | undefined;
   /** Resolves once the machine has halted for good, before anything is closed. */
   readonly ended: Promise<Ending>;
+  private isClosed = false;
   private announceEnd!: (ending: Ending) => void;
   private readonly starters: (() => void)[] = [];
   private readonly closers: (() => unknown)[] = [];
@@ -63,6 +69,9 @@ export class Session {
     this.log = log;
     this.rom = new BootRom(machine);
     this.loop = new RunLoop(machine, speed);
+    this.files = filesOf(machine);
+    this.outputs = new Outputs(this.files, this.loop, log);
+    if (machine.board.file) this.files.noteInputs([{ name: machine.board.file, role: "--board" }]);
     this.debugger = new Debugger(machine, this.loop, { symbols: this.symbols, notify: (news) => log.info(news) });
     this.serial = machine.soc.uarts.map((port, number) => {
       const hint = `The guest writes to UART${number}, which goes nowhere. See it with --serial ${number}=stdio`;
@@ -77,6 +86,11 @@ export class Session {
     machine.on("power-off", () => this.guestEnded(0, "The guest powered off"));
   }
 
+  /** True once it has ended or is being closed. Long work then gives up. */
+  get isOver(): boolean {
+    return this.ending !== undefined || this.isClosed;
+  }
+
   /** The board's console. */
   get console(): SerialLine {
     return this.serial[this.machine.board.console]!;
@@ -87,6 +101,7 @@ export class Session {
     if (this.resume) this.resume();
     else this.machine.reset("power-on");
     for (const starter of this.starters) starter();
+    this.outputs.begin();
   }
 
   onPowerOn(starter: () => void): void {
@@ -119,15 +134,18 @@ export class Session {
     this.announceEnd(ending);
   }
 
-  /** Runs every closer, whichever of them fail or are slow. False if any failed. */
+  /** Runs every closer, whichever of them fail or are slow. False if any failed, or output was lost. */
   async close(): Promise<boolean> {
+    this.isClosed = true;
     this.loop.pause();
     this.loop.flush();
     const closing = this.closers.splice(0).reverse();
-    const results = await Promise.allSettled(closing.map(async (closer) => closer()));
+    const closed = Promise.allSettled(closing.map(async (closer) => closer()));
+    this.files.abandon();
+    const [results, isWritten] = await Promise.all([closed, this.outputs.written()]);
     const failures = results.filter((result) => result.status === "rejected");
     for (const { reason } of failures) this.log.error(`While closing: ${systemCause(reason)}`);
-    return failures.length === 0;
+    return failures.length === 0 && isWritten;
   }
 
   private halt(): void {

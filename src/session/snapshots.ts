@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import { MEDIA_KINDS } from "../boot/media/index.ts";
 import { PAGE_SIZE } from "../cpu/layout.ts";
-import type { Disk } from "../history/disks.ts";
+import type { Disk, Fingerprints } from "../history/disks.ts";
 import { FrameWriter, readFrames, reading } from "../history/files/container.ts";
 import { portable, readSnapshot, type SavedMedium, type Snapshot, snapshotFrames } from "../history/files/snapshot.ts";
 import { stateFromFile } from "../history/files/state.ts";
@@ -13,13 +13,13 @@ import { fileError, readInputFile } from "../host/input-file.ts";
 import { printable } from "../host/printable.ts";
 import type { MachineState } from "../machine/machine.ts";
 import type { MediumName } from "../machine/media/medium.ts";
+import { preparePlugging } from "./plugging.ts";
 import { enableSemihosting } from "./semihosting.ts";
 import type { Session } from "./session.ts";
 
-/** Called often during long work. */
-type Progress = () => void;
-
 const FITTED = "media/fitted";
+/** A snapshot that was saved in the past has two fingerprints for an image: as it was then, and as its file was. */
+const BETWEEN_FINGERPRINTS = " ";
 
 function hashesOf(sources: Session["sources"]): Record<string, string> {
   const hash = (bytes: Buffer) => createHash("sha256").update(bytes).digest("hex");
@@ -43,15 +43,34 @@ export function framesOf({ machine, rom, sources }: Session, media: Parameters<t
   return snapshotFrames(machine, { ...booting, semihosting, sources: hashesOf(sources) }, media);
 }
 
-/** Returns the file's size. */
-export function saveSnapshot(session: Session, path: string, progress: Progress = () => {}): number {
+/** The images that a snapshot of this moment needs. */
+export function fittedDisks(session: Session): Disk[] {
   const { media } = session.machine.soc;
   const fitted = media.slots.map((slot) => media.in(slot));
-  const writer = new FrameWriter(path, "snapshot");
+  return session.debugger.history.disks.list.filter((disk) => fitted.includes(disk.medium));
+}
+
+/** The images that may be the ones that a snapshot needs. */
+export function candidateDisks(session: Session, { media }: Snapshot): Disk[] {
+  return session.debugger.history.disks.list.filter(
+    ({ isBuiltIn, medium }) =>
+      !isBuiltIn && media.some((saved) => !saved.isBuiltIn && saved.kind === medium.kind && saved.size === medium.size),
+  );
+}
+
+function savedFingerprint(disk: Disk): string {
+  const { seen, stored } = disk.fingerprints();
+  return seen === stored ? seen : `${seen}${BETWEEN_FINGERPRINTS}${stored}`;
+}
+
+/** Returns the file's size. `progress` is called often. */
+export function saveSnapshot(session: Session, path: string, progress = () => {}): number {
+  const fitted = fittedDisks(session);
+  const writer = new FrameWriter(path, "snapshot", session.files);
   try {
     const inUse = session.debugger.history.disks.list
-      .filter((disk) => disk.isBuiltIn || fitted.includes(disk.medium))
-      .map((disk) => ({ disk, fingerprint: disk.isBuiltIn ? undefined : disk.fingerprint(progress) }));
+      .filter((disk) => disk.isBuiltIn || fitted.includes(disk))
+      .map((disk) => ({ disk, fingerprint: disk.isBuiltIn ? undefined : savedFingerprint(disk) }));
     for (const frame of framesOf(session, inUse)) {
       writer.write(frame);
       progress();
@@ -75,27 +94,39 @@ export function builtInDisk(session: Session, { kind, path }: SavedMedium): Disk
   return disk;
 }
 
+const fingerprintsOf = ({ fingerprint = "" }: SavedMedium) => fingerprint.split(BETWEEN_FINGERPRINTS);
+
+/** How likely it is that the user meant this disk, where several have the same contents. */
+function likeness({ machine }: Session, { state }: Snapshot, saved: SavedMedium, { medium }: Disk): number {
+  const fitted = isFields(state) && isFields(state.parts) ? state.parts[FITTED] : undefined;
+  const slot = machine.soc.media.slots.find((name) => machine.soc.media.in(name) === medium);
+  const there = slot && isFields(fitted) ? fitted[slot] : undefined;
+  return medium.path === saved.path ? 2 : Number(isFields(there) && there.path === saved.path);
+}
+
 /** A snapshot's paths are never opened: its media are looked for among those that the user has named. */
-function matchingDisk(
-  session: Session,
-  snapshot: Snapshot,
-  saved: SavedMedium,
-  taken: Disk[],
-  progress: Progress,
-): Disk {
-  const { kind, size, fingerprint } = saved;
+function matchingDisk(session: Session, snapshot: Snapshot, saved: SavedMedium, taken: Disk[]): Disk {
+  const { kind, size } = saved;
   const wanted = `${kind} image ${printable(saved.path)}`;
   const candidates = session.debugger.history.disks.list
     .filter((disk) => !disk.isBuiltIn && disk.medium.kind === kind && !taken.includes(disk))
-    .sort((a, b) => Number(b.medium.path === saved.path) - Number(a.medium.path === saved.path));
+    .sort((a, b) => likeness(session, snapshot, saved, b) - likeness(session, snapshot, saved, a));
   if (!candidates[0]) throw fileError(snapshot, `it needs the ${wanted}`, `Give that, or a copy, with --${kind}`);
-  const disk = candidates.find((other) => other.medium.size === size && other.fingerprint(progress) === fingerprint);
+  const accepted = fingerprintsOf(saved);
+  const matches = ({ seen, stored }: Fingerprints) => accepted.includes(seen) || accepted.includes(stored);
+  const disk = candidates.find((other) => other.medium.size === size && matches(other.fingerprints()));
   if (!disk) {
     const cause = `${candidates[0].medium.path} does not match the ${wanted} as it was when this was saved`;
     throw fileError(snapshot, cause, "Use a copy from then; --ephemeral keeps an image unchanged");
   }
-  if (saved.blocks.size > 0 && !disk.isVolatile) {
-    throw fileError(snapshot, `it holds changes to ${disk.medium.path} that were not to be written`, "Add --ephemeral");
+  if (saved.blocks.size === 0 || disk.isVolatile) return disk;
+  const { path, writeProtected } = disk.medium;
+  const wasSavedInPast = accepted.length > 1;
+  if (!wasSavedInPast) {
+    throw fileError(snapshot, `it holds changes to ${path} that were not to be written`, "Add --ephemeral");
+  }
+  if (writeProtected && disk.fingerprints().seen !== accepted[0]) {
+    throw fileError(snapshot, `it must undo later writes to ${path}, which is read-only`, "Add --ephemeral");
   }
   return disk;
 }
@@ -142,25 +173,39 @@ export function install(session: Session, snapshot: Snapshot, state: MachineStat
   machine.restore(state);
 }
 
-/** Checks that a snapshot fits the session, and returns the function that puts it in place. */
-export function prepareSnapshot(session: Session, snapshot: Snapshot, progress: Progress = () => {}): () => void {
+/**
+ * Checks that a snapshot fits the session, and returns the function that puts it in place. With `keepsGiven`, what is
+ * plugged in now and is not in the snapshot is plugged in again afterwards.
+ */
+export function prepareSnapshot(session: Session, snapshot: Snapshot, { keepsGiven = false } = {}): () => void {
   const { history } = session.debugger;
   checkSameBoard(session, snapshot);
   const disks: Disk[] = [];
   const state = reading(snapshot, "snapshot", () => {
     for (const saved of snapshot.media) {
-      disks.push(
-        saved.isBuiltIn ? builtInDisk(session, saved) : matchingDisk(session, snapshot, saved, disks, progress),
-      );
+      disks.push(saved.isBuiltIn ? builtInDisk(session, saved) : matchingDisk(session, snapshot, saved, disks));
     }
     return checkedState(session, snapshot, (saved) => disks[snapshot.media.indexOf(saved)]!.medium);
   });
+  const fitted = state.parts[FITTED] as Record<string, MediumName>;
+  const around = keepsGiven ? preparePlugging(session, snapshot, fitted) : (restore: () => void) => restore();
   return () => {
     checkSameSources(session, snapshot);
+    const pairs = disks.map((disk, index) => ({ disk, saved: snapshot.media[index]! }));
+    const writable = pairs.filter(({ disk }) => !disk.isVolatile);
+    const rewound = writable.filter(({ disk, saved }) => disk.fingerprints().stored !== fingerprintsOf(saved)[0]);
+    for (const { disk, saved } of writable) {
+      // If only the file matches, the cut must not write this moment into it.
+      if (!fingerprintsOf(saved).includes(disk.fingerprints().seen)) disk.leavePast(false);
+    }
     history.timeline.cut("A snapshot was loaded at a moment in the past");
     history.startOver(() => {
-      for (const [index, disk] of disks.entries()) disk.replaceChanges(snapshot.media[index]!.blocks);
-      install(session, snapshot, state);
+      around(() => install(session, snapshot, state));
+      // Last, since it may write to files, and the plugging may yet be refused.
+      for (const { disk, saved } of pairs) disk.replaceChanges(saved.blocks);
     });
+    for (const { disk } of rewound) {
+      session.log.info(`${disk.medium.path} is put back as it was at the snapshot's moment`);
+    }
   };
 }

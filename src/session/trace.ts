@@ -1,12 +1,12 @@
 // Gives a session its tracer: the monitor commands, and the file or readable stream that the guest must not outrun.
-import type { Writable } from "node:stream";
+import { pipeline } from "node:stream";
 import { SECOND } from "../../peripherals/kit/index.ts";
-import { systemCause } from "../host/system-error.ts";
+import { throttled } from "../host/throttle.ts";
 import { traceCommands } from "../trace/capture/commands.ts";
 import { JsonEncoder } from "../trace/capture/encoder.ts";
-import { createOutputFile, refuseToReplaceBinary } from "../trace/capture/file.ts";
 import { Tracer, type TraceSink } from "../trace/capture/tracer.ts";
 import { Folder } from "../trace/fold.ts";
+import { beginsAsText, compressorFor } from "../trace/gzip.ts";
 import { formatRun } from "../trace/readable.ts";
 import type { Session } from "./session.ts";
 
@@ -20,22 +20,9 @@ interface Output extends TraceSink {
   flush(): void;
 }
 
-/** Writes, and holds the guest back for as long as the stream is full. */
-function throttled({ loop }: Session, stream: Writable): (chunk: Uint8Array | string) => void {
-  let release: (() => void) | undefined;
-  const letGo = () => {
-    release?.();
-    release = undefined;
-  };
-  stream.on("drain", letGo).on("close", letGo);
-  return (chunk) => {
-    if (stream.writable && !stream.write(chunk)) release ??= loop.hold();
-  };
-}
-
 function readableOutput(session: Session): Output {
   const { loop, machine } = session;
-  const write = throttled(session, process.stderr);
+  const write = throttled(loop, process.stderr);
   let text = "";
   const folder = new Folder((run) => {
     text += `${formatRun(run)}\n`;
@@ -55,19 +42,17 @@ function readableOutput(session: Session): Output {
   };
 }
 
-function fileOutput(session: Session, path: string, patterns: string): Output {
-  refuseToReplaceBinary(path);
-  const { stream, done } = createOutputFile(path);
+function fileOutput(session: Session, name: string, patterns: string): Output {
+  // `--trace firmware.bin` is an easy slip, and must not cost the firmware.
+  const replacesOnly = { refusal: "exists and is not a trace, so it is not replaced", matches: beginsAsText };
+  const file = session.outputs.open({ name, role: "--trace", replacesOnly }, "The trace is incomplete, so the run ends");
+  file.on("error", () => session.end({ status: 1, cause: "output-closed", message: "Failed" }));
+  const compressor = compressorFor(name);
+  if (compressor) pipeline(compressor, file, () => {});
+  const stream = compressor ?? file;
   const header = { board: session.machine.board.name, filter: patterns || undefined };
-  const encoder = new JsonEncoder(throttled(session, stream), header);
-  done.catch((error) => {
-    const message = `${path}: ${systemCause(error)}. The trace is incomplete, so the run ends`;
-    session.end({ status: 1, cause: "output-closed", message });
-  });
-  session.onClose(() => {
-    stream.end();
-    return done;
-  });
+  const encoder = new JsonEncoder(throttled(session.loop, stream), header);
+  session.onClose(() => stream.end());
   encoder.flush();
   return encoder;
 }

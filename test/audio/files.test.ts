@@ -5,7 +5,7 @@ import fc from "fast-check";
 import { expect, test, vi } from "vitest";
 import { readWav } from "../../src/host/audio/wav-reader.ts";
 import { WavWriter } from "../../src/host/audio/wav-writer.ts";
-import { OutputFile } from "../../src/host/output-file.ts";
+import { HostFiles } from "../../src/host/files/host-files.ts";
 import { UserError } from "../../src/machine/user-error.ts";
 import { runGr8, startGr8, temporaryFolder } from "../support/cli.ts";
 import { compileFirmware } from "../support/firmware.ts";
@@ -95,13 +95,16 @@ test("a damaged file is read or refused", { timeout: FUZZ_TIMEOUT }, () => {
 
 test("sound at a second rate is converted to the file's, with one warning", async () => {
   const [path, warn] = [join(folder, "mixed.wav"), vi.fn()];
-  const writer = new WavWriter(new OutputFile(path, { hold: () => () => {} }, console), warn);
+  const file = new HostFiles().openStream({ name: path, role: "--audio-out" });
+  await file.begin();
+  const writer = new WavWriter(file, { hold: () => () => {} }, warn);
   const play = (rate, ...left) =>
     writer.play(Int32Array.from(left.flatMap((one) => [one << 16, 0])), { rate, bits: 16 });
   play(16000, 10);
   play(8000, 20, 30);
   play(8000, 40);
-  await writer.close();
+  writer.close();
+  await file.outcome;
   expect(soxRead(path)).toMatchObject({ rate: 16000, samples: [10, 20, 25, 30, 35, 40].flatMap((one) => [one, 0]) });
   expect(warn).toHaveBeenCalledOnce();
 });

@@ -50,7 +50,7 @@ test("a file gets all of the output, and stdout none", async () => {
 test("a full disk is logged once, and the guest runs on", async () => {
   const gr8 = await runGr8(["run", chatterElf(), ...FAST, "--serial", "1=file:/dev/full", "--until", "\n9999\n"]);
   expect(gr8.stderr.match(/no space left on device/g)).toHaveLength(1);
-  expect(gr8.exitCode).toBe(0);
+  expect([gr8.exitCode, gr8.stderr]).toEqual([1, expect.stringContaining("Saw")]);
 });
 
 test("output that goes nowhere gets one hint", async () => {

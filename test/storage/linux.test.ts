@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { cpSync, mkdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
-import { runGr8, startGr8, temporaryFolder } from "../support/cli.ts";
+import { bootUBoot, runGr8, temporaryFolder } from "../support/cli.ts";
 import { changedDtb, guests, initramfs, rootFolder, runTool } from "../support/guests.ts";
 import { waitForShell } from "../support/linux.ts";
 import { GiB, imageFile, KiB, MiB, pattern, readAt } from "./support.ts";
@@ -59,8 +59,7 @@ beforeAll(async () => {
   card = await makeCard();
   emmc = imageFile(4 * GiB, pattern(MiB));
   flash = imageFile(16 * KiB, pattern(16 * KiB));
-  linux = startGr8(["run", "--board", "gr8-evb", "--sd", card, "--emmc", emmc, "--spi-nor", flash, "--speed", "max"]);
-  await linux.stopAutoboot();
+  linux = await bootUBoot(["--board", "gr8-evb", "--sd", card, "--emmc", emmc, "--spi-nor", flash]);
   linux.send("run bootcmd_mmc0\n");
   await waitForShell(linux);
 });

@@ -88,8 +88,8 @@ test("an eMMC in a read-only file boots and is write-protected", async () => {
 test("a host that takes no more data gives the guest a device error and the user one line", async () => {
   const card = bootableCard();
   const command = [process.execPath, GR8, "run", ...BOARD, "--sd", card, "--speed", "max"];
-  const uBoot = startProgram("prlimit", [`--fsize=${3 * MiB}`, ...command]);
-  await uBoot.stopAutoboot();
+  const uBoot = startProgram("prlimit", [`--fsize=${3 * MiB}`, ...command], { typedAhead: " " });
+  await uBoot.waitForPrompt();
   for (const offset of [3 * MiB, 3 * MiB + 4 * KiB]) expect(await write(uBoot, offset)).toContain("ERROR");
   expect(await write(uBoot, 2 * MiB)).toContain("OK");
   await uBoot.stop();

@@ -1,7 +1,6 @@
 // Images of SD cards and eMMC chips: plain disk images.
 import { BLOCK, cardCapacity, LARGEST_CARD } from "../../../peripherals/cards/geometry.ts";
 import { fileError } from "../../host/input-file.ts";
-import { createImageFile } from "../../host/media/image-file.ts";
 import { formatSize } from "../../host/size.ts";
 import type { Image } from "../../machine/media/medium.ts";
 import { hasMagic } from "../formats/checks.ts";
@@ -44,9 +43,9 @@ function cardKind(name: string, slots: readonly string[]): MediaKind {
     slots,
     blank: 0,
     check: (image) => checkSize(image, image.size),
-    create(path, size = DEFAULT_SIZE, fill = () => {}) {
-      checkSize({ name: path }, size);
-      createImageFile(path, cardCapacity(size), fill);
+    blankImage(file, size = DEFAULT_SIZE) {
+      checkSize(file, size);
+      return { size: cardCapacity(size) };
     },
     write(image, content, offset) {
       const layout = { splOffset: SPL_OFFSET, capacity: cardCapacity(image.size), reserved: occupied(image) };

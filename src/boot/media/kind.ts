@@ -1,9 +1,13 @@
 // What there is to know about one kind of image: how it is opened, made and filled, and how the boot ROM reads it.
+
+import { contentsOf, HEAD_BYTES } from "../../host/files/contents.ts";
+import type { HostFiles } from "../../host/files/host-files.ts";
 import { fileError, type InputFile } from "../../host/input-file.ts";
-import { type ImageFile, type ImageOptions, openImageFile } from "../../host/media/image-file.ts";
+import { type BlankImage, type ImageFile, type ImageOptions, openImageFile } from "../../host/media/image-file.ts";
 import type { Machine } from "../../machine/machine.ts";
 import type { ByteStore, Image } from "../../machine/media/medium.ts";
 import type { BootMedium } from "../rom.ts";
+import { checkKind } from "./mix-ups.ts";
 import { packingOf } from "./packing.ts";
 
 export interface MediaKind {
@@ -17,15 +21,13 @@ export interface MediaKind {
   check(image: Image): void;
   /** Where the boot ROM looks, whether or not anything is fitted there. */
   bootMedia?(machine: Machine): readonly BootMedium[];
-  /** Makes a blank image with `createImageFile`, and calls `fill` on it. */
-  create(path: string, size: number | undefined, fill: (image: Image) => void): void;
+  /** What a new image starts out as. Throws a UserError for a size that will not do. */
+  blankImage(file: { readonly name: string }, size: number | undefined): BlankImage;
   /** Puts a file where its content says that it belongs, or at `offset`. Returns a sentence on what was done. */
   write(image: Image, content: InputFile, offset?: number): string;
   /** Lines for `gr8 image info`. */
   describe(image: Image): string[];
 }
-
-const HEAD = 512;
 
 export function bytesAt(store: ByteStore, offset: number, length: number): Buffer {
   const bytes = Buffer.alloc(length);
@@ -36,10 +38,38 @@ export function bytesAt(store: ByteStore, offset: number, length: number): Buffe
 export function openImage(kind: MediaKind, path: string, access: ImageOptions["access"]): ImageFile {
   const image = openImageFile(path, { access, blank: kind.blank });
   try {
-    const packing = packingOf(bytesAt(image, 0, HEAD));
+    const head = bytesAt(image, 0, HEAD_BYTES);
+    const packing = packingOf(head);
     if (packing) throw fileError(image, `not a plain image: it is ${packing.description}`, packing.remedy);
     kind.check(image);
+    checkKind(image, kind.name, contentsOf(head));
     return image;
+  } catch (error) {
+    image.close();
+    throw error;
+  }
+}
+
+/** The same, as one of `files`: an image that may be written cannot also be an input or an output. */
+export function openNotedImage(
+  files: HostFiles,
+  kind: MediaKind,
+  name: string,
+  access: ImageOptions["access"],
+): ImageFile {
+  const image = openImage(kind, name, access);
+  try {
+    const forget = files.noteImage(
+      { name, role: `the ${kind.name} image` },
+      access === "write" && !image.writeProtected,
+    );
+    return {
+      ...image,
+      close() {
+        forget();
+        image.close();
+      },
+    };
   } catch (error) {
     image.close();
     throw error;

@@ -1,7 +1,6 @@
 // Images of the SPI NOR chip: its bytes in order, as a flash programmer reads them.
 import { ERASED, LARGEST_NOR, norModelFor } from "../../../peripherals/parts/spi-nor-models.ts";
 import { fileError } from "../../host/input-file.ts";
-import { createImageFile } from "../../host/media/image-file.ts";
 import { formatSize } from "../../host/size.ts";
 import { BootOrder, BootSource } from "./boot-sources.ts";
 import type { MediaKind } from "./kind.ts";
@@ -25,12 +24,10 @@ export const spiNor: MediaKind = {
       read: (length) => readForRom(soc.media.in("SPI0"), 0, length, "no chip"),
     },
   ],
-  create(path, size = LARGEST_NOR.size, fill = () => {}) {
-    checkSize({ name: path }, size);
-    createImageFile(path, norModelFor(size).size, (image) => {
-      image.write(0, Buffer.alloc(image.size, ERASED));
-      fill(image);
-    });
+  blankImage(file, size = LARGEST_NOR.size) {
+    checkSize(file, size);
+    const head = Buffer.alloc(norModelFor(size).size, ERASED);
+    return { size: head.length, head };
   },
   write: (image, content, offset) =>
     writePlain(image, { splOffset: 0, capacity: norModelFor(image.size).size }, content, offset),

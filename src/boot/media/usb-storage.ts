@@ -1,7 +1,6 @@
 // Images of USB disks: plain disk images, which the boot ROM never reads.
 import { LARGEST_DISK, SECTOR, sectorsOf } from "../../../peripherals/usb/scsi.ts";
 import { fileError } from "../../host/input-file.ts";
-import { createImageFile } from "../../host/media/image-file.ts";
 import { formatSize } from "../../host/size.ts";
 import { USB_STORAGE } from "../../machine/board/usb-socket.ts";
 import type { MediaKind } from "./kind.ts";
@@ -20,7 +19,7 @@ export const usbStorage: MediaKind = {
   slots: ["USB1", "USB0"],
   blank: 0,
   check: (image) => void capacity(image),
-  create: (path, size = DEFAULT_SIZE, fill = () => {}) => createImageFile(path, capacity({ name: path, size }), fill),
+  blankImage: ({ name }, size = DEFAULT_SIZE) => ({ size: capacity({ name, size }) }),
   write(image, content, offset) {
     if (offset === undefined)
       throw fileError(image, "the GR8 cannot boot from USB disks", "Give a place with --offset");

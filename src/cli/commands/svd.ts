@@ -1,9 +1,8 @@
 // gr8 svd: exports the register map.
-import { writeFileSync } from "node:fs";
 import type { CommandModule } from "yargs";
-import { systemCause } from "../../host/system-error.ts";
 import { UserError } from "../../machine/user-error.ts";
 import { EXPORT_FORMATS, type ExportFormat } from "../../svd/formats.ts";
+import { commandFiles } from "../files.ts";
 import { oneOf, single, text } from "../options/values.ts";
 
 interface Options {
@@ -35,11 +34,10 @@ export const svd: CommandModule<object, Options> = {
     const { PLACEMENTS } = await import("../../machine/memory-map/index.ts");
     const contents = EXPORTERS[format](PLACEMENTS);
     if (output === "-") return void process.stdout.write(contents);
-    try {
-      writeFileSync(output, contents);
-    } catch (error) {
-      throw new UserError(`${output}: cannot write it: ${systemCause(error)}. Choose another path for -o`);
-    }
+    const files = await commandFiles([], { prints: false });
+    await files.saveAll({ name: output, role: "-o", contents: format === "elf" ? "an ELF file" : undefined }, [
+      contents,
+    ]);
   },
 };
 

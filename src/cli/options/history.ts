@@ -47,8 +47,9 @@ export const startingPoint = optionGroup({
     return saved && board === undefined ? { board: saved.board } : {};
   },
   async apply(session, args) {
-    const { startFrom } = await import("../../session/history.ts");
+    const { readImagesFor, startFrom } = await import("../../session/history.ts");
     session.debugger.history.disks.ephemeral = (args as Others).ephemeral ?? false;
+    await readImagesFor(session, start);
     startFrom(session, start);
     start = {};
   },

@@ -25,7 +25,6 @@ export const OPTION_GROUPS: readonly OptionGroup[] = [
   symbols,
   semihosting,
   camera,
-  // Groups that create files go after those that only read them, so that a mistake there overwrites nothing.
   audio,
   network,
   serial,

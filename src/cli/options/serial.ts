@@ -1,7 +1,8 @@
 // Where each UART goes, and the serial gadget on the OTG port.
-import { attachFile } from "../../host/serial/file.ts";
+
 import { attachTcp } from "../../host/serial/tcp.ts";
 import { UserError } from "../../machine/user-error.ts";
+import { attachSerialFile } from "../../session/serial.ts";
 import { attachUsbCable } from "../../session/usb.ts";
 import { optionGroup } from "./group.ts";
 import { port, repeated } from "./values.ts";
@@ -35,7 +36,7 @@ export const serial = optionGroup({
       if (uart === "usb" && to.kind === "none") continue;
       const line = uart === "usb" ? attachUsbCable(session) : session.serial[uart]!;
       if (to.kind === "stdio") session.terminal = line;
-      else if (to.kind === "file") session.onClose(attachFile(line, to.path, session.log));
+      else if (to.kind === "file") attachSerialFile(session, line, to.path);
       else if (to.kind === "tcp") session.onClose(await attachTcp(line, to.port, session.log));
     }
   },

@@ -1,5 +1,6 @@
 // Monitor commands for symbols and the kernel's log.
 import { resolve } from "node:path";
+import { filesOf } from "../../host/files/host-files.ts";
 import { hex } from "../../machine/format.ts";
 import { columns, parseNumber } from "../../machine/register-map/index.ts";
 import { UserError } from "../../machine/user-error.ts";
@@ -71,7 +72,7 @@ export function linuxCommands(workbench: Workbench, tracker: KernelTracker, wait
     const all = await images();
     if (all.length === 0) throw new UserError(`${NO_KERNEL}. If a boot loader will load one, "monitor catch kernel"`);
     const path = resolve(file.replace(/^"(.*)"$/, "$1"));
-    writeSymbolFile(path, all);
+    writeSymbolFile(filesOf(workbench.machine), path, all);
     const count = all.reduce((total, image) => total + image.symbols.length, 0);
     const command = `symbol-file ${/\s/.test(path) ? JSON.stringify(path) : path}`;
     return `Wrote ${count} symbols of ${all.map(({ name }) => name).join(", ")}. To load them:\n${command}`;

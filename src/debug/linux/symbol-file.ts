@@ -1,8 +1,5 @@
 // Writes the symbols of a kernel and its modules as an ELF file for GDB's `symbol-file`.
-import { closeSync, existsSync, openSync, readSync, rmSync, statSync, writeFileSync } from "node:fs";
-import { fileError } from "../../host/input-file.ts";
-import { systemCause } from "../../host/system-error.ts";
-import { UserError } from "../../machine/user-error.ts";
+import type { HostFiles } from "../../host/files/host-files.ts";
 import { elfFile, HEADER_SIZE, type Region } from "../../svd/elf/container.ts";
 import type { Image, ImageSymbol } from "./image.ts";
 
@@ -36,27 +33,13 @@ function regionOf(run: readonly ImageSymbol[]): Region {
   };
 }
 
-function isOurs(path: string): boolean {
-  if (!statSync(path).isFile()) return false;
-  const [descriptor, found] = [openSync(path, "r"), Buffer.alloc(SIGNATURE.length)];
-  try {
-    readSync(descriptor, found, 0, found.length, HEADER_SIZE);
-  } finally {
-    closeSync(descriptor);
-  }
-  return found.equals(SIGNATURE);
-}
+const isOurs = (head: Buffer) => head.subarray(HEADER_SIZE, HEADER_SIZE + SIGNATURE.length).equals(SIGNATURE);
 
 /** Replaces only a file that it wrote itself, and by a new one, since GDB may have the old one open. */
-export function writeSymbolFile(path: string, images: readonly Image[]): void {
-  try {
-    if (existsSync(path)) {
-      if (!isOurs(path)) throw fileError({ name: path }, "it exists, and is not from this command", "Name a new file");
-      rmSync(path);
-    }
-    writeFileSync(path, elfFile(runsOf(images).map(regionOf), { ".comment": [...SIGNATURE] }), { flag: "wx" });
-  } catch (error) {
-    if (error instanceof UserError) throw error;
-    throw fileError({ name: path }, `cannot be written: ${systemCause(error)}`, "Check the path and its permissions");
-  }
+export function writeSymbolFile(files: HostFiles, name: string, images: readonly Image[]): void {
+  const replacesOnly = { refusal: "it exists, and is not from this command", matches: isOurs };
+  files.save(
+    { name, role: "the kernel's symbols", renews: "--symbols", contents: "an ELF file", replacesOnly },
+    elfFile(runsOf(images).map(regionOf), { ".comment": [...SIGNATURE] }),
+  );
 }

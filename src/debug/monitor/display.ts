@@ -1,7 +1,8 @@
 // The monitor command that shows what is on the screen.
 import { NoPicture, needs } from "../../../peripherals/video/picture.ts";
+import { filesOf } from "../../host/files/host-files.ts";
 import { fileError } from "../../host/input-file.ts";
-import { savePng } from "../../host/png-output.ts";
+import { encodePng } from "../../host/png-output.ts";
 import type { Screen } from "../../machine/soc/display.ts";
 import { UserError } from "../../machine/user-error.ts";
 import type { Workbench } from "../workbench.ts";
@@ -36,7 +37,7 @@ export function displayCommands(workbench: Workbench): MonitorGroup {
           // So that a slip cannot overwrite an image or a source file.
           if (!/\.png$/i.test(name)) throw fileError({ name }, "a screenshot is a PNG file", "End the name in .png");
           const { picture, channel, interlaced, rate, remarks } = screenOf(workbench);
-          await savePng(name, picture);
+          filesOf(workbench.machine).save({ name, role: "the screenshot" }, await encodePng(picture));
           const mode = `${picture.width}x${picture.height}${interlaced ? " interlaced" : ""} at ${rate.toFixed(2)} Hz`;
           return [`Saved ${name}: ${OUTPUT_NAMES[channel]}, ${mode}`, ...remarks].join("\n");
         },

@@ -1,10 +1,9 @@
 // What snapshots and recordings have in common: a signature and a version, then compressed, checksummed frames.
-import { closeSync, fsyncSync, openSync, readSync, renameSync, rmSync, statSync, writeFileSync } from "node:fs";
 import { crc32, deflateRawSync, inflateRawSync } from "node:zlib";
+import type { Draft } from "../../host/files/draft.ts";
+import { HostFiles } from "../../host/files/host-files.ts";
 import { fileError, type InputFile } from "../../host/input-file.ts";
 import { MiB } from "../../host/size.ts";
-import { systemCause } from "../../host/system-error.ts";
-import { UserError } from "../../machine/user-error.ts";
 import { check, Damage, decode, encode, type Fields, isFields, textLength } from "./values.ts";
 
 const FORMATS = {
@@ -99,43 +98,23 @@ export function reading<T>(file: { readonly name: string }, format: Format, read
   }
 }
 
-function writing<T>(name: string, write: () => T): T {
-  try {
-    return write();
-  } catch (error) {
-    if (error instanceof UserError || !(error as NodeJS.ErrnoException).code) throw error;
-    throw fileError({ name }, `cannot be written: ${systemCause(error)}`, "Check the folder, and that it has room");
-  }
-}
-
-/** A slip of the hand must not cost the user a program or an image. */
-function checkReplaceable(name: string, format: Format): void {
-  const status = statSync(name, { throwIfNoEntry: false });
-  if (!status || (status.isFile() && status.size === 0)) return;
-  const head = Buffer.alloc(SIGNATURE_BYTES);
-  if (status.isFile()) {
-    const descriptor = openSync(name, "r");
-    readSync(descriptor, head);
-    closeSync(descriptor);
-  }
-  if (formatOf(head) !== format) throw fileError({ name }, `exists, and is not a ${format}`, "Choose another name");
-}
-
 /** Writes beside the file that it is to replace, until `publish`. Every method throws a UserError if the host fails. */
 export class FrameWriter {
-  private readonly draft: string;
-  private readonly descriptor: number;
+  private readonly draft: Draft;
   private readonly allowance = new Allowance();
   private checksum = 0;
   size = 0;
 
+  /** It replaces only a file of its own format, and none of `files` but a snapshot that was restored. */
   constructor(
     private readonly name: string,
     private readonly format: Format,
+    files = new HostFiles(),
   ) {
-    this.draft = `${name}.${process.pid}.part`;
-    writing(name, () => checkReplaceable(name, format));
-    this.descriptor = writing(name, () => openSync(this.draft, "wx"));
+    const contents = `a ${format}` as const;
+    const replacesOnly = { refusal: `exists, and is not ${contents}`, matches: (head: Buffer) => formatOf(head) === format };
+    const renews = format === "snapshot" ? FORMATS.snapshot.option : undefined;
+    this.draft = files.openDraft({ name, role: `the ${format}`, renews, contents, replacesOnly });
   }
 
   write(frame: Frame): void {
@@ -150,22 +129,18 @@ export class FrameWriter {
     header.writeUInt32LE(crc32(header.subarray(0, FrameHeader.LENGTH_CRC)), FrameHeader.LENGTH_CRC);
     header.writeUInt32LE(this.checksum, FrameHeader.CRC);
     const bytes = Buffer.concat([...(this.size === 0 ? [this.fileHeader()] : []), header, packed]);
-    writing(this.name, () => writeFileSync(this.descriptor, bytes));
+    this.draft.write(bytes);
     this.size += bytes.length;
   }
 
   /** Gives the file its name. More frames may follow. */
   publish(): void {
-    writing(this.name, () => {
-      fsyncSync(this.descriptor);
-      renameSync(this.draft, this.name);
-    });
+    this.draft.publish();
   }
 
   /** Leaves nothing behind unless it was published. */
   close(): void {
-    closeSync(this.descriptor);
-    rmSync(this.draft, { force: true });
+    this.draft.close();
   }
 
   private fileHeader(): Buffer {

@@ -1,7 +1,9 @@
 // Streams sound into a stereo WAV file, in the format of the first sound. Until it is closed its header states no
 // length, so the file can be read even if the process is killed.
 import { SIDES, type SoundFormat } from "../../../peripherals/audio/jack.ts";
-import type { OutputFile } from "../output-file.ts";
+import type { OutputStream } from "../files/stream.ts";
+import type { RunLoop } from "../run-loop.ts";
+import { throttled } from "../throttle.ts";
 
 const HEADER_BYTES = 44;
 const UNKNOWN_LENGTH = 2 ** 32 - 1;
@@ -38,11 +40,15 @@ export class WavWriter {
   private readonly previous = new Int32Array(SIDES);
   private phase = 1;
   private readonly warnings = new Set<string>();
+  private readonly write: (bytes: Uint8Array) => void;
 
   constructor(
-    private readonly file: Pick<OutputFile, "path" | "write" | "close">,
+    private readonly file: OutputStream,
+    loop: Pick<RunLoop, "hold">,
     private readonly warn: (message: string) => void,
-  ) {}
+  ) {
+    this.write = throttled(loop, file);
+  }
 
   play(samples: Int32Array, { rate, bits }: SoundFormat): void {
     const format = this.format ?? this.begin({ rate, bits: bits > 16 ? 24 : 16 });
@@ -62,18 +68,19 @@ export class WavWriter {
   }
 
   flush(): void {
-    if (this.buffered > 0) this.file.write(Buffer.from(this.buffer.subarray(0, this.buffered)));
+    if (this.buffered > 0) this.write(Buffer.from(this.buffer.subarray(0, this.buffered)));
     this.buffered = 0;
   }
 
-  close(): Promise<void> {
+  close(): void {
     const format = this.format ?? this.begin(IF_SILENT);
     this.flush();
-    return this.file.close(header(format, this.length));
+    this.file.header = header(format, this.length);
+    this.file.end();
   }
 
   private begin(format: SoundFormat): SoundFormat {
-    this.file.write(header(format));
+    this.write(header(format));
     this.format = format;
     return format;
   }
@@ -91,7 +98,7 @@ export class WavWriter {
   }
 
   private warnOnce(message: string): void {
-    if (!this.warnings.has(message)) this.warn(`${this.file.path}: ${message}`);
+    if (!this.warnings.has(message)) this.warn(`${this.file.output.name}: ${message}`);
     this.warnings.add(message);
   }
 }

@@ -1,11 +1,11 @@
 // Bytes in a host file. Nothing is cached here: each write is the kernel's before it returns.
 import { closeSync, fstatSync, readSync, writeSync } from "node:fs";
 import type { ByteStore } from "../../machine/media/medium.ts";
+import { WriteFailure } from "../files/errors.ts";
 import { fileError } from "../input-file.ts";
 import { systemCause } from "../system-error.ts";
 
 const FILL_CHUNK = 2 ** 20;
-const OUT_OF_ROOM = ["ENOSPC", "EDQUOT", "EFBIG"];
 
 export class FileStore implements ByteStore {
   private length: number;
@@ -49,9 +49,7 @@ export class FileStore implements ByteStore {
         this.length = Math.max(this.length, offset + done);
       }
     } catch (error) {
-      const isFull = OUT_OF_ROOM.includes((error as NodeJS.ErrnoException).code ?? "");
-      const remedy = isFull ? "Make room on the host's disk" : "Check the disk that holds it";
-      throw fileError(this, `cannot be written: ${systemCause(error)}`, remedy);
+      throw new WriteFailure(this.name, error);
     }
   }
 }

@@ -1,11 +1,15 @@
 // Opens and creates the files that hold cards and flash chips.
-import { closeSync, fstatSync, ftruncateSync, openSync, rmSync, statSync } from "node:fs";
+import { fstatSync, statSync } from "node:fs";
+import { setImmediate as nextTurn } from "node:timers/promises";
 import type { Image } from "../../machine/media/medium.ts";
 import { UserError } from "../../machine/user-error.ts";
+import type { HostFiles } from "../files/host-files.ts";
+import { type LockedFile, openLocked } from "../files/lock.ts";
+import { isMarkedReadOnly } from "../files/output.ts";
 import { fileError } from "../input-file.ts";
 import { systemCause } from "../system-error.ts";
+import { dataExtents } from "./extents.ts";
 import { FileStore } from "./file-store.ts";
-import { type LockedFile, openLocked } from "./lock.ts";
 import { Overlay } from "./overlay.ts";
 
 export interface ImageFile extends Image {
@@ -21,8 +25,19 @@ export interface ImageOptions {
   readonly blank?: number;
 }
 
-const ANY_WRITE_PERMISSION = 0o222;
+export interface BlankImage {
+  readonly size: number;
+  /** What it begins with. The rest is zeros. */
+  readonly head?: Uint8Array;
+}
+
 const READ_ONLY = ["EACCES", "EPERM", "EROFS"];
+
+function openAlone(name: string, writable: boolean): LockedFile & { readonly writable: boolean } {
+  const file = openLocked(name, writable ? "update" : "read");
+  if (file) return { ...file, writable };
+  throw fileError({ name }, "the image is in use by another process or slot", "End that one first, or use a copy");
+}
 
 function openRegular(name: string, wantsToWrite: boolean): LockedFile & { readonly writable: boolean } {
   const status = statSync(name);
@@ -31,31 +46,27 @@ function openRegular(name: string, wantsToWrite: boolean): LockedFile & { readon
     throw fileError({ name }, `${what}, not a file`, "Name an image file");
   }
   try {
-    // The superuser could write to a file that is marked read-only, but would not expect us to.
-    if (wantsToWrite && status.mode & ANY_WRITE_PERMISSION) return { ...openLocked(name, true), writable: true };
+    if (wantsToWrite && !isMarkedReadOnly(status)) return openAlone(name, true);
   } catch (error) {
     if (!READ_ONLY.includes((error as NodeJS.ErrnoException).code ?? "")) throw error;
   }
-  return { ...openLocked(name, false), writable: false };
+  return openAlone(name, false);
 }
 
-function explained<T>(name: string, failure: string, remedies: Record<string, string>, action: () => T): T {
+function openExplained(name: string, wantsToWrite: boolean): ReturnType<typeof openRegular> {
   try {
-    return action();
+    return openRegular(name, wantsToWrite);
   } catch (error) {
     const { code } = error as NodeJS.ErrnoException;
     if (error instanceof UserError || !code) throw error;
-    const remedy = remedies[code] ?? "Check the path and its permissions";
-    throw fileError({ name }, `${failure}: ${systemCause(error)}`, remedy);
+    const advice = code === "ENOENT" ? ", or make an image with gr8 image create" : " and its permissions";
+    throw fileError({ name }, `cannot be opened: ${systemCause(error)}`, `Check the path${advice}`);
   }
 }
 
 /** Reads nothing of the file, so its size does not matter. */
 export function openImageFile(name: string, { access, blank }: ImageOptions): ImageFile {
-  const remedies = { ENOENT: "Check the path, or make an image with gr8 image create" };
-  const { descriptor, isLocked, writable } = explained(name, "cannot be opened", remedies, () =>
-    openRegular(name, access === "write"),
-  );
+  const { descriptor, isLocked, writable } = openExplained(name, access === "write");
   const file = new FileStore(name, descriptor, blank);
   const overlay = access === "ephemeral" ? new Overlay(file) : undefined;
   const store = overlay ?? file;
@@ -66,6 +77,7 @@ export function openImageFile(name: string, { access, blank }: ImageOptions): Im
     writeProtected: !writable && !overlay,
     read: (offset, into) => store.read(offset, into),
     write: (offset, from) => store.write(offset, from),
+    dataExtents: () => dataExtents(descriptor),
     close() {
       overlay?.close();
       file.close();
@@ -73,22 +85,23 @@ export function openImageFile(name: string, { access, blank }: ImageOptions): Im
   };
 }
 
-/** Makes a sparse file of zeros and lets `fill` write to it. It never replaces a file, nor leaves half of one. */
-export function createImageFile(name: string, size: number, fill: (image: ImageFile) => void = () => {}): void {
-  const remedies = { EEXIST: "Remove it first, or choose another name", EFBIG: "Choose a smaller size" };
-  explained(name, "cannot be created", remedies, () => {
-    const descriptor = openSync(name, "wx");
-    let image: ImageFile | undefined;
-    try {
-      ftruncateSync(descriptor, size);
-      closeSync(descriptor);
-      image = openImageFile(name, { access: "write" });
-      fill(image);
-    } catch (error) {
-      rmSync(name, { force: true });
-      throw error;
-    } finally {
-      image?.close();
-    }
-  });
+/** Makes a sparse file and lets `fill` write to it. It never replaces a file, nor leaves half of one. */
+export async function createImageFile(
+  files: HostFiles,
+  name: string,
+  { size, head }: BlankImage,
+  fill: (image: Image) => unknown,
+): Promise<void> {
+  const draft = files.openDraft({ name, role: "the new image", isNew: true });
+  try {
+    draft.resize(size);
+    const store = new FileStore(name, draft.descriptor);
+    if (head) store.write(0, head);
+    await fill({ name, size, writeProtected: false, read: store.read.bind(store), write: store.write.bind(store) });
+    // A signal that came meanwhile is heard by the second turn at the latest.
+    await nextTurn().then(() => nextTurn());
+    draft.publish();
+  } finally {
+    draft.close();
+  }
 }

@@ -1,27 +1,14 @@
 // Takes the writes that are meant for another store. They go to a nameless temporary file, so they cost no memory
 // and leave nothing behind.
-import { randomUUID } from "node:crypto";
-import { openSync, unlinkSync } from "node:fs";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
 import type { ByteStore } from "../../machine/media/medium.ts";
-import { fileError } from "../input-file.ts";
-import { systemCause } from "../system-error.ts";
+import { openScratchFile } from "../files/scratch.ts";
 import { FileStore } from "./file-store.ts";
 
 const CHUNK = 2 ** 16;
-const OWNER_ONLY = 0o600;
 
 function temporaryStore(): FileStore {
-  const name = `A temporary file in ${tmpdir()}`;
-  const path = join(tmpdir(), `gr8-${randomUUID()}`);
-  try {
-    const descriptor = openSync(path, "wx+", OWNER_ONLY);
-    unlinkSync(path);
-    return new FileStore(name, descriptor);
-  } catch (error) {
-    throw fileError({ name }, `cannot be made: ${systemCause(error)}`, "Set TMPDIR to a folder that can be written");
-  }
+  const { name, descriptor } = openScratchFile();
+  return new FileStore(name, descriptor);
 }
 
 function* pieces(offset: number, bytes: Uint8Array) {

@@ -1,6 +1,6 @@
 // The image of a card that can be taken out. While it is out the file is closed, so other programs may change or
 // replace it.
-import type { Image } from "../../machine/media/medium.ts";
+import type { Extent, Image } from "../../machine/media/medium.ts";
 import type { ImageFile } from "./image-file.ts";
 
 export class RemovableImage implements Image {
@@ -32,6 +32,11 @@ export class RemovableImage implements Image {
   write(offset: number, from: Uint8Array): void {
     this.acquire();
     this.file.write(offset, from);
+  }
+
+  dataExtents(): readonly Extent[] | undefined {
+    this.acquire();
+    return this.file.dataExtents?.();
   }
 
   acquire(): void {

@@ -9,6 +9,11 @@ export interface ByteStore {
   write(offset: number, from: Uint8Array): void;
 }
 
+export interface Extent {
+  readonly start: number;
+  readonly end: number;
+}
+
 /** What the host provides. */
 export interface Image extends ByteStore {
   /** The path, as the user wrote it. */
@@ -18,6 +23,8 @@ export interface Image extends ByteStore {
   /** For when a card leaves its socket and comes back. `acquire` throws a UserError if the file will no longer do. */
   release?(): void;
   acquire?(): void;
+  /** Where the file behind it may hold other bytes than zero. Undefined if that could be anywhere. */
+  dataExtents?(): readonly Extent[] | undefined;
 }
 
 /** Plain data that names a medium in saved state and in recorded inputs. */

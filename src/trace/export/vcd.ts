@@ -1,7 +1,7 @@
 // Pins, PWM outputs and interrupt lines as a Value Change Dump (IEEE 1364), for waveform viewers.
-import { type FileHandle, mkdtemp, open, rm } from "node:fs/promises";
-import { tmpdir } from "node:os";
-import { join } from "node:path";
+import { setImmediate as nextTurn } from "node:timers/promises";
+import { openScratchFile } from "../../host/files/scratch.ts";
+import { FileStore } from "../../host/media/file-store.ts";
 import { UserError } from "../../machine/user-error.ts";
 import type { TraceFile } from "../read/trace-file.ts";
 import type { Edge, TraceRecord, Wave } from "../record.ts";
@@ -108,22 +108,21 @@ function header(signals: readonly Signal[]): string {
   );
 }
 
-/** A file with no name, which goes away however the process ends. */
-async function scratchFile(): Promise<FileHandle> {
-  const folder = await mkdtemp(join(tmpdir(), "gr8-"));
-  const file = await open(join(folder, "changes"), "w+");
-  await rm(folder, { recursive: true });
-  return file;
-}
-
-/** The signals must be declared first and are known last, so the changes wait on disk. */
+/** The signals must be declared first and are known last, so the changes wait on disk. Each turn lets Ctrl-C in. */
 export async function* toVcd({ batches, name }: TraceFile): AsyncGenerator<string | Buffer> {
   const changes = new Changes();
-  const spool = await scratchFile();
+  const scratch = openScratchFile();
+  const spool = new FileStore(scratch.name, scratch.descriptor);
+  let length = 0;
   try {
     let latest = 0;
     for await (const batch of forwards(batches)) {
-      for (const text of changes.of(batch)) if (text) await spool.writeFile(text);
+      for (const text of changes.of(batch)) {
+        // The changes are ASCII.
+        spool.write(length, Buffer.from(text));
+        length += text.length;
+        await nextTurn();
+      }
       latest = batch.at(-1)?.ns ?? latest;
     }
     if (changes.signals.size === 0) {
@@ -132,9 +131,14 @@ export async function* toVcd({ batches, name }: TraceFile): AsyncGenerator<strin
       );
     }
     yield header([...changes.signals.values()]);
-    yield* spool.createReadStream({ start: 0, autoClose: false });
+    for (let at = 0; at < length; at += PIECE) {
+      const piece = Buffer.allocUnsafe(Math.min(PIECE, length - at));
+      spool.read(at, piece);
+      yield piece;
+      await nextTurn();
+    }
     yield changes.end(latest);
   } finally {
-    await spool.close();
+    spool.close();
   }
 }

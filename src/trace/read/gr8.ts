@@ -7,6 +7,10 @@ type Members = Readonly<Record<string, unknown>>;
 
 /** What is left of a record, however it was damaged. Other JSON, such as a log's, is noise. */
 const REMAINS = /"(op|addr)"\s*:|^\s*\{\s*("i(c(o(u(nt?)?)?)?)?"?|"icount".*|"?)$|"gr8-trace"/i;
+/** The end of a record whose start is gone. */
+const TAIL = /"(value|reg|was|cause)":"[^"]*"\}\s*$|"(level|edge|high)":[\d.]+\}\s*$/i;
+/** Bytes that no program printed as text. */
+const isBinary = (line: string) => line.includes("\ufffd") && /[^\P{Cc}\t]/u.test(line);
 
 function wrong(members: Members, key: string, expected: string): LineError {
   const found = members[key] === undefined ? "missing" : JSON.stringify(members[key]).slice(0, 40);
@@ -119,18 +123,22 @@ function objectIn(line: string): Members | undefined {
 
 /** The header may be missing, as it is after `grep` or `tail`. */
 export function gr8Dialect(): Dialect {
+  let hasBegun = false;
   return {
     kind: "gr8",
     parse(line, into) {
       const members = objectIn(line);
       if (!members) {
-        if (REMAINS.test(line)) throw new LineError("the record is not whole JSON");
+        if (REMAINS.test(line) || (hasBegun && TAIL.test(line)))
+          throw new LineError("the record is not whole JSON, so the trace is damaged");
+        if (hasBegun && isBinary(line)) throw new LineError("the trace is damaged: it has bytes that are not text");
         return false;
       }
       if (members.op !== undefined || members.addr !== undefined) into.push(record(members));
       else if (typeof members.format === "string" && members.format.toLowerCase() === TRACE_FORMAT) {
         checkHeader(members);
       } else return false;
+      hasBegun = true;
       return true;
     },
   };

@@ -1,10 +1,10 @@
 // Streams a text file's lines, whatever its compression, encoding and line endings.
 import { createReadStream } from "node:fs";
-import { pipeline, Readable } from "node:stream";
+import { pipeline } from "node:stream";
 import { StringDecoder } from "node:string_decoder";
 import { constants, createGunzip } from "node:zlib";
 import { encodingOf } from "../../host/text.ts";
-import { isGzip } from "../capture/file.ts";
+import { isGzip } from "../gzip.ts";
 
 /** No line of a trace comes near this, and input without line ends must not fill memory. */
 const LONGEST_LINE = 1 << 20;
@@ -32,12 +32,29 @@ async function peek(source: AsyncIterable<Buffer>): Promise<[Buffer, AsyncIterab
   return [head, whole()];
 }
 
-async function* textOf(path: string): AsyncGenerator<string> {
+/** A stream that was cut short gives what it has. */
+async function* unpacked(packed: AsyncIterable<Buffer>): AsyncGenerator<Buffer> {
+  const gunzip = createGunzip({ finishFlush: constants.Z_SYNC_FLUSH, chunkSize: 1 << 16 });
+  let [taken, lastData] = [0, 0];
+  async function* counted() {
+    for await (const piece of packed) {
+      const last = piece.findLastIndex((byte) => byte !== 0);
+      if (last >= 0) lastData = taken + last + 1;
+      taken += piece.length;
+      yield piece;
+    }
+  }
+  // Errors reach the reader through the last stream.
+  yield* pipeline(counted, gunzip, () => {});
+  // zlib passes over anything after the end of a member that is not the start of another.
+  if (gunzip.bytesWritten < lastData) throw Object.assign(new Error("more follows its end"), { code: "Z_DATA_ERROR" });
+}
+
+async function* textOf(path: string, onCompressed: () => void): AsyncGenerator<string> {
   let [head, bytes] = await peek(path === "-" ? process.stdin : createReadStream(path));
   if (isGzip(head)) {
-    // A stream that was cut short gives what it has. Errors reach the reader through the last stream.
-    const gunzip = createGunzip({ finishFlush: constants.Z_SYNC_FLUSH, chunkSize: 1 << 16 });
-    [head, bytes] = await peek(pipeline(Readable.from(bytes), gunzip, () => {}));
+    onCompressed();
+    [head, bytes] = await peek(unpacked(bytes));
   }
   const encoding = encodingOf(head);
   // StringDecoder keeps ASCII as one-byte strings, which parse much faster.
@@ -47,10 +64,10 @@ async function* textOf(path: string): AsyncGenerator<string> {
 }
 
 /** `-` is standard input. Throws a RangeError at an endless line, and the system's errors as they are. */
-export async function* readLines(path: string): AsyncGenerator<Lines> {
+export async function* readLines(path: string, onCompressed: () => void): AsyncGenerator<Lines> {
   let rest = "";
   let afterReturn = false;
-  for await (const piece of textOf(path)) {
+  for await (const piece of textOf(path, onCompressed)) {
     const text = rest + (afterReturn && piece.startsWith("\n") ? piece.slice(1) : piece);
     afterReturn = piece.endsWith("\r");
     const lines = text.includes("\r") ? text.split(/\r\n?|\n/) : text.split("\n");

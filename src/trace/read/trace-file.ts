@@ -23,7 +23,13 @@ export interface ReadOptions {
   readonly warn?: (message: string) => void;
 }
 
-function unreadable(name: string, lineNumber: number, error: unknown): unknown {
+/** What a crash, a bad sector or a second writer leaves in a file. */
+const HOLE = "\0\0\0\0";
+
+/** A line that was only cut short does not end as a record does, and has nothing after its zeros. */
+const goesOnAfterDamage = (line: string) => /["\d]\}\s*$/.test(line) || (line.includes(HOLE) && !line.endsWith(HOLE));
+
+function unreadable(name: string, lineNumber: number, isTrace: boolean, error: unknown): unknown {
   if (error instanceof LineError) return fileError({ name: `${name}:${lineNumber}` }, error.message, error.remedy);
   const { code, message } = error as NodeJS.ErrnoException;
   if (code?.startsWith("Z_")) {
@@ -31,7 +37,9 @@ function unreadable(name: string, lineNumber: number, error: unknown): unknown {
   }
   if (code) return fileError({ name }, `cannot be read: ${systemCause(error)}`, "Check the path and its permissions");
   if (!(error instanceof RangeError)) return error;
-  return fileError({ name: `${name}:${lineNumber + 1}` }, message, "Check that it is the right file");
+  const line = { name: `${name}:${lineNumber + 1}` };
+  if (isTrace) return fileError(line, `the trace is damaged: ${message}`, "Delete the line");
+  return fileError(line, message, "Check that it is the right file");
 }
 
 /** Reads as far as the first line that tells the dialect. Lines of no dialect are noise. `-` is standard input. */
@@ -44,6 +52,7 @@ export async function openTrace(path: string, { filter, warn }: ReadOptions = {}
 
   const parse = (raw: string, into: TraceRecord[]) => {
     lineNumber++;
+    if (dialect && raw.includes(HOLE)) throw new LineError("the trace is damaged: it has a run of zero bytes");
     const line = raw.includes("\x1b") ? stripVTControlCharacters(raw) : raw;
     const speaker = dialect ? dialect.parse(line, into) && dialect : dialects.find((one) => one.parse(line, into));
     if (!speaker) return;
@@ -55,19 +64,27 @@ export async function openTrace(path: string, { filter, warn }: ReadOptions = {}
   };
 
   async function* read() {
+    let isCompressed = false;
+    let damage: unknown;
     try {
-      for await (const { lines, isUnended } of readLines(path)) {
+      for await (const { lines, isUnended } of readLines(path, () => (isCompressed = true))) {
+        if (damage) continue;
         const records: TraceRecord[] = [];
         try {
           for (const line of lines) parse(line, records);
         } catch (error) {
-          if (!(isUnended && dialect && error instanceof LineError)) throw error;
-          warn?.(`${name}:${lineNumber}: the file was cut short in this line, which is left out`);
+          if (!(error instanceof LineError)) throw error;
+          if (isUnended && dialect && !goesOnAfterDamage(lines[0]!)) {
+            warn?.(`${name}:${lineNumber}: the file was cut short in this line, which is left out`);
+          } else damage = error;
         }
-        if (dialect) yield filter ? records.filter(filter) : records;
+        // Damaged compressed data unpacks to nonsense for a while, and only its checksum tells the true cause.
+        if (damage && !isCompressed) break;
+        if (dialect && !damage) yield filter ? records.filter(filter) : records;
       }
+      if (damage) throw damage;
     } catch (error) {
-      throw unreadable(name, lineNumber, error);
+      throw unreadable(name, lineNumber, dialect !== undefined, error);
     }
   }
 

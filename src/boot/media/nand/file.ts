@@ -10,7 +10,7 @@ import {
   SPARE_BYTES,
 } from "../../../../peripherals/parts/nand-array.ts";
 import { fileError } from "../../../host/input-file.ts";
-import { createImageFile } from "../../../host/media/image-file.ts";
+import type { BlankImage } from "../../../host/media/image-file.ts";
 import type { ByteStore, Image } from "../../../machine/media/medium.ts";
 import { hasMagic } from "../../formats/checks.ts";
 import { bytesAt } from "../kind.ts";
@@ -41,12 +41,7 @@ export function arrayIn(store: ByteStore): NandArray {
   });
 }
 
-export function createNandFile(path: string, fill: (image: Image) => void): void {
-  createImageFile(path, FIRST_PAGE_OFFSET, (image) => {
-    image.write(0, header());
-    fill(image);
-  });
-}
+export const blankNandFile = (): BlankImage => ({ size: FIRST_PAGE_OFFSET, head: header() });
 
 export function checkNandFile(image: Image): void {
   const found = bytesAt(image, 0, Header.SIZE);

@@ -15,7 +15,7 @@ import type { Machine } from "../../../machine/machine.ts";
 import { BOOT_ROM } from "../../../machine/memory-map/index.ts";
 import { BootOrder, BootSource } from "../boot-sources.ts";
 import type { MediaKind } from "../kind.ts";
-import { arrayIn, checkNandFile, createNandFile } from "./file.ts";
+import { arrayIn, blankNandFile, checkNandFile } from "./file.ts";
 import { installedUBoot, isUbi, U_BOOT_OFFSET } from "./layout.ts";
 import { isMarkedBad, rawPage } from "./pages.ts";
 import { ERASED_COPY, findSpl, SPL_PAGES } from "./spl.ts";
@@ -73,9 +73,9 @@ export const nand: MediaKind = {
   bootMedia: (machine) => [
     { name: "NAND", order: BootOrder.NAND, source: BootSource.NAND, read: () => readForRom(machine) },
   ],
-  create(path, size = CHIP_BYTES, fill = () => {}) {
-    if (size > CHIP_BYTES) throw fileError({ name: path }, "the NAND chip holds 512 MiB", "Leave out --size");
-    createNandFile(path, fill);
+  blankImage(file, size = CHIP_BYTES) {
+    if (size > CHIP_BYTES) throw fileError(file, "the NAND chip holds 512 MiB", "Leave out --size");
+    return blankNandFile();
   },
   write: (image, content, offset) => writeNand(arrayIn(image), content, offset),
   describe: (image) => describeNand(arrayIn(image)),

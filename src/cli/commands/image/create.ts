@@ -2,6 +2,7 @@
 import type { CommandModule } from "yargs";
 import { readInputFile } from "../../../host/input-file.ts";
 import { parseSize } from "../../../host/size.ts";
+import { filesForContents } from "../../files.ts";
 import { single } from "../../options/values.ts";
 import { CONTENTS, kindOf, print, type Target, targetArguments } from "./target.ts";
 
@@ -14,9 +15,15 @@ export const create: CommandModule<object, Target & { contents?: string[]; size?
       .option("size", single("size", "SIZE, such as 64M or 32G; it is rounded up to one that exists", parseSize)),
   async handler(args) {
     const kind = await kindOf(args);
-    const contents = (args.contents ?? []).map(readInputFile);
-    const lines = [`Created ${args.file}`];
-    kind.create(args.file, args.size, (image) => lines.push(...contents.map((file) => kind.write(image, file))));
+    const { createImageFile } = await import("../../../host/media/image-file.ts");
+    const { file: name, contents: names = [] } = args;
+    const blank = kind.blankImage({ name }, args.size);
+    const files = await filesForContents(names);
+    const contents = names.map(readInputFile);
+    const lines = [`Created ${name}`];
+    await createImageFile(files, name, blank, (image) =>
+      lines.push(...contents.map((file) => kind.write(image, file))),
+    );
     print(lines);
   },
 };

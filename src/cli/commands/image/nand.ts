@@ -1,8 +1,10 @@
 // The subcommands of gr8 image that only NAND has: import and export of raw dumps, and the injection of faults.
 import type { Argv, CommandModule } from "yargs";
 import { NAND_FAULTS } from "../../../../peripherals/parts/nand-faults.ts";
+import { placeOf } from "../../../host/files/place.ts";
 import { parseSize } from "../../../host/size.ts";
 import { UserError } from "../../../machine/user-error.ts";
+import { commandFiles } from "../../files.ts";
 import { single } from "../../options/values.ts";
 import { print, type Target, targetArguments, withImage } from "./target.ts";
 
@@ -22,7 +24,8 @@ export const importDump: CommandModule<object, Target & { dump: string }> = {
   async handler(args) {
     checkKind(args);
     const dumps = await import("../../../boot/media/nand/dump.ts");
-    print([dumps.importDump(args.file, args.dump)]);
+    const files = await commandFiles([{ name: args.dump, role: "the dump" }]);
+    print([await dumps.importDump(files, args.file, args.dump)]);
   },
 };
 
@@ -34,7 +37,12 @@ export const exportDump: CommandModule<object, Target & { dump: string; size?: n
   async handler(args) {
     checkKind(args);
     const dumps = await import("../../../boot/media/nand/dump.ts");
-    await withImage(args, "read", (image) => [dumps.exportDump(image, args.dump, args.size)]);
+    const files = await commandFiles([]);
+    await withImage(files, args, "read", async (image) => {
+      const summary = await dumps.exportDump(files, image, args.dump, args.size);
+      // It must not end up in the dump.
+      return placeOf(args.dump).standardStream === "stdout" ? [] : [summary];
+    });
   },
 };
 
@@ -56,7 +64,7 @@ export const inject: CommandModule<object, Target & { fault: string; offset: str
     const { describeFault, parseFault } = await import("../../../boot/media/nand/fault.ts");
     const { arrayIn } = await import("../../../boot/media/nand/file.ts");
     const fault = parseFault(args.fault, args.offset, args.count);
-    await withImage(args, "write", (image) => {
+    await withImage(await commandFiles([]), args, "write", (image) => {
       NAND_FAULTS[fault.name].apply(arrayIn(image), fault);
       return [describeFault(fault)];
     });

@@ -1,6 +1,7 @@
 // The two arguments with which every subcommand of `gr8 image` begins, and the opening of what they name.
 import type { Argv } from "yargs";
 import type { MediaKind } from "../../../boot/media/kind.ts";
+import type { HostFiles } from "../../../host/files/host-files.ts";
 import { fileError } from "../../../host/input-file.ts";
 import { printable } from "../../../host/printable.ts";
 import type { Image } from "../../../machine/media/medium.ts";
@@ -29,17 +30,18 @@ export function print(lines: readonly string[]): void {
 
 /** Opens the image under its lock, and prints the lines that the action returns. */
 export async function withImage(
+  files: HostFiles,
   target: Target,
   access: "read" | "write",
-  action: (image: Image, kind: MediaKind) => readonly string[],
+  action: (image: Image, kind: MediaKind) => readonly string[] | Promise<readonly string[]>,
 ): Promise<void> {
-  const { openImage } = await import("../../../boot/media/kind.ts");
+  const { openNotedImage } = await import("../../../boot/media/kind.ts");
   const kind = await kindOf(target);
-  const image = openImage(kind, target.file, access);
+  const image = openNotedImage(files, kind, target.file, access);
   try {
     if (access === "write" && image.writeProtected)
       throw fileError(image, "the image is read-only", "Make it writable, or use a copy");
-    print(action(image, kind));
+    print(await action(image, kind));
   } finally {
     image.close();
   }

@@ -2,6 +2,7 @@
 import type { CommandModule } from "yargs";
 import { readInputFile } from "../../../host/input-file.ts";
 import { parseSize } from "../../../host/size.ts";
+import { filesForContents } from "../../files.ts";
 import { single } from "../../options/values.ts";
 import { CONTENTS, type Target, targetArguments, withImage } from "./target.ts";
 
@@ -12,6 +13,9 @@ export const write: CommandModule<object, Target & { content: string; offset?: n
     targetArguments(parser)
       .positional("content", { type: "string", demandOption: true, describe: CONTENTS })
       .option("offset", single("offset", "OFFSET, such as 1M: put any file there, unchecked", parseSize)),
-  handler: (args) =>
-    withImage(args, "write", (image, kind) => [kind.write(image, readInputFile(args.content), args.offset)]),
+  async handler(args) {
+    const { content, offset } = args;
+    const files = await filesForContents([content]);
+    await withImage(files, args, "write", (image, kind) => [kind.write(image, readInputFile(content), offset)]);
+  },
 };

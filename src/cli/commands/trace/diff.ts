@@ -1,7 +1,7 @@
 // gr8 trace diff
 import type { CommandModule } from "yargs";
 import { UserError } from "../../../machine/user-error.ts";
-import { type Filtered, openInput, withInputs } from "./input.ts";
+import { type Filtered, noteTraces, openInput, withInputs } from "./input.ts";
 
 interface Options extends Filtered {
   readonly a: string;
@@ -14,6 +14,7 @@ export const diff: CommandModule<object, Options> = {
   builder: (parser) => withInputs<Options>(parser, "a", "b"),
   async handler(args) {
     if (args.a === "-" && args.b === "-") throw new UserError("Only one trace can come from standard input");
+    await noteTraces([args.a, args.b]);
     const { diff } = await import("../../../trace/diff/diff.ts");
     const { differs, text } = await diff(await openInput(args.a, args), await openInput(args.b, args));
     process.stdout.write(text);

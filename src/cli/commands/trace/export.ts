@@ -3,7 +3,7 @@ import type { CommandModule } from "yargs";
 import { UserError } from "../../../machine/user-error.ts";
 import { EXPORT_FORMATS, formatOfPath } from "../../../trace/export/index.ts";
 import { oneOf, single, text } from "../../options/values.ts";
-import { type Filtered, openInput, print, withInputs } from "./input.ts";
+import { type Filtered, noteTraces, openInput, print, withInputs } from "./input.ts";
 
 interface Options extends Filtered {
   readonly file: string;
@@ -28,9 +28,10 @@ export const exportTrace: CommandModule<object, Options> = {
     if (format === "perfetto" && output === "-" && process.stdout.isTTY) {
       throw new UserError("Perfetto's format is binary. Add -o FILE.pftrace");
     }
+    const files = await noteTraces([file], { prints: output === "-" });
     const content = (await EXPORT_FORMATS[format]!.load())(await openInput(file, args));
     if (output === "-") return print(content);
-    const { saveExport } = await import("../../../trace/export/save.ts");
-    await saveExport(content, output, file);
+    const { compressedFor } = await import("../../../trace/gzip.ts");
+    await files.saveAll({ name: output, role: "-o" }, compressedFor(output, content));
   },
 };

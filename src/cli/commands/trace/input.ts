@@ -1,6 +1,7 @@
 // What the trace commands share: their input files and the filter.
 import type { Argv } from "yargs";
 import { printable } from "../../../host/printable.ts";
+import { commandFiles } from "../../files.ts";
 import { repeated, text } from "../../options/values.ts";
 
 export interface Filtered {
@@ -13,6 +14,14 @@ export function withInputs<Options>(parser: Argv, ...names: string[]): Argv<Opti
   for (const name of names) parser.positional(name, { type: "string", describe }).nargs(name, 1);
   const filter = repeated("filter", "PATTERNS: the records to use, such as 'ccm.pll*,uart1,!read'", text);
   return parser.option("filter", { ...filter, alias: "trace-filter" }) as Argv<Options>;
+}
+
+/** Call it before `openInput`, with all of the command's traces. */
+export function noteTraces(names: readonly string[], options?: { prints: boolean }) {
+  return commandFiles(
+    names.map((name) => ({ name, role: "the trace" })),
+    options,
+  );
 }
 
 export async function openInput(path: string, { filter }: Filtered) {

@@ -1,7 +1,7 @@
 // gr8 trace show
 import type { CommandModule } from "yargs";
 import { flag } from "../../options/values.ts";
-import { type Filtered, openInput, print, withInputs } from "./input.ts";
+import { type Filtered, noteTraces, openInput, print, withInputs } from "./input.ts";
 
 interface Options extends Filtered {
   readonly file: string;
@@ -13,6 +13,7 @@ export const show: CommandModule<object, Options> = {
   describe: "Print a trace with its fields decoded and its polls folded",
   builder: (parser) => withInputs<Options>(parser, "file").option("unfolded", flag("Print every read of a poll")),
   async handler(args) {
+    await noteTraces([args.file]);
     const { show } = await import("../../../trace/show.ts");
     await print(show(await openInput(args.file, args), !args.unfolded));
   },

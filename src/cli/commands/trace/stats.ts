@@ -1,7 +1,7 @@
 // gr8 trace stats
 import type { CommandModule } from "yargs";
 import { single } from "../../options/values.ts";
-import { type Filtered, openInput, withInputs } from "./input.ts";
+import { type Filtered, noteTraces, openInput, withInputs } from "./input.ts";
 
 interface Options extends Filtered {
   readonly file: string;
@@ -24,6 +24,7 @@ export const stats: CommandModule<object, Options> = {
       single("top", `N: rows in each table; default ${USUAL_ROWS}`, rows),
     ),
   async handler(args) {
+    await noteTraces([args.file]);
     const { stats } = await import("../../../trace/stats.ts");
     process.stdout.write(await stats(await openInput(args.file, args), args.top ?? USUAL_ROWS));
   },

@@ -1,0 +1,21 @@
+// Hashes images ahead of a snapshot's saving or loading, in turns between which signals and timers are heard.
+import { setImmediate as nextTurn } from "node:timers/promises";
+import type { Disk } from "../history/disks.ts";
+import { UserError } from "../machine/user-error.ts";
+import type { Session } from "./session.ts";
+
+const TURN_MS = 10;
+
+/** Each disk keeps its result. `progress` is called after every turn. Throws a UserError if the session ends. */
+export async function hashAhead(session: Session, disks: readonly Disk[], progress = () => {}): Promise<void> {
+  let began = performance.now();
+  for (const disk of disks) {
+    for (const _ of disk.hashing()) {
+      if (performance.now() - began < TURN_MS) continue;
+      progress();
+      await nextTurn();
+      if (session.isOver) throw new UserError(`gr8 was ended while it read ${disk.medium.path}`);
+      began = performance.now();
+    }
+  }
+}
