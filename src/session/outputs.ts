@@ -1,10 +1,11 @@
 // The files that a session writes as its guest runs. None is touched before power-on, when every check has passed.
-import { systemCause } from "../host/system-error.ts";
+
 import type { HostFiles } from "../host/files/host-files.ts";
 import type { Output } from "../host/files/output.ts";
 import type { OutputStream } from "../host/files/stream.ts";
 import type { Log } from "../host/log.ts";
 import type { RunLoop } from "../host/run-loop.ts";
+import { systemCause } from "../host/system-error.ts";
 
 export class Outputs {
   /** Set once a write has failed, which has been logged. */

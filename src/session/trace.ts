@@ -45,7 +45,10 @@ function readableOutput(session: Session): Output {
 function fileOutput(session: Session, name: string, patterns: string): Output {
   // `--trace firmware.bin` is an easy slip, and must not cost the firmware.
   const replacesOnly = { refusal: "exists and is not a trace, so it is not replaced", matches: beginsAsText };
-  const file = session.outputs.open({ name, role: "--trace", replacesOnly }, "The trace is incomplete, so the run ends");
+  const file = session.outputs.open(
+    { name, role: "--trace", replacesOnly },
+    "The trace is incomplete, so the run ends",
+  );
   file.on("error", () => session.end({ status: 1, cause: "output-closed", message: "Failed" }));
   const compressor = compressorFor(name);
   if (compressor) pipeline(compressor, file, () => {});

@@ -112,7 +112,10 @@ export class FrameWriter {
     files = new HostFiles(),
   ) {
     const contents = `a ${format}` as const;
-    const replacesOnly = { refusal: `exists, and is not ${contents}`, matches: (head: Buffer) => formatOf(head) === format };
+    const replacesOnly = {
+      refusal: `exists, and is not ${contents}`,
+      matches: (head: Buffer) => formatOf(head) === format,
+    };
     const renews = format === "snapshot" ? FORMATS.snapshot.option : undefined;
     this.draft = files.openDraft({ name, role: `the ${format}`, renews, contents, replacesOnly });
   }
