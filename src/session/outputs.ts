@@ -8,7 +8,7 @@ import type { RunLoop } from "../host/run-loop.ts";
 import { systemCause } from "../host/system-error.ts";
 
 export class Outputs {
-  /** Set once a write has failed, which has been logged. */
+  /** Set once a write to one of them, or to a recording, has failed. That has been logged. */
   hasLost = false;
   private readonly streams: OutputStream[] = [];
 

@@ -35,7 +35,6 @@ export function record(session: Session, path: string): () => boolean {
   let timer: NodeJS.Timeout | undefined;
   let noteCheck: ((isLast: boolean) => void) | undefined;
   let isOpen = true;
-  let hasFailed = false;
 
   const close = () => {
     clearInterval(timer);
@@ -48,7 +47,7 @@ export function record(session: Session, path: string): () => boolean {
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
       session.log.error(`${error.message}. The recording ends here`);
-      hasFailed = true;
+      session.outputs.hasLost = true;
       close();
     }
   };
@@ -76,10 +75,7 @@ export function record(session: Session, path: string): () => boolean {
     if (isOpen) session.log.warn(`${reason}, so the recording ends here`);
     finish();
   };
-  session.onClose(() => {
-    finish(session.ending?.cause === "guest" ? session.ending.status : undefined);
-    if (hasFailed) throw new UserError(`${path} is incomplete`);
-  });
+  session.onClose(() => finish(session.ending?.cause === "guest" ? session.ending.status : undefined));
   return () => isOpen;
 }
 

@@ -1,9 +1,12 @@
 // No slip on a command line costs a file: what is refused, what is replaced whole, and what a failed write does.
+import { createHash } from "node:crypto";
 import { once } from "node:events";
 import { copyFileSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
+import { join } from "node:path";
 import { PNG } from "pngjs";
 import { beforeAll, describe, expect, test } from "vitest";
+import { projectRoot } from "../../scripts/lib/tools.js";
 import { cleanUp } from "../support/cleanup.ts";
 import { guests } from "../support/guests.ts";
 import { echoElf } from "./guests.ts";
@@ -197,6 +200,32 @@ describe("output that cannot be written makes the exit code 1, with one line", (
     expect(folder.names()).toEqual(["a.jsonl", "board.nand", "kept"]);
     expect(readFileSync(folder.at("kept"), "utf8")).toBe("old\n");
   });
+});
+
+test("a recording that fails on the way makes the exit code 1, with one line", async () => {
+  const { at, run } = workFolder();
+  // Hashes do not compress, so the recording must outgrow the limit.
+  const noise = Array.from({ length: 500 }, (_, n) => createHash("sha512").update(`${n}`).digest());
+  writeFileSync(at("input"), Buffer.concat([...noise, Buffer.from("<end>")]));
+  const options = "--speed max --until '<end>' --log-level error --record a.recording";
+  const { exitCode, stderr } = await run(`prlimit --fsize=30000 gr8 run ${echoElf()} ${options} <input`);
+  expect([exitCode, stderr]).toEqual([1, expect.stringMatching(/^gr8: .*too large.*The recording ends here\n$/)]);
+});
+
+test("each of the library's machines guards its own files, and a live machine's image is safe from the other", async () => {
+  const { at, prepare } = workFolder();
+  await prepare(`cp ${echoElf()} echo.elf; : >card.img`);
+  const { createMachine } = await import(join(projectRoot, "dist/index.js"));
+  const first = await createMachine({ image: at("echo.elf"), media: { sd: at("card.img") } });
+  const second = await createMachine();
+  for (const machine of [first, second]) cleanUp(() => machine.close());
+  await expect(first.saveSnapshot(at("echo.elf"))).rejects.toThrow("read for the program");
+  await expect(first.saveSnapshot(at("card.img"))).rejects.toThrow("written for the sd image");
+  await expect(second.saveSnapshot(at("card.img"))).rejects.toThrow("in use by another");
+  await first.monitor("sd remove");
+  await first.saveSnapshot(at("card.img"));
+  await second.restoreSnapshot(at("card.img"));
+  await second.saveSnapshot(at("card.img"));
 });
 
 describe("a pipe", () => {

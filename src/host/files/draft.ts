@@ -84,6 +84,7 @@ export class Draft {
     writing(output.name, () => {
       fs.fsyncSync(this.descriptor);
       if (!place.status && fs.existsSync(place.path)) throw alreadyExists(output);
+      this.checkStillOurs(path, this.descriptor);
       fs.renameSync(path, place.path);
     });
     this.path = undefined;
@@ -108,14 +109,20 @@ export class Draft {
     const mode = status && Number(status.mode) & PERMISSIONS;
     removeUnlessLocked(path);
     const descriptor = this.hold(openAlone(output, path, "new", mode));
-    // Another run may have taken it for litter before we had the lock.
-    if (identityOf(path) !== identityOfOpen(descriptor)) throw inUse(output);
+    this.checkStillOurs(path, descriptor);
     this.path = path;
     if (status) {
       attempt(() => fs.fchownSync(descriptor, Number(status.uid), Number(status.gid)));
       attempt(() => fs.fchmodSync(descriptor, mode!));
     }
     return descriptor;
+  }
+
+  /** Another run may take a draft for litter before it is locked, or on a host that has no locks. */
+  private checkStillOurs(path: string, descriptor: number): void {
+    if (identityOf(path) === identityOfOpen(descriptor)) return;
+    this.path = undefined;
+    throw inUse(this.output);
   }
 
   private hold(descriptor: number): number {
