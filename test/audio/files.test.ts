@@ -137,5 +137,5 @@ test("the input is never overwritten by the output", async () => {
   writeFileSync(path, PLAIN);
   const gr8 = await runGr8(["run", "--audio-in", path, "--audio-out", `i2s=${folder}/./both.wav`]);
   expect([gr8.exitCode, readFileSync(path)]).toEqual([2, PLAIN]);
-  expect(gr8.stderr).toContain("named by two audio options");
+  expect(gr8.stderr).toContain("this file is read for --audio-in");
 });

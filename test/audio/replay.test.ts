@@ -5,11 +5,13 @@ import { Writable } from "node:stream";
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { layoutOf } from "../../peripherals/kit/index.ts";
+import { HostFiles } from "../../src/host/files/host-files.ts";
 import { createLog } from "../../src/host/log.ts";
 import { RunLoop } from "../../src/host/run-loop.ts";
 import { PLACEMENTS } from "../../src/machine/memory-map/index.ts";
 import { attachAudio } from "../../src/session/audio.ts";
 import { attachNetwork } from "../../src/session/network.ts";
+import { Outputs } from "../../src/session/outputs.ts";
 import { Bench, MILLISECOND } from "../peripherals/bench.ts";
 import { temporaryFolder } from "../support/cli.ts";
 import { FUZZ_TIMEOUT, fuzzing } from "../support/fuzzing.ts";
@@ -67,9 +69,11 @@ test("what is played or sent again during re-execution is not written again", as
   const loop = new RunLoop({ replaying: false }, "max");
   const closers = [];
   const log = createLog({ level: "silent", output: new Writable() });
-  const session = { machine, loop, log, onClose: (closer) => closers.push(closer) };
+  const outputs = new Outputs(new HostFiles(), loop, log);
+  const session = { machine, loop, log, outputs, onClose: (closer) => closers.push(closer) };
   attachAudio(session, new Map(), new Map([["codec", wav]]));
   await attachNetwork(session, { pcap });
+  outputs.begin();
   for (const replaying of [false, true]) {
     loop.subject.replaying = replaying;
     machine.restore(initial);
@@ -79,6 +83,6 @@ test("what is played or sent again during re-execution is not written again", as
     bench.write("EMAC.EMAC_TX_CTL0_REG", { START: 1 });
     bench.advance(MILLISECOND);
   }
-  await Promise.all(closers.map((close) => close()));
+  await Promise.all([...closers.map((close) => close()), outputs.written()]);
   expect([statSync(wav).size, statSync(pcap).size]).toEqual([44 + 4, 24 + 16 + 60]);
 });

@@ -3,10 +3,9 @@ import { createHash } from "node:crypto";
 import { once } from "node:events";
 import { copyFileSync, readFileSync, statSync, writeFileSync } from "node:fs";
 import { createServer } from "node:net";
-import { join } from "node:path";
 import { PNG } from "pngjs";
 import { beforeAll, describe, expect, test } from "vitest";
-import { projectRoot } from "../../scripts/lib/tools.js";
+import { library } from "../api/support.ts";
 import { cleanUp } from "../support/cleanup.ts";
 import { guests } from "../support/guests.ts";
 import { echoElf } from "./guests.ts";
@@ -215,9 +214,8 @@ test("a recording that fails on the way makes the exit code 1, with one line", a
 test("each of the library's machines guards its own files, and a live machine's image is safe from the other", async () => {
   const { at, prepare } = workFolder();
   await prepare(`cp ${echoElf()} echo.elf; : >card.img`);
-  const { createMachine } = await import(join(projectRoot, "dist/index.js"));
-  const first = await createMachine({ image: at("echo.elf"), media: { sd: at("card.img") } });
-  const second = await createMachine();
+  const first = await library.createMachine({ image: at("echo.elf"), media: { sd: at("card.img") } });
+  const second = await library.createMachine();
   for (const machine of [first, second]) cleanUp(() => machine.close());
   await expect(first.saveSnapshot(at("echo.elf"))).rejects.toThrow("read for the program");
   await expect(first.saveSnapshot(at("card.img"))).rejects.toThrow("written for the sd image");

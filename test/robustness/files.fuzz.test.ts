@@ -13,7 +13,7 @@ import { UserError } from "../../src/machine/user-error.ts";
 import { egonImage } from "../boot/samples.ts";
 import { temporaryFolder } from "../support/cleanup.ts";
 import { FUZZ_TIMEOUT } from "../support/fuzzing.ts";
-import { forSeeds } from "./rig.ts";
+import { forSeeds, writeBlankImage } from "./rig.ts";
 
 const options = { timeout: FUZZ_TIMEOUT };
 
@@ -77,7 +77,7 @@ test.for(MEDIA_KINDS.map((kind) => [kind.name, kind]))(
     const write = (image, bytes) => kind.write(image, { name: "content", bytes });
     return forSeeds(kind.name === "nand" ? 3 : 12, async (dice) => {
       rmSync(path, { force: true });
-      kind.create(path, kind.name === "nand" ? undefined : 2 ** 21, () => {});
+      writeBlankImage(kind, path, 2 ** 21);
       const use = (action) =>
         usedOrRefused(() => {
           const image = openImage(kind, path, "write");

@@ -1,4 +1,5 @@
 // A whole session in this process, with every kind of medium fitted and a client connected, for fuzzers to abuse.
+import { truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { equip } from "../../src/api/setup.ts";
@@ -16,10 +17,16 @@ import { fuzzing } from "../support/fuzzing.ts";
 /** Far above what any part needs, and far below what a leak would reach. */
 const LARGEST_STATE = 4 * 2 ** 20;
 
+export function writeBlankImage(kind, path, wanted) {
+  const { size, head = "" } = kind.blankImage({ name: path }, kind.name === "nand" ? undefined : wanted);
+  writeFileSync(path, head);
+  truncateSync(path, size);
+}
+
 function blankMedia(folder) {
   const kinds = MEDIA_KINDS.map((kind) => {
     const path = join(folder, `${kind.name}.img`);
-    kind.create(path, kind.name === "nand" ? undefined : 2 ** 22, () => {});
+    writeBlankImage(kind, path, 2 ** 22);
     return [kind.name.replace(/-(.)/, (_, letter) => letter.toUpperCase()), path];
   });
   return Object.fromEntries(kinds);

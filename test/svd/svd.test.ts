@@ -74,7 +74,7 @@ test("a path that cannot be written, or an unknown format, exits 2 with one line
   const [unwritable, unknown] = await Promise.all([runGr8(["svd", "-o", path]), runGr8(["svd", "--format", "rust"])]);
   expect([unwritable.exitCode, unknown.exitCode]).toEqual([2, 2]);
   expect(unwritable.stderr).toBe(
-    `gr8: ${path}: cannot write it: no such file or directory. Choose another path for -o\n`,
+    `gr8: ${path}: cannot be written: no such file or directory. Check the folder and its permissions\n`,
   );
   expect(unknown.stderr).toMatch(/^gr8: --format "rust": expected one of svd, elf, c, json.*\n$/);
 });

@@ -187,6 +187,7 @@ test("replaying records nothing, and a new future is marked and replaces the old
   const { machine, loop } = session;
   const file = scratch("replay.jsonl");
   const tracer = addTracer(session, { output: file, patterns: "timer" });
+  session.outputs.begin();
   const store = (value) => {
     machine.clock.stall(100);
     machine.bus.write("cpu", 0x01c20c14, 4, value);
