@@ -12,14 +12,22 @@ export const CHIP_SELECTS = 4;
 
 export class SpiBus {
   private readonly devices: (SpiDevice | undefined)[] = Array(CHIP_SELECTS).fill(undefined);
+  private socketed: { chipSelect: number; device: SpiDevice; isThere: () => boolean } | undefined;
 
   attach(chipSelect: number, device: SpiDevice): void {
-    if (!(chipSelect in this.devices) || this.devices[chipSelect])
-      throw new Error(`Chip select ${chipSelect} is not free`);
+    if (!(chipSelect in this.devices) || this.at(chipSelect)) throw new Error(`Chip select ${chipSelect} is not free`);
     this.devices[chipSelect] = device;
   }
 
+  /** For a part that is there or not as the machine's state says. Another part may take its place while it is not. */
+  attachWhile(chipSelect: number, device: SpiDevice, isThere: () => boolean): void {
+    this.socketed = { chipSelect, device, isThere };
+  }
+
   at(chipSelect: number): SpiDevice | undefined {
-    return this.devices[chipSelect];
+    const { devices, socketed } = this;
+    return (
+      devices[chipSelect] ?? (socketed?.chipSelect === chipSelect && socketed.isThere() ? socketed.device : undefined)
+    );
   }
 }

@@ -12,8 +12,6 @@ import { expectedOf, nandDumpOf, replay, restore, screenOf, unpacked } from "./k
 
 const HERE = fileURLToPath(new URL(".", import.meta.url));
 const SETS = readdirSync(HERE).filter((name) => existsSync(join(HERE, name, "expected.json")));
-/** A replay does not connect a NOR chip to SPI0. The recording is whole, so this goes when that is mended. */
-const SPOILT_BY_A_FAULT = ["nor"];
 /** The display engine's two halves never interrupt. The INTC's source is the NMI, which fires but is not traced. */
 const SILENT = ["DEFE", "DEBE", "INTC"];
 
@@ -45,8 +43,7 @@ describe.each(SETS)("the set %s", (folder) => {
   const { recordings, snapshots, nandDump } = expectedOf(set);
 
   for (const [name, expected] of Object.entries(recordings)) {
-    const fails = SPOILT_BY_A_FAULT.includes(name);
-    test(`the recording ${name} ${fails ? "does not yet replay" : "replays exactly"}`, { fails }, async () => {
+    test(`the recording ${name} replays exactly`, async () => {
       expect(await replay(GR8, set, name, { sounds: Object.keys(expected.sounds) })).toEqual(expected);
     });
   }

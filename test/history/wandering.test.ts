@@ -167,10 +167,11 @@ test("history stays within its budget by giving up its oldest part, and the rest
     digests.set(count, digest(machine));
     expect(target.history.extent.bytes).toBeLessThanOrEqual(4 * MiB);
   }
-  const { instructions: start } = target.history.extent.start;
-  expect(start).toBeGreaterThan(0);
-  const kept = [...digests].filter(([count]) => count > start).reverse();
-  expect(kept.length).toBeGreaterThan(1);
+  const start = () => target.history.extent.start.instructions;
+  expect(start()).toBeGreaterThan(0);
+  // Going back to the present may take another checkpoint, and so give up more, so that moment is not visited.
+  const kept = [...digests].filter(([count]) => count > start() && count < LENGTH).reverse();
+  expect(kept.length).toBeGreaterThan(0);
   for (const [count, expected] of kept) {
     finish(target.history.seek(earliestAt(count)));
     expect(digest(machine)).toBe(expected);

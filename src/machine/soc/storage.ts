@@ -33,9 +33,10 @@ function wireCardDetect(pins: Pins, slot: StorageSlot, key: string, { pin, activ
 /** Without an image there is no chip, and the chip select is free for another part. */
 function wireFlash(wiring: Wiring, slot: StorageSlot, bus: SpiBus): void {
   const flash = new SpiNor(wiring.part("SPI NOR"), slot);
+  bus.attachWhile(0, flash, () => slot.storage !== undefined);
   slot.onChange(() => {
-    if (!bus.at(0)) bus.attach(0, flash);
-    if (bus.at(0) !== flash) throw new UserError("--spi-nor: the board has another part on chip select 0 of SPI0");
+    if (slot.storage && bus.at(0) !== flash)
+      throw new UserError("--spi-nor: the board has another part on chip select 0 of SPI0");
   });
 }
 
