@@ -1,11 +1,12 @@
 // All that one of the library's machines holds, and the rules for when it may be used.
+import { guestConsole } from "../session/semihosting.ts";
 import type { Session } from "../session/session.ts";
 import { Callbacks } from "./callbacks.ts";
 import { callable, integer } from "./checks.ts";
 import { Devices } from "./devices.ts";
 import { Gr8Error } from "./error.ts";
 import type { Loan } from "./gdb.ts";
-import type { MachineOptions, MmioDeviceLink, Program } from "./public.d.ts";
+import type { MachineOptions, MmioDeviceLink, Program, UartOptions } from "./public.d.ts";
 import { Runner } from "./runner.ts";
 import { createSession, equip, planProgram } from "./setup.ts";
 import { Transcript } from "./transcript.ts";
@@ -15,6 +16,7 @@ export class Core {
   readonly callbacks = new Callbacks();
   readonly runner: Runner;
   readonly devices: Devices;
+  /** By UART number, and then standard error. */
   readonly transcripts: readonly Transcript[];
   readonly links: MmioDeviceLink[] = [];
   /** The functions that end them. */
@@ -35,7 +37,7 @@ export class Core {
     this.session = session;
     this.runner = new Runner(session, this.callbacks);
     this.devices = new Devices(session.machine, this.callbacks);
-    this.transcripts = session.serial.map((line) => new Transcript(line));
+    this.transcripts = [...session.serial, guestConsole(session).errors].map((line) => new Transcript(line));
     this.callbacks.onFailure = (failure) =>
       session.debugger.stops.hits.after({ source: this, explain: () => (this.callbacks.take() ?? failure).message });
   }
@@ -70,8 +72,9 @@ export class Core {
     if (!this.isDriven) this.callbacks.rethrow();
   }
 
-  transcript(uart = this.session.machine.board.console): Transcript {
-    return this.transcripts[integer("uart", uart, 0, this.transcripts.length - 1)]!;
+  transcript(uart: UartOptions["uart"] = this.session.machine.board.console): Transcript {
+    const uarts = this.session.serial.length;
+    return this.transcripts[uart === "stderr" ? uarts : integer("uart", uart, 0, uarts - 1)]!;
   }
 
   /** For a change between two instructions. */

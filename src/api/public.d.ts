@@ -19,6 +19,8 @@ export interface Program {
   entry?: number | undefined;
   /** More ELF or System.map files. */
   symbols?: readonly string[] | undefined;
+  /** The program's arguments, as after `--`. It gets them through semihosting. */
+  args?: readonly string[] | undefined;
 }
 
 export interface MachineOptions extends Program {
@@ -28,7 +30,7 @@ export interface MachineOptions extends Program {
   media?: { [Kind in "sd" | "emmc" | "nand" | "spiNor" | "usbStorage"]?: string | readonly string[] | undefined };
   /** The image files are never written. */
   ephemeral?: boolean | undefined;
-  /** Serves semihosting calls: the console and exit, and files too if a folder is named. */
+  /** Serves semihosting calls: the console, arguments, heap and exit, and files too if a folder is named. */
   semihosting?: boolean | { folder: string } | undefined;
   /** The results are the same on both. */
   engine?: "jit" | "interpreter" | undefined;
@@ -49,8 +51,8 @@ export interface RunOptions {
 }
 
 export interface UartOptions {
-  /** 0 to 3; by default the board's console. */
-  uart?: number | undefined;
+  /** 0 to 3; by default the board's console. `"stderr"` is what the guest writes to standard error by semihosting. */
+  uart?: number | "stderr" | undefined;
 }
 
 export interface MemoryOptions {

@@ -3,6 +3,8 @@
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { SECOND } from "../../peripherals/kit/index.ts";
 import { printable } from "../host/printable.ts";
+import { Activity } from "../session/activity.ts";
+import { currentCrash } from "../session/reports.ts";
 import type { Session } from "../session/session.ts";
 import type { Callbacks } from "./callbacks.ts";
 import { Gr8Error } from "./error.ts";
@@ -36,6 +38,7 @@ export class Runner {
   /** The latest warning that was logged, which often says why a guest is stuck. */
   warning: string | undefined;
   isClosed = false;
+  private readonly activity: Activity;
   /** One for all runs, so that the debugger remembers having stopped the next instruction for it. */
   private readonly breakpoint = {};
   private onBreakpoint: (() => void) | undefined;
@@ -47,6 +50,7 @@ export class Runner {
     private readonly session: Session,
     private readonly callbacks: Callbacks,
   ) {
+    this.activity = new Activity(session);
     session.outlivesFaults = true;
     session.machine.on("fault", ({ error }) => {
       this.fault = error;
@@ -144,13 +148,14 @@ export class Runner {
   }
 
   private failure(code: ErrorCode, what: string, { name, transcript }: Goal<unknown>): Gr8Error {
-    const { cpu } = this.session.machine;
-    const place = this.session.debugger.places.name(cpu.state.pc);
+    const place = this.session.debugger.places.name(this.session.machine.cpu.state.pc);
+    const crash = currentCrash(this.session);
     const output = transcript.text.slice(-QUOTED_CHARACTERS).trimEnd();
     const quoted = output.split("\n").slice(-QUOTED_LINES);
     const lines = [
-      `${what} while waiting for ${name}. The CPU is ${cpu.waiting ? "asleep" : "running"} at ${place}.`,
-      ...(this.warning ? [`The last warning: ${this.warning}`] : []),
+      `${what} while waiting for ${name}. ${code === "time-limit" ? this.activity.describe() : `The CPU is at ${place}`}.`,
+      ...(crash ? [crash] : []),
+      ...(this.warning && this.warning !== crash ? [`The last warning: ${this.warning}`] : []),
       `${transcript.line.name} has printed${output ? ", at the end:" : " nothing."}`,
       ...(output ? quoted.map((line) => `  ${line}`) : []),
     ];

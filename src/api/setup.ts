@@ -6,14 +6,14 @@ import { createLog } from "../host/log.ts";
 import { planFromFiles } from "../session/boot.ts";
 import { addHistory } from "../session/history.ts";
 import { attachMedia } from "../session/media.ts";
-import { enableSemihosting } from "../session/semihosting.ts";
+import { enableSemihosting, prepareArguments } from "../session/semihosting.ts";
 import { Session } from "../session/session.ts";
 import { addTracer } from "../session/trace.ts";
 import { list, must, onlyKeys, text, word } from "./checks.ts";
 import type { LogEntry, MachineOptions, Program } from "./public.d.ts";
 
 const FILES = ["image", "kernel", "dtb", "initrd"] as const;
-export const PROGRAM_KEYS = [...FILES, "append", "load", "entry", "symbols"] as const;
+export const PROGRAM_KEYS = [...FILES, "append", "load", "entry", "symbols", "args"] as const;
 export const MACHINE_KEYS = [...PROGRAM_KEYS, "board", "media", "ephemeral", "semihosting", "engine", "onLog"] as const;
 const MEDIA = { sd: "sd", emmc: "emmc", nand: "nand", spiNor: "spi-nor", usbStorage: "usb-storage" } as const;
 
@@ -51,7 +51,7 @@ export function equip(session: Session, { media = {}, ephemeral = false, semihos
 
 /** Changes nothing unless all of the files will do. Returns the function that reads them again if they have changed. */
 export function planProgram(session: Session, program: Program): () => void {
-  const { image, kernel, dtb, initrd, append, load = [], symbols = [] } = program;
+  const { image, kernel, dtb, initrd, append, load = [], symbols = [], args = [] } = program;
   for (const key of FILES) if (program[key] !== undefined) text(key, program[key]);
   must(append === undefined || typeof append === "string", "append", "a string", append);
   const placed = list("load", load).map((file) => {
@@ -59,6 +59,9 @@ export function planProgram(session: Session, program: Program): () => void {
     return { path: text("load's path", path), address: word("load's address", address) };
   });
   const entry = program.entry === undefined ? undefined : word("entry", program.entry);
+  for (const one of list("args", args))
+    must(typeof one === "string" && !one.includes("\0"), "An entry of args", "a string with no NUL", one);
+  const giveArguments = prepareArguments(session, args);
   const named = new SymbolTable();
   for (const path of list("symbols", symbols)) loadSymbolFile(named, text("An entry of symbols", path));
 
@@ -66,5 +69,6 @@ export function planProgram(session: Session, program: Program): () => void {
   const refresh = planFromFiles(session, { image, kernel, dtb, initrd, append, load: placed, entry });
   session.symbols.dropOldest(earlier);
   session.symbols.addAll(named);
+  giveArguments();
   return refresh;
 }

@@ -1,9 +1,7 @@
-// What one UART has printed, and how far the user's waits have got through it.
-import type { SerialLine } from "../host/serial/line.ts";
+// What one UART, or standard error, has printed, and how far the user's waits have got through it.
+import { CARRIAGE_RETURN, NEWLINE, type SerialLine } from "../host/serial/line.ts";
 import { textMatcher } from "../host/serial/text-matcher.ts";
 
-const NEWLINE = 10;
-const CARRIAGE_RETURN = 13;
 /** Bytes that are always kept. Up to twice as many may be. */
 const KEPT = 4 * 2 ** 20;
 const FIRST_CAPACITY = 1024;

@@ -26,7 +26,10 @@ export function sessionCommand({ name, describe, halted, defaults = {}, examples
           parser.option(key, { group: `${title}:`, ...option, ...ownDefault });
         }
       }
-      return parser.example(examples);
+      return parser.example([
+        ...examples,
+        [`$0 ${name} hello.elf --semihosting -- one two`, "Give a program arguments"],
+      ]);
     },
     async handler(args) {
       const { launch } = await import("./launch.ts");

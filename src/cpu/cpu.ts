@@ -9,7 +9,7 @@ import { Engine, PAGE_MASK, RAM, Slot } from "./layout.ts";
 import { Mmu } from "./mmu/mmu.ts";
 import { SlowPath } from "./mmu/slow-path.ts";
 import { Tlb } from "./mmu/tlb.ts";
-import type { DebugHooks, SystemBus } from "./ports.ts";
+import type { CpuWatcher, DebugHooks, SystemBus } from "./ports.ts";
 import { Ram } from "./ram.ts";
 import { restoreRegisters, type SavedCpu, saveRegisters } from "./saved-state.ts";
 import { CpuState, Psr } from "./state.ts";
@@ -37,6 +37,7 @@ export class Cpu {
   readonly ram: Ram;
   readonly mmu: Mmu;
   readonly hooks: DebugHooks = {};
+  readonly watchers: CpuWatcher[] = [];
   readonly counters = zeroedCounters();
   /** While set, no interrupt is taken, as for a debugger's single step. */
   interruptsHeld = false;

@@ -77,6 +77,8 @@ export const Engine = {
   /** Masks of the DACR: the domains with pages in the privileged fast tables, and the managers behind the User ones. */
   CACHED_DOMAINS: 0xbc,
   USER_MANAGERS: 0xc0,
+  /** A bit for each usual feature that has been reported as left out. */
+  REPORTED: 0xc4,
 } as const;
 
 /** The interpreter's temporaries, 16 bytes each. */

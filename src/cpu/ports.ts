@@ -11,6 +11,8 @@ export interface SystemBus {
   now(): number;
   /** The CPU is about to execute outside RAM. True if something did that instruction's work; false aborts the fetch. */
   execute(physical: number): boolean;
+  /** The guest has used a feature that the CPU lacks. `isUsual` if every operating system does. */
+  notModelled?(feature: string, isUsual: boolean): void;
 }
 
 export interface TakenException {
@@ -20,6 +22,28 @@ export interface TakenException {
   /** The CPSR before it. */
   readonly cpsr: number;
 }
+
+/** Only looks, and so can stand beside a debugger's hooks and other watchers. */
+export interface CpuWatcher {
+  /** The CPU is at the vector. */
+  exception(taken: TakenException): void;
+  /** An exception return has gone to this address. */
+  returned(address: number): void;
+  /** The instruction at the PC, which is about to run, may be the first of many zeros. */
+  zeros(): void;
+}
+
+/** The host's end of the debug communications channel. */
+export interface DebugChannel {
+  /** If not, the channel's registers are undefined. */
+  isConnected(): boolean;
+  hasInput(): boolean;
+  receive(): number;
+  send(word: number): void;
+}
+
+/** "done" goes on to the next instruction in place of the exception. */
+export type TrapOutcome = "done" | "stop" | "exception";
 
 /**
  * All optional. Inside a hook `cpu.state` and `cpu.instructions` are those from before the current instruction. A hook
@@ -32,10 +56,13 @@ export interface DebugHooks {
   watchesPage?: (virtualPage: number, physicalPage: number, write: boolean) => boolean;
   /** One transfer of up to 4 bytes to a watched page. True stops before the instruction, with nothing done. */
   access?: (virtual: number, physical: number, size: number, write: boolean, value: number) => boolean;
-  /** An SVC. "done" goes on to the next instruction in place of the exception. */
-  supervisorCall?: (immediate: number) => "done" | "stop" | "exception";
-  /** A BKPT, with the same choices. */
-  breakpointInstruction?: (immediate: number) => "done" | "stop" | "exception";
+  /** An SVC. */
+  supervisorCall?: (immediate: number) => TrapOutcome;
+  /** The HLT that is a semihosting call. The instruction is otherwise undefined on this CPU. */
+  semihostingHalt?: () => TrapOutcome;
+  /** A BKPT. */
+  breakpointInstruction?: (immediate: number) => TrapOutcome;
+  debugChannel?: DebugChannel;
   /** A write changed VBAR, as firmware does when it moves itself. True stops after that instruction. */
   vectorsMoved?: (before: number, after: number) => boolean;
   /** A write to SCTLR turned the MMU on. It may call `setBreakpoints`. */

@@ -13,6 +13,7 @@ export const Psr = {
   E: 1 << 9,
   GE: 0xf << 16,
   RESERVED: 0xf << 20,
+  J: 1 << 24,
   Q: 1 << 27,
   /** What `Slot.CONTROL` holds. */
   CONTROL: 0x3df,

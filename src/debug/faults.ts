@@ -19,8 +19,13 @@ const MEANINGS: Readonly<Record<number, string>> = {
   [Fault.PERMISSION | Fault.PAGE]: "the page does not allow it (permission fault)",
 };
 
+/** One of `Fault`'s codes. */
+export function faultCode(status: number): number {
+  return status & STATUS_MASK;
+}
+
 export function describeFault(status: number): string {
-  return MEANINGS[status & STATUS_MASK] ?? `fault status ${status & STATUS_MASK}`;
+  return MEANINGS[faultCode(status)] ?? `fault status ${faultCode(status)}`;
 }
 
 export function describeAccess(dfsr: number): string {

@@ -55,6 +55,12 @@ export class CpuPort implements SystemBus {
     return this.machine.executeRom(physical);
   }
 
+  notModelled(feature: string, isUsual: boolean): void {
+    const report = this.machine.wiring.chassis.reporter("CPU");
+    if (isUsual) report.note("info", `${feature} is not modelled, which a correct program does not notice`);
+    else report.notModelled(feature);
+  }
+
   private blame(physical: number, error: unknown): void {
     this.machine.fail(this.machine.bus.deviceAt(physical)?.name ?? "The bus", error);
   }

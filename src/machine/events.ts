@@ -17,6 +17,8 @@ export interface MachineEvents {
   fault: [{ readonly part: string; readonly error: unknown }];
   diagnostic: [Diagnostic];
   note: [{ readonly level: "info" | "warn" | "error"; readonly part: string; readonly message: string }];
+  /** The CPU has read or written a physical address that is neither RAM nor a register. */
+  "stray-access": [physical: number];
   /** A block raised or lowered its interrupt line. */
   interrupt: [Interrupt, level: boolean];
   /** After every part has been reset. */

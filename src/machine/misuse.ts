@@ -51,6 +51,18 @@ const AWAITS_INPUT = /^(UART\d|PIO|LRADC|TP|CIR|KEYPAD)$/;
 /** Reads further apart than this are a periodic check, not a poll. */
 const LONGEST_PAUSE = SECOND / 1000;
 
+/** The CPU is polling if this many accesses, within so many instructions, read no more than a few registers. */
+const REMEMBERED = 16;
+const LONGEST_POLL = 100_000;
+const MOST_POLLED = 3;
+
+export interface PolledRegister {
+  readonly device: string | undefined;
+  readonly name: string;
+  /** As last read. */
+  readonly value: number;
+}
+
 /** What is known of one device. None of it is guest state. */
 interface Watched {
   readonly report: Reporter;
@@ -63,12 +75,25 @@ interface Watched {
 
 class MisuseObserver implements BusObserver {
   private readonly watched = new Map<BusDevice, Watched>();
+  /** The CPU's last few accesses, as a ring, and the instruction count at each. */
+  private readonly recent: MmioAccess[] = [];
+  private readonly recentCounts = new Float64Array(REMEMBERED);
+  private accesses = 0;
+  private hasNotedNoAbort = false;
 
   constructor(private readonly machine: Machine) {}
 
   mmio(access: MmioAccess): void {
     const { device, register } = access;
-    if (!device || access.master !== CPU_MASTER) return;
+    if (access.master !== CPU_MASTER) return;
+    const place = this.accesses++ % REMEMBERED;
+    this.recent[place] = access;
+    this.recentCounts[place] = this.machine.cpu.instructions;
+    if (!register) this.machine.emit("stray-access", access.address);
+    if (!device) {
+      this.noteNoAbort();
+      return;
+    }
     const watched = this.watched.get(device) ?? this.begin(device);
     if (watched.clock?.hz === 0) {
       const remedy = `Open the ${BUS_CLOCKS[device.name]} gate in the CCM first; \`monitor clocks\` shows it`;
@@ -84,6 +109,33 @@ class MisuseObserver implements BusObserver {
     if (layout.writable && layout.masks["read-only"])
       watched.lastRead.set(register, inPlace(access, device, register) | 0);
     if (!watched.mayBePolledForEver && !layout.spec.freeRunning) this.checkPoll(watched, register, access.value);
+  }
+
+  get polled(): PolledRegister[] {
+    const { recent } = this;
+    const now = this.machine.cpu.instructions;
+    const isFresh = this.recentCounts.every((count) => count <= now && now - count < LONGEST_POLL);
+    if (recent.length < REMEMBERED || !isFresh) return [];
+    const oldest = this.accesses % REMEMBERED;
+    // A loop may write to one block, such as the watchdog, while it waits for another.
+    const reads = [...recent.slice(oldest), ...recent.slice(0, oldest)].filter(
+      ({ device }) => !recent.some((other) => other.write && other.device === device),
+    );
+    const latest = [...new Map(reads.map((access) => [access.address, access])).values()];
+    if (latest.length > MOST_POLLED) return [];
+    return latest.map(({ device, register, address, value }) => ({
+      device: device?.name,
+      name: device && register ? `${device.name}.${register.layout.name}` : `the address ${hex(address)}`,
+      value,
+    }));
+  }
+
+  /** The bus has warned of the access itself. */
+  private noteNoAbort(): void {
+    if (this.hasNotedNoAbort) return;
+    this.hasNotedNoAbort = true;
+    const message = "The external abort that an access to nothing can cause is not modelled";
+    this.machine.wiring.chassis.reporter("CPU").note("info", message);
   }
 
   private begin(device: BusDevice): Watched {
@@ -149,6 +201,15 @@ function checkWrite(access: MmioAccess, device: BusDevice, register: Register, {
   }
 }
 
+const OBSERVERS = new WeakMap<Machine, MisuseObserver>();
+
 export function diagnoseMisuse(machine: Machine): void {
-  machine.bus.observe(new MisuseObserver(machine));
+  const observer = new MisuseObserver(machine);
+  OBSERVERS.set(machine, observer);
+  machine.bus.observe(observer);
+}
+
+/** The registers that the CPU keeps reading at this moment, if any. */
+export function polledRegisters(machine: Machine): PolledRegister[] {
+  return OBSERVERS.get(machine)?.polled ?? [];
 }

@@ -1,4 +1,5 @@
 // What a session does when one of our own models throws: it halts, says so in one line, and loses nothing.
+import { addHostServices } from "./semihosting.ts";
 import type { Session } from "./session.ts";
 
 /** As sysexits.h. */
@@ -7,6 +8,7 @@ const REMEDY = "This is a bug in gr8, not in the guest; --log-level debug shows 
 
 /** With a debugger's port open the machine stays there to be looked at. Without, the session ends. */
 export function haltOnFaults(session: Session): void {
+  addHostServices(session);
   const { machine, loop, log } = session;
   const { places, stops } = session.debugger;
   machine.on("fault", ({ part, error }) => {

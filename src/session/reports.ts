@@ -1,27 +1,22 @@
 // Logs what a machine has to say, with the place in the guest that caused it.
-import type { SymbolTable } from "../debug/symbols/table.ts";
-import type { Log } from "../host/log.ts";
-import type { RunLoop } from "../host/run-loop.ts";
 import { hex } from "../machine/format.ts";
-import type { Machine } from "../machine/machine.ts";
+import { Crashes } from "./crashes.ts";
+import type { Session } from "./session.ts";
 
-interface Reported {
-  readonly machine: Machine;
-  readonly loop: RunLoop;
-  readonly log: Log;
-  readonly symbols: SymbolTable;
-}
+const CRASHES = new WeakMap<Session, Crashes>();
 
 /** One instruction in a loop can go wrong at a thousand addresses. Past this many, it is logged only for debugging. */
 const MOST_PER_INSTRUCTION = 4;
 
-export function logMachineReports({ machine, loop, log, symbols }: Reported): void {
+export function logMachineReports(session: Session): void {
+  const { machine, loop, log, symbols } = session;
   const say = (level: "debug" | "info" | "warn" | "error", fields: object, message: string) => {
     if (loop.subject.replaying || !log.isLevelEnabled(level)) return;
     // So that the line comes after the console output that led to it.
     loop.flush();
     log[level]({ ...fields, icount: machine.cpu.instructions }, message);
   };
+  CRASHES.set(session, new Crashes(session, (fields, message) => say("warn", fields, message)));
   const counts = new Map<string, number>();
   machine.on("diagnostic", ({ kind, part, problem, remedy, pc, isFirst }) => {
     if (!isFirst) return;
@@ -36,4 +31,9 @@ export function logMachineReports({ machine, loop, log, symbols }: Reported): vo
   });
   machine.on("note", ({ level, part, message }) => say(level, { part }, `${part}: ${message}`));
   machine.on("reset", (cause) => say(cause === "watchdog" ? "info" : "debug", { reset: cause }, `Reset (${cause})`));
+}
+
+/** The words that were logged, if the guest has crashed and has not started afresh since. */
+export function currentCrash(session: Session): string | undefined {
+  return CRASHES.get(session)?.current;
 }

@@ -1,21 +1,54 @@
-// Joins a guest's semihosting console to the session's, and its exit to the session's end.
-import { installSemihosting } from "../debug/index.ts";
+// Joins semihosting and the debug channel to a session: to its console, its program, its monitor and its end.
+import { basename } from "node:path";
+import { commandLineOf, Semihosting, semihostingCommands } from "../debug/index.ts";
+import { connectDebugChannel } from "./debug-channel.ts";
+import { GuestConsole } from "./guest-console.ts";
 import type { Session } from "./session.ts";
 
-const EXIT_CODES = 256;
+const SERVICES = new WeakMap<Session, { readonly semihosting: Semihosting; readonly console: GuestConsole }>();
+
+function programName({ rom }: Session): string {
+  const { program, spl, data } = rom.plan;
+  return basename((program?.chunks[0] ?? spl ?? data[0])?.name ?? "program").replace(/["']/g, "");
+}
+
+/** Call it once, before any saved state is read. Semihosting starts out off. */
+export function addHostServices(session: Session): void {
+  const console = new GuestConsole(session);
+  const semihosting = new Semihosting(session.machine, {
+    write: (bytes) => console.write(bytes),
+    writeError: (bytes) => console.writeError(bytes),
+    read(most) {
+      console.line.readByLines();
+      return console.read(most);
+    },
+    awaitInput: () => console.awaitInput(),
+    exit: ({ status, message }) => session.guestEnded(status, message),
+    plan: () => session.rom.plan,
+    programName: () => commandLineOf([programName(session)]),
+    isReplaying: () => session.debugger.history.replaying,
+    isScripted: () => session.debugger.history.scripted,
+  });
+  SERVICES.set(session, { semihosting, console });
+  session.debugger.commands.add(semihostingCommands(semihosting));
+  session.onClose(() => semihosting.closeFiles());
+  connectDebugChannel(session, console);
+}
+
+export function guestConsole(session: Session): GuestConsole {
+  return SERVICES.get(session)!.console;
+}
 
 export function enableSemihosting(session: Session, folder: string | undefined): void {
-  const line = () => session.terminal ?? session.console;
-  const close = installSemihosting(session.machine, {
-    folder,
-    write(bytes) {
-      for (const byte of bytes) line().emit(byte);
-    },
-    read: (most) => line().take(most),
-    isReplaying: () => session.debugger.history.replaying,
-    // A failure must not turn into success by being a multiple of 256.
-    exit: (status) =>
-      session.guestEnded(status && ((status >>> 0) % EXIT_CODES || 1), `The guest exited with ${status}`),
-  });
-  session.onClose(close);
+  SERVICES.get(session)!.semihosting.enable(folder);
+}
+
+/** Checks a program's arguments. Returns the function that gives them to it, to be called where history starts. */
+export function prepareArguments(session: Session, words: readonly string[]): () => void {
+  const { semihosting } = SERVICES.get(session)!;
+  commandLineOf(words);
+  return () => {
+    const isWanted = semihosting.isOn || words.length > 0;
+    semihosting.settings.commandLine = isWanted ? commandLineOf([programName(session), ...words]) : null;
+  };
 }

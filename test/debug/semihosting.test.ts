@@ -3,8 +3,8 @@ import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { temporaryFolder } from "../support/cli.ts";
-import { runFirmware, runFirmwareOnQemu } from "../support/firmware.ts";
+import { runGr8, temporaryFolder } from "../support/cli.ts";
+import { compileFirmware, runFirmware, runFirmwareOnQemu } from "../support/firmware.ts";
 
 const CALLS = `
 #define CALL(operation, ...) ((int)semihosting_call(operation, (uint32_t[]){__VA_ARGS__}))
@@ -99,4 +99,66 @@ test("no name leads out of the folder, and no command is run", async () => {
   const { stdout, exitCode } = await runFirmware(source, { flags, args: ["--semihosting-dir", folder] });
   expect([stdout, exitCode]).toEqual(["-1 ".repeat(13), "mine".length]);
   expect([readFileSync(secret, "utf8"), existsSync(join(outside, "new"))]).toEqual(["secret", false]);
+});
+
+test.each([
+  ["ARM", false, ".inst 0xe10f0070"],
+  ["Thumb", true, ".inst.n 0xbabc"],
+])("HLT is a call in %s code, as on QEMU", async (_, thumb, halt) => {
+  const source = `int main(void) {
+    register int r0 asm("r0") = 4;
+    register const char *r1 asm("r1") = "by HLT";
+    asm volatile("${halt}" : "+r"(r0) : "r"(r1) : "memory");
+    return 5;
+  }`;
+  for (const { stdout, exitCode } of [
+    await runFirmware(source, { flags, thumb }),
+    await runFirmwareOnQemu(source, { thumb }),
+  ])
+    expect([stdout, exitCode]).toEqual(["by HLT", 5]);
+});
+
+test("calls that the specification refuses fail, and an abnormal exit names its reason", async () => {
+  const source = `${CALLS}
+    int main(void) {
+      for (int mode = 0; mode < 13; mode++) putchar(OPEN(":semihosting-features", mode) < 0 ? '-' : '+');
+      int errors = OPEN(":tt", 8);
+      printf(" %d %d", CALL(ISTTY, errors), CALL(0x0d, (uint32_t)buffer, 256, sizeof buffer));
+      CALL(CLOSE, errors);
+      printf(" %d %d", CALL(WRITE, errors, NAME("abc")), CALL(0x15, (uint32_t)buffer, 2));
+      semihosting_call(0x18, (void *)0x20027);
+    }`;
+  const { stdout, stderr, exitCode } = await runFirmware(source, { flags });
+  expect([stdout, exitCode]).toEqual(["++----------- 1 -1 3 -1", 1]);
+  expect(stderr).toContain("a stack overflow (ADP_Stopped_StackOverflow)");
+});
+
+test("a big-endian caller's words are read that way", async () => {
+  const source = `.global _start
+    _start: setend be
+      mov r0, #0x20
+      adr r1, 1f
+      svc 0x123456
+    1: .byte 0, 2, 0, 0x26, 0, 0, 0, 9`;
+  expect((await runFirmware(source, { language: "assembly", runtime: false })).exitCode).toBe(9);
+});
+
+test("the debug channel is a console both ways with no option, and is recorded", async () => {
+  const elf = compileFirmware(
+    `.global _start
+    _start: mrc p14, 0, APSR_nzcv, c0, c1, 0
+      bne _start
+      mrc p14, 0, r0, c0, c5, 0
+      eor r0, #0x20
+    1: mrc p14, 0, r1, c0, c1, 0
+      tst r1, #1 << 29
+      bne 1b
+      mcr p14, 0, r0, c0, c5, 0
+      b _start`,
+    { language: "assembly", runtime: false },
+  );
+  const recording = join(temporaryFolder(), "run");
+  const live = await runGr8(["run", elf, "--until", "CHANNEL", "--record", recording], { input: "channel" });
+  const replayed = await runGr8(["run", "--replay", recording]);
+  expect([live.stdout, live.exitCode, replayed.stdout, replayed.exitCode]).toEqual(["CHANNEL", 0, "CHANNEL", 0]);
 });

@@ -1,5 +1,4 @@
 // When an unattended run ends, and what it then reports.
-import { endAfter, endOnText } from "../../session/limits.ts";
 import { ExitCode } from "../exit.ts";
 import { optionGroup } from "./group.ts";
 import { flag, single, text } from "./values.ts";
@@ -21,7 +20,8 @@ export const limits = optionGroup({
     timeout: single("timeout", "SECONDS: exit with 124 after this much wall time", seconds),
     digest: flag("At exit, log a hash of the machine's whole state, to compare runs"),
   },
-  apply(session, { until, timeout }) {
+  async apply(session, { until, timeout }) {
+    const { endAfter, endOnText } = await import("../../session/limits.ts");
     if (until !== undefined) endOnText(session, until);
     if (timeout !== undefined) endAfter(session, timeout);
   },

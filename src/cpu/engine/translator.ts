@@ -21,6 +21,10 @@ function atBreakpoint(cpu: Cpu): void {
   if (cpu.hooks.breakpoint?.(cpu.state.pc)) cpu.stopBeforeInstruction();
 }
 
+function atZeros(cpu: Cpu): void {
+  for (const watcher of cpu.watchers) watcher.zeros();
+}
+
 export class Translator {
   private readonly op = new Op();
   private readonly writer: BytecodeWriter;
@@ -62,7 +66,11 @@ export class Translator {
     do {
       const word = this.fetch(page, offset);
       const size = this.sizeOf(page, word);
-      const isPlain = it === 0 && offset !== LAST_HALFWORD && !page.breakpoints;
+      const isPlain =
+        it === 0 &&
+        offset !== LAST_HALFWORD &&
+        !page.breakpoints &&
+        !(word === 0 && this.beginsZeros(page, offset, length));
       const earlier = isPlain ? written.get(word) : undefined;
       last = arena.cursor * 4;
       if (earlier !== undefined) writer.copy(earlier, position(offset, 0, length));
@@ -143,6 +151,11 @@ export class Translator {
     return first | ((offset === LAST_HALFWORD ? page.secondHalf! : this.halfword(page, offset + 2)) << 16);
   }
 
+  /** For an instruction that is zero: whether it is the first such in a row, as far as its block can see. */
+  private beginsZeros(page: CodePage, offset: number, index: number): boolean {
+    return index === 0 || this.halfword(page, offset - 2) !== 0;
+  }
+
   private sizeOf(page: CodePage, word: number): number {
     return page.mode.thumb && !isWideThumb(word & 0xffff) ? 2 : 4;
   }
@@ -155,6 +168,7 @@ export class Translator {
     op.open(offset, size, it, advanceIt(it), position(offset, it, index));
     if (offset + size > PAGE_SIZE) this.checkSecondHalf(page, word >>> 16);
     if (page.breakpoints?.has(offset)) op.checkIf(1, atBreakpoint);
+    if (word === 0 && this.beginsZeros(page, offset, index)) op.checkIf(1, atZeros);
     if (page.mode.thumb) {
       op.begin(it !== 0 && word >> 8 !== THUMB_BKPT ? it >> 4 : ALWAYS);
       if (size === 4) runThumb32(op, (word << 16) | (word >>> 16));

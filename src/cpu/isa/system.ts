@@ -2,9 +2,16 @@
 import type { Cpu } from "../cpu.ts";
 import type { Routine, Value } from "../ir/value.ts";
 import { Slot } from "../layout.ts";
+import { type Feature, LeftOut, reportUse, reportUseIf } from "../left-out.ts";
 import { Fault } from "../mmu/walk.ts";
 import { isValidMode, Psr } from "../state.ts";
-import { Exceptions, prefetchAbort, returnFromException, takeException } from "../system/exceptions.ts";
+import {
+  Exceptions,
+  prefetchAbort,
+  returnFromException,
+  takeException,
+  undefinedInstruction,
+} from "../system/exceptions.ts";
 import type { Op } from "./op.ts";
 
 /** System mode has no SPSR either, but the result there is unpredictable, so it is simply given one. */
@@ -96,7 +103,10 @@ export function hint(op: Op, number: number): void {
 }
 
 /** A routine that offers the instruction to the debugger before raising its exception. */
-function trap(hook: "supervisorCall" | "breakpointInstruction", raise: (cpu: Cpu) => void): Routine {
+function trap(
+  hook: "supervisorCall" | "semihostingHalt" | "breakpointInstruction",
+  raise: (cpu: Cpu) => void,
+): Routine {
   return (cpu, immediate) => {
     const outcome = cpu.hooks[hook]?.(immediate) ?? "exception";
     if (outcome === "stop") cpu.stopBeforeInstruction();
@@ -105,10 +115,34 @@ function trap(hook: "supervisorCall" | "breakpointInstruction", raise: (cpu: Cpu
 }
 
 const raiseSupervisorCall = trap("supervisorCall", (cpu) => takeException(cpu, Exceptions.svc));
+const raiseHalt = trap("semihostingHalt", undefinedInstruction);
 const raiseBreakpoint = trap("breakpointInstruction", (cpu) => prefetchAbort(cpu, cpu.state.pc, Fault.DEBUG));
 
 export function supervisorCall(op: Op, immediate: number): void {
   op.finishWith(raiseSupervisorCall, immediate);
+}
+
+export function semihostingHalt(op: Op): void {
+  op.finishWith(raiseHalt);
+}
+
+/** For an instruction that the chip has, and that is undefined here. */
+export function leftOut(op: Op, feature: Feature): void {
+  op.finishWith((cpu) => {
+    reportUse(cpu, feature);
+    undefinedInstruction(cpu);
+  });
+}
+
+/** ENTERX and LEAVEX. */
+export function changeThumbEE(op: Op): void {
+  leftOut(op, LeftOut.thumbEE);
+}
+
+/** BXJ. */
+export function branchToJazelle(op: Op, m: number): void {
+  reportUseIf(op, LeftOut.jazelle);
+  op.branchExchange(op.reg(m));
 }
 
 export function breakpoint(op: Op, immediate: number): void {

@@ -102,6 +102,7 @@ export const THUMB16_ENCODINGS: readonly Encoding[] = [
   encoding("1011 110P rrrr rrrr", "POP", (op, { P, r }) => transferMultiple(op, 1, r | (P << PC), { n: SP, P: 0, U: 1, W: 1 })),
   encoding("1011 0110 010+ E---", "SETEND", (op, { E }) => system.setEndianness(op, E)),
   encoding("1011 0110 011D -aaa", "CPS", (op, { D, a }) => system.changeProcessorState(op, 2 + D, a, 0, 0)),
+  encoding("1011 1010 1011 1100", "HLT 0x3C", system.semihostingHalt),
   encoding("1011 1010 oomm mddd", "REV, REV16, REVSH", (op, { o, m, d }) => (o === Reversal.RBIT ? op.undefined() : reverse(op, o, d, m))),
   encoding("1011 1110 iiii iiii", "BKPT", (op, { i }) => system.breakpoint(op, i)),
   encoding("1011 1111 hhhh 0000", "NOP, WFI", (op, { h }) => system.hint(op, h)),

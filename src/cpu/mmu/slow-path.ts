@@ -2,6 +2,7 @@
 import type { Cpu } from "../cpu.ts";
 import { Access, alignmentMaskOf, unitOf } from "../ir/access.ts";
 import { BOUNCE_BUFFER, PAGE_MASK, PAGE_SHIFT, PAGE_SIZE, RAM } from "../layout.ts";
+import { LeftOut, reportUse } from "../left-out.ts";
 import { dataAbort } from "../system/exceptions.ts";
 import { Fault, Intent } from "./walk.ts";
 
@@ -109,6 +110,7 @@ export class SlowPath {
       }
     }
     cpu.counters.slowTransfers++;
+    if (unit !== unitOf(this.access) && bus.ramOffset(this.firstPhysical) < 0) reportUse(cpu, LeftOut.deviceAlignment);
     for (let position = 0; position < bytes; position += unit) {
       const physical = this.physicalAt(position);
       const offset = bus.ramOffset(physical);

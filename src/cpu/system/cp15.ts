@@ -3,8 +3,11 @@ import type { Cpu } from "../cpu.ts";
 import type { Routine, Value } from "../ir/value.ts";
 import { type Encoding, encoding } from "../isa/encoding.ts";
 import { type Op, PC } from "../isa/op.ts";
+import { leftOut } from "../isa/system.ts";
 import { registerSlot } from "../layout.ts";
+import { type Feature, LeftOut, reportUseIf } from "../left-out.ts";
 import type { CpuState } from "../state.ts";
+import { accessDebugChannel } from "./debug-channel.ts";
 import { undefinedInstruction } from "./exceptions.ts";
 import type { SystemRegister } from "./register.ts";
 import { SYSTEM_REGISTERS } from "./registers.ts";
@@ -14,6 +17,16 @@ const BY_ADDRESS = new Map(SYSTEM_REGISTERS.map((register) => [register.address,
 
 /** Writing these is undefined while the core's CP15SDISABLE input is raised. */
 const LOCKABLE = new Set(["SCTLR", "TTBR0", "TTBCR", "DACR", "PRRR", "NMRR", "VBAR", "MVBAR", "FCSEIDR"]);
+
+/** How the addresses begin of the registers that the chip has and the model has not. */
+const ABSENT: readonly (readonly [string, Feature])[] = [
+  ["14 0 ", LeftOut.debug],
+  ["14 1 ", LeftOut.debug],
+  ["14 7 ", LeftOut.jazelle],
+  ["15 0 10 1 ", LeftOut.lockdown],
+  ["15 0 11 ", LeftOut.preloadEngine],
+  ["15 0 15 ", LeftOut.arrays],
+];
 
 export function resetSystemRegisters(state: CpuState): void {
   for (const { slot, value = 0 } of SYSTEM_REGISTERS) if (slot !== undefined) state.set(slot, value);
@@ -47,6 +60,7 @@ function write(op: Op, register: SystemRegister, value: Value): void {
   const fully: Routine = (cpu, written) => writeSystemRegister(cpu, register, written);
   const isWritable = slot !== undefined || register.isOperation || register.written;
   if (LOCKABLE.has(register.name)) op.divertIf(op.get(SystemSlot.CP15SDISABLE), undefinedInstruction);
+  for (const [feature, bits] of register.lacks ?? []) reportUseIf(op, feature, bits ? value.and(bits) : 1);
   if (!isWritable || (op.mode.user && (register.user ?? "read") === "read")) op.undefined();
   else if (register.written && !heeded) op.finishWith(fully, value);
   else if (slot !== undefined) {
@@ -59,15 +73,24 @@ function write(op: Op, register: SystemRegister, value: Value): void {
   }
 }
 
+function absent(op: Op, address: string): void {
+  const [, feature] = ABSENT.find(([start]) => address.startsWith(start)) ?? [];
+  if (feature && !op.mode.user) leftOut(op, feature);
+  else op.undefined();
+}
+
 export const SYSTEM_COPROCESSOR_ENCODINGS: readonly Encoding[] = [
   encoding(".... 1110 oooL nnnn tttt 111p qqq1 mmmm", "MRC, MCR", (op, { o, L, n, t, p, q, m }) => {
-    const register = BY_ADDRESS.get(`${14 + p} ${o} ${n} ${m} ${q}`);
+    const address = `${14 + p} ${o} ${n} ${m} ${q}`;
+    if (accessDebugChannel(op, address, L === 1, t)) return;
+    const register = BY_ADDRESS.get(address);
     if (op.mode.user && register?.user === "monitor") {
       op.divertIf(op.get(SystemSlot.PMUSERENR).isZero(), undefinedInstruction);
     }
-    if (!register) op.undefined();
+    if (!register) absent(op, address);
     else if (L) read(op, register, t);
     else if (t === PC) op.unpredictable();
     else write(op, register, op.reg(t));
   }),
+  encoding(".... 110. .0.. .... 0101 1110 .... ....", "LDC, STC (debug channel)", (op) => leftOut(op, LeftOut.debug)),
 ];

@@ -2,6 +2,7 @@
 import type { Cpu } from "../cpu.ts";
 import { advanceIt } from "../isa/conditions.ts";
 import { Slot } from "../layout.ts";
+import { LeftOut, reportUse } from "../left-out.ts";
 import { ProcessorMode, Psr } from "../state.ts";
 import { Scr, Sctlr, SystemSlot } from "./slots.ts";
 
@@ -53,7 +54,9 @@ export function takeException(cpu: Cpu, exception: ExceptionSpec): void {
   const base = sctlr & Sctlr.V ? HIGH_VECTORS : state.get(SystemSlot.VBAR);
   cpu.redirect((toMonitor ? state.get(SystemSlot.MVBAR) : base) + exception.vector);
   cpu.counters.exceptions++;
-  if (cpu.hooks.exception?.({ kind: exception.kind, address, cpsr })) cpu.stop();
+  const taken = { kind: exception.kind, address, cpsr };
+  for (const watcher of cpu.watchers) watcher.exception(taken);
+  if (cpu.hooks.exception?.(taken)) cpu.stop();
 }
 
 export function undefinedInstruction(cpu: Cpu): void {
@@ -73,6 +76,8 @@ export function prefetchAbort(cpu: Cpu, address: number, status: number): void {
 }
 
 export function returnFromException(cpu: Cpu, address: number, cpsr: number): void {
+  if (cpsr & Psr.J) reportUse(cpu, cpsr & Psr.T ? LeftOut.thumbEE : LeftOut.jazelle);
   cpu.state.cpsr = cpsr;
   cpu.redirect(address & (cpu.state.thumb ? ~1 : ~3));
+  for (const watcher of cpu.watchers) watcher.returned(cpu.state.pc);
 }

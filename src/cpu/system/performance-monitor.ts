@@ -1,11 +1,13 @@
 // The cycle counter and the four event counters. They hold their values as of the last write to any of these registers,
 // and the rest is worked out when they are read. Cycles, instructions and software increments are the events counted.
 import type { Cpu } from "../cpu.ts";
+import { LeftOut, reportUse } from "../left-out.ts";
 import { type SystemRegister, stored } from "./register.ts";
 import { SystemSlot } from "./slots.ts";
 
 const Pmcr = { ENABLE: 1, RESET_EVENTS: 2, RESET_CYCLES: 4, DIVIDE: 8, STORED: 0x39, IDENTITY: 0x41002000 } as const;
 const Event = { SOFTWARE: 0x00, INSTRUCTIONS: 0x08, CYCLES: 0xff } as const;
+const COUNTED: readonly number[] = Object.values(Event);
 const EVENT_COUNTERS = 4;
 /** The cycle counter's bit in the enable and overflow registers. */
 const CYCLE_COUNTER = 31;
@@ -92,9 +94,11 @@ function selected(address: string, name: string, slotOf: (counter: number) => nu
     if (counter >= EVENT_COUNTERS) return 0;
     return slotOf === valueSlot ? count(cpu, counter) >>> 0 : cpu.state.get(slotOf(counter));
   };
-  return monitor(address, name, read, ({ state }, value) => {
-    const counter = state.get(SystemSlot.PMSELR);
-    if (counter < EVENT_COUNTERS) state.set(slotOf(counter), value & mask);
+  return monitor(address, name, read, (cpu, value) => {
+    const counter = cpu.state.get(SystemSlot.PMSELR);
+    if (counter >= EVENT_COUNTERS) return;
+    cpu.state.set(slotOf(counter), value & mask);
+    if (slotOf === typeSlot && !COUNTED.includes(value & mask)) reportUse(cpu, LeftOut.performanceEvent);
   });
 }
 
@@ -110,6 +114,6 @@ export const PERFORMANCE_MONITOR: readonly SystemRegister[] = [
   selected("13 1", "PMXEVTYPER", typeSlot, 0xff),
   selected("13 2", "PMXEVCNTR", valueSlot, -1),
   stored("15 0 9 14 0", "PMUSERENR", 0x1, { user: "read" }),
-  monitor("14 1", "PMINTENSET", reads(SystemSlot.PMINTEN), sets(SystemSlot.PMINTEN)),
+  { ...monitor("14 1", "PMINTENSET", reads(SystemSlot.PMINTEN), sets(SystemSlot.PMINTEN)), lacks: [[LeftOut.overflowInterrupt, COUNTER_BITS]] },
   monitor("14 2", "PMINTENCLR", reads(SystemSlot.PMINTEN), clears(SystemSlot.PMINTEN)),
 ];

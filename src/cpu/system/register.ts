@@ -1,5 +1,6 @@
 // The terms in which system registers are declared.
 import type { Cpu } from "../cpu.ts";
+import type { Feature } from "../left-out.ts";
 import { type SystemRegisterName, SystemSlot } from "./slots.ts";
 
 export interface SystemRegister {
@@ -20,6 +21,8 @@ export interface SystemRegister {
   readonly heeded?: readonly number[];
   /** An operation cannot be read. With no `written`, it does nothing. */
   readonly isOperation?: boolean;
+  /** What a write asks for that the model lacks, each with the bits that ask for it if not every write does. */
+  readonly lacks?: readonly (readonly [Feature, bits?: number])[];
   /** What User mode may do; "monitor" is anything, while PMUSERENR allows it. */
   readonly user?: "read" | "write" | "monitor";
 }

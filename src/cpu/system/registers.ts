@@ -1,14 +1,23 @@
 // The Cortex-A8's system registers and maintenance operations (r3p2, 32 KiB L1 caches, 256 KiB L2), one line each.
 import type { Cpu } from "../cpu.ts";
 import { Engine, PAGE_MASK, Slot } from "../layout.ts";
+import { LeftOut } from "../left-out.ts";
 import { faultOf, Intent, Mapping, walk } from "../mmu/walk.ts";
 import { PERFORMANCE_MONITOR } from "./performance-monitor.ts";
 import { constant, operation, type SystemRegister, stored } from "./register.ts";
-import { ASID_MASK, Sctlr, SystemSlot } from "./slots.ts";
+import { ASID_MASK, Scr, Sctlr, SystemSlot } from "./slots.ts";
 
 const ALL = 0xffffffff;
 const MIDR = 0x413fc082;
 const CACHE_GEOMETRY = [0xe00fe01a, 0x200fe01a, 0xf03fe03a];
+
+const MAINTENANCE = { lacks: [[LeftOut.caches]] } as const;
+const LOCKDOWN = { lacks: [[LeftOut.lockdown, ALL]] } as const;
+const REMAP = [[LeftOut.memoryTypes]] as const;
+const CONTROL_LACKS = [
+  [LeftOut.caches, Sctlr.C | Sctlr.I | Sctlr.Z],
+  [LeftOut.memoryTypes, Sctlr.M],
+] as const;
 
 const invalidateAll = (cpu: Cpu) => cpu.mmu.tlb.invalidateAll();
 
@@ -48,7 +57,7 @@ function translateOperation(opcode: number): SystemRegister {
       (mapping & SUPERSECTION) === SUPERSECTION ? (mapping & 0xff000000) | Par.SUPERSECTION : mapping & ~PAGE_MASK;
     state.set(SystemSlot.PAR, fault ? ((fault & Par.STATUS) << 1) | Par.FAILED : page);
   };
-  return operation(`15 0 7 8 ${opcode}`, name, { written });
+  return operation(`15 0 7 8 ${opcode}`, name, { written, lacks: opcode & 4 ? [[LeftOut.nonSecure]] : [] });
 }
 
 /** There is one TLB for instructions and data, so the three sets of operations do the same. */
@@ -87,12 +96,12 @@ export const SYSTEM_REGISTERS: readonly SystemRegister[] = [
   constant("15 1 0 0 7", "AIDR", 0),
   stored("15 2 0 0 0", "CSSELR", 0xf),
 
-  stored("15 0 1 0 0", "SCTLR", 0x72003807, { value: 0x00c50078, written: controlWritten }),
+  stored("15 0 1 0 0", "SCTLR", 0x72003807, { value: 0x00c50078, written: controlWritten, lacks: CONTROL_LACKS }),
   stored("15 0 1 0 1", "ACTLR", ALL, { value: 0x00000002 }),
   stored("15 0 1 0 2", "CPACR", 0x00f00000, { written: (cpu) => cpu.yield() }),
-  stored("15 0 1 1 0", "SCR", 0x3f),
-  stored("15 0 1 1 1", "SDER", 0x3),
-  stored("15 0 1 1 2", "NSACR", 0x00070c00),
+  stored("15 0 1 1 0", "SCR", 0x3f, { lacks: [[LeftOut.nonSecure, Scr.NS]] }),
+  stored("15 0 1 1 1", "SDER", 0x3, { lacks: [[LeftOut.debug, ALL]] }),
+  stored("15 0 1 1 2", "NSACR", 0x00070c00, { lacks: [[LeftOut.nonSecure, ALL]] }),
 
   stored("15 0 2 0 0", "TTBR0", ALL),
   stored("15 0 2 0 1", "TTBR1", ALL),
@@ -111,36 +120,36 @@ export const SYSTEM_REGISTERS: readonly SystemRegister[] = [
 
   operation("15 0 7 0 4", "NOP"),
   stored("15 0 7 4 0", "PAR", ALL),
-  operation("15 0 7 5 0", "ICIALLU"),
-  operation("15 0 7 5 1", "ICIMVAU"),
+  operation("15 0 7 5 0", "ICIALLU", MAINTENANCE),
+  operation("15 0 7 5 1", "ICIMVAU", MAINTENANCE),
   operation("15 0 7 5 4", "CP15ISB", { user: "write" }),
-  operation("15 0 7 5 6", "BPIALL"),
-  operation("15 0 7 5 7", "BPIMVA"),
-  operation("15 0 7 6 1", "DCIMVAC"),
-  operation("15 0 7 6 2", "DCISW"),
+  operation("15 0 7 5 6", "BPIALL", MAINTENANCE),
+  operation("15 0 7 5 7", "BPIMVA", MAINTENANCE),
+  operation("15 0 7 6 1", "DCIMVAC", MAINTENANCE),
+  operation("15 0 7 6 2", "DCISW", MAINTENANCE),
   ...[0, 1, 2, 3, 4, 5, 6, 7].map(translateOperation),
-  operation("15 0 7 10 1", "DCCMVAC"),
-  operation("15 0 7 10 2", "DCCSW"),
+  operation("15 0 7 10 1", "DCCMVAC", MAINTENANCE),
+  operation("15 0 7 10 2", "DCCSW", MAINTENANCE),
   operation("15 0 7 10 4", "CP15DSB", { user: "write" }),
   operation("15 0 7 10 5", "CP15DMB", { user: "write" }),
-  operation("15 0 7 11 1", "DCCMVAU"),
-  operation("15 0 7 14 1", "DCCIMVAC"),
-  operation("15 0 7 14 2", "DCCISW"),
+  operation("15 0 7 11 1", "DCCMVAU", MAINTENANCE),
+  operation("15 0 7 14 1", "DCCIMVAC", MAINTENANCE),
+  operation("15 0 7 14 2", "DCCISW", MAINTENANCE),
   ...tlbOperations(5, "I"),
   ...tlbOperations(6, "D"),
   ...tlbOperations(7, ""),
 
-  stored("15 1 9 0 0", "L2LOCKDOWN", 0xff),
+  stored("15 1 9 0 0", "L2LOCKDOWN", 0xff, LOCKDOWN),
   stored("15 1 9 0 2", "L2ACTLR", ALL, { value: 0x00000042 }),
   ...PERFORMANCE_MONITOR,
-  stored("15 0 10 0 0", "DTLB_LOCKDOWN", 0xffc00001),
-  stored("15 0 10 0 1", "ITLB_LOCKDOWN", 0xffc00001),
-  stored("15 0 10 2 0", "PRRR", ALL, { value: 0x00098aa4 }),
-  stored("15 0 10 2 1", "NMRR", ALL, { value: 0x44e048e0 }),
+  stored("15 0 10 0 0", "DTLB_LOCKDOWN", 0xffc00001, LOCKDOWN),
+  stored("15 0 10 0 1", "ITLB_LOCKDOWN", 0xffc00001, LOCKDOWN),
+  stored("15 0 10 2 0", "PRRR", ALL, { value: 0x00098aa4, lacks: REMAP }),
+  stored("15 0 10 2 1", "NMRR", ALL, { value: 0x44e048e0, lacks: REMAP }),
   stored("15 0 12 0 0", "VBAR", 0xffffffe0, { written: vectorBaseWritten }),
   stored("15 0 12 0 1", "MVBAR", 0xffffffe0),
   { address: "15 0 12 1 0", name: "ISR", read: (cpu) => cpu.state.get(Slot.PENDING) },
-  stored("15 0 13 0 0", "FCSEIDR", 0),
+  stored("15 0 13 0 0", "FCSEIDR", 0, { lacks: [[LeftOut.fcse, ALL]] }),
   stored("15 0 13 0 1", "CONTEXTIDR", ALL, { written: contextWritten }),
   stored("15 0 13 0 2", "TPIDRURW", ALL, { user: "write" }),
   stored("15 0 13 0 3", "TPIDRURO", ALL, { user: "read" }),

@@ -26,7 +26,17 @@ export const SystemSlot = Object.fromEntries(
   NAMES.map((name, index) => [name, SYSTEM_REGISTERS + index * 4]),
 ) as Readonly<Record<SystemRegisterName, number>>;
 
-export const Sctlr = { M: 1 << 0, A: 1 << 1, V: 1 << 13, EE: 1 << 25, AFE: 1 << 29, TE: 1 << 30 } as const;
+export const Sctlr = {
+  M: 1 << 0,
+  A: 1 << 1,
+  C: 1 << 2,
+  Z: 1 << 11,
+  I: 1 << 12,
+  V: 1 << 13,
+  EE: 1 << 25,
+  AFE: 1 << 29,
+  TE: 1 << 30,
+} as const;
 export const Scr = { NS: 1 << 0, IRQ: 1 << 1, FIQ: 1 << 2 } as const;
 export const Ttbcr = { N: 7, PD0: 1 << 4, PD1: 1 << 5 } as const;
 export const ASID_MASK = 0xff;

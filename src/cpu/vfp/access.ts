@@ -3,6 +3,7 @@
 import type { Value } from "../ir/value.ts";
 import type { Op } from "../isa/op.ts";
 import { Slot } from "../layout.ts";
+import type { CpuState } from "../state.ts";
 import { undefinedInstruction } from "../system/exceptions.ts";
 import { SystemSlot } from "../system/slots.ts";
 
@@ -11,8 +12,14 @@ export const FPEXC_EN = 1 << 30;
 /** CPACR's field for coprocessor 10. Software must give coprocessor 11 the same rights. */
 const Cp10 = { PRIVILEGED: 1 << 20, FULL: 3 << 20 } as const;
 
+const neededRights = (user: boolean) => (user ? Cp10.FULL : Cp10.PRIVILEGED);
+
+export function hasFpuRights(state: CpuState, user: boolean): boolean {
+  return (~state.get(SystemSlot.CPACR) & neededRights(user)) === 0;
+}
+
 function missingRights(op: Op): Value {
-  const needed = op.mode.user ? Cp10.FULL : Cp10.PRIVILEGED;
+  const needed = neededRights(op.mode.user);
   return op.get(SystemSlot.CPACR).and(needed).xor(needed);
 }
 

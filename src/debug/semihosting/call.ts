@@ -15,10 +15,20 @@ export class Call {
   constructor(
     private readonly memory: MemoryView,
     readonly parameter: number,
+    private readonly isBigEndian: boolean,
   ) {}
 
   argument(index: number): number {
-    return Buffer.from(this.bytes(this.parameter + index * 4, 4)).readUInt32LE();
+    const word = this.optionalArgument(index);
+    if (word === undefined) throw systemError("EFAULT");
+    return word;
+  }
+
+  /** Undefined if it cannot be read. */
+  optionalArgument(index: number): number | undefined {
+    const bytes = Buffer.from(this.memory.read(this.parameter + index * 4, 4));
+    if (bytes.length < 4) return undefined;
+    return this.isBigEndian ? bytes.readUInt32BE() : bytes.readUInt32LE();
   }
 
   bytes(address: number, length: number): Uint8Array {
@@ -51,6 +61,7 @@ export class Call {
   }
 
   storeWords(address: number, ...words: number[]): void {
-    this.store(address, new Uint8Array(Uint32Array.from(words).buffer));
+    const bytes = Buffer.from(Uint32Array.from(words).buffer);
+    this.store(address, this.isBigEndian ? bytes.swap32() : bytes);
   }
 }

@@ -4,8 +4,8 @@ import { type Folder, systemError } from "./folder.ts";
 
 export interface Console {
   write(bytes: Uint8Array): void;
-  /** Up to `most` bytes; none at the end of input; undefined if there are none yet. Without it, input is at its end. */
-  readonly read?: ((most: number) => Uint8Array | undefined) | undefined;
+  /** Up to `most` bytes; none at the end of input; undefined if there are none yet. */
+  read(most: number): Uint8Array | undefined;
 }
 
 export interface Handle extends Console {
@@ -22,6 +22,9 @@ const OPEN_FLAGS = [0, O_CREAT | O_TRUNC, O_CREAT | O_APPEND].flatMap((extra) =>
   O_RDWR | extra,
 ]);
 const MOST_HANDLES = 64;
+/** Standard input, output and error always have these handles, so they still work after a snapshot is restored. */
+const STREAMS = 3;
+const MODES_PER_STREAM = 4;
 /** The magic, then the bits for SYS_EXIT_EXTENDED and for stderr. */
 const FEATURES = Buffer.from("SHFB\x03", "latin1");
 
@@ -41,7 +44,7 @@ function features(): Handle {
   return handle;
 }
 
-function file(descriptor: number): Handle {
+function file(descriptor: number, appends: boolean): Handle {
   const handle = {
     position: 0,
     length: () => fstatSync(descriptor).size,
@@ -53,6 +56,7 @@ function file(descriptor: number): Handle {
       return bytes.subarray(0, count);
     },
     write: (bytes: Uint8Array) => {
+      if (appends) handle.position = handle.length();
       for (let done = 0; done < bytes.length; ) {
         const count = writeSync(descriptor, bytes, done, bytes.length - done, handle.position);
         handle.position += count;
@@ -65,41 +69,63 @@ function file(descriptor: number): Handle {
 
 export class Handles {
   private readonly open = new Map<number, Handle>();
+  /** By handle, how many times a stream is open. One that is not listed may have been opened before a snapshot. */
+  private readonly streamUsers = new Map<number, number>();
+  private namedFolder: Folder | undefined;
 
   constructor(
     readonly console: Console,
-    private readonly namedFolder: Folder | undefined,
+    private readonly errors: Console,
+    private readonly advise: (message: string) => void,
   ) {}
 
   get folder(): Folder {
-    if (!this.namedFolder) throw systemError("EACCES");
-    return this.namedFolder;
+    if (this.namedFolder) return this.namedFolder;
+    this.advise("The guest asked for a file, and has no folder. Give it one with --semihosting-dir FOLDER");
+    throw systemError("EACCES");
+  }
+
+  allow(folder: Folder): void {
+    this.namedFolder = folder;
   }
 
   /** The new handle's number, which is never 0. */
   add(name: string, mode: number): number {
     const flags = OPEN_FLAGS[mode >>> 1];
     if (flags === undefined) throw systemError("EINVAL");
+    if (name === ":tt") {
+      const stream = 1 + Math.floor(mode / MODES_PER_STREAM);
+      this.streamUsers.set(stream, (this.streamUsers.get(stream) ?? 0) + 1);
+      return stream;
+    }
     if (this.open.size === MOST_HANDLES) throw systemError("EMFILE");
-    let number = 1;
+    const isFeatures = name === ":semihosting-features";
+    if (isFeatures && flags !== O_RDONLY) throw systemError("EACCES");
+    let number = STREAMS + 1;
     while (this.open.has(number)) number++;
-    if (name === ":tt") this.open.set(number, this.console);
-    else this.open.set(number, name === ":semihosting-features" ? features() : file(this.folder.open(name, flags)));
+    this.open.set(number, isFeatures ? features() : file(this.folder.open(name, flags), (flags & O_APPEND) !== 0));
     return number;
   }
 
   get(number: number): Handle {
-    const handle = this.open.get(number);
+    const isOpenStream = number >= 1 && number <= STREAMS && this.streamUsers.get(number) !== 0;
+    const handle = isOpenStream ? (number === STREAMS ? this.errors : this.console) : this.open.get(number);
     if (!handle) throw systemError("EBADF");
     return handle;
   }
 
   close(number: number): void {
     this.get(number).close?.();
-    this.open.delete(number);
+    if (!this.open.delete(number)) this.streamUsers.set(number, (this.streamUsers.get(number) ?? 1) - 1);
+  }
+
+  /** For when the guest is at another moment, where it may not have closed them. */
+  reopenConsole(): void {
+    this.streamUsers.clear();
   }
 
   closeAll(): void {
     for (const number of this.open.keys()) this.close(number);
+    this.reopenConsole();
   }
 }

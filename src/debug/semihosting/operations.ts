@@ -7,6 +7,11 @@ export interface Host {
   readonly handles: Handles;
   /** Guest time in nanoseconds. The host's clock would make runs differ. */
   now(): number;
+  commandLine(): string;
+  /** The four words, for a block at this address. */
+  heapInfo(block: number): number[];
+  /** Tells the user, once, why a call has failed. */
+  advise(message: string): void;
   errno: number;
 }
 
@@ -18,18 +23,9 @@ type Operation = (call: Call, host: Host) => number | typeof WAIT;
 
 export const SYS_WRITE = 0x05;
 export const SYS_READ = 0x06;
-const SYS_EXIT = 0x18;
-const SYS_EXIT_EXTENDED = 0x20;
-const APPLICATION_EXIT = 0x20026;
+export const SYS_ELAPSED = 0x30;
 const TICKS_PER_SECOND = 1e9;
 const NAMED_TEMPORARIES = 256;
-
-/** The exit status, if the operation is one of the two that end the program. */
-export function exitStatus(operation: number, call: Call): number | undefined {
-  if (operation === SYS_EXIT) return call.parameter === APPLICATION_EXIT ? 0 : 1;
-  if (operation !== SYS_EXIT_EXTENDED) return undefined;
-  return call.argument(0) === APPLICATION_EXIT ? call.argument(1) & 0xff : 1;
-}
 
 /** For an operation whose only result is success. */
 function action(act: (call: Call, host: Host) => void): Operation {
@@ -48,7 +44,9 @@ function seekable(handle: Handle): Handle {
 const read: Operation = (call, { handles }) => {
   const handle = handles.get(call.argument(0));
   const length = call.argument(2);
-  const bytes = handle.read && length > 0 ? handle.read(Math.min(length, LONGEST_TRANSFER)) : new Uint8Array();
+  // A buffer that is not there must not cost the guest its input.
+  if (length > 0) call.bytes(call.argument(1), 1);
+  const bytes = length > 0 ? handle.read(Math.min(length, LONGEST_TRANSFER)) : new Uint8Array();
   if (!bytes) return WAIT;
   call.store(call.argument(1), bytes);
   return length - bytes.length;
@@ -62,21 +60,31 @@ const write: Operation = (call, { handles }) => {
 };
 
 const readCharacter: Operation = (_, { handles: { console } }) => {
-  const bytes = console.read ? console.read(1) : new Uint8Array();
+  const bytes = console.read(1);
   return bytes ? (bytes[0] ?? -1) : WAIT;
 };
 
 const temporaryName = action((call) => {
-  const name = Buffer.from(`semihosting-${call.argument(1) % NAMED_TEMPORARIES}.tmp\0`);
+  if (call.argument(1) >= NAMED_TEMPORARIES) throw systemError("EINVAL");
+  const name = Buffer.from(`semihosting-${call.argument(1)}.tmp\0`);
   if (name.length > call.argument(2)) throw systemError("ERANGE");
   call.store(call.argument(0), name);
 });
 
-const emptyCommandLine = action((call) => {
-  if (call.argument(1) === 0) throw systemError("ERANGE");
-  call.store(call.argument(0), new Uint8Array(1));
-  call.storeWords(call.parameter + 4, 0);
+const commandLine = action((call, host) => {
+  const line = Buffer.from(`${host.commandLine()}\0`);
+  if (line.length > call.argument(1)) {
+    host.advise("The command line is too long for the program's buffer, so it gets no arguments. Shorten them");
+    throw systemError("E2BIG");
+  }
+  call.store(call.argument(0), line);
+  call.storeWords(call.parameter + 4, line.length - 1);
 });
+
+const system: Operation = (_, host) => {
+  host.advise("The guest asked to run a command on the host, which is never allowed");
+  throw systemError("ENOSYS");
+};
 
 const TABLE: readonly (readonly [number: number, name: string, Operation])[] = [
   [0x01, "SYS_OPEN", (call, { handles }) => handles.add(call.name(0, 2), call.argument(1))],
@@ -87,7 +95,7 @@ const TABLE: readonly (readonly [number: number, name: string, Operation])[] = [
   [SYS_READ, "SYS_READ", read],
   [0x07, "SYS_READC", readCharacter],
   [0x08, "SYS_ISERROR", (call) => call.argument(0) >>> 31],
-  [0x09, "SYS_ISTTY", (call, { handles }) => Number(handles.get(call.argument(0)) === handles.console)],
+  [0x09, "SYS_ISTTY", (call, { handles }) => Number(handles.get(call.argument(0)).position === undefined)],
   [
     0x0a,
     "SYS_SEEK",
@@ -101,13 +109,16 @@ const TABLE: readonly (readonly [number: number, name: string, Operation])[] = [
   [0x0f, "SYS_RENAME", action((call, { handles }) => handles.folder.rename(call.name(0, 1), call.name(2, 3)))],
   [0x10, "SYS_CLOCK", (_, host) => Math.floor((host.now() * 100) / TICKS_PER_SECOND)],
   [0x11, "SYS_TIME", (_, host) => Math.floor(host.now() / TICKS_PER_SECOND)],
+  [0x12, "SYS_SYSTEM", system],
   [0x13, "SYS_ERRNO", (_, host) => host.errno],
-  [0x15, "SYS_GET_CMDLINE", emptyCommandLine],
-  // Zeros tell the C library to use the heap and stack of its linker script.
-  [0x16, "SYS_HEAPINFO", action((call) => call.storeWords(call.argument(0), 0, 0, 0, 0))],
-  [0x30, "SYS_ELAPSED", action((call, host) => call.storeWords(call.parameter, host.now(), host.now() / 2 ** 32))],
+  [0x15, "SYS_GET_CMDLINE", commandLine],
+  [0x16, "SYS_HEAPINFO", action((call, host) => call.storeWords(call.argument(0), ...host.heapInfo(call.argument(0))))],
+  [
+    SYS_ELAPSED,
+    "SYS_ELAPSED",
+    action((call, host) => call.storeWords(call.parameter, host.now(), host.now() / 2 ** 32)),
+  ],
   [0x31, "SYS_TICKFREQ", () => TICKS_PER_SECOND],
 ];
 
-/** SYS_SYSTEM is absent on purpose: a guest never runs a host command. */
 export const OPERATIONS: ReadonlyMap<number, Operation> = new Map(TABLE.map(([number, , run]) => [number, run]));

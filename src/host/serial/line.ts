@@ -11,12 +11,18 @@ export interface SerialPort {
   onTransmit(listener: (byte: number) => void): void;
 }
 
+export const NEWLINE = 10;
+export const CARRIAGE_RETURN = 13;
 /** Past this much waiting input, its source is not read. */
 const LARGEST_QUEUE = 2 ** 20;
 
 export class SerialLine implements LoopClient {
   /** Where the guest's output goes, in pieces. */
   output: ((bytes: Buffer) => void) | undefined;
+  /** Set while the input is a terminal in raw mode. It makes the terminal echo and edit lines again. */
+  leaveRawMode: (() => void) | undefined;
+  /** Runs when input is queued, or a source of it ends. */
+  onInput: (() => void) | undefined;
   private readonly watchers = new Set<(byte: number) => void>();
   private gathered: number[] = [];
   private queue: Uint8Array = new Uint8Array(0);
@@ -36,6 +42,25 @@ export class SerialLine implements LoopClient {
     loop.serve(this);
   }
 
+  /** Whether `take` would give any. */
+  get hasInput(): boolean {
+    return this.queue.length > 0 || (this.delivered !== undefined && this.unread(this.delivered).length > 0);
+  }
+
+  /** All input has been read, and no more can come. */
+  get hasEnded(): boolean {
+    return !this.hasInput && this.openSources === 0;
+  }
+
+  /** For a guest that expects a terminal to echo keys, to end a line with a newline, and to end its input at Ctrl-D. */
+  readByLines(): void {
+    if (!this.leaveRawMode) return;
+    this.leaveRawMode();
+    this.leaveRawMode = undefined;
+    const typedAhead = this.take(Number.POSITIVE_INFINITY) ?? new Uint8Array();
+    this.queue = typedAhead.map((byte) => (byte === CARRIAGE_RETURN ? NEWLINE : byte));
+  }
+
   /** Adds a byte to the guest's output. */
   emit(byte: number): void {
     if (this.loop.subject.replaying) return;
@@ -53,6 +78,7 @@ export class SerialLine implements LoopClient {
   /** Queues input, which enters the UART as it has room. */
   type(bytes: Uint8Array): void {
     this.queue = Buffer.concat([this.queue, bytes]);
+    this.onInput?.();
     this.loop.wake();
   }
 
@@ -63,7 +89,10 @@ export class SerialLine implements LoopClient {
   /** Types all that a stream gives, as `filter` changes it. */
   readFrom(source: Readable, filter = (bytes: Buffer): Uint8Array => bytes): void {
     this.openSources++;
-    finished(source, { writable: false }, () => this.openSources--);
+    finished(source, { writable: false }, () => {
+      this.openSources--;
+      this.onInput?.();
+    });
     source.on("data", (bytes: Buffer) => {
       this.type(filter(bytes));
       if (this.queue.length >= LARGEST_QUEUE) this.pausedSources.add(source.pause());

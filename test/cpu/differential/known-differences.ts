@@ -116,7 +116,9 @@ export const KNOWN_DIFFERENCES = [
   },
   {
     reason: "Unicorn takes some LDC, STC and CDP words on coprocessors 14 and 15 for register transfers",
-    applies: ({ name, word, table }) => table === "coprocessor" && name === "unallocated" && field(word, 9, 3) === 7,
+    applies: ({ name, word, table }) =>
+      table === "coprocessor" &&
+      (name === "unallocated" ? field(word, 9, 3) === 7 : name.startsWith("LDC") && field(word, 4, 4) === 0),
   },
   {
     reason: "Unicorn advances the IT state before it finds HVC undefined",

@@ -1,0 +1,57 @@
+// Says what the CPU is doing when time runs out. It runs no instruction to find out.
+import { GuestCode } from "../debug/index.ts";
+import { MemoryView } from "../debug/memory.ts";
+import type { LoopClient } from "../host/run-loop.ts";
+import { hex } from "../machine/format.ts";
+import { polledRegisters } from "../machine/misuse.ts";
+import { guestConsole } from "./semihosting.ts";
+import type { Session } from "./session.ts";
+
+const SAMPLES = 4;
+/** In bytes. */
+const LONGEST_SPIN = 64;
+
+export class Activity implements LoopClient {
+  /** Where the CPU was at the end of the last few slices. */
+  private readonly samples: number[] = [];
+  private sampledAt = 0;
+
+  constructor(private readonly session: Session) {
+    session.loop.serve(this);
+  }
+
+  feed(): boolean {
+    return false;
+  }
+
+  flush(): void {
+    const { state, instructions } = this.session.machine.cpu;
+    if (instructions === this.sampledAt) return;
+    this.sampledAt = instructions;
+    if (this.samples.push(state.pc) > SAMPLES) this.samples.shift();
+  }
+
+  /** A sentence without its full stop. */
+  describe(): string {
+    const { machine, serial } = this.session;
+    const { cpu } = machine;
+    const at = `at ${this.session.debugger.places.name(cpu.state.pc)}`;
+    if (machine.isOff) return `The CPU is off ${at}`;
+    if (cpu.waiting) return `The CPU is asleep ${at}`;
+    const console = guestConsole(this.session);
+    if (console.isStarved)
+      return `The CPU is ${console.line.hasEnded ? "reading past the end of its input" : "waiting for input"} ${at}`;
+    const polled = polledRegisters(machine);
+    if (polled.length === 0) return `The CPU is ${this.isSpinning ? "spinning in a short loop" : "running"} ${at}`;
+    const names = polled.map(({ name, value }) => `${name} (${hex(value)})`).join(" and ");
+    const line = serial.find(({ name }) => polled.some(({ device }) => device === name));
+    return `The CPU is polling ${names} ${at}${line?.hasEnded ? ", past the end of its input" : ""}`;
+  }
+
+  private get isSpinning(): boolean {
+    const { machine } = this.session;
+    const { pc, thumb } = machine.cpu.state;
+    const staysNear = this.samples.length > 1 && this.samples.every((sample) => Math.abs(sample - pc) <= LONGEST_SPIN);
+    return staysNear || new GuestCode(new MemoryView(machine)).follow(pc, thumb) === "endless-loop";
+  }
+}

@@ -1,0 +1,77 @@
+// The console as semihosting and the debug channel use it, and the guest's standard error.
+import { SerialLine, type SerialPort } from "../host/serial/line.ts";
+import type { Session } from "./session.ts";
+
+const NO_PORT: SerialPort = { room: 0, waiting: 0, receive() {}, onTransmit() {} };
+/** A guest that found no input within this many instructions is still looking for it. */
+const LONGEST_TURN = 100_000;
+const LONGEST_REST_MS = 200;
+
+export class GuestConsole {
+  readonly errors: SerialLine;
+  /** The instruction counts at the last two reads, if they found nothing. */
+  private emptyReads: number[] = [];
+
+  constructor(private readonly session: Session) {
+    this.errors = new SerialLine("Standard error", NO_PORT, session.loop);
+  }
+
+  get line(): SerialLine {
+    return this.session.terminal ?? this.session.console;
+  }
+
+  /** Whether the guest keeps asking for input that is not there. */
+  get isStarved(): boolean {
+    const age = this.session.machine.cpu.instructions - this.emptyReads[1]!;
+    return age >= 0 && age < LONGEST_TURN;
+  }
+
+  write(bytes: Iterable<number>, line = this.line): void {
+    for (const byte of bytes) line.emit(byte);
+  }
+
+  writeError(bytes: Uint8Array): void {
+    const { line, errors, session } = this;
+    // The two streams often end on one terminal, where they must stay in order.
+    line.flush();
+    this.write(bytes, errors.output && !session.stdioTaken ? errors : line);
+    errors.flush();
+  }
+
+  /** As `SerialLine.take`. */
+  read(most: number): Uint8Array | undefined {
+    const bytes = this.line.take(most);
+    this.noteRead(Boolean(bytes?.length));
+    return bytes;
+  }
+
+  /** Rests the run loop until input comes or ends, or for a moment, since a debugger may send the guest elsewhere. */
+  awaitInput(): void {
+    const { line } = this;
+    if (line.onInput) return;
+    const release = this.session.loop.hold();
+    const wake = () => {
+      clearTimeout(timer);
+      line.onInput = undefined;
+      release();
+    };
+    const timer = setTimeout(wake, LONGEST_REST_MS);
+    line.onInput = wake;
+  }
+
+  hasInput(): boolean {
+    const { hasInput } = this.line;
+    this.noteRead(hasInput);
+    return hasInput;
+  }
+
+  /** A guest that prints between its looks at the debug channel is only waiting for room to send. */
+  forgetReads(): void {
+    this.emptyReads.length = 0;
+  }
+
+  private noteRead(found: boolean): void {
+    if (found) this.forgetReads();
+    else this.emptyReads = [this.session.machine.cpu.instructions, ...this.emptyReads.slice(0, 1)];
+  }
+}
