@@ -37,10 +37,14 @@ export function checkSameSources({ sources }: Session, snapshot: Snapshot): void
 }
 
 /** The machine's frames, with these of its media. */
-export function framesOf({ machine, rom, sources }: Session, media: Parameters<typeof snapshotFrames>[2]) {
+export function framesOf(
+  { machine, rom, sources, debugger: target }: Session,
+  media: Parameters<typeof snapshotFrames>[2],
+) {
   const semihosting = machine.cpu.hooks.supervisorCall !== undefined;
   const booting = { plan: rom.plan, bootsFromMedia: rom.media.length > 0 };
-  return snapshotFrames(machine, { ...booting, semihosting, sources: hashesOf(sources) }, media);
+  const { isCaught } = target.stops.hits;
+  return snapshotFrames(machine, { ...booting, semihosting, isCaught, sources: hashesOf(sources) }, media);
 }
 
 /** The images that a snapshot of this moment needs. */
@@ -204,6 +208,7 @@ export function prepareSnapshot(session: Session, snapshot: Snapshot, { keepsGiv
       // Last, since it may write to files, and the plugging may yet be refused.
       for (const { disk, saved } of pairs) disk.replaceChanges(saved.blocks);
     });
+    if (snapshot.isCaught) session.debugger.stops.hits.passCatchers();
     for (const { disk } of rewound) {
       session.log.info(`${disk.medium.path} is put back as it was at the snapshot's moment`);
     }

@@ -18,6 +18,10 @@ export class Hits {
   /** What has already stopped the instruction that is about to run. Weak, or it would keep what clients have removed. */
   private passed = new WeakSet<object>();
   private passedAt = { instructions: -1, pc: -1 };
+  /** The sources that the server reports in its own words: catches, bus watchpoints and BKPT. */
+  private readonly catchers = new WeakSet<object>();
+  /** Whether one of those has stopped the instruction at `passedAt`, in this run or before a snapshot was saved. */
+  private caught: "here" | "earlier" | undefined;
 
   constructor(
     private readonly machine: Machine,
@@ -28,7 +32,9 @@ export class Hits {
 
   /** For a CPU hook to return: true to stop before the current instruction, unless this source already has. */
   before(hit: Hit): boolean {
-    if (this.areIgnored() || !this.pass(hit.source)) return false;
+    const isCatcher = hit.explain !== undefined && !hit.stop;
+    if (isCatcher) this.catchers.add(hit.source);
+    if (this.areIgnored() || !this.pass(hit.source) || (isCatcher && this.caught === "earlier")) return false;
     this.pending.push({ ...hit, isAhead: true });
     return true;
   }
@@ -42,11 +48,8 @@ export class Hits {
 
   /** Lets the current instruction by this source. False if it was let by already. */
   pass(source: object): boolean {
-    const { instructions, state } = this.machine.cpu;
-    if (instructions !== this.passedAt.instructions || state.pc !== this.passedAt.pc) {
-      this.forgetPassed();
-      this.passedAt = { instructions, pc: state.pc };
-    }
+    this.followCpu();
+    if (this.catchers.has(source)) this.caught ??= "here";
     if (this.passed.has(source)) return false;
     this.passed.add(source);
     return true;
@@ -57,13 +60,33 @@ export class Hits {
     this.passed.delete(source);
   }
 
+  /** Whether a catch, a bus watchpoint or a BKPT has stopped the instruction that is about to run. */
+  get isCaught(): boolean {
+    this.followCpu();
+    return this.caught !== undefined;
+  }
+
+  /** Lets the current instruction by all of those, even by ones that are set later. */
+  passCatchers(): void {
+    this.followCpu();
+    this.caught = "earlier";
+  }
+
   take(): Hit[] {
     const hits = this.pending;
     this.pending = [];
     return hits;
   }
 
+  private followCpu(): void {
+    const { instructions, state } = this.machine.cpu;
+    if (instructions === this.passedAt.instructions && state.pc === this.passedAt.pc) return;
+    this.forgetPassed();
+    this.passedAt = { instructions, pc: state.pc };
+  }
+
   private forgetPassed(): void {
+    this.caught = undefined;
     this.passed = new WeakSet();
   }
 }

@@ -35,6 +35,8 @@ export interface Surroundings {
   readonly plan: BootPlan;
   readonly bootsFromMedia: boolean;
   readonly semihosting: boolean;
+  /** A catch or a bus watchpoint has already stopped the next instruction. */
+  readonly isCaught: boolean;
   /** By option, a hash of each file that the guest hears or sees. */
   readonly sources: Fields;
 }
@@ -167,7 +169,7 @@ export function readSnapshot(frames: Iterator<Frame, undefined>, name: string, k
     check(frame, "no end, as if cut short");
     return frame;
   };
-  const { type, board, plan, state, bootsFromMedia, semihosting, sources = {} } = next();
+  const { type, board, plan, state, bootsFromMedia, semihosting, isCaught, sources = {} } = next();
   check(type === "machine" && isFields(sources), "no machine");
   const contents = { ram: new Map(), media: [] };
   const boot: Uint8Array[] = [];
@@ -183,6 +185,7 @@ export function readSnapshot(frames: Iterator<Frame, undefined>, name: string, k
     plan: planFromFile(plan, Buffer.concat(boot), name),
     bootsFromMedia: bootsFromMedia === true,
     semihosting: semihosting === true,
+    isCaught: isCaught === true,
     sources,
     state: storedState,
     ...contents,
