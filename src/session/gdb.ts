@@ -36,7 +36,6 @@ function createServer(session: Session, onDisconnect?: () => void): GdbServer {
 
 /** Returns the address that it got. `folder` is the only one whose files monitor commands may touch. */
 export async function listen(session: Session, server: GdbServer, address: Address, folder?: string): Promise<Address> {
-  session.debugger.loads.rom = session.rom;
   const { files } = session.debugger.commands;
   // Only the bound address tells what a host's name stands for.
   files.confine(folder, true);
@@ -56,7 +55,6 @@ export function listenForGdb(session: Session, address: Address, folder?: string
 
 /** GDB shows the console, and the session ends when GDB leaves. */
 export function serveGdbOnStdio(session: Session, folder?: string): void {
-  session.debugger.loads.rom = session.rom;
   session.debugger.commands.files.confine(folder, false);
   const server = createServer(session, () => session.end({ status: 0, cause: "debugger", message: "GDB has gone" }));
   session.stdioTaken = true;

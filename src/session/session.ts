@@ -73,6 +73,7 @@ export class Session {
     this.outputs = new Outputs(this.files, this.loop, log);
     if (machine.board.file) this.files.noteInputs([{ name: machine.board.file, role: "--board" }]);
     this.debugger = new Debugger(machine, this.loop, { symbols: this.symbols, notify: (news) => log.info(news) });
+    this.debugger.loads.rom = this.rom;
     this.serial = machine.soc.uarts.map((port, number) => {
       const hint = `The guest writes to UART${number}, which goes nowhere. See it with --serial ${number}=stdio`;
       return new SerialLine(`UART${number}`, port, this.loop, () => log.warn({ uart: `UART${number}` }, hint));

@@ -1,7 +1,7 @@
 // A program that GDB has loaded is the one that a reset boots.
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { temporaryFolder } from "../support/cli.ts";
+import { runGr8, temporaryFolder } from "../support/cli.ts";
 import { compileFirmware } from "../support/firmware.ts";
 import { debugGr8 } from "../support/gdb.ts";
 import { buildBare, IN_DRAM } from "./bare.ts";
@@ -76,6 +76,7 @@ test("history, a snapshot and a recording each know which program a reset boots"
   await gdb.command("kill");
   await gr8.waitForExit();
 
+  expect((await runGr8(["run", "--replay", recording])).exitCode).toBe(0);
   const replay = await debugGr8(["--replay", recording], { elf });
   expect(await commands(replay.gdb, "continue", "info registers")).toBe(end);
 
