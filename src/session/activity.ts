@@ -12,12 +12,15 @@ const SAMPLES = 4;
 const LONGEST_SPIN = 64;
 
 export class Activity implements LoopClient {
+  /** Whether the session's loop was running the machine when the session ended. */
+  wasRunning = false;
   /** Where the CPU was at the end of the last few slices. */
   private readonly samples: number[] = [];
   private sampledAt = 0;
 
   constructor(private readonly session: Session) {
     session.loop.serve(this);
+    session.loop.onStop(() => this.flush());
   }
 
   feed(): boolean {
@@ -25,7 +28,9 @@ export class Activity implements LoopClient {
   }
 
   flush(): void {
-    const { state, instructions } = this.session.machine.cpu;
+    const { machine, loop, ending } = this.session;
+    const { state, instructions } = machine.cpu;
+    if (!ending) this.wasRunning = loop.running;
     if (instructions === this.sampledAt) return;
     this.sampledAt = instructions;
     if (this.samples.push(state.pc) > SAMPLES) this.samples.shift();
@@ -42,7 +47,10 @@ export class Activity implements LoopClient {
     if (console.isStarved)
       return `The CPU is ${console.line.hasEnded ? "reading past the end of its input" : "waiting for input"} ${at}`;
     const polled = polledRegisters(machine);
-    if (polled.length === 0) return `The CPU is ${this.isSpinning ? "spinning in a short loop" : "running"} ${at}`;
+    if (polled.length === 0) {
+      const doing = this.isSpinning ? "spinning in a short loop" : "running";
+      return `The CPU is ${doing} ${at}${console.hasSeenEnd ? ", after reading the end of its input" : ""}`;
+    }
     const names = polled.map(({ name, value }) => `${name} (${hex(value)})`).join(" and ");
     const line = serial.find(({ name }) => polled.some(({ device }) => device === name));
     return `The CPU is polling ${names} ${at}${line?.hasEnded ? ", past the end of its input" : ""}`;

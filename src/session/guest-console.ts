@@ -26,6 +26,11 @@ export class GuestConsole {
     return age >= 0 && age < LONGEST_TURN;
   }
 
+  /** Whether its last read met the end of input. A C library may remember that, and never ask again. */
+  get hasSeenEnd(): boolean {
+    return this.emptyReads.length > 0 && this.line.hasEnded;
+  }
+
   write(bytes: Iterable<number>, line = this.line): void {
     for (const byte of bytes) line.emit(byte);
   }

@@ -1,12 +1,9 @@
-// The ways in which an unattended run ends: on a text, or after a time.
+// Ends an unattended run on a text, and explains one that has run out of time.
 import { textMatcher } from "../host/serial/text-matcher.ts";
 import { Activity } from "./activity.ts";
 import { currentCrash } from "./reports.ts";
 import { guestConsole } from "./semihosting.ts";
 import type { Session } from "./session.ts";
-
-/** As timeout(1). */
-const TIMED_OUT = 124;
 
 /** The machine stops on the very instruction or event that sends the text's last byte. */
 export function endOnText(session: Session, text: string): void {
@@ -18,17 +15,14 @@ export function endOnText(session: Session, text: string): void {
   }
 }
 
-export function endAfter(session: Session, seconds: number): void {
+/** If the session ends by timing out, logs what the CPU was doing. */
+export function explainTimeout(session: Session): void {
   const activity = new Activity(session);
-  const expire = () => {
-    if (session.ending) return;
-    const { loop, log, machine } = session;
-    const place = session.debugger.places.name(machine.cpu.state.pc);
-    const doing = loop.running ? activity.describe() : `The CPU is halted for a debugger at ${place}`;
-    loop.flush();
-    log.info(currentCrash(session) ? `${doing}, after its crash` : doing);
-    session.end({ status: TIMED_OUT, cause: "timeout", message: `Timed out after ${seconds} s` });
-  };
-  const timer = setTimeout(expire, seconds * 1000);
-  session.onClose(() => clearTimeout(timer));
+  void session.ended.then(({ cause }) => {
+    if (cause !== "timeout") return;
+    const place = session.debugger.places.name(session.machine.cpu.state.pc);
+    const doing = activity.wasRunning ? activity.describe() : `The CPU is halted at ${place}`;
+    session.loop.flush();
+    session.log.info(currentCrash(session) ? `${doing}, after its crash` : doing);
+  });
 }

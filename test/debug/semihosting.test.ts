@@ -3,8 +3,9 @@ import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { createSession, equip, planProgram } from "../../src/api/setup.ts";
 import { runGr8, temporaryFolder } from "../support/cli.ts";
-import { compileFirmware, runFirmware, runFirmwareOnQemu } from "../support/firmware.ts";
+import { compileFirmware, runFirmware, runFirmwareOnQemu, symbolsOf } from "../support/firmware.ts";
 
 const CALLS = `
 #define CALL(operation, ...) ((int)semihosting_call(operation, (uint32_t[]){__VA_ARGS__}))
@@ -161,4 +162,31 @@ test("the debug channel is a console both ways with no option, and is recorded",
   const live = await runGr8(["run", elf, "--until", "CHANNEL", "--record", recording], { input: "channel" });
   const replayed = await runGr8(["run", "--replay", recording]);
   expect([live.stdout, live.exitCode, replayed.stdout, replayed.exitCode]).toEqual(["CHANNEL", 0, "CHANNEL", 0]);
+});
+
+test("on the first release's machine, HLT and the debug channel are still undefined", () => {
+  const elf = compileFirmware(
+    `.global _start
+    _start: mov r0, #0x31
+      .inst 0xe10f0070
+      mrc p14, 0, r1, c0, c1, 0
+      b .`,
+    { language: "assembly", runtime: false, memory: "dram" },
+  );
+  const undefinedAt = (revision) => {
+    const session = createSession({}, () => {});
+    const { machine } = session;
+    equip(session, { semihosting: true });
+    planProgram(session, { image: elf });
+    session.powerOn();
+    machine.revision = revision;
+    const addresses = [];
+    machine.cpu.hooks.exception = ({ address }) => {
+      addresses.push(address - symbolsOf(elf)._start);
+      machine.cpu.redirect(address + 4);
+    };
+    machine.run({ instructions: 10 });
+    return addresses;
+  };
+  expect([undefinedAt(1), undefinedAt(2)]).toEqual([[4, 8], []]);
 });

@@ -137,14 +137,21 @@ test.each([
   ["ldr r1, =0x01c20c00; 1: ldr r0, [r1, #4]; b 1b", /is polling TIMER\.\w+ \(0x00000000\) at/],
   ["ldr r1, =0x01c28400; 1: ldr r0, [r1, #0x14]; b 1b", /is polling UART1\.UART_LSR .*past the end of its input/],
   ["mov r0, #7; svc 0x123456; b _start", /is reading past the end of its input at/],
+  ["mov r0, #7; svc 0x123456; b .", /is spinning .* after reading the end of its input/],
   ["mrc p14, 0, r0, c0, c1, 0; b _start", /is reading past the end of its input at/],
 ])("a time limit says what `%s` is doing", async (code, words, withinMs = 0.05) => {
   expect((await observe(assemble(code), { semihosting: true, withinMs })).message).toMatch(words);
 });
 
 test("--timeout says where the CPU is", async () => {
-  const { stderr, exitCode } = await runGr8(["run", assemble("b ."), "--timeout", "0.2"]);
-  expect([exitCode, stderr]).toEqual([124, expect.stringContaining("spinning in a short loop at 0x40000000 <_start>")]);
+  let gr8;
+  // A busy host may use up a short time before the guest has begun.
+  for (let seconds = 1; gr8?.stdout !== "!"; seconds *= 2)
+    gr8 = await runGr8(["run", assemble(PRINT), "--timeout", `${seconds}`]);
+  expect([gr8.exitCode, gr8.stderr]).toEqual([
+    124,
+    expect.stringContaining("in a short loop at 0x40000008 <_start+0x8>"),
+  ]);
 });
 
 test("each feature that the CPU leaves out is logged once when it is used", async () => {

@@ -21,9 +21,9 @@ export const limits = optionGroup({
     digest: flag("At exit, log a hash of the machine's whole state, to compare runs"),
   },
   async apply(session, { until, timeout }) {
-    const { endAfter, endOnText } = await import("../../session/limits.ts");
+    const { endOnText, explainTimeout } = await import("../../session/limits.ts");
     if (until !== undefined) endOnText(session, until);
-    if (timeout !== undefined) endAfter(session, timeout);
+    if (timeout !== undefined) explainTimeout(session);
   },
   judge({ cause, status, message }, { until }) {
     if (until === undefined || cause !== "guest") return undefined;
