@@ -7,7 +7,8 @@ import { bundle } from "./lib/bundle.js";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 rmSync("dist", { recursive: true, force: true });
-await bundle({ gr8: "src/cli/main.ts", index: "src/api/index.ts" }, "dist");
+await bundle({ command: "src/cli/main.ts", index: "src/api/index.ts" }, "dist");
+copyFileSync("src/cli/launch.js", "dist/gr8.js");
 copyFileSync("src/api/public.d.ts", "dist/index.d.ts");
 // The page that `gr8 trace export` puts into each HTML report.
 await build({

@@ -39,6 +39,8 @@ export function addressOf({ symbols }: Workbench, place: Address): number {
   if (typeof place !== "string") return word("An address", place);
   const address = symbols.addressOf(place);
   if (address !== undefined) return address;
+  if (/^(0x)?\d[\da-f]*$/i.test(place))
+    throw new UserError(`${JSON.stringify(place)} is a string, which names a symbol. Give an address as a number`);
   const files = symbols.files.map(({ name }) => name).join(", ");
   const remedy = files ? `It is not in ${files}` : "Load an ELF file, or name one in `symbols`";
   throw new UserError(`There is no symbol ${JSON.stringify(place)}. ${remedy}`);

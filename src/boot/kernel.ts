@@ -1,16 +1,26 @@
-// Where each form of Linux kernel goes in DRAM, and where it starts.
-import type { InputFile } from "../host/input-file.ts";
+// Where each form of program or Linux kernel goes in RAM, and where it starts.
+import { fileError, type InputFile } from "../host/input-file.ts";
 import { DRAM } from "../machine/memory-map/index.ts";
-import { readElf } from "./formats/elf.ts";
+import { elfProgram } from "./elf-program.ts";
+import { type FitConfiguration, type FitImage, readFit } from "./formats/fit.ts";
+import { readHexImage } from "./formats/hex-records.ts";
 import { recognise, wrongFormat } from "./formats/recognise.ts";
 import { readUImage } from "./formats/uimage.ts";
 import { isZImage, readZImage } from "./formats/zimage.ts";
-import { chunkOf, elfProgram, isInRam, type Program } from "./program.ts";
+import { checkLayout, chunkOf, isInRam, type Program } from "./program.ts";
+
+export interface LinuxOptions {
+  readonly dtb?: InputFile;
+  readonly initrd?: InputFile;
+  /** The kernel's command line. Without one, the device tree's own stands. */
+  readonly append?: string;
+}
 
 export interface Kernel extends Program {
-  /** False for an ELF or uImage that may as well be a bare-metal program, which needs no device tree. */
+  /** False for a file that may as well be a bare-metal program, which needs no device tree. */
   readonly isLinux: boolean;
-  readonly appendedTree?: InputFile;
+  /** What the file brings with it. It is asked only for what the user has not named. */
+  readonly carried?: { readonly [Key in keyof LinuxOptions]: () => LinuxOptions[Key] };
 }
 
 /** As U-Boot's kernel_addr_r: above where the kernel unpacks to, so that it need not move itself first. */
@@ -31,21 +41,76 @@ const ALWAYS = 0xe;
 
 function fromZImage(file: InputFile): Kernel {
   const { code, appendedTree } = readZImage(file);
-  return { chunks: [chunkOf(file, ZIMAGE_ADDRESS, code)], entry: ZIMAGE_ADDRESS, isLinux: true, appendedTree };
+  return {
+    chunks: [chunkOf(file, ZIMAGE_ADDRESS, code)],
+    entry: ZIMAGE_ADDRESS,
+    isLinux: true,
+    carried: { dtb: () => appendedTree },
+  };
+}
+
+/** One image out of a uImage or a FIT. */
+function fromPayload(image: Omit<FitImage, "os">): Kernel {
+  const { type, bytes } = image;
+  if (isZImage(bytes)) return fromZImage(image);
+  const address = type === "kernel_noload" ? ZIMAGE_ADDRESS : loadAddressOf(image);
+  const { load = 0, entry = load } = image;
+  // U-Boot's own images have had an entry point of 0, for "the start".
+  const offset = entry === 0 && type === "firmware" ? 0 : entry - load;
+  return { chunks: [chunkOf(image, address, bytes)], entry: address + offset, isLinux: false };
+}
+
+function loadAddressOf(image: Omit<FitImage, "os">): number {
+  if (image.load === undefined) throw fileError(image, "it has no load address", 'Add a "load" property');
+  return image.load;
 }
 
 function fromUImage(file: InputFile): Kernel {
-  const { type, load, entry, data } = readUImage(file, ["kernel", "kernel_noload", "firmware", "standalone"]);
-  if (isZImage(data)) return fromZImage({ name: file.name, bytes: data });
-  const address = type === "kernel_noload" ? ZIMAGE_ADDRESS : load;
-  // U-Boot's own images have had an entry point of 0, for "the start".
-  const offset = entry === 0 && type === "firmware" ? 0 : entry - load;
-  return { chunks: [chunkOf(file, address, data)], entry: address + offset, isLinux: false };
+  const { data, ...header } = readUImage(file, ["kernel", "kernel_noload", "firmware", "standalone"]);
+  return fromPayload({ name: file.name, bytes: data, ...header });
+}
+
+function treeOf(configuration: FitConfiguration): FitImage | undefined {
+  const [tree, overlay] = configuration.images("fdt");
+  if (!overlay) return tree;
+  throw fileError(
+    overlay,
+    "overlays in a FIT are not applied",
+    "Apply it with fdtoverlay, and give the result with --dtb",
+  );
+}
+
+/** `board` is given when an SPL comes first, which starts firmware sooner than a kernel. */
+export function fromFit(file: InputFile, board?: string): Kernel {
+  const configuration = readFit(file, board);
+  const roles = board === undefined ? ["kernel", "firmware"] : ["firmware", "kernel"];
+  const loadables = configuration.images("loadables");
+  const main = [...roles, "standalone"].flatMap(configuration.images)[0] ?? loadables[0];
+  if (!main) throw fileError(file, "a FIT with nothing to run", "Name a kernel or firmware in its configuration");
+  const kernel = fromPayload(main);
+  const others = loadables.filter(({ name }) => name !== main.name);
+  // U-Boot looks for its tree just past its own end. Any other program gets the tree as Linux does.
+  const uBoot = [main, ...others].find(({ os, type }) => os === "u-boot" && !type?.startsWith("kernel"));
+  const tree = uBoot && treeOf(configuration);
+  const extras = others.map((image) => chunkOf(image, loadAddressOf(image), image.bytes));
+  if (tree) extras.push(chunkOf(tree, tree.load ?? loadAddressOf(uBoot) + uBoot.bytes.length, tree.bytes));
+  checkLayout([kernel.chunks, ...extras.map((chunk) => [chunk])]);
+  const carried = {
+    dtb: () => treeOf(configuration) ?? kernel.carried?.dtb?.(),
+    initrd: () => configuration.images("ramdisk")[0],
+    append: () => configuration.commandLine,
+  };
+  return { ...kernel, chunks: [...kernel.chunks, ...extras], carried: uBoot ? undefined : carried };
+}
+
+function fromHex(file: InputFile): Kernel {
+  const { runs, entry } = readHexImage(file);
+  return { chunks: runs.map(({ address, data }) => chunkOf(file, address, data)), entry, isLinux: false };
 }
 
 /** A vmlinux has virtual addresses even where the physical ones belong. */
 function fromElf(file: InputFile): Kernel {
-  const program = elfProgram(file, readElf(file));
+  const program = elfProgram(file);
   const pageOffset = PAGE_OFFSETS.find((base) => program.entry >= base && program.entry < base + DRAM.size);
   if (pageOffset === undefined || isInRam(program.entry)) return { ...program, isLinux: false };
   const shift = DRAM.base - pageOffset;
@@ -70,6 +135,8 @@ export function readKernel(file: InputFile): Kernel {
   if (format === "zimage") return fromZImage(file);
   if (format === "uimage") return fromUImage(file);
   if (format === "elf") return fromElf(file);
+  if (format === "fit") return fromFit(file);
+  if (format === "ihex" || format === "srec") return fromHex(file);
   if (format === "unknown" && (file.bytes[3] ?? 0) >> 4 >= ALWAYS) return fromImage(file);
-  throw wrongFormat(file, "a kernel", "Give a zImage, uImage, Image or vmlinux for 32-bit ARM");
+  throw wrongFormat(file, "a kernel", "Give a zImage, uImage, FIT, Image or vmlinux for 32-bit ARM");
 }

@@ -1,12 +1,11 @@
 // Direct Linux boot: completes the device tree as a bootloader does, and lays it out with the kernel and initrd.
 import { fileError, type InputFile } from "../host/input-file.ts";
 import { DRAM } from "../machine/memory-map/index.ts";
-import { damaged, gunzip } from "./formats/checks.ts";
+import { damaged, unpacked } from "./formats/checks.ts";
 import {
   cells,
   childOf,
   type DeviceTree,
-  LARGEST_TREE,
   readDeviceTree,
   stringsOf,
   type TreeNode,
@@ -14,16 +13,11 @@ import {
 } from "./formats/device-tree.ts";
 import { type FormatName, recognise, wrongFormat } from "./formats/recognise.ts";
 import { readUImage } from "./formats/uimage.ts";
-import type { Kernel } from "./kernel.ts";
+import type { Kernel, LinuxOptions } from "./kernel.ts";
 import { type Chunk, checkLayout, chunkOf, type Program } from "./program.ts";
 
-export interface LinuxOptions {
-  readonly dtb?: InputFile;
-  readonly initrd?: InputFile;
-  /** The kernel's command line. Without one, the device tree's own stands. */
-  readonly append?: string;
-}
-
+/** What the kernel maps of a tree while it boots. */
+const LARGEST_TREE = 2 ** 20;
 /** A zImage unpacks itself somewhere in the first 128 MiB. */
 const TREE_ADDRESS = DRAM.base + 0x0800_0000;
 const INITRD_ADDRESS = TREE_ADDRESS + 2 * LARGEST_TREE;
@@ -39,6 +33,8 @@ const INITRD_FORMATS: readonly FormatName[] = [
 function readBoardTree(file: InputFile): DeviceTree {
   if (recognise(file.bytes) !== "dtb") throw wrongFormat(file, "a device tree", "Give the board's .dtb file");
   const tree = readDeviceTree(file);
+  if (tree.size > LARGEST_TREE)
+    throw fileError(file, "does not fit: a device tree may have 1 MiB", "Check that it is the board's .dtb");
   const compatible = stringsOf(tree.root, "compatible");
   if (!compatible.some((name) => /^(nextthing,gr8|allwinner,sun5i)/.test(name))) {
     const cause = `a device tree for another chip (${compatible.at(-1) ?? "it names none"})`;
@@ -52,7 +48,8 @@ function readInitrd(file: InputFile): Buffer {
   const format = recognise(bytes);
   if (!INITRD_FORMATS.includes(format))
     throw wrongFormat({ ...file, bytes }, "an initrd", "Give a cpio archive or file system, compressed or not");
-  const content = format === "gzip" ? gunzip(file, bytes) : bytes;
+  const content = unpacked({ name: file.name, bytes }).bytes;
+  if (recognise(content) === "uimage" && bytes === file.bytes) return readInitrd({ name: file.name, bytes: content });
   if (recognise(content) === "cpio" && !content.includes("TRAILER!!!"))
     throw damaged(file, "cut short: the cpio archive has no trailer");
   return bytes;
@@ -81,21 +78,22 @@ function describeChoices(root: TreeNode, initrd: Chunk | undefined, append: stri
   properties.set("linux,initrd-end", cells(initrd.address + initrd.size));
 }
 
-export function linuxProgram(file: InputFile, kernel: Kernel, options: LinuxOptions): Program {
-  const { dtb = kernel.appendedTree, append } = options;
+export function linuxProgram(file: InputFile, kernel: Kernel, given: LinuxOptions): Program {
+  const { chunks, entry, carried } = kernel;
+  const { dtb = carried?.dtb?.(), initrd: archive = carried?.initrd?.(), append = carried?.append?.() } = given;
   if (!dtb) {
-    if (!kernel.isLinux && !options.initrd && append === undefined) return kernel;
+    if (!kernel.isLinux && !archive && append === undefined) return { chunks, entry };
     throw fileError(file, "a kernel needs a device tree", "Add --dtb, for example with sun5i-gr8-chip-pro.dtb");
   }
-  const tree = readBoardTree(dtb);
+  const tree = readBoardTree(unpacked(dtb));
   const room = DRAM.base + DRAM.size - INITRD_ADDRESS;
-  if (options.initrd && options.initrd.bytes.length > room)
-    throw fileError(options.initrd, `does not fit: an initrd may have ${room / 2 ** 20} MiB`, "Compress or shrink it");
-  const initrd = options.initrd && chunkOf(options.initrd, INITRD_ADDRESS, readInitrd(options.initrd));
+  if (archive && archive.bytes.length > room)
+    throw fileError(archive, `does not fit: an initrd may have ${room / 2 ** 20} MiB`, "Compress or shrink it");
+  const initrd = archive && chunkOf(archive, INITRD_ADDRESS, readInitrd(archive));
   describeMemory(tree.root);
   describeChoices(tree.root, initrd, append);
 
   const extras = [chunkOf(dtb, TREE_ADDRESS, writeDeviceTree(tree)), ...(initrd ? [initrd] : [])];
-  checkLayout([extras, kernel.chunks]);
-  return { chunks: [...kernel.chunks, ...extras], entry: kernel.entry, parameters: [0, NO_MACHINE_TYPE, TREE_ADDRESS] };
+  checkLayout([extras, chunks]);
+  return { chunks: [...chunks, ...extras], entry, parameters: [0, NO_MACHINE_TYPE, TREE_ADDRESS] };
 }

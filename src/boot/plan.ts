@@ -3,16 +3,17 @@ import { fileError, type InputFile } from "../host/input-file.ts";
 import { hex } from "../machine/format.ts";
 import { SRAM_A } from "../machine/memory-map/index.ts";
 import { UserError } from "../machine/user-error.ts";
-import { damaged, slice } from "./formats/checks.ts";
-import { checkSplFamily, LARGEST_SPL, readSpl } from "./formats/egon.ts";
-import { recognise, wrongFormat } from "./formats/recognise.ts";
+import { damaged, slice, unpacked } from "./formats/checks.ts";
+import { boardOfSpl, checkSplFamily, LARGEST_SPL, readSpl } from "./formats/egon.ts";
+import { isFit } from "./formats/fit.ts";
+import { type FormatName, recognise, wrongFormat } from "./formats/recognise.ts";
 import { isUImage, readUImage } from "./formats/uimage.ts";
-import { readKernel } from "./kernel.ts";
-import { type LinuxOptions, linuxProgram } from "./linux.ts";
+import { fromFit, type LinuxOptions, readKernel } from "./kernel.ts";
+import { linuxProgram } from "./linux.ts";
 import { type Chunk, checkLayout, chunkOf, isInRam, type Program, RAM_RANGES } from "./program.ts";
 
 export interface BootFiles extends LinuxOptions {
-  /** ELF, eGON, uImage or zImage. */
+  /** One of IMAGE_FORMATS. It may be gzipped, as may the kernel and the device tree. */
   readonly image?: InputFile;
   readonly kernel?: InputFile;
   readonly load?: readonly { readonly file: InputFile; readonly address: number }[];
@@ -27,31 +28,43 @@ export interface BootPlan {
   readonly program?: Program;
   /** Raw files. */
   readonly data: readonly Chunk[];
+  /** With no SPL and no program: where to start, among the raw files, if no medium boots. */
+  readonly fallbackEntry?: number;
 }
 
-function readEgonImage(file: InputFile): Omit<BootPlan, "data"> {
+const IMAGE_FORMATS: readonly FormatName[] = ["elf", "ihex", "srec", "egon", "uimage", "fit", "zimage"];
+
+function readEgonImage(file: InputFile, options: LinuxOptions): Omit<BootPlan, "data"> {
   const code = readSpl(file);
   checkSplFamily(file, code);
   const spl = chunkOf(file, SRAM_A.base, code);
+  const fit = [LARGEST_SPL, code.length].map((offset) => file.bytes.subarray(offset)).find(isFit);
+  if (fit)
+    return { spl, program: linuxProgram(file, fromFit({ name: file.name, bytes: fit }, boardOfSpl(code)), options) };
   if (file.bytes.length === code.length || file.bytes.length === LARGEST_SPL) return { spl };
   if (!isUImage(slice(file, LARGEST_SPL, 4, "U-Boot after the SPL")))
-    throw damaged(file, `what follows the SPL at ${hex(LARGEST_SPL, 1)} is not U-Boot in a legacy uImage`);
+    throw damaged(file, `what follows the SPL at ${hex(LARGEST_SPL, 1)} is neither a uImage nor a FIT`);
   const { load, entry, data } = readUImage(file, ["firmware", "standalone"], LARGEST_SPL);
   return { spl, program: { chunks: [chunkOf(file, load, data)], entry: entry || load } };
 }
 
 function readPrograms(files: BootFiles): Omit<BootPlan, "data"> {
-  const { image, kernel, dtb, initrd, append } = files;
+  const { dtb, initrd, append } = files;
+  const [image, kernel] = [files.image, files.kernel].map((file) => file && unpacked(file));
   const format = image && recognise(image.bytes);
-  if (image && !["egon", "elf", "uimage", "zimage"].includes(format!))
-    throw wrongFormat(image, "an ELF, eGON, uImage or zImage", "If it is raw code, give it with --load FILE@ADDRESS");
-  const egon = image && format === "egon" ? readEgonImage(image) : undefined;
+  if (image && !IMAGE_FORMATS.includes(format!))
+    throw wrongFormat(
+      image,
+      "an ELF, HEX, S-record, eGON, uImage, FIT or zImage file",
+      "If it is raw code, give it with --load FILE@ADDRESS",
+    );
+  const egon = image && format === "egon" ? readEgonImage(image, files) : undefined;
   if (image && kernel && (!egon || egon.program))
     throw fileError(image, "cannot run as well as --kernel", "Leave one out, or place the kernel with --load");
 
   const main = kernel ?? (egon ? undefined : image);
   if (main) return { spl: egon?.spl, program: linuxProgram(main, readKernel(main), files) };
-  if (dtb || initrd || append !== undefined)
+  if ((dtb || initrd || append !== undefined) && !egon?.program?.parameters)
     throw new UserError("--dtb, --initrd and --append need a kernel. Add --kernel, or place files with --load");
   return egon ?? {};
 }

@@ -2,7 +2,12 @@
 import { fileError, type InputFile } from "../host/input-file.ts";
 import { hex } from "../machine/format.ts";
 import { DRAM, RAMS, SRAM_A } from "../machine/memory-map/index.ts";
-import type { Elf } from "./formats/elf.ts";
+
+/** Offsets from a chunk's start. `end` is the first one past the range. */
+export interface Range {
+  readonly start: number;
+  readonly end: number;
+}
 
 export interface Chunk {
   /** The file that it came from. */
@@ -11,6 +16,8 @@ export interface Chunk {
   readonly data: Buffer;
   /** In memory; what lies past `data` is zeroed. */
   readonly size: number;
+  /** Parts that keep what RAM holds, such as `.noinit`. */
+  readonly untouched?: readonly Range[];
 }
 
 export interface Program {
@@ -31,23 +38,6 @@ export function chunkOf({ name }: InputFile, address: number, data: Buffer): Chu
 
 export function isInRam(address: number, length = 1): boolean {
   return RAMS.some(({ base, size }) => address >= base && address + length <= base + size);
-}
-
-export function elfProgram({ name }: InputFile, { entry, segments }: Elf): Program {
-  const home = segments.find(({ virtual, size }) => entry >= virtual && entry < virtual + size);
-  return {
-    chunks: segments
-      // Start-up code copies a segment that runs elsewhere, and makes its zeroes there.
-      .map(({ physical, virtual, data, size }) => ({
-        name,
-        address: physical,
-        data,
-        size: physical === virtual ? size : data.length,
-      }))
-      .filter(({ size }) => size > 0),
-    // The MMU is off at the start.
-    entry: home ? entry - home.virtual + home.physical : entry,
-  };
 }
 
 /** Each chunk must lie in one RAM, clear of the other groups' chunks. Within a group, such as an ELF, they may meet. */

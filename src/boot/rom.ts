@@ -61,19 +61,27 @@ export class BootRom {
   }
 
   private boot(): void {
-    const { spl, program, data } = this.plan;
+    const { spl, program, data, fallbackEntry } = this.plan;
     this.state.stage = "program";
     this.machine.soc.system.leaveAsBootRom();
     this.place(data);
     if (spl) {
       this.state.stage = "spl";
       this.start({ chunks: [{ ...spl, data: splForFel(spl.data, data) }], entry: spl.address });
-    } else if (program) {
-      const usesDram = program.chunks.some(({ address, data }) => address >= DRAM.base && data.length > 0);
-      if (usesDram || program.entry >= DRAM.base) leaveAsBootloader(this.machine);
-      this.start(program);
-    } else if (this.machine.soc.felPin.isHeld) this.wait("The FEL pin is held");
-    else if (!this.bootFromMedia()) this.wait("There is nothing to boot");
+    } else if (program) this.startDirectly(program);
+    else if (this.machine.soc.felPin.isHeld) this.wait("The FEL pin is held");
+    else if (this.bootFromMedia()) return;
+    else if (fallbackEntry === undefined) this.wait("There is nothing to boot");
+    else {
+      this.context.report.note("info", `No medium boots, so the file loaded at ${hex(fallbackEntry)} runs`);
+      this.startDirectly({ chunks: [], entry: fallbackEntry });
+    }
+  }
+
+  private startDirectly(program: Program): void {
+    const usesDram = program.chunks.some(({ address, data }) => address >= DRAM.base && data.length > 0);
+    if (usesDram || program.entry >= DRAM.base) leaveAsBootloader(this.machine);
+    this.start(program);
   }
 
   private bootFromMedia(): boolean {
@@ -120,10 +128,17 @@ export class BootRom {
 
   private place(chunks: readonly Chunk[]): void {
     const { ram } = this.machine.cpu;
-    for (const { address, data, size } of chunks) {
+    for (const { address, data, size, untouched = [] } of chunks) {
       const offset = ramOffset(address);
-      ram.willWrite(offset, size);
-      ram.bytes.fill(0, offset + data.length, offset + size).set(data, offset);
+      let from = 0;
+      for (const { start, end } of [...untouched.toSorted((a, b) => a.start - b.start), { start: size, end: size }]) {
+        if (start > from) {
+          const bytes = data.subarray(from, start);
+          ram.willWrite(offset + from, start - from);
+          ram.bytes.fill(0, offset + from + bytes.length, offset + start).set(bytes, offset + from);
+        }
+        from = Math.max(from, end);
+      }
     }
   }
 

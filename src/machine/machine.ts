@@ -4,6 +4,7 @@ import { CURRENT_REVISION, type ResetCause, revisionHas, type Switch } from "../
 import { Cpu, type CpuOptions } from "../cpu/cpu.ts";
 import type { SavedCpu } from "../cpu/saved-state.ts";
 import { Sctlr, SystemSlot } from "../cpu/system/slots.ts";
+import { reserving } from "./address-space.ts";
 import type { Board } from "./boards.ts";
 import { Bus } from "./bus.ts";
 import { BusTiming } from "./bus-timing.ts";
@@ -76,7 +77,7 @@ export class Machine extends EventEmitter<MachineEvents> {
       () => this.cpu.state.pc,
     );
     const port = new CpuPort(this, reporter("DRAM"));
-    const cpu = new Cpu(port, { ramSize: RAM_SIZE, engine });
+    const cpu = reserving(() => new Cpu(port, { ramSize: RAM_SIZE, engine }));
     const clock = new Clock(cpu);
     const bus = new Bus(cpu.ram, reporter("bus"));
     port.timing = new BusTiming(this.store, bus, clock);

@@ -2,8 +2,12 @@
 import { existsSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
-import { isElf, readElfSymbols } from "../boot/formats/elf.ts";
+import { unpacked } from "../boot/formats/checks.ts";
+import { isElf } from "../boot/formats/elf.ts";
+import { misplacedStart } from "../boot/formats/recognise.ts";
 import { planBoot } from "../boot/plan.ts";
+import { elfSymbolFile } from "../debug/symbols/files.ts";
+import { Presence } from "../debug/symbols/presence.ts";
 import { readInputFile } from "../host/input-file.ts";
 import { UserError } from "../machine/user-error.ts";
 import type { Session } from "./session.ts";
@@ -27,28 +31,39 @@ function demoPath(): string {
   return join(folder, DEMO);
 }
 
-/** If so, the first raw file is run. */
-function needsProgram({ rom, resume }: Session, { image, kernel, entry, dtb, initrd, append }: BootOptions): boolean {
-  return (image ?? kernel ?? entry ?? dtb ?? initrd ?? append ?? resume) === undefined && rom.media.length === 0;
+/** If so, the first raw file is run, unless a medium boots. */
+function needsProgram({ resume }: Session, { image, kernel, entry, dtb, initrd, append }: BootOptions): boolean {
+  return (image ?? kernel ?? entry ?? dtb ?? initrd ?? append ?? resume) === undefined;
 }
 
 function withDemo(session: Session, options: BootOptions): BootOptions {
-  const { machine, log } = session;
-  if (!needsProgram(session, options) || options.load?.[0]) return options;
+  const { machine, rom, log } = session;
+  if (!needsProgram(session, options) || rom.media.length > 0 || options.load?.[0]) return options;
   // Not before power-on, so that a mistake in another option is all that is said.
   machine.once("reset", () => log.info("No image was given, so this is the demo firmware"));
   return { image: demoPath() };
 }
 
-function readAndPlan(session: Session, { image, kernel, dtb, initrd, append, load = [], entry }: BootOptions): void {
+function readAndPlan(session: Session, options: BootOptions, isRebuilt = false): void {
+  const { rom, symbols, log } = session;
+  const { image, kernel, dtb, initrd, append, load = [] } = options;
   const read = (path: string | undefined) => (path === undefined ? undefined : readInputFile(path));
-  const files = { image: read(image), kernel: read(kernel), dtb: read(dtb), initrd: read(initrd) };
+  const [imageFile, kernelFile] = [image, kernel].map(read).map((file) => file && unpacked(file));
+  const files = { image: imageFile, kernel: kernelFile, dtb: read(dtb), initrd: read(initrd) };
   const placed = load.map(({ path, address }) => ({ file: readInputFile(path), address }));
-  const plan = planBoot({ ...files, load: placed, append, entry });
-  const elf = [files.kernel, files.image].find((file) => file && isElf(file.bytes));
-  if (elf) session.symbols.add(readElfSymbols(elf), elf.name);
-  session.elf = elf?.name;
-  session.rom.plan = plan;
+  const first = needsProgram(session, options) ? placed[0] : undefined;
+  const [entry, fallbackEntry] =
+    rom.media.length > 0 ? [options.entry, first?.address] : [options.entry ?? first?.address];
+  const plan = { ...planBoot({ ...files, load: placed, append, entry }), fallbackEntry };
+  const elf = [kernelFile, imageFile].find((file) => file && isElf(file.bytes));
+  symbols.setProgram(elf && elfSymbolFile(elf), isRebuilt);
+  // GDB cannot read a gzipped one.
+  session.elf = elf?.wasGzipped ? undefined : elf?.name;
+  rom.plan = plan;
+  symbols.presence?.boots(plan);
+  const started = placed.find(({ address }) => address === entry);
+  const mistake = started && misplacedStart(started.file);
+  if (mistake) log.warn(mistake);
 }
 
 /** Changes when any of the files does. Undefined if one is gone, or is a pipe, which cannot be read twice. */
@@ -69,9 +84,10 @@ export function loadBootFiles(session: Session, given: BootOptions): void {
 }
 
 /** Returns the function that plans again if the files have changed. */
-export function planFromFiles(session: Session, given: BootOptions): () => void {
-  const { loop, log } = session;
-  const options = needsProgram(session, given) ? { ...given, entry: given.load?.[0]?.address } : given;
+export function planFromFiles(session: Session, options: BootOptions): () => void {
+  const { machine, rom, symbols, loop, log } = session;
+  symbols.presence ??= new Presence(machine, rom, symbols);
+  symbols.warn = (message) => log.warn(message);
   let loaded = versionOf(options);
   readAndPlan(session, options);
   return () => {
@@ -79,7 +95,7 @@ export function planFromFiles(session: Session, given: BootOptions): () => void 
     if (version === undefined || version === loaded || loop.subject.replaying) return;
     loaded = version;
     try {
-      readAndPlan(session, options);
+      readAndPlan(session, options, true);
       log.info("The boot files have changed, and were read again");
     } catch (error) {
       if (!(error instanceof UserError)) throw error;

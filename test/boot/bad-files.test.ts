@@ -1,17 +1,30 @@
 import { readFileSync, truncateSync } from "node:fs";
 import { dirname, join } from "node:path";
-import { gzipSync } from "node:zlib";
 import { describe, expect, test } from "vitest";
-import { runGr8, temporaryFolder } from "../support/cli.ts";
+import { runGr8, serveGr8, temporaryFolder } from "../support/cli.ts";
 import { compileLinuxProgram, guests, initramfs } from "../support/guests.ts";
-import { changed, cutTo, fileWith, helloElf, mkimage, rawBinary, withByteFlipped } from "./samples.ts";
+import {
+  changed,
+  compiledTree,
+  converted,
+  cutTo,
+  fileWith,
+  fitImage,
+  fitOf,
+  gzipped,
+  helloElf,
+  mkimage,
+  placed,
+  rawBinary,
+  withByteFlipped,
+} from "./samples.ts";
 
 const MiB = 2 ** 20;
 const uBoot = () => guests.chipUBoot().image;
 const zImage = () => guests.linux().kernel;
 const dtb = () => guests.linux().dtbs["chip-pro"];
 const raw = () => rawBinary(helloElf({ memory: "dram" }));
-const gzipped = (path) => fileWith(gzipSync(readFileSync(path), { level: 1 }));
+const edited = (format, change) => fileWith(change(readFileSync(converted(helloElf(), format), "latin1")));
 
 function sparse(size) {
   const path = fileWith("070701");
@@ -39,7 +52,43 @@ describe("an image exits 2 with its name, the cause and a remedy when it is", ()
       ["empty", () => fileWith(""), /empty/],
       ["huge", () => sparse(32768 * MiB), /larger than the limit/],
       ["raw code", raw, /no known format.*--load/],
-      ["compressed", () => gzipped(uBoot()), /compressed with gzip.*gzip -d/],
+      ["gzipped raw code", () => gzipped(raw()), /no known format, compressed with gzip.*gzip -d.*--load/],
+      ["gzipped and cut short", () => cutTo(gzipped(uBoot()), 5000), /cut short: its gzip data/],
+      ["source code", () => fileWith("#include <stdio.h>\nint main() {}\n"), /source code.*arm-none-eabi-gcc/],
+      ["Intel HEX with no end", () => edited("ihex", (text) => text.replace(":00000001FF", "")), /no end record/],
+      [
+        "Intel HEX with a wrong digit",
+        () => edited("ihex", (text) => text.replace(":100010", ":100011")),
+        /line 2 has a bad checksum/,
+      ],
+      [
+        "Intel HEX that contradicts itself",
+        () => fileWith(":0100000001FE\n:0100000002FD\n:00000001FF"),
+        /different bytes/,
+      ],
+      [
+        "Intel HEX for another chip",
+        () => fileWith(":020000040800F2\n:0100000001FE\n:00000001FF"),
+        /RAM at 0x08000000/,
+      ],
+      ["S-records cut within a line", () => edited("srec", (text) => text.trim().slice(0, -2)), /more or fewer bytes/],
+      ["S-records that lost a line", () => fileWith("S104000001FA\nS5030002FA\n"), /counts 2 data records, but 1/],
+      [
+        "a FIT with a bad hash",
+        () => withByteFlipped(fitOf(raw(), undefined, "-E"), -16),
+        /bad sha256 of its image main/,
+      ],
+      ["a FIT cut short", () => cutTo(fitOf(raw()), 400), /cut short/],
+      [
+        "a FIT for another architecture",
+        () => fitOf(raw(), placed("kernel").replace('"arm"', '"arm64"')),
+        /for AArch64/,
+      ],
+      [
+        "a FIT with nothing to run",
+        () => fitImage({ tree: [dtb(), placed("flat_dt")] }, 'one { fdt = "tree"; };'),
+        /nothing to run/,
+      ],
       ["an ELF cut short", () => cutTo(helloElf(), 4200), /cut short/],
       ["an ELF for another architecture", () => changed(helloElf(), (elf) => elf.writeUInt16LE(62, 18)), /for x86-64/],
       ["a Linux program", () => compileLinuxProgram("int main() {}", { dynamic: true }), /not bare metal/],
@@ -78,6 +127,12 @@ describe("a device tree is refused when it is", () => {
     (path) => ["--kernel", zImage(), "--dtb", path],
     [
       ["cut short", () => cutTo(dtb(), 2000), /cut short: the device tree/],
+      ["an overlay", () => compiledTree('/plugin/; &uart1 { status = "okay"; };'), /overlay.*fdtoverlay/],
+      [
+        "an overlay that names the chip",
+        () => compiledTree('/plugin/; / { compatible = "nextthing,gr8"; }; &uart1 { status = "okay"; };'),
+        /overlay.*fdtoverlay/,
+      ],
       ["source", () => fileWith("/dts-v1/;\n/ {};\n"), /device tree source.*dtc/],
       ["for another chip", () => guests.linux().dtbs.cubieboard, /another chip \(allwinner,sun4i-a10\)/],
     ],
@@ -99,4 +154,20 @@ describe("an initrd is refused when it is", () => {
 describe("a raw file is refused when it", () => {
   refuses((path) => ["--load", `${path}@0x4fffff00`], [["runs past the end of DRAM", raw, /does not fit in RAM/]]);
   refuses((path) => [uBoot(), "--load", `${path}@0x4a000100`], [["overlaps U-Boot", raw, /with-spl.bin is at 0x4a0/]]);
+});
+
+test.each([
+  [["--load", "code.bin@40000000"], /decimal, which is 0x02625a00.*write 0x40000000/],
+  [["--load", "code.bin@4a000000"], /write 0x4a000000/],
+  [["--entry", "40008000"], /write 0x40008000/],
+  [["--entry", "2000h"], /write 0x00002000/],
+  [["--load", "code.hex"], /given as IMAGE/],
+])("%j is told what it lacks", async (args, remedy) => {
+  const { exitCode, stderr } = await runGr8(["run", ...args]);
+  expect([exitCode, stderr]).toEqual([2, expect.stringMatching(remedy)]);
+});
+
+test("an ELF that --load would run as raw code gets a warning", async () => {
+  const gr8 = await serveGr8(["--load", `${helloElf()}@0x40000000`]);
+  expect(gr8.stderr).toMatch(/is an ELF file, but --load.*Give it as IMAGE/);
 });

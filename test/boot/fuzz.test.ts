@@ -11,7 +11,7 @@ import { isInRam } from "../../src/boot/program.ts";
 import { UserError } from "../../src/machine/user-error.ts";
 import { FUZZ_TIMEOUT, fuzzing } from "../support/fuzzing.ts";
 import { guests, initramfs } from "../support/guests.ts";
-import { egonImage, fileWith, helloElf, mkimage, rawBinary } from "./samples.ts";
+import { converted, egonImage, fileWith, fitOf, helloElf, mkimage, rawBinary } from "./samples.ts";
 
 const named = (bytes) => ({ name: "sample", bytes });
 const dtb = () => readFileSync(guests.linux().dtbs["chip-pro"]);
@@ -38,6 +38,9 @@ const SAMPLES = [
   ["eGON with U-Boot", "image", splWithUBoot],
   ["uImage", "image", () => uImage(payload())],
   ["gzip uImage", "image", () => uImage(gzipSync(payload()), "-C", "gzip")],
+  ["Intel HEX", "image", () => readFileSync(converted(helloElf(), "ihex"))],
+  ["S-record file", "image", () => readFileSync(converted(helloElf(), "srec"))],
+  ["FIT", "image", () => readFileSync(fitOf(fileWith(payload()), undefined, "-E"))],
   ["zImage with a tree appended", "kernel", () => Buffer.concat([zImage(), dtb()])],
   ["Image", "kernel", payload, { dtb }],
   ["device tree", "dtb", dtb, { kernel: zImage }],

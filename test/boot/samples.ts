@@ -1,6 +1,7 @@
 // Small boot files of every format, made by the tools that users make them with.
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
+import { gzipSync } from "node:zlib";
 import { temporaryFolder } from "../support/cli.ts";
 import { compileFirmware } from "../support/firmware.ts";
 import { runTool } from "../support/guests.ts";
@@ -28,11 +29,40 @@ export const withByteFlipped = (path, at) =>
 export const helloElf = (options = {}) =>
   compileFirmware('int main(void) { puts("hello"); for (;;) wait_for_interrupt(); }', options);
 
-export function rawBinary(elf) {
+export function converted(elf, format) {
   const path = fileWith("");
-  runTool("arm-none-eabi-objcopy", ["-O", "binary", elf, path]);
+  runTool("arm-none-eabi-objcopy", ["-O", format, elf, path]);
   return path;
 }
+
+export const rawBinary = (elf) => converted(elf, "binary");
+export const gzipped = (path) => fileWith(gzipSync(readFileSync(path), { level: 1 }));
+export const compiledTree = (source) => {
+  const path = fileWith("");
+  runTool("dtc", ["-q", "-@", "-o", path, fileWith(`/dts-v1/;\n${source}`, "tree.dts")]);
+  return path;
+};
+
+/** `images` has each one's file and properties, by name. `flags` are mkimage's. */
+export function fitImage(images, configurations, ...flags) {
+  const nodes = Object.entries(images).map(
+    ([name, [file, properties, algorithm = "sha256"]]) =>
+      `${name} { description = "${name}"; data = /incbin/("${file}"); ${properties} hash-1 { algo = "${algorithm}"; }; };`,
+  );
+  const source = `/dts-v1/; / { description = "test"; #address-cells = <1>;
+    images { ${nodes.join("\n")} }; configurations { ${configurations} }; };`;
+  const path = fileWith("");
+  runTool("mkimage", [...flags, "-f", fileWith(source, "image.its"), path]);
+  return path;
+}
+
+/** The properties of an image in a FIT. */
+export const placed = (type, address = DRAM, { os = "linux", compression = "none" } = {}) =>
+  `type = "${type}"; arch = "arm"; os = "${os}"; compression = "${compression}"; load = <${address}>; entry = <${address}>;`;
+
+/** A FIT with one program. */
+export const fitOf = (file, properties = placed("kernel"), ...flags) =>
+  fitImage({ main: [file, properties] }, 'default = "one"; one { kernel = "main"; };', ...flags);
 
 /** `flags` are mkimage's, and override those for an ARM kernel at the start of DRAM. */
 export function mkimage(data, ...flags) {

@@ -4,6 +4,10 @@ import { fileError, type InputFile } from "../../host/input-file.ts";
 import { DRAM } from "../../machine/memory-map/index.ts";
 import type { UserError } from "../../machine/user-error.ts";
 
+export interface UnpackedFile extends InputFile {
+  readonly wasGzipped?: boolean;
+}
+
 const COPY_AGAIN = "Build or copy it again";
 
 /** `magic` has one character for each byte. */
@@ -27,10 +31,22 @@ export function slice(file: InputFile, offset: number, length: number, what: str
 }
 
 /** The text up to a NUL, the end of the bytes, or `longest` characters. */
-export function cString(bytes: Buffer, offset: number, longest: number): string {
+export function cString(bytes: Buffer, offset: number, longest: number, encoding: BufferEncoding = "latin1"): string {
   const field = bytes.subarray(offset, offset + longest);
   const end = field.indexOf(0);
-  return field.toString("latin1", 0, end < 0 ? field.length : end);
+  return field.toString(encoding, 0, end < 0 ? field.length : end);
+}
+
+export function isGzip(bytes: Buffer): boolean {
+  return hasMagic(bytes, 0, "\x1f\x8b");
+}
+
+/** What a gzipped file holds, under the same name. Any other file is returned as it is. */
+export function unpacked(file: InputFile): UnpackedFile {
+  if (!isGzip(file.bytes)) return file;
+  const bytes = gunzip(file, file.bytes);
+  if (bytes.length === 0) throw damaged(file, "it unpacks to nothing");
+  return { name: file.name, bytes, wasGzipped: true };
 }
 
 export function gunzip(file: InputFile, data: Buffer): Buffer {

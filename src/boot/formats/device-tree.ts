@@ -12,6 +12,8 @@ export interface DeviceTree {
   readonly root: TreeNode;
   /** The memory reservation block as stored, with its terminator. */
   readonly reservations: Buffer;
+  /** In bytes, as it was read. */
+  readonly size: number;
 }
 
 const MAGIC = "\xd0\x0d\xfe\xed";
@@ -22,10 +24,8 @@ const OLDEST_VERSION = 16;
 const RESERVATION_SIZE = 16;
 const LONGEST_NAME = 256;
 const DEEPEST = 64;
-/** What the kernel maps of a tree while it boots. */
-export const LARGEST_TREE = 2 ** 20;
 
-const wordAligned = (length: number) => Math.ceil(length / 4) * 4;
+export const wordAligned = (length: number) => Math.ceil(length / 4) * 4;
 
 export function isDeviceTree(bytes: Buffer): boolean {
   return hasMagic(bytes, 0, MAGIC);
@@ -50,7 +50,8 @@ export function childOf(node: TreeNode, name: string): TreeNode {
   return child;
 }
 
-function readStructure(file: InputFile, start: number, strings: number): TreeNode {
+/** `path` holds the nodes that are open, the root first. */
+function readStructure(file: InputFile, start: number, strings: number, path: TreeNode[] = []): TreeNode {
   let at = start;
   const take = (length: number) => {
     const bytes = slice(file, at, length, "the device tree's structure");
@@ -58,7 +59,6 @@ function readStructure(file: InputFile, start: number, strings: number): TreeNod
     return bytes;
   };
   const word = () => take(4).readUInt32BE();
-  const path: TreeNode[] = [];
   for (;;) {
     const token = word();
     const parent = path.at(-1);
@@ -77,12 +77,31 @@ function readStructure(file: InputFile, start: number, strings: number): TreeNod
   }
 }
 
+/** As much of a tree as can be read, for telling what kind it is even if it is cut short. */
+export function peekAtRoot(bytes: Buffer): TreeNode | undefined {
+  if (!isDeviceTree(bytes) || bytes.length < Header.SIZE) return undefined;
+  const path: TreeNode[] = [];
+  try {
+    return readStructure(
+      { name: "", bytes },
+      bytes.readUInt32BE(Header.STRUCTURE),
+      bytes.readUInt32BE(Header.STRINGS),
+      path,
+    );
+  } catch {
+    return path[0];
+  }
+}
+
+export function isOverlay(bytes: Buffer): boolean {
+  const fragments = peekAtRoot(bytes)?.children ?? [];
+  return fragments.some(({ children }) => children.some(({ name }) => name === "__overlay__"));
+}
+
 export function readDeviceTree(whole: InputFile): DeviceTree {
   const header = slice(whole, 0, Header.SIZE, "the device tree's header");
   const field = (offset: number) => header.readUInt32BE(offset);
   const file = { name: whole.name, bytes: slice(whole, 0, field(Header.TOTAL_SIZE), "the device tree") };
-  if (file.bytes.length > LARGEST_TREE)
-    throw fileError(file, "does not fit: a device tree may have 1 MiB", "Check that it is the board's .dtb");
   if (field(Header.VERSION) < OLDEST_VERSION)
     throw fileError(file, `a device tree of version ${field(Header.VERSION)}`, "Compile it with a current dtc");
 
@@ -92,6 +111,7 @@ export function readDeviceTree(whole: InputFile): DeviceTree {
   return {
     root: readStructure(file, field(Header.STRUCTURE), field(Header.STRINGS)),
     reservations: file.bytes.subarray(start, end + RESERVATION_SIZE),
+    size: file.bytes.length,
   };
 }
 

@@ -49,10 +49,15 @@ export function readSpl(file: InputFile): Buffer {
   return spl;
 }
 
+/** The name of the device tree that U-Boot's SPL was built for. */
+export function boardOfSpl(spl: Buffer): string {
+  const at = isUBootSpl(spl) ? spl.readUInt32LE(Egon.DEVICE_TREE_NAME) : 0;
+  return at ? cString(spl, at, 64) : "";
+}
+
 /** Every Allwinner chip takes the same header, but U-Boot notes its device tree there, which names the family. */
 export function checkSplFamily(file: InputFile, spl: Buffer): void {
-  if (!isUBootSpl(spl)) return;
-  const board = cString(spl, spl.readUInt32LE(Egon.DEVICE_TREE_NAME), 64);
+  const board = boardOfSpl(spl);
   if (/\bsun(?!5i)(\d+i|iv)-/.test(board))
     throw fileError(file, `an SPL for another chip (${board})`, "Use a build for sun5i, such as CHIP_pro_defconfig");
 }

@@ -10,10 +10,21 @@ export interface ElfSegment {
   readonly size: number;
 }
 
+/** One that takes up memory when the program runs. */
+export interface ElfSection {
+  readonly name: string;
+  readonly address: number;
+  readonly size: number;
+  readonly isCode: boolean;
+  /** Undefined if the file has no bytes for it. */
+  readonly data: Buffer | undefined;
+}
+
 export interface Elf {
   /** Virtual, and odd for Thumb. */
   readonly entry: number;
   readonly segments: readonly ElfSegment[];
+  readonly sections: readonly ElfSection[];
 }
 
 export interface ElfSymbol {
@@ -24,12 +35,12 @@ export interface ElfSymbol {
   readonly isFunction: boolean;
 }
 
-const Header = { CLASS: 4, DATA: 5, TYPE: 16, MACHINE: 18, ENTRY: 24, SIZE: 52 };
+const Header = { CLASS: 4, DATA: 5, TYPE: 16, MACHINE: 18, ENTRY: 24, SECTION_NAMES: 50, SIZE: 52 };
 /** Where the header keeps each table's offset, entry size and count. */
 const SEGMENT_TABLE = { what: "its program header table", offset: 28, entrySize: 42, count: 44, smallest: 32 };
 const SECTION_TABLE = { what: "its section header table", offset: 32, entrySize: 46, count: 48, smallest: 40 };
 const SYMBOL_SIZE = 16;
-const LONGEST_NAME = 1024;
+const LONGEST_NAME = 4096;
 
 const ELFCLASS32 = 1;
 const ELFDATA2MSB = 2;
@@ -38,7 +49,10 @@ const EM_ARM = 40;
 const PT_LOAD = 1;
 const PT_INTERP = 3;
 const SHT_SYMTAB = 2;
+const SHT_NOBITS = 8;
 const SHF_ALLOC = 2;
+const SHF_EXECINSTR = 4;
+const SHF_TLS = 0x400;
 const STT_FUNC = 2;
 const SHN_LORESERVE = 0xff00;
 const MACHINES: Readonly<Record<number, string>> = {
@@ -78,7 +92,10 @@ function readTable(file: InputFile, table: typeof SEGMENT_TABLE): ((word: number
 
 function readSections(file: InputFile) {
   return readTable(file, SECTION_TABLE).map((word) => ({
+    nameAt: word(0),
     type: word(1),
+    flags: word(2),
+    address: word(3),
     allocated: (word(2) & SHF_ALLOC) !== 0,
     offset: word(4),
     size: word(5),
@@ -86,9 +103,33 @@ function readSections(file: InputFile) {
   }));
 }
 
+export function readElfSections(file: InputFile): ElfSection[] {
+  const sections = readSections(file);
+  const names = sections[readHeader(file).readUInt16LE(Header.SECTION_NAMES)];
+  return (
+    sections
+      // The zeroes of thread-local variables have an address, but take up no room there.
+      .filter(({ allocated, size, type, flags }) => allocated && size > 0 && !(type === SHT_NOBITS && flags & SHF_TLS))
+      .map(({ nameAt, type, flags, address, offset, size }) => ({
+        name: names ? cString(file.bytes, names.offset + nameAt, LONGEST_NAME) : "",
+        address,
+        size,
+        isCode: (flags & SHF_EXECINSTR) !== 0,
+        data: type === SHT_NOBITS ? undefined : file.bytes.subarray(offset, offset + size),
+      }))
+  );
+}
+
+/** An object file or a kernel module, whose symbols are only offsets into its sections. */
+export function isUnlinked(file: InputFile): boolean {
+  return readHeader(file).readUInt16LE(Header.TYPE) === ET_REL;
+}
+
 export function readElf(file: InputFile): Elf {
   const header = readHeader(file);
-  if (header.readUInt16LE(Header.TYPE) === ET_REL) throw fileError(file, "an object file, not a program", "Link it");
+  if (isUnlinked(file) && file.bytes.includes(".modinfo\0"))
+    throw fileError(file, "a Linux kernel module, not a program", "Put it in a Linux guest's initrd, and use insmod");
+  if (isUnlinked(file)) throw fileError(file, "an object file, not a program", "Link it");
   const headers = readTable(file, SEGMENT_TABLE);
   if (headers.some((word) => word(0) === PT_INTERP) && !isFreestanding(file))
     throw fileError(file, "a program for an operating system, not bare metal", "Put it in a Linux guest's initrd");
@@ -108,7 +149,7 @@ export function readElf(file: InputFile): Elf {
     .filter(({ size }) => size > 0);
   if (!segments.some(({ data }) => data.length > 0))
     throw fileError(file, "an ELF file with nothing to load", "Use the linked program, not its debugging information");
-  return { entry: header.readUInt32LE(Header.ENTRY), segments };
+  return { entry: header.readUInt32LE(Header.ENTRY), segments, sections: readElfSections(file) };
 }
 
 /** Self-relocating firmware, such as U-Boot, names an interpreter too, but needs no C library. */
@@ -131,7 +172,7 @@ export function readElfSymbols(file: InputFile): ElfSymbol[] {
     const type = entries[at + 12]! & 0xf;
     const section = entries.readUInt16LE(at + 14);
     if (type > STT_FUNC || section === 0 || section >= SHN_LORESERVE) continue;
-    const name = cString(names, entries.readUInt32LE(at), LONGEST_NAME);
+    const name = cString(names, entries.readUInt32LE(at), LONGEST_NAME, "utf8");
     // $a, $t and $d only mark where ARM code, Thumb code and data begin.
     if (name === "" || name.startsWith("$")) continue;
     const value = entries.readUInt32LE(at + 4);

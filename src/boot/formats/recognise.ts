@@ -1,10 +1,12 @@
 // Tells what a file is by its content, so that one given in the wrong place is named, with what to do about it.
-import { fileError, type InputFile } from "../../host/input-file.ts";
+import { fileError } from "../../host/input-file.ts";
 import type { UserError } from "../../machine/user-error.ts";
-import { hasMagic } from "./checks.ts";
-import { isDeviceTree } from "./device-tree.ts";
+import { hasMagic, type UnpackedFile } from "./checks.ts";
+import { isDeviceTree, isOverlay } from "./device-tree.ts";
 import { isEgon } from "./egon.ts";
 import { isElf } from "./elf.ts";
+import { isFit } from "./fit.ts";
+import { isIntelHex, isSRecords } from "./hex-records.ts";
 import { isUImage } from "./uimage.ts";
 import { isZImage } from "./zimage.ts";
 
@@ -28,16 +30,22 @@ const foreign = (description: string, matches: Format["matches"]): Format => ({
 });
 const isText = (bytes: Buffer) =>
   /^[\t\n\r -~\u00a0-\ufffc]+$/.test(new TextDecoder().decode(bytes.subarray(0, 512), { stream: true }));
-/** A FIT is a device tree too, but one with an `images` node. */
-const isFit = (bytes: Buffer) => isDeviceTree(bytes) && bytes.subarray(0, 1024).includes("\0\0\0\x01images\0");
+const textWith = (pattern: RegExp) => (bytes: Buffer) =>
+  isText(bytes) && pattern.test(bytes.toString("latin1", 0, 4096));
+const AS_IMAGE = "Give it as IMAGE, without an option";
 
 /** The first match counts. */
 const FORMATS = {
   elf: { matches: isElf, description: "an ELF file" },
-  egon: { matches: isEgon, description: "an eGON boot image", remedy: "Give it as IMAGE, without an option" },
+  egon: { matches: isEgon, description: "an eGON boot image", remedy: AS_IMAGE },
   uimage: { matches: isUImage, description: "a uImage" },
   zimage: { matches: isZImage, description: "a zImage", remedy: "Give it with --kernel" },
-  fit: { matches: isFit, description: "a FIT image", remedy: "Place it with --load and boot it with U-Boot's bootm" },
+  fit: { matches: isFit, description: "a FIT image", remedy: "Give it as IMAGE or with --kernel" },
+  overlay: {
+    matches: isOverlay,
+    description: "a device tree overlay",
+    remedy: "Apply it to the board's tree with fdtoverlay -i BOARD.dtb -o NEW.dtb, and give the result with --dtb",
+  },
   dtb: { matches: isDeviceTree, description: "a device tree", remedy: "Give it with --dtb" },
   cpio: { matches: magic(0, "07070"), description: "a cpio archive", remedy: "Give it with --initrd" },
   gzip: compressed("gzip", "\x1f\x8b"),
@@ -49,19 +57,41 @@ const FORMATS = {
   lz4Frame: compressed("lz4", "\x04\x22\x4d\x18"),
   lzop: compressed("lzop", "\x89LZO"),
   zip: { matches: magic(0, "PK\x03\x04"), description: "a zip archive", remedy: "Unpack it first, with unzip" },
+  tar: { matches: magic(0x101, "ustar"), description: "a tar archive", remedy: "Unpack it first, with tar -xf" },
+  library: {
+    matches: magic(0, "!<arch>\n"),
+    description: "a static library or a Debian package",
+    remedy: "Name a linked program",
+  },
   arm64: foreign("a Linux kernel for AArch64", magic(0x38, "ARM\x64")),
   riscv: foreign("a Linux kernel for RISC-V", magic(0x38, "RSC\x05")),
   x86: foreign("a Linux kernel for x86", magic(0x202, "HdrS")),
   card: { matches: magic(0x2004, "eGON.BT0"), description: "an SD card image", remedy: "Give it with --sd" },
+  ubi: {
+    matches: magic(0, "UBI#"),
+    description: "a UBI image",
+    remedy: "Write it to a NAND image: see gr8 image --help",
+  },
   ext: { matches: magic(0x438, "\x53\xef"), description: "an ext file system" },
   squashfs: { matches: magic(0, "hsqs"), description: "a SquashFS file system" },
   cramfs: { matches: magic(0, "\x45\x3d\xcd\x28"), description: "a cramfs file system" },
   romfs: { matches: magic(0, "-rom1fs-"), description: "a romfs file system" },
-  dts: {
-    matches: (bytes) => isText(bytes) && bytes.subarray(0, 4096).includes("/dts-v1/"),
-    description: "device tree source",
-    remedy: "Compile it with dtc -O dtb",
+  disk: { matches: magic(0x1fe, "\x55\xaa"), description: "a disk image", remedy: "Give it with --sd" },
+  ihex: { matches: isIntelHex, description: "an Intel HEX file", remedy: AS_IMAGE },
+  srec: { matches: isSRecords, description: "a file of S-records", remedy: AS_IMAGE },
+  its: { matches: textWith(/\/incbin\//), description: "the source of a FIT", remedy: "Build it with mkimage -f" },
+  dts: { matches: textWith(/\/dts-v1\//), description: "device tree source", remedy: "Compile it with dtc -O dtb" },
+  source: {
+    matches: textWith(/^\s*(#include\s*[<"]|\.(globa?l|syntax|section)\s)/m),
+    description: "source code",
+    remedy: "Build it first, for example with arm-none-eabi-gcc",
   },
+  pointer: {
+    matches: magic(0, "version https://git-lfs"),
+    description: "a Git LFS pointer",
+    remedy: "Fetch the real file with git lfs pull",
+  },
+  page: { matches: textWith(/^\s*<(!doctype )?html/i), description: "a web page", remedy: "Download the file itself" },
   text: { matches: isText, description: "a text file" },
   unknown: { matches: () => true, description: "of no known format" },
 } satisfies Record<string, Format>;
@@ -72,8 +102,18 @@ export function recognise(bytes: Buffer): FormatName {
   return (Object.keys(FORMATS) as FormatName[]).find((name) => FORMATS[name].matches(bytes))!;
 }
 
+/** A warning for a raw file that is about to be run from its first byte, if that is a header and not code. */
+export function misplacedStart({ name, bytes }: UnpackedFile): string | undefined {
+  const format = recognise(bytes);
+  if (!(["elf", "uimage", "fit", "gzip", "ihex", "srec"] as FormatName[]).includes(format)) return undefined;
+  return `${name} is ${FORMATS[format].description}, but --load places it and runs it as raw code. ${AS_IMAGE}`;
+}
+
 /** The error for a file that is not `wanted`. `remedy` is for formats that have no better one. */
-export function wrongFormat(file: InputFile, wanted: string, remedy: string): UserError {
+export function wrongFormat(file: UnpackedFile, wanted: string, remedy: string): UserError {
   const format: Format = FORMATS[recognise(file.bytes)];
-  return fileError(file, `not ${wanted}: it is ${format.description}`, format.remedy ?? remedy);
+  const cause = `not ${wanted}: it is ${format.description}`;
+  const advice = format.remedy ?? remedy;
+  if (file.wasGzipped) return fileError(file, `${cause}, compressed with gzip`, `Unpack it with gzip -d. ${advice}`);
+  return fileError(file, cause, advice);
 }

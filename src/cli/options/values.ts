@@ -1,4 +1,6 @@
 // The kinds of option, and parsers for their values. A parser throws an Error that says what it expected.
+import { missingPrefix } from "../../machine/bare-hex.ts";
+import { ramAt } from "../../machine/memory-map/index.ts";
 import { parseNumber } from "../../machine/register-map/index.ts";
 
 export const text = (value: string) => value;
@@ -35,6 +37,8 @@ export function oneOf<const Choice extends string>(choices: readonly Choice[]): 
 }
 
 export function address(value: string): number {
+  const remedy = missingPrefix(value, (candidate) => ramAt(candidate) !== undefined);
+  if (remedy) throw new Error(`expected an address in RAM. ${remedy}`);
   const number = parseNumber(value);
   if (number === undefined) throw new Error("expected a 32-bit address, such as 0x40000000");
   return number;

@@ -1,5 +1,6 @@
 // The symbols of one piece of kernel code: the kernel proper, or a module.
-import { type SymbolEntry, SymbolFile } from "../symbols/table.ts";
+import { printable } from "../../host/printable.ts";
+import { type SymbolEntry, SymbolFile } from "../symbols/file.ts";
 
 export interface ImageSymbol extends SymbolEntry {
   readonly isCode: boolean;
@@ -7,14 +8,17 @@ export interface ImageSymbol extends SymbolEntry {
 }
 
 export class Image {
+  /** Their names come from the guest, so control characters are escaped. */
+  readonly symbols: readonly ImageSymbol[];
   private readonly index: SymbolFile;
 
   /** Of symbols with one name, or at one address, the last wins. */
   constructor(
     readonly name: string,
-    readonly symbols: readonly ImageSymbol[],
+    symbols: readonly ImageSymbol[],
   ) {
-    this.index = new SymbolFile(symbols, name);
+    this.symbols = symbols.map((one) => (/[^ -~]/.test(one.name) ? { ...one, name: printable(one.name) } : one));
+    this.index = new SymbolFile(this.symbols, name);
   }
 
   describe(address: number): string | undefined {
@@ -22,6 +26,6 @@ export class Image {
   }
 
   addressOf(name: string): number | undefined {
-    return this.symbols.findLast((symbol) => symbol.name === name)?.address;
+    return this.symbols.findLast((symbol) => symbol.name === name)?.address ?? this.index.addressOf(name);
   }
 }

@@ -107,7 +107,8 @@ class Search {
         texts.push(this.bytes.toString("latin1", at, next - 1));
         at = next;
       }
-      if (texts.length === TOKEN_COUNT && texts.every((text) => /^[!-~]*$/.test(text))) return { texts, start, end };
+      if (texts.length === TOKEN_COUNT && texts.every((text) => /^[!-~\x80-\xff]*$/.test(text)))
+        return { texts, start, end };
     }
     return undefined;
   }
@@ -207,7 +208,7 @@ class Search {
       }
       if (length < 2 || length > LONGEST_NAME || !this.spend(end - start + length / 4)) return undefined;
       const type = String.fromCharCode(line[0]!);
-      symbols.push({ type, name: line.toString("latin1", 1, length), address: addresses[index]! });
+      symbols.push({ type, name: line.toString("utf8", 1, length), address: addresses[index]! });
     }
     return symbols;
   }

@@ -39,8 +39,8 @@ export class KernelMemory {
     return Buffer.concat(pieces);
   }
 
-  string(address: number, longest: number): string {
-    return this.read(address, longest).toString("latin1").split("\0", 1)[0]!;
+  string(address: number, longest: number, encoding: BufferEncoding = "latin1"): string {
+    return this.read(address, longest).toString(encoding).split("\0", 1)[0]!;
   }
 
   /** The live bytes of each stretch of DRAM that was ever written, within a range of offsets. */

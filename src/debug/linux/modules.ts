@@ -67,10 +67,10 @@ function readSymbols(memory: KernelMemory, table: number, count: number): ImageS
     const size = entries.readUInt32LE(at + ElfSymbol.SIZE);
     // Labels have no size, and symbols of sections that were not loaded have no memory.
     if (section === 0 || section >= FIRST_SPECIAL_SECTION || size === 0 || memory.offsetOf(value) < 0) continue;
-    const name = memory.string(strings + entries.readUInt32LE(at + ElfSymbol.NAME), LONGEST_SYMBOL);
+    const name = memory.string(strings + entries.readUInt32LE(at + ElfSymbol.NAME), LONGEST_SYMBOL, "utf8");
     const isCode = (entries[at + ElfSymbol.INFO]! & 0xf) === FUNCTION;
     const isThumb = isCode && value % 2 === 1;
-    if (/^[!-~]+$/.test(name)) symbols.push({ name, address: isThumb ? value - 1 : value, size, isCode, isThumb });
+    if (name !== "") symbols.push({ name, address: isThumb ? value - 1 : value, size, isCode, isThumb });
   }
   return symbols;
 }

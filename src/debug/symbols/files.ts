@@ -1,22 +1,47 @@
-// Reads the symbols of an ELF or a System.map, told apart by content.
-import { isElf, readElfSymbols } from "../../boot/formats/elf.ts";
-import { fileError, readInputFile } from "../../host/input-file.ts";
+// Reads the symbols of an ELF file or of `nm`'s output, told apart by content.
+import { unpacked } from "../../boot/formats/checks.ts";
+import { isElf, isUnlinked, readElfSections, readElfSymbols } from "../../boot/formats/elf.ts";
+import { fileError, type InputFile, readInputFile } from "../../host/input-file.ts";
 import { decodeText } from "../../host/text.ts";
-import { parseSystemMap } from "./system-map.ts";
+import { SymbolFile } from "./file.ts";
+import { listsUnlinked, parseSystemMap } from "./system-map.ts";
 import type { SymbolTable } from "./table.ts";
 
 /** Several times the size of a large kernel's. */
 const LARGEST_MAP = 64 * 2 ** 20;
 
+export function elfSymbolFile(file: InputFile): SymbolFile {
+  return new SymbolFile(readElfSymbols(file), file.name, readElfSections(file));
+}
+
+function withoutAddresses({ name }: InputFile): SymbolFile {
+  const warning =
+    `${name}: the symbols of an object file or kernel module have no addresses, so they are not used. ` +
+    "A module's names are read from the running kernel once it is loaded; for other code, name the linked program";
+  return Object.assign(new SymbolFile([], name), { warning });
+}
+
+function fromElf(file: InputFile): SymbolFile {
+  if (isUnlinked(file)) return withoutAddresses(file);
+  const symbols = elfSymbolFile(file);
+  if (symbols.count > 0) return symbols;
+  throw fileError(file, "an ELF file with no symbols", "Name the copy that was not stripped");
+}
+
+function fromList(file: InputFile): SymbolFile {
+  if (file.bytes.length > LARGEST_MAP)
+    throw fileError(file, "not an ELF file, and too large for a System.map", "Name one of those");
+  const text = decodeText(file.bytes);
+  if (/^Linker script and memory map$/m.test(text))
+    throw fileError(file, "a linker's map, not a list of symbols", "Name the ELF file, or the output of nm for it");
+  const symbols = parseSystemMap(text);
+  if (symbols.length === 0)
+    throw fileError(file, "neither an ELF file nor a System.map with 32-bit addresses", "Name one of those");
+  return listsUnlinked(text, symbols) ? withoutAddresses(file) : new SymbolFile(symbols, file.name);
+}
+
 /** Throws a UserError if the file cannot be read or has no symbols. */
 export function loadSymbolFile(table: SymbolTable, path: string): void {
-  const file = readInputFile(path);
-  const elf = isElf(file.bytes);
-  if (!elf && file.bytes.length > LARGEST_MAP) {
-    throw fileError(file, "not an ELF file, and too large for a System.map", "Name one of those");
-  }
-  const symbols = elf ? readElfSymbols(file) : parseSystemMap(decodeText(file.bytes));
-  if (symbols.length > 0) table.add(symbols, path);
-  else if (elf) throw fileError(file, "an ELF file with no symbols", "Name the copy that was not stripped");
-  else throw fileError(file, "neither an ELF file nor a System.map with 32-bit addresses", "Name one of those");
+  const file = unpacked(readInputFile(path));
+  table.addFile(isElf(file.bytes) ? fromElf(file) : fromList(file));
 }

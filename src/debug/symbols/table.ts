@@ -1,76 +1,49 @@
 // Names for addresses, from any number of files, following code that has copied itself elsewhere.
+import { printable } from "../../host/printable.ts";
+import { type SymbolEntry, SymbolFile } from "./file.ts";
+import type { Presence } from "./presence.ts";
 
-export interface SymbolEntry {
-  readonly name: string;
-  /** Without the Thumb bit. */
-  readonly address: number;
-  /** Zero or absent if unknown: the symbol then runs up to the next one. */
-  readonly size?: number;
-}
+export type { SymbolEntry };
 
 export interface SymbolSource {
   describe(address: number): string | undefined;
   addressOf(name: string): number | undefined;
 }
 
-/** How far a symbol of unknown size can reach, so that the last one does not claim the rest of memory. */
-const UNSIZED_REACH = 0x10000;
-
-export class SymbolFile {
-  /** How far its code has moved from the addresses that it was linked for. */
-  offset = 0;
-  private readonly sorted: readonly SymbolEntry[];
-  private byName: Map<string, number> | undefined;
-
-  constructor(
-    symbols: readonly SymbolEntry[],
-    readonly name: string,
-  ) {
-    // At one address the last wins, and a function is a better name than a label.
-    this.sorted = symbols.toSorted((a, b) => a.address - b.address || (a.size ?? 0) - (b.size ?? 0));
-  }
-
-  get count(): number {
-    return this.sorted.length;
-  }
-
-  describe(address: number): string | undefined {
-    let low = 0;
-    for (let high = this.sorted.length; low < high; ) {
-      const middle = (low + high) >>> 1;
-      if (this.sorted[middle]!.address <= address) low = middle + 1;
-      else high = middle;
-    }
-    const symbol = this.sorted[low - 1];
-    if (!symbol) return undefined;
-    const distance = address - symbol.address;
-    if (distance >= (symbol.size || UNSIZED_REACH)) return undefined;
-    return distance ? `${symbol.name}+0x${distance.toString(16)}` : symbol.name;
-  }
-
-  addressOf(name: string): number | undefined {
-    this.byName ??= new Map(this.sorted.map((symbol) => [symbol.name, symbol.address]));
-    return this.byName.get(name);
-  }
-}
-
 export class SymbolTable {
   /** Asked when no file knows: symbols that are found in the guest itself. */
   fallback: SymbolSource | undefined;
+  /** Without it, a file's names are given whatever memory holds. */
+  presence: Presence | undefined;
+  warn: (message: string) => void = () => {};
+  /** The symbols of the ELF file that is booted. */
+  program: SymbolFile | undefined;
   /** The newest first: it wins where two overlap. */
-  private readonly loaded: SymbolFile[] = [];
+  private loaded: SymbolFile[] = [];
   private readonly moveListeners = new Set<() => void>();
 
-  get files(): readonly { readonly name: string; readonly count: number; readonly offset: number }[] {
+  get files(): readonly SymbolFile[] {
     return this.loaded;
   }
 
   add(symbols: readonly SymbolEntry[], fileName: string): void {
-    this.loaded.unshift(new SymbolFile(symbols, fileName));
+    this.addFile(new SymbolFile(symbols, fileName));
+  }
+
+  addFile(file: SymbolFile): void {
+    this.loaded.unshift(file);
+    if (file.warning) this.warn(file.warning);
+  }
+
+  /** For a program that was rebuilt, `replaces` drops the symbols of the last one. */
+  setProgram(file: SymbolFile | undefined, replaces: boolean): void {
+    if (replaces) this.loaded = this.loaded.filter((one) => one !== this.program);
+    this.program = file;
+    if (file) this.addFile(file);
   }
 
   addAll(other: SymbolTable): void {
-    this.loaded.unshift(...other.loaded);
+    for (const file of other.loaded.toReversed()) this.addFile(file);
   }
 
   dropOldest(count: number): void {
@@ -83,16 +56,16 @@ export class SymbolTable {
     return () => void this.moveListeners.delete(listener);
   }
 
-  /** `dramc_init+0x94`. Code that has moved is known at both places. */
-  describe(address: number): string | undefined {
-    for (const file of this.loaded) {
-      const name = file.describe((address - file.offset) >>> 0) ?? (file.offset ? file.describe(address) : undefined);
-      if (name) return name;
-    }
-    return this.fallback?.describe(address);
+  /**
+   * `dramc_init+0x94`, demangled. Code that has moved is known at both places. Control characters are escaped, unless
+   * the caller writes a format that has escapes of its own.
+   */
+  describe(address: number, verbatim = false): string | undefined {
+    const name = this.describeFromFiles(address) ?? this.fallback?.describe(address);
+    return name && !verbatim ? printable(name) : name;
   }
 
-  /** Where a symbol is now. */
+  /** Where a symbol is now. Throws a UserError for a C++ or Rust name that fits several. */
   addressOf(name: string): number | undefined {
     for (const file of this.loaded) {
       const address = file.addressOf(name);
@@ -103,13 +76,23 @@ export class SymbolTable {
 
   /** Records that the program linked around `address` now runs `offset` further on. Returns the files affected. */
   relocate(address: number, offset: number): string[] {
-    const moved = this.loaded.filter((file) => file.describe(address));
+    const moved = this.loaded.filter((file) => file.symbolAt(address));
     this.move(moved, offset);
     return moved.map((file) => file.name);
   }
 
   forgetRelocations(): void {
     this.move(this.loaded, 0);
+  }
+
+  private describeFromFiles(address: number): string | undefined {
+    for (const file of this.loaded) {
+      for (const offset of file.offset ? [file.offset, 0] : [0]) {
+        const linked = (address - offset) >>> 0;
+        if (file.symbolAt(linked) && this.presence?.has(file, linked, offset) !== false) return file.describe(linked);
+      }
+    }
+    return undefined;
   }
 
   private move(files: readonly SymbolFile[], offset: number): void {

@@ -8,16 +8,17 @@ const LARGEST_WORD = 2 ** 32 - 1;
 const MOST_PARAMETERS = 13;
 
 /** The plan, and apart from it the bytes of its chunks, in order. */
-export function planForFile({ spl, program, data }: BootPlan): { plan: Fields; contents: Buffer } {
+export function planForFile({ spl, program, data, fallbackEntry }: BootPlan): { plan: Fields; contents: Buffer } {
   const contents: Buffer[] = [];
-  const describe = ({ address, size, data: bytes }: Chunk) => {
+  const describe = ({ address, size, data: bytes, untouched }: Chunk) => {
     contents.push(bytes);
-    return { address, size, length: bytes.length };
+    return { address, size, length: bytes.length, untouched };
   };
   const plan = {
     spl: spl && describe(spl),
     program: program && { ...program, chunks: program.chunks.map(describe) },
     data: data.map(describe),
+    fallbackEntry,
   };
   return { plan, contents: Buffer.concat(contents) };
 }
@@ -29,11 +30,22 @@ export function planFromFile(plan: unknown, contents: Buffer, name: string): Boo
   let used = 0;
   function chunk(saved: unknown): Chunk {
     check(isFields(saved), complaint);
-    const { address, size, length } = saved;
+    const { address, size, length, untouched = [] } = saved;
     check(isWord(address) && isWord(size) && isInRam(address, size), complaint);
     check(isCount(length, Math.min(size, contents.length - used)), complaint);
+    check(Array.isArray(untouched), complaint);
+    const ranges = untouched.map((range: unknown) => {
+      check(isFields(range) && isCount(range.end, size) && isCount(range.start, range.end), complaint);
+      return { start: range.start, end: range.end };
+    });
     used += length;
-    return { name, address, size, data: contents.subarray(used - length, used) };
+    return {
+      name,
+      address,
+      size,
+      data: contents.subarray(used - length, used),
+      ...(ranges.length > 0 && { untouched: ranges }),
+    };
   }
   function program(saved: unknown): BootPlan["program"] {
     check(isFields(saved), complaint);
@@ -43,9 +55,12 @@ export function planFromFile(plan: unknown, contents: Buffer, name: string): Boo
     return { chunks: chunks.map(chunk), entry, parameters };
   }
   check(isFields(plan) && Array.isArray(plan.data), complaint);
+  const { fallbackEntry } = plan;
+  check(fallbackEntry === undefined || isWord(fallbackEntry), complaint);
   return {
     spl: plan.spl === undefined ? undefined : chunk(plan.spl),
     program: plan.program === undefined ? undefined : program(plan.program),
     data: plan.data.map(chunk),
+    fallbackEntry,
   };
 }

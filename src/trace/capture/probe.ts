@@ -6,10 +6,10 @@ import type { Machine } from "../../machine/machine.ts";
 import type { TraceRecord } from "../record.ts";
 
 export interface Symbols {
-  describe(address: number): string | undefined;
+  describe(address: number, verbatim: true): string | undefined;
 }
 
-/** Instructions for which a name is trusted. Loading other code at an address takes far more. */
+/** Instructions for which a name is trusted. A guest takes far more to load other code at an address. */
 const SYMBOL_LIFETIME = 20_000;
 const MOST_SYMBOLS = 50_000;
 /** Low, with no edge to come. */
@@ -25,7 +25,7 @@ class SymbolCache {
     const entry = this.known.get(pc | 0);
     if (entry && Math.abs(icount - entry.icount) < SYMBOL_LIFETIME) return entry.symbol;
     if (this.known.size === MOST_SYMBOLS) this.clear();
-    const symbol = this.symbols.describe(pc);
+    const symbol = this.symbols.describe(pc, true);
     this.known.set(pc | 0, { symbol, icount });
     return symbol;
   }
@@ -91,7 +91,8 @@ export function attachProbe(machine: Machine, symbols: Symbols, emit: (record: T
     cache.clear();
     emit({ ...now(), op: "reset", cause });
   };
-  machine.on("interrupt", interrupt).on("reset", reset);
+  const forgetNames = () => cache.clear();
+  machine.on("interrupt", interrupt).on("reset", reset).on("restore", forgetNames);
 
   const waves = soc.system.pwm.map((channel, n) => {
     let shape = IDLE_WAVE;
@@ -120,7 +121,8 @@ export function attachProbe(machine: Machine, symbols: Symbols, emit: (record: T
     ...waves,
     bus.observe({ mmio, dma }),
     soc.pins.onChange((name, level) => emit({ ...now(), op: "pin", name, level: Number(level) })),
-    () => machine.off("interrupt", interrupt).off("reset", reset),
+    () => machine.off("interrupt", interrupt).off("reset", reset).off("restore", forgetNames),
+    machine.inputs.observe(({ name }) => name === "debugger/memory" && forgetNames()),
   ];
   return () => {
     for (const end of endings) end();
