@@ -30,7 +30,7 @@ const requiredOnFirstUse = (names) => ({
   },
 });
 
-function licencesOf({ inputs }) {
+function licencesOf(inputs) {
   const folders = Object.keys(inputs).flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []);
   return Array.from(new Set(folders), (folder) => {
     const { name, version } = JSON.parse(readFileSync(join(folder, "package.json")));
@@ -39,10 +39,10 @@ function licencesOf({ inputs }) {
   }).join("\n\n");
 }
 
-export async function bundle(entryPoints, outdir) {
+async function bundleOne(name, source, outdir) {
   const { dependencies } = JSON.parse(readFileSync("package.json"));
   const { metafile } = await build({
-    entryPoints,
+    entryPoints: { [name]: source },
     outdir,
     bundle: true,
     format: "esm",
@@ -51,10 +51,19 @@ export async function bundle(entryPoints, outdir) {
     banner: { js: REQUIRE },
     plugins: [asciiWidths, requiredOnFirstUse(Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)))],
     minifyWhitespace: true,
+    minifySyntax: true,
+    // Short names are parsed sooner, but the library's users see those of its classes. For the real names in a stack
+    // trace of the command, run Node with --enable-source-maps.
+    minifyIdentifiers: name === "command",
     lineLimit: 200,
     sourcemap: true,
     metafile: true,
     logLevel: "warning",
   });
-  writeFileSync(join(outdir, "THIRD-PARTY-LICENSES.txt"), licencesOf(metafile));
+  return metafile.inputs;
+}
+
+export async function bundle(entryPoints, outdir) {
+  const inputs = await Promise.all(Object.entries(entryPoints).map(([name, path]) => bundleOne(name, path, outdir)));
+  writeFileSync(join(outdir, "THIRD-PARTY-LICENSES.txt"), licencesOf(Object.assign({}, ...inputs)));
 }

@@ -4,7 +4,7 @@ import { expect, test } from "vitest";
 import { runGr8 } from "../support/cli.ts";
 import { compileFirmware } from "../support/firmware.ts";
 import { debugGr8 } from "../support/gdb.ts";
-import { guests } from "../support/guests.ts";
+import { guests, runTool } from "../support/guests.ts";
 import {
   compiledTree,
   converted,
@@ -56,6 +56,17 @@ test.each(["ihex", "srec"])("the entry point of a Thumb program survives %s", as
     _start: ldr r0, =0x01c28400; movs r1, #'T'; str r1, [r0]; b .`;
   const program = compileFirmware(source, { language: "assembly", runtime: false, memory: "dram" });
   expect((await runUntil("T", [converted(program, format)])).stderr).toMatch(/^gr8: Saw "T": 3 instructions/);
+});
+
+test.each(["ihex", "srec"])("a program with newlib's start-up code runs from %s", async (format) => {
+  const source = `#include <stdio.h>
+    #include <stdlib.h>
+    int main(int argc, char **argv) { printf("%s %d", argv[argc - 1], !!malloc(1 << 20)); return 7; }`;
+  const program = fileWith("");
+  const flags = ["-mcpu=cortex-a8", "--specs=rdimon.specs", `-Wl,-Ttext-segment=${DRAM}`];
+  runTool("arm-none-eabi-gcc", [...flags, fileWith(source, "main.c"), "-o", program]);
+  const { stdout, exitCode } = await runGr8(["run", converted(program, format), "--semihosting", "--", "word"]);
+  expect({ stdout, exitCode }).toEqual({ stdout: "word 1", exitCode: 7 });
 });
 
 test("a card that boots goes before a raw file", async () => {

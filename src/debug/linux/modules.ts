@@ -70,7 +70,8 @@ function readSymbols(memory: KernelMemory, table: number, count: number): ImageS
     const name = memory.string(strings + entries.readUInt32LE(at + ElfSymbol.NAME), LONGEST_SYMBOL, "utf8");
     const isCode = (entries[at + ElfSymbol.INFO]! & 0xf) === FUNCTION;
     const isThumb = isCode && value % 2 === 1;
-    if (name !== "") symbols.push({ name, address: isThumb ? value - 1 : value, size, isCode, isThumb });
+    // Bytes that are not UTF-8 are a sign of a damaged table.
+    if (/^[^\ufffd]+$/.test(name)) symbols.push({ name, address: isThumb ? value - 1 : value, size, isCode, isThumb });
   }
   return symbols;
 }

@@ -92,6 +92,8 @@ export function attachProbe(machine: Machine, symbols: Symbols, emit: (record: T
     emit({ ...now(), op: "reset", cause });
   };
   const forgetNames = () => cache.clear();
+  // Any number of probes may be attached, which Node would take for a leak.
+  machine.setMaxListeners(machine.getMaxListeners() + 1);
   machine.on("interrupt", interrupt).on("reset", reset).on("restore", forgetNames);
 
   const waves = soc.system.pwm.map((channel, n) => {
@@ -122,6 +124,7 @@ export function attachProbe(machine: Machine, symbols: Symbols, emit: (record: T
     bus.observe({ mmio, dma }),
     soc.pins.onChange((name, level) => emit({ ...now(), op: "pin", name, level: Number(level) })),
     () => machine.off("interrupt", interrupt).off("reset", reset).off("restore", forgetNames),
+    () => machine.setMaxListeners(machine.getMaxListeners() - 1),
     machine.inputs.observe(({ name }) => name === "debugger/memory" && forgetNames()),
   ];
   return () => {
