@@ -2,40 +2,18 @@
 import type { PartContext, Timer } from "../kit/index.ts";
 import type { MmcDevice, Response } from "../mmc/bus.ts";
 import type { Storage, StorageSlot } from "../storage/storage.ts";
+import type { CommandTarget } from "./command.ts";
 import { EMMC } from "./emmc.ts";
 import { BLOCK, cardCapacity, LARGEST_STANDARD_CARD } from "./geometry.ts";
-import { type Mode, reply, Status, statusIn } from "./protocol.ts";
+import { reply, Status, statusIn } from "./protocol.ts";
 import { SD } from "./sd.ts";
+import { poweredUp } from "./state.ts";
 
 /** A long erase goes in steps, so that the host stays responsive. */
 const ERASE_STEP = 2 ** 18;
 const ERASE_STEP_NS = 100_000;
 
-const poweredUp = () => ({
-  mode: "idle" as Mode,
-  address: 0,
-  /** Status bits for the next response, and for the one after it. */
-  errors: 0,
-  deferredErrors: 0,
-  expectsApplicationCommand: false,
-  knowsVersion2: false,
-  busWidth: 1,
-  highSpeed: false,
-  blockLength: BLOCK,
-  /** Set by CMD23 for the next transfer. */
-  blockCount: 0,
-  /** The transfer: of a register if there is one, otherwise of the image from `offset` to `end`. */
-  register: null as Uint8Array | null,
-  offset: 0,
-  end: 0,
-  blocksWritten: 0,
-  eraseFirst: null as number | null,
-  eraseLast: null as number | null,
-  /** The bytes of an eMMC's EXT_CSD that the host has changed. */
-  settings: {} as Record<number, number>,
-});
-
-export class Card implements MmcDevice {
+export class Card implements MmcDevice, CommandTarget {
   readonly state;
   private readonly eraser: Timer;
 

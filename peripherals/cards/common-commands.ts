@@ -1,9 +1,9 @@
 // The commands that SD cards and eMMC chips both have.
 import { type Response, STOP_TRANSMISSION } from "../mmc/bus.ts";
-import type { Card } from "./card.ts";
+import type { CardFacts, Command, Commands, CommandTarget } from "./command.ts";
 import { BLOCK } from "./geometry.ts";
 import { type Fields, longReply } from "./identity.ts";
-import { type Command, type Commands, type Mode, Ocr, Status } from "./protocol.ts";
+import { type Mode, Ocr, Status } from "./protocol.ts";
 
 const ADDRESSED_MODES: readonly Mode[] = ["standby", "transfer", "send", "receive", "program"];
 
@@ -19,13 +19,13 @@ export function eraseBound(bound: "eraseFirst" | "eraseLast"): Command {
 }
 
 /** Answers ACMD41 or CMD1. A card that `starts` has finished powering up. */
-export function operatingConditions(card: Card, starts: boolean): Response {
+export function operatingConditions(card: CommandTarget, starts: boolean): Response {
   if (starts) card.state.mode = "ready";
   const started = card.state.mode === "ready" ? Ocr.POWERED_UP | (card.isHighCapacity ? Ocr.HIGH_CAPACITY : 0) : 0;
   return { words: [(Ocr.VOLTAGES | started) >>> 0], hasCrc: false };
 }
 
-export function commonCommands(cid: (card: Card) => Fields, csd: (card: Card) => Fields): Commands {
+export function commonCommands(cid: (card: CardFacts) => Fields, csd: (card: CardFacts) => Fields): Commands {
   return {
     // GO_IDLE_STATE
     0: {

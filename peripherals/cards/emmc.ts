@@ -1,9 +1,9 @@
 // An eMMC chip of version 4.41 with a user area only: no boot or replay-protected partitions.
-import type { Card } from "./card.ts";
+import type { CardFacts, CardType, CommandTarget } from "./command.ts";
 import { commonCommands, eraseBound, operatingConditions, whenSelected } from "./common-commands.ts";
 import { BLOCK } from "./geometry.ts";
 import { commonCsd, type Fields, standardSize } from "./identity.ts";
-import { type CardType, Ocr, Status } from "./protocol.ts";
+import { Ocr, Status } from "./protocol.ts";
 
 /** Offsets in the extended CSD. */
 const ExtCsd = {
@@ -56,7 +56,7 @@ const SETTINGS: Readonly<Record<number, number>> = {
   [ExtCsd.POWER_CLASS]: 0,
 };
 
-const cid = ({ serial }: Card): Fields => ({
+const cid = ({ serial }: CardFacts): Fields => ({
   CBX: [113, 112, 1], // Soldered
   PNM: [103, 56, "GR8MMC"],
   PRV: [55, 48, 0x10],
@@ -64,7 +64,7 @@ const cid = ({ serial }: Card): Fields => ({
   MDT: [15, 8, (1 << 4) | 4], // January 2017
 });
 
-const csd = ({ storage, capacity }: Card): Fields => ({
+const csd = ({ storage, capacity }: CardFacts): Fields => ({
   CSD_STRUCTURE: [127, 126, 3], // As the extended CSD says
   SPEC_VERS: [125, 122, 4],
   ...commonCsd(storage.writeProtected),
@@ -73,13 +73,13 @@ const csd = ({ storage, capacity }: Card): Fields => ({
   ERASE_GRP_MULT: [41, 37, 31],
 });
 
-function extendedCsd({ state, capacity }: Card): Uint8Array {
+function extendedCsd({ state, capacity }: CommandTarget): Uint8Array {
   const bytes = Object.assign(Buffer.alloc(BLOCK), PROPERTIES, state.settings);
   bytes.writeUInt32LE(capacity / BLOCK, ExtCsd.SEC_COUNT);
   return bytes;
 }
 
-function changeSetting({ state }: Card, argument: number): void {
+function changeSetting({ state }: CommandTarget, argument: number): void {
   const [access = 0, index = 0, operand = 0] = [24, 16, 8].map((shift) => (argument >>> shift) % 256);
   const old = state.settings[index] ?? 0;
   // The first kind of access picks a command set, and there is only one.

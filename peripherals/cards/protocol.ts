@@ -1,6 +1,5 @@
-// The states, status bits and command tables that SD cards and eMMC chips have in common.
+// The states and status bits that SD cards and eMMC chips have in common.
 import type { Response } from "../mmc/bus.ts";
-import type { Card } from "./card.ts";
 
 /** In the order of their numbers in the status word. */
 const MODES = ["idle", "ready", "identify", "standby", "transfer", "send", "receive", "program"] as const;
@@ -25,25 +24,6 @@ export const Status = {
 
 /** The operating conditions register. */
 export const Ocr = { POWERED_UP: 1 << 31, HIGH_CAPACITY: 1 << 30, VOLTAGES: 0x00ff8000 } as const;
-
-export interface Command {
-  /** The modes in which it is legal; all of them if left out. */
-  readonly in?: readonly Mode[];
-  /** The top half of the argument must be this card's address. */
-  readonly addressed?: boolean;
-  /** Returning nothing answers with the card's status. */
-  // biome-ignore lint/suspicious/noConfusingVoidType: most commands return nothing
-  run(card: Card, argument: number): Response | "silent" | void;
-}
-
-export type Commands = Readonly<Record<number, Command>>;
-
-/** What makes a card an SD card or an eMMC chip. */
-export interface CardType {
-  readonly commands: Commands;
-  /** Those that follow CMD55. */
-  readonly applicationCommands: Commands;
-}
 
 export function statusIn(mode: Mode): number {
   const number = mode === "sleep" ? SLEEP_MODE : MODES.indexOf(mode as (typeof MODES)[number]);

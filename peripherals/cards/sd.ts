@@ -1,9 +1,9 @@
 // An SD memory card of version 3.0 at 3.3 V: standard capacity up to 2 GiB, SDHC or SDXC above.
-import type { Card } from "./card.ts";
+import type { CardFacts, CardType, CommandTarget } from "./command.ts";
 import { commonCommands, eraseBound, operatingConditions, whenSelected } from "./common-commands.ts";
 import { BLOCK, CAPACITY_UNIT } from "./geometry.ts";
 import { commonCsd, type Fields, pack, standardSize } from "./identity.ts";
-import { type CardType, Ocr, reply, statusIn } from "./protocol.ts";
+import { Ocr, reply, statusIn } from "./protocol.ts";
 
 const APPLICATION_AND_SWITCH_CLASSES = (1 << 8) | (1 << 10);
 const CARD_ADDRESS = 0x4752;
@@ -12,7 +12,7 @@ const InterfaceCondition = { ECHOED: 0xfff, VOLTAGE: 0xf00, AT_3V3: 0x100 } as c
 /** CMD6 takes four bits for each of six groups of functions. */
 const Switch = { GROUPS: 6, KEEP: 0xf, REFUSED: 0xf, HIGH_SPEED: 1, APPLY: 1 << 31 } as const;
 
-const cid = ({ serial }: Card): Fields => ({
+const cid = ({ serial }: CardFacts): Fields => ({
   OID: [119, 104, "GR"],
   PNM: [103, 64, "GR8SD"],
   PRV: [63, 56, 0x10],
@@ -20,7 +20,7 @@ const cid = ({ serial }: Card): Fields => ({
   MDT: [19, 8, (17 << 4) | 1], // January 2017
 });
 
-function csd({ storage, capacity, isHighCapacity }: Card): Fields {
+function csd({ storage, capacity, isHighCapacity }: CardFacts): Fields {
   const highCapacitySize: Fields = {
     CSD_STRUCTURE: [127, 126, 1],
     READ_BL_LEN: [83, 80, Math.log2(BLOCK)],
@@ -36,14 +36,14 @@ function csd({ storage, capacity, isHighCapacity }: Card): Fields {
 
 const SCR: Fields = { SD_SPEC: [59, 56, 2], SD_BUS_WIDTHS: [51, 48, 0b0101], SD_SPEC3: [47, 47, 1] };
 
-const sdStatus = ({ busWidth }: Card): Fields => ({
-  DAT_BUS_WIDTH: [511, 510, busWidth === 4 ? FOUR_LINES : 0],
+const sdStatus = ({ state }: CommandTarget): Fields => ({
+  DAT_BUS_WIDTH: [511, 510, state.busWidth === 4 ? FOUR_LINES : 0],
   SPEED_CLASS: [447, 440, 4], // Class 10
   AU_SIZE: [431, 428, 6], // 512 KiB
 });
 
 /** The only function beyond the defaults is high speed, in the first group. */
-function switchFunction(card: Card, argument: number): void {
+function switchFunction(card: CommandTarget, argument: number): void {
   const { state } = card;
   const results = Array.from({ length: Switch.GROUPS }, (_, group) => {
     const wanted = (argument >>> (group * 4)) & Switch.KEEP;

@@ -1,6 +1,4 @@
 // All that a model sees of the machine: time, saved state, and a way to report. Its wires are constructor arguments.
-import type { BlockSpec, RegisterSpecs } from "./declare.ts";
-import type { RegisterFile } from "./register-file.ts";
 import type { Switch } from "./revisions.ts";
 
 /** Mistakes that silicon keeps quiet about. */
@@ -78,10 +76,4 @@ export interface PartContext {
   migrate(hook: (stored: StoredPart) => void): void;
   /** A context for a component, with names of its own. */
   child(name: string): PartContext;
-}
-
-/** The context of one instance of an on-chip block. */
-export interface BlockContext<B extends BlockSpec<RegisterSpecs> = BlockSpec> extends PartContext {
-  readonly file: RegisterFile<B["registers"]>;
-  readonly regs: RegisterFile<B["registers"]>["regs"];
 }

@@ -1,5 +1,6 @@
 // The register kit: everything that a peripheral is built from.
 export * from "./alike.ts";
+export * from "./block-context.ts";
 export * from "./context.ts";
 export * from "./declare.ts";
 export * from "./fifo.ts";

@@ -1,8 +1,8 @@
 // The features of the Cortex-A8 that the model lacks, and how a guest's use of one is reported.
-import type { Cpu } from "./cpu.ts";
-import type { Operand } from "./ir/value.ts";
-import type { Op } from "./isa/op.ts";
+
 import { Engine } from "./layout.ts";
+import type { SystemBus } from "./ports.ts";
+import type { CpuState } from "./state.ts";
 
 export interface Feature {
   /** The subject of "is not modelled". */
@@ -27,13 +27,13 @@ export const LeftOut = {
   fcse: { name: "FCSE" },
 } as const satisfies Record<string, Feature>;
 
-export function reportUse({ state, bus }: Cpu, { name, usual = 0 }: Feature): void {
-  state.set(Engine.REPORTED, state.get(Engine.REPORTED) | usual);
-  bus.notModelled?.(name, usual !== 0);
+/** The state remembers which of the usual features have been reported, and the bus takes the report. */
+export interface ReportContext {
+  readonly state: CpuState;
+  readonly bus: Pick<SystemBus, "notModelled">;
 }
 
-/** Makes an instruction report a feature if `condition` is non-zero. Once a usual one is reported, this costs a test. */
-export function reportUseIf(op: Op, feature: Feature, condition: Operand = 1): void {
-  const isNew = feature.usual && op.select(op.get(Engine.REPORTED).and(feature.usual), 0, condition);
-  op.checkIf(isNew || condition, (cpu) => reportUse(cpu, feature));
+export function reportUse({ state, bus }: ReportContext, { name, usual = 0 }: Feature): void {
+  state.set(Engine.REPORTED, state.get(Engine.REPORTED) | usual);
+  bus.notModelled?.(name, usual !== 0);
 }

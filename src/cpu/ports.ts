@@ -1,5 +1,4 @@
 // How the CPU meets the rest of the world: the bus below it and the debugger beside it.
-import type { ExceptionKind } from "./system/exceptions.ts";
 
 export interface SystemBus {
   /** Where a physical address lies in the CPU's RAM, or -1 if it is not RAM. RAM comes in whole 4 KiB pages. */
@@ -14,6 +13,8 @@ export interface SystemBus {
   /** The guest has used a feature that the CPU lacks. `isUsual` if every operating system does. */
   notModelled?(feature: string, isUsual: boolean): void;
 }
+
+export type ExceptionKind = "undefined" | "svc" | "smc" | "prefetch-abort" | "data-abort" | "irq" | "fiq";
 
 export interface TakenException {
   readonly kind: ExceptionKind;

@@ -1,6 +1,7 @@
 // The memory behind translations. It is handed out from both ends and taken back all at once.
-import type { Routine } from "../ir/value.ts";
+
 import { CODE_ARENA, CODE_ARENA_END, ENTRY_TABLE_SIZE } from "../layout.ts";
+import type { Routine } from "../routine.ts";
 
 export class Arena {
   /** All of the WebAssembly memory, by word. */

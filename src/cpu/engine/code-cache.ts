@@ -1,17 +1,31 @@
 // Finds, makes and discards translations. They are keyed by RAM page, so they outlive TLB flushes and process switches,
 // and any write to the bytes behind them, by CPU, DMA or debugger, discards them.
-import type { Cpu } from "../cpu.ts";
+
 import { type EngineName, Jit } from "../jit/jit.ts";
 import { ENTRY_TABLE_SOURCE, Engine, PAGE_MASK, PAGE_SHIFT, PAGE_SIZE, RAM, Slot } from "../layout.ts";
+import type { Mmu } from "../mmu/mmu.ts";
 import { Fault, Intent, Mapping } from "../mmu/walk.ts";
+import type { DebugHooks, SystemBus } from "../ports.ts";
+import type { Ram } from "../ram.ts";
 import { Psr } from "../state.ts";
-import { prefetchAbort } from "../system/exceptions.ts";
+import { type ExceptionContext, prefetchAbort } from "../system/exceptions.ts";
 import { Sctlr, SystemSlot } from "../system/slots.ts";
 import { Arena } from "./arena.ts";
 import { BlockHeader, position } from "./bytecode.ts";
 import type { Block, CodePage } from "./code-page.ts";
 import type { CacheLimits } from "./limits.ts";
 import { Translator } from "./translator.ts";
+
+/** What fetching code needs: memory, the debugger's breakpoints, and ways to abort or to leave stale code. */
+interface FetchContext extends ExceptionContext {
+  readonly mmu: Pick<Mmu, "translate" | "fault" | "tlb">;
+  readonly ram: Ram;
+  readonly bus: Pick<SystemBus, "ramOffset" | "execute" | "notModelled">;
+  readonly hooks: Pick<DebugHooks, "breakpoint" | "exception">;
+  yield(): void;
+  restartInstruction(): void;
+  countFetchAsInstruction(): void;
+}
 
 interface RamPageCode {
   readonly translations: Map<number | string, CodePage>;
@@ -35,7 +49,7 @@ export class CodeCache {
   private breakpoints = new Map<number, ReadonlySet<number>>();
 
   constructor(
-    private readonly cpu: Cpu,
+    private readonly cpu: FetchContext,
     memory: WebAssembly.Memory,
     engine: EngineName,
     private readonly limits: CacheLimits,

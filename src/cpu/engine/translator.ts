@@ -1,12 +1,13 @@
 // Decodes guest instructions and runs their meanings, to make IR for the interpreter or the JIT.
-import type { Cpu } from "../cpu.ts";
-import { type Routine, Transfer, type Value } from "../ir/value.ts";
-import { advanceIt } from "../isa/conditions.ts";
+
+import { Transfer, type Value } from "../ir/value.ts";
 import { isWideThumb, runArm, runThumb16, runThumb32 } from "../isa/instruction-set.ts";
+import { advanceIt } from "../isa/it-state.ts";
 import type { Mode } from "../isa/memory-op.ts";
 import { ALWAYS, Op } from "../isa/op.ts";
 import { ENTRY_TABLE_SOURCE, FETCH_TABLE, PAGE_SHIFT, PAGE_SIZE, Variant } from "../layout.ts";
 import type { Ram } from "../ram.ts";
+import type { Routine, RoutineContext } from "../routine.ts";
 import { Widths } from "../wasm/code.ts";
 import type { Arena } from "./arena.ts";
 import { BlockHeader, itAt, NEXT, Opcode, offsetAt, POSITION, position } from "./bytecode.ts";
@@ -17,11 +18,11 @@ const LONGEST_BLOCK = 96;
 const LAST_HALFWORD = PAGE_SIZE - 2;
 const THUMB_BKPT = 0xbe;
 
-function atBreakpoint(cpu: Cpu): void {
+function atBreakpoint(cpu: RoutineContext): void {
   if (cpu.hooks.breakpoint?.(cpu.state.pc)) cpu.stopBeforeInstruction();
 }
 
-function atZeros(cpu: Cpu): void {
+function atZeros(cpu: RoutineContext): void {
   for (const watcher of cpu.watchers) watcher.zeros();
 }
 

@@ -1,10 +1,11 @@
 // Builds IR, one instruction at a time. Reads of state see its value from before the instruction and writes take effect
 // together at the end, so an instruction that aborts or is handed to the interpreter has changed nothing.
 import { EXTENSION_END, EXTENSION_REGISTERS, STATE_END } from "../layout.ts";
+import type { Routine } from "../routine.ts";
 import type { Width } from "../wasm/code.ts";
 import { I32, type Operator, operator, sizeOf, Type } from "../wasm/operators.ts";
 import { fold } from "./fold.ts";
-import { Kind, type Operand, type Routine, Value } from "./value.ts";
+import { Kind, type Operand, Value } from "./value.ts";
 
 export class Builder {
   // Hot: emptying an array by setting its length costs a call into V8, so these are replaced or popped.

@@ -1,5 +1,5 @@
 // A node of the IR: a value, an effect, or both. A block is a list of them in order, each value assigned once.
-import type { Cpu } from "../cpu.ts";
+import type { Routine } from "../routine.ts";
 import type { Width } from "../wasm/code.ts";
 import { I32, type Operator, Type } from "../wasm/operators.ts";
 
@@ -48,12 +48,6 @@ export enum Transfer {
   Call,
   Return,
 }
-
-/**
- * Host code that an instruction calls for what is too rare or intricate to translate. It sees the instruction's own
- * address and IT state, and may raise an exception or redirect the CPU.
- */
-export type Routine = (cpu: Cpu, a: number, b: number) => void;
 
 /** A number stands for a 32-bit constant. */
 export type Operand = Value | number;

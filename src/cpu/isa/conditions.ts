@@ -1,7 +1,8 @@
-// The condition codes, and the IT state that supplies them to Thumb instructions.
+// The condition codes, as tests of the flags in IR.
+
+import type { Builder } from "../ir/builder.ts";
 import type { Value } from "../ir/value.ts";
 import { Slot } from "../layout.ts";
-import type { Op } from "./op.ts";
 
 /** A flag-setting subtraction. While the flags are still its own, a condition is one comparison of its operands. */
 export interface Subtraction {
@@ -10,6 +11,12 @@ export interface Subtraction {
   readonly result: Value;
   readonly carry: Value;
   readonly overflow: Value;
+}
+
+/** The flags as the instruction being translated sees them. */
+interface Flags extends Pick<Builder, "get" | "knownContents"> {
+  readonly carry: Value;
+  readonly lastSubtraction: Subtraction | undefined;
 }
 
 enum Condition {
@@ -36,7 +43,7 @@ const COMPARISONS = [
 ];
 
 /** Non-zero if the condition holds. */
-export function conditionHolds(op: Op, condition: Condition): Value {
+export function conditionHolds(op: Flags, condition: Condition): Value {
   const last = op.lastSubtraction;
   const comparison = COMPARISONS[condition];
   if (last && comparison && flagsAreFrom(op, last)) return last.left[comparison](last.right);
@@ -73,16 +80,11 @@ export function conditionHolds(op: Op, condition: Condition): Value {
   }
 }
 
-function flagsAreFrom(op: Op, { result, carry, overflow }: Subtraction): boolean {
+function flagsAreFrom(op: Flags, { result, carry, overflow }: Subtraction): boolean {
   return (
     op.knownContents(Slot.N) === result &&
     op.knownContents(Slot.Z) === result &&
     op.knownContents(Slot.C) === carry &&
     op.knownContents(Slot.V) === overflow
   );
-}
-
-/** The IT state after one instruction. */
-export function advanceIt(it: number): number {
-  return (it & 7) === 0 ? 0 : (it & 0xe0) | ((it << 1) & 0x1f);
 }

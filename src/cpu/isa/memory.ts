@@ -1,7 +1,8 @@
 // The meaning of the loads and stores.
-import type { Cpu } from "../cpu.ts";
+
 import type { Operand, Value } from "../ir/value.ts";
 import { registerSlot, Slot } from "../layout.ts";
+import type { RoutineContext } from "../routine.ts";
 import { ProcessorMode, Psr, userBankSlot } from "../state.ts";
 import { type Width, Widths } from "../wasm/code.ts";
 import { LR, type Op, PC, SP } from "./op.ts";
@@ -139,7 +140,7 @@ export function loadExclusive(op: Op, width: Width | undefined, t: number, t2: n
   op.set(Slot.EXCLUSIVE_ADDRESS, address);
 }
 
-function failExclusiveStore({ state }: Cpu, d: number): void {
+function failExclusiveStore({ state }: RoutineContext, d: number): void {
   state.set(Slot.EXCLUSIVE_OPEN, 0);
   state.set(registerSlot(d), 1);
 }

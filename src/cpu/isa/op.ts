@@ -1,6 +1,7 @@
 // What an instruction's meaning is written against: registers, flags, memory, branches and exceptions, as IR.
-import { Kind, type Operand, type Routine, Transfer, type Value } from "../ir/value.ts";
+import { Kind, type Operand, Transfer, type Value } from "../ir/value.ts";
 import { Engine, registerSlot, Slot, Variant } from "../layout.ts";
+import type { Routine } from "../routine.ts";
 import { bankedStackSlot, isValidMode, ProcessorMode, Psr } from "../state.ts";
 import { undefinedInstruction } from "../system/exceptions.ts";
 import { conditionHolds, type Subtraction } from "./conditions.ts";

@@ -1,9 +1,10 @@
 // The meaning of the instructions that handle status registers, raise exceptions and wait.
-import type { Cpu } from "../cpu.ts";
-import type { Routine, Value } from "../ir/value.ts";
-import { Slot } from "../layout.ts";
-import { type Feature, LeftOut, reportUse, reportUseIf } from "../left-out.ts";
+
+import type { Operand, Value } from "../ir/value.ts";
+import { Engine, Slot } from "../layout.ts";
+import { type Feature, LeftOut, reportUse } from "../left-out.ts";
 import { Fault } from "../mmu/walk.ts";
+import type { Routine, RoutineContext } from "../routine.ts";
 import { isValidMode, Psr } from "../state.ts";
 import {
   Exceptions,
@@ -33,7 +34,7 @@ export function readStatus(op: Op, d: number, saved: number): void {
   op.setReg(d, saved ? op.get(Slot.SPSR) : current());
 }
 
-function changeStatus(cpu: Cpu, value: number, mask: number): void {
+function changeStatus(cpu: RoutineContext, value: number, mask: number): void {
   const { state } = cpu;
   state.cpsr = (state.cpsr & ~mask) | (value & mask);
   // The rest of this block was translated for a privileged mode.
@@ -91,7 +92,7 @@ export function setEndianness(op: Op, big: number): void {
   writeControl(op, op.constant(big * Psr.E), Psr.E);
 }
 
-function waitForInterrupt(cpu: Cpu): void {
+function waitForInterrupt(cpu: RoutineContext): void {
   cpu.waiting = cpu.state.get(Slot.PENDING) === 0;
 }
 
@@ -105,7 +106,7 @@ export function hint(op: Op, number: number): void {
 /** A routine that offers the instruction to the debugger before raising its exception. */
 function trap(
   hook: "supervisorCall" | "semihostingHalt" | "breakpointInstruction",
-  raise: (cpu: Cpu) => void,
+  raise: (cpu: RoutineContext) => void,
 ): Routine {
   return (cpu, immediate) => {
     const outcome = cpu.hooks[hook]?.(immediate) ?? "exception";
@@ -156,3 +157,12 @@ export function secureMonitorCall(op: Op): void {
 
 /** Preloads, and barriers: there are no caches, and a write to code takes effect at once. */
 export function nothing(): void {}
+
+/**
+ * Makes an instruction report a feature if `condition` is non-zero. After a usual feature's one report, the instruction
+ * only tests a bit, and no longer leaves compiled code.
+ */
+export function reportUseIf(op: Op, feature: Feature, condition: Operand = 1): void {
+  const isNew = feature.usual && op.select(op.get(Engine.REPORTED).and(feature.usual), 0, condition);
+  op.checkIf(isNew || condition, (cpu) => reportUse(cpu, feature));
+}

@@ -6,7 +6,7 @@ import { Kind, type Transfer, type Value } from "../ir/value.ts";
 import { dataTable, ENTRY_BIAS, PAGE_MASK, PAGE_SHIFT, PAGE_SIZE } from "../layout.ts";
 import { type Code, type Label, widthOf } from "../wasm/code.ts";
 import { I32, type Type } from "../wasm/operators.ts";
-import type { RegionNode } from "./region.ts";
+import type { RegionNode } from "./region-node.ts";
 
 /** What a block needs from the region around it. */
 export interface Surroundings {

@@ -2,7 +2,7 @@
 // makes entering and leaving compiled code free.
 import { isDead, slotBit } from "../ir/liveness.ts";
 import { Kind } from "../ir/value.ts";
-import type { RegionNode } from "./region.ts";
+import type { RegionNode } from "./region-node.ts";
 import type { Loop } from "./structure.ts";
 
 /** Sets of slots, as `slotBit` has them. */

@@ -11,7 +11,8 @@ import { I32, Type } from "../wasm/operators.ts";
 import { BlockWriter, type Surroundings } from "./block-writer.ts";
 import type { Sites } from "./linker.ts";
 import { type Pins, pinsFor, slotsIn } from "./pinning.ts";
-import type { Region, RegionNode } from "./region.ts";
+import type { Region } from "./region.ts";
+import type { RegionNode } from "./region-node.ts";
 import { type Item, isLoop, type Loop, nodesOf } from "./structure.ts";
 
 // The parameters. The first goes on to name the node to go to, wherever the label branched to does not imply it.

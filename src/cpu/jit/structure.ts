@@ -1,6 +1,6 @@
 // Orders a control-flow graph into nested loops, in which every other edge goes forward. Past a certain
 // depth loops do not nest, and an edge that goes backward passes through the top of the deepest.
-import type { RegionNode } from "./region.ts";
+import type { RegionNode } from "./region-node.ts";
 
 export interface Loop {
   /** The header comes first. */

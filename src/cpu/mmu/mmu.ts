@@ -20,7 +20,7 @@ export class Mmu {
   constructor(
     private readonly state: CpuState,
     readonly tlb: Tlb,
-    bus: SystemBus,
+    bus: Pick<SystemBus, "ramOffset">,
     ram: Ram,
   ) {
     this.readDescriptor = (physical) => {

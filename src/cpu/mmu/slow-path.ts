@@ -1,10 +1,22 @@
 // Guest loads and stores that miss the fast tables: TLB fills, aborts, MMIO, watchpoints, and writes to code.
-import type { Cpu } from "../cpu.ts";
+
 import { Access, alignmentMaskOf, unitOf } from "../ir/access.ts";
 import { BOUNCE_BUFFER, PAGE_MASK, PAGE_SHIFT, PAGE_SIZE, RAM } from "../layout.ts";
 import { LeftOut, reportUse } from "../left-out.ts";
-import { dataAbort } from "../system/exceptions.ts";
+import type { DebugHooks, SystemBus } from "../ports.ts";
+import type { Ram } from "../ram.ts";
+import { dataAbort, type ExceptionContext } from "../system/exceptions.ts";
+import type { Mmu } from "./mmu.ts";
 import { Fault, Intent } from "./walk.ts";
+
+/** What a load or store needs: memory and devices, the debugger's watchpoints, and a way to abort. */
+interface AccessContext extends ExceptionContext {
+  readonly mmu: Pick<Mmu, "translate" | "fault" | "tlb" | "cacheUnprivileged">;
+  readonly ram: Ram;
+  readonly bus: Pick<SystemBus, "ramOffset" | "read" | "write" | "notModelled">;
+  readonly hooks: Pick<DebugHooks, "watchesPage" | "access" | "exception">;
+  stopBeforeInstruction(): void;
+}
 
 function readUnit(view: DataView, offset: number, size: number): number {
   return size === 4 ? view.getUint32(offset, true) : size === 2 ? view.getUint16(offset, true) : view.getUint8(offset);
@@ -31,7 +43,7 @@ export class SlowPath {
   private watched = false;
 
   constructor(
-    private readonly cpu: Cpu,
+    private readonly cpu: AccessContext,
     memory: ArrayBuffer,
   ) {
     this.buffer = new DataView(memory, BOUNCE_BUFFER);

@@ -1,6 +1,6 @@
 // The floating-point instructions with two operands. Each is stated once, and runs inline or, when that cannot be
 // proven right, lane by lane in soft float.
-import type { Cpu } from "../cpu.ts";
+import type { RoutineContext } from "../routine.ts";
 import { type Arithmetic, InlineArithmetic, SoftArithmetic } from "./float-arithmetic.ts";
 import { adjacentPairs } from "./permutations.ts";
 import type { Unit } from "./unit.ts";
@@ -46,7 +46,7 @@ export const ZERO: Source = { vector: (unit) => unit.constant(0, Size.WORD), lan
 
 export function compute(unit: Unit, operation: Operation, d: number, quad: number, a: Source, b: Source): void {
   const old = whole(d, quad);
-  const inSoftFloat = ({ state }: Cpu) => {
+  const inSoftFloat = ({ state }: RoutineContext) => {
     const words = state.extension;
     const soft = new SoftArithmetic();
     const results = [];

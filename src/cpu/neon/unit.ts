@@ -7,7 +7,7 @@ import type { Op } from "../isa/op.ts";
 import { Slot } from "../layout.ts";
 import { doubleSlot } from "../vfp/registers.ts";
 import { operator, Type } from "../wasm/operators.ts";
-import { DOUBLE_BYTES, Size, shapeOf, VECTOR_BYTES, Vector } from "./vector.ts";
+import { DOUBLE_BYTES, Size, shapeOf, VECTOR_BYTES, Vector, type VectorUnit } from "./vector.ts";
 
 export const REGISTER_COUNT = 32;
 
@@ -16,7 +16,7 @@ const LOW_HALF = operator("i64x2.extract_lane 0");
 /** A swizzle index that gives zero, at no extra cost on any host. */
 const NO_BYTE = 0x80;
 
-export class Unit {
+export class Unit implements VectorUnit {
   private readonly flags = new Map<number, Vector>();
 
   constructor(readonly op: Op) {}

@@ -1,7 +1,8 @@
 // A 128-bit value seen as lanes of one type, with the basic operations for every lane size. Where WebAssembly lacks an
 // operator for a size, it is made up here.
+
+import type { Builder } from "../ir/builder.ts";
 import type { Operand, Value } from "../ir/value.ts";
-import type { Unit } from "./unit.ts";
 
 /** A lane's size as the encodings have it: the logarithm of its bytes. */
 export const Size = { BYTE: 0, HALF: 1, WORD: 2, DOUBLE: 3 } as const;
@@ -18,9 +19,17 @@ export function shapeOf(size: number): string {
 /** A number stands for itself in every lane. */
 export type Lanes = Vector | number;
 
+/** What operations on a vector need from the instruction that it belongs to. It gives no access to registers. */
+export interface VectorUnit {
+  readonly op: Pick<Builder, "wasm">;
+  constant(lane: number | bigint, size: number): Vector;
+  gather(sources: readonly Vector[], bytes: number, from: (lane: number) => number): Vector;
+  raise(flag: number, evidence: Vector): void;
+}
+
 export class Vector {
   constructor(
-    readonly unit: Unit,
+    readonly unit: VectorUnit,
     readonly value: Value,
     readonly size: number,
     readonly signed: boolean,

@@ -1,11 +1,12 @@
 // MRC and MCR on the system registers, and the same accesses for a debugger.
-import type { Cpu } from "../cpu.ts";
-import type { Routine, Value } from "../ir/value.ts";
+
+import type { Value } from "../ir/value.ts";
 import { type Encoding, encoding } from "../isa/encoding.ts";
 import { type Op, PC } from "../isa/op.ts";
-import { leftOut } from "../isa/system.ts";
+import { leftOut, reportUseIf } from "../isa/system.ts";
 import { registerSlot } from "../layout.ts";
-import { type Feature, LeftOut, reportUseIf } from "../left-out.ts";
+import { type Feature, LeftOut } from "../left-out.ts";
+import type { Routine, RoutineContext } from "../routine.ts";
 import type { CpuState } from "../state.ts";
 import { accessDebugChannel } from "./debug-channel.ts";
 import { undefinedInstruction } from "./exceptions.ts";
@@ -32,12 +33,16 @@ export function resetSystemRegisters(state: CpuState): void {
   for (const { slot, value = 0 } of SYSTEM_REGISTERS) if (slot !== undefined) state.set(slot, value);
 }
 
-export function readSystemRegister(cpu: Cpu, { read, slot, value = 0 }: SystemRegister): number {
+export function readSystemRegister(cpu: RoutineContext, { read, slot, value = 0 }: SystemRegister): number {
   return read ? read(cpu) : slot === undefined ? value : cpu.state.get(slot);
 }
 
 /** With all of the effects of an MCR. */
-export function writeSystemRegister(cpu: Cpu, { slot, writable = 0, written }: SystemRegister, value: number): void {
+export function writeSystemRegister(
+  cpu: RoutineContext,
+  { slot, writable = 0, written }: SystemRegister,
+  value: number,
+): void {
   const before = slot === undefined ? 0 : cpu.state.get(slot);
   const after = slot === undefined ? value : ((before & ~writable) | (value & writable)) >>> 0;
   if (slot !== undefined) cpu.state.set(slot, after);

@@ -1,8 +1,9 @@
 // The debug communications channel (DCC): a word each way between a program and the host, through CP14.
-import type { Cpu } from "../cpu.ts";
+
 import { type Op, PC } from "../isa/op.ts";
 import { registerSlot } from "../layout.ts";
 import type { DebugChannel } from "../ports.ts";
+import type { RoutineContext } from "../routine.ts";
 import { undefinedInstruction } from "./exceptions.ts";
 
 const DBGDSCR = "14 0 0 1 0";
@@ -12,13 +13,13 @@ const DBGDTR = "14 0 0 5 0";
 const RX_FULL = 1 << 30;
 const FLAGS = 0xf0000000;
 
-function setRegister({ state }: Cpu, t: number, value: number): void {
+function setRegister({ state }: RoutineContext, t: number, value: number): void {
   if (t === PC) state.cpsr = (state.cpsr & ~FLAGS) | (value & FLAGS);
   else state.set(registerSlot(t), value);
 }
 
-function using(use: (channel: DebugChannel, cpu: Cpu, operand: number) => void) {
-  return (cpu: Cpu, operand: number) => {
+function using(use: (channel: DebugChannel, cpu: RoutineContext, operand: number) => void) {
+  return (cpu: RoutineContext, operand: number) => {
     const channel = cpu.hooks.debugChannel;
     if (channel?.isConnected()) use(channel, cpu, operand);
     else undefinedInstruction(cpu);

@@ -1,12 +1,24 @@
 // Exception entry and return.
-import type { Cpu } from "../cpu.ts";
-import { advanceIt } from "../isa/conditions.ts";
+import type { Counters } from "../counters.ts";
+import { advanceIt } from "../isa/it-state.ts";
 import { Slot } from "../layout.ts";
-import { LeftOut, reportUse } from "../left-out.ts";
+import { LeftOut, type ReportContext, reportUse } from "../left-out.ts";
+import type { CpuWatcher, DebugHooks, ExceptionKind } from "../ports.ts";
 import { ProcessorMode, Psr } from "../state.ts";
 import { Scr, Sctlr, SystemSlot } from "./slots.ts";
 
-export type ExceptionKind = "undefined" | "svc" | "smc" | "prefetch-abort" | "data-abort" | "irq" | "fiq";
+export type { ExceptionKind };
+
+/** What it takes to enter an exception or return from one, and to tell those who watch. */
+export interface ExceptionContext extends ReportContext {
+  readonly counters: Counters;
+  readonly watchers: readonly CpuWatcher[];
+  readonly hooks: Pick<DebugHooks, "exception">;
+  /** Retires the current instruction, if any, and continues at `address`. */
+  redirect(address: number): void;
+  /** Ends the run after the current instruction. */
+  stop(): void;
+}
 
 interface ExceptionSpec {
   readonly kind: ExceptionKind;
@@ -34,7 +46,7 @@ export const Exceptions = {
 } as const satisfies Record<string, ExceptionSpec>;
 
 /** Takes an exception on behalf of the instruction at the PC. */
-export function takeException(cpu: Cpu, exception: ExceptionSpec): void {
+export function takeException(cpu: ExceptionContext, exception: ExceptionSpec): void {
   const { state } = cpu;
   const address = state.pc;
   // A call returns to the next instruction, so the saved IT state must be that one's.
@@ -59,23 +71,23 @@ export function takeException(cpu: Cpu, exception: ExceptionSpec): void {
   if (cpu.hooks.exception?.(taken)) cpu.stop();
 }
 
-export function undefinedInstruction(cpu: Cpu): void {
+export function undefinedInstruction(cpu: ExceptionContext): void {
   takeException(cpu, Exceptions.undefined);
 }
 
-export function dataAbort(cpu: Cpu, address: number, status: number): void {
+export function dataAbort(cpu: ExceptionContext, address: number, status: number): void {
   cpu.state.set(SystemSlot.DFAR, address);
   cpu.state.set(SystemSlot.DFSR, status);
   takeException(cpu, Exceptions.dataAbort);
 }
 
-export function prefetchAbort(cpu: Cpu, address: number, status: number): void {
+export function prefetchAbort(cpu: ExceptionContext, address: number, status: number): void {
   cpu.state.set(SystemSlot.IFAR, address);
   cpu.state.set(SystemSlot.IFSR, status);
   takeException(cpu, Exceptions.prefetchAbort);
 }
 
-export function returnFromException(cpu: Cpu, address: number, cpsr: number): void {
+export function returnFromException(cpu: ExceptionContext, address: number, cpsr: number): void {
   if (cpsr & Psr.J) reportUse(cpu, cpsr & Psr.T ? LeftOut.thumbEE : LeftOut.jazelle);
   cpu.state.cpsr = cpsr;
   cpu.redirect(address & (cpu.state.thumb ? ~1 : ~3));

@@ -1,7 +1,8 @@
 // The cycle counter and the four event counters. They hold their values as of the last write to any of these registers,
 // and the rest is worked out when they are read. Cycles, instructions and software increments are the events counted.
-import type { Cpu } from "../cpu.ts";
+
 import { LeftOut, reportUse } from "../left-out.ts";
+import type { RoutineContext } from "../routine.ts";
 import { type SystemRegister, stored } from "./register.ts";
 import { SystemSlot } from "./slots.ts";
 
@@ -19,12 +20,12 @@ const valueSlot = (counter: number) =>
   counter === CYCLE_COUNTER ? SystemSlot.PMCCNTR : SystemSlot.PMEVCNTR0 + counter * 4;
 const typeSlot = (counter: number) => SystemSlot.PMEVTYPER0 + counter * 4;
 
-function isCounting({ state }: Cpu, counter: number): boolean {
+function isCounting({ state }: RoutineContext, counter: number): boolean {
   return (state.get(SystemSlot.PMCR) & (state.get(SystemSlot.PMCNTEN) >>> counter) & Pmcr.ENABLE) !== 0;
 }
 
 /** Not wrapped. */
-function count(cpu: Cpu, counter: number): number {
+function count(cpu: RoutineContext, counter: number): number {
   const { state } = cpu;
   const value = state.get(valueSlot(counter));
   if (!isCounting(cpu, counter)) return value;
@@ -36,12 +37,12 @@ function count(cpu: Cpu, counter: number): number {
   return value + Math.floor(cpu.bus.now() / divisor) - Math.floor(then(SystemSlot.PM_CYCLES_LOW) / divisor);
 }
 
-function overflows(cpu: Cpu): number {
+function overflows(cpu: RoutineContext): number {
   const fresh = COUNTERS.reduce((all, counter) => (count(cpu, counter) >= WRAP ? all | (1 << counter) : all), 0);
   return (cpu.state.get(SystemSlot.PMOVSR) | fresh) >>> 0;
 }
 
-function settle(cpu: Cpu): void {
+function settle(cpu: RoutineContext): void {
   const { state } = cpu;
   state.set(SystemSlot.PMOVSR, overflows(cpu));
   for (const counter of COUNTERS) state.set(valueSlot(counter), count(cpu, counter));
@@ -50,9 +51,9 @@ function settle(cpu: Cpu): void {
   mark(SystemSlot.PM_INSTRUCTIONS_LOW, cpu.instructions);
 }
 
-type Write = (cpu: Cpu, value: number) => void;
+type Write = (cpu: RoutineContext, value: number) => void;
 
-function monitor(address: string, name: string, read: (cpu: Cpu) => number, write: Write): SystemRegister {
+function monitor(address: string, name: string, read: (cpu: RoutineContext) => number, write: Write): SystemRegister {
   const written: Write = (cpu, value) => {
     settle(cpu);
     write(cpu, value);
@@ -60,7 +61,7 @@ function monitor(address: string, name: string, read: (cpu: Cpu) => number, writ
   return { address: `15 0 9 ${address}`, name, read, written, user: name.startsWith("PMINT") ? undefined : "monitor" };
 }
 
-const reads = (slot: number) => (cpu: Cpu) => cpu.state.get(slot);
+const reads = (slot: number) => (cpu: RoutineContext) => cpu.state.get(slot);
 const sets =
   (slot: number): Write =>
   ({ state }, bits) =>
@@ -70,14 +71,14 @@ const clears =
   ({ state }, bits) =>
     state.set(slot, state.get(slot) & ~bits);
 
-function control({ state }: Cpu, value: number): void {
+function control({ state }: RoutineContext, value: number): void {
   state.set(SystemSlot.PMCR, value & Pmcr.STORED);
   for (const counter of COUNTERS) {
     if (value & (counter === CYCLE_COUNTER ? Pmcr.RESET_CYCLES : Pmcr.RESET_EVENTS)) state.set(valueSlot(counter), 0);
   }
 }
 
-function softwareIncrement(cpu: Cpu, bits: number): void {
+function softwareIncrement(cpu: RoutineContext, bits: number): void {
   const { state } = cpu;
   for (let counter = 0; counter < EVENT_COUNTERS; counter++) {
     if (!(bits & (1 << counter)) || !isCounting(cpu, counter) || state.get(typeSlot(counter)) !== Event.SOFTWARE)
@@ -89,7 +90,7 @@ function softwareIncrement(cpu: Cpu, bits: number): void {
 
 /** A register of the event counter that PMSELR selects. */
 function selected(address: string, name: string, slotOf: (counter: number) => number, mask: number): SystemRegister {
-  const read = (cpu: Cpu) => {
+  const read = (cpu: RoutineContext) => {
     const counter = cpu.state.get(SystemSlot.PMSELR);
     if (counter >= EVENT_COUNTERS) return 0;
     return slotOf === valueSlot ? count(cpu, counter) >>> 0 : cpu.state.get(slotOf(counter));

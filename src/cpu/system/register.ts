@@ -1,6 +1,7 @@
 // The terms in which system registers are declared.
-import type { Cpu } from "../cpu.ts";
+
 import type { Feature } from "../left-out.ts";
+import type { RoutineContext } from "../routine.ts";
 import { type SystemRegisterName, SystemSlot } from "./slots.ts";
 
 export interface SystemRegister {
@@ -14,9 +15,9 @@ export interface SystemRegister {
   /** The bits that a write changes. */
   readonly writable?: number;
   /** Computes a read. It must change nothing. */
-  readonly read?: (cpu: Cpu) => number;
+  readonly read?: (cpu: RoutineContext) => number;
   /** Runs after a write, with the value as stored if there is a slot. */
-  readonly written?: (cpu: Cpu, value: number, before: number) => void;
+  readonly written?: (cpu: RoutineContext, value: number, before: number) => void;
   /** Slots that hold masks. If given, an MCR that changes none of their bits need not run `written`. */
   readonly heeded?: readonly number[];
   /** An operation cannot be read. With no `written`, it does nothing. */

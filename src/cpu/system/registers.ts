@@ -1,8 +1,9 @@
 // The Cortex-A8's system registers and maintenance operations (r3p2, 32 KiB L1 caches, 256 KiB L2), one line each.
-import type { Cpu } from "../cpu.ts";
+
 import { Engine, PAGE_MASK, Slot } from "../layout.ts";
 import { LeftOut } from "../left-out.ts";
 import { faultOf, Intent, Mapping, walk } from "../mmu/walk.ts";
+import type { RoutineContext } from "../routine.ts";
 import { PERFORMANCE_MONITOR } from "./performance-monitor.ts";
 import { constant, operation, type SystemRegister, stored } from "./register.ts";
 import { ASID_MASK, Scr, Sctlr, SystemSlot } from "./slots.ts";
@@ -19,19 +20,19 @@ const CONTROL_LACKS = [
   [LeftOut.memoryTypes, Sctlr.M],
 ] as const;
 
-const invalidateAll = (cpu: Cpu) => cpu.mmu.tlb.invalidateAll();
+const invalidateAll = (cpu: RoutineContext) => cpu.mmu.tlb.invalidateAll();
 
-function controlWritten(cpu: Cpu, value: number, before: number): void {
+function controlWritten(cpu: RoutineContext, value: number, before: number): void {
   if ((value ^ before) & (Sctlr.M | Sctlr.AFE)) invalidateAll(cpu);
   cpu.contextChanged();
   if (value & ~before & Sctlr.M) cpu.hooks.mmuEnabled?.();
 }
 
-function contextWritten(cpu: Cpu, value: number, before: number): void {
+function contextWritten(cpu: RoutineContext, value: number, before: number): void {
   if ((value ^ before) & ASID_MASK) cpu.mmu.tlb.invalidateProcess();
 }
 
-function vectorBaseWritten(cpu: Cpu, value: number, before: number): void {
+function vectorBaseWritten(cpu: RoutineContext, value: number, before: number): void {
   if (value !== before && cpu.hooks.vectorsMoved?.(before, value)) cpu.stop();
 }
 
@@ -50,7 +51,7 @@ const SUPERSECTION = Mapping.SECTION | Mapping.LARGE;
 /** ATS1CPR and its kin: bit 0 of `opcode` is a write, bit 1 is User mode, and bit 2 the other security state. */
 function translateOperation(opcode: number): SystemRegister {
   const name = `ATS1${opcode & 4 ? "2NSO" : "C"}${opcode & 2 ? "U" : "P"}${opcode & 1 ? "W" : "R"}`;
-  const written = ({ state, mmu }: Cpu, address: number) => {
+  const written = ({ state, mmu }: RoutineContext, address: number) => {
     const mapping = walk(state, address, mmu.readDescriptor);
     const fault = faultOf(state, mapping, opcode & 1 ? Intent.Write : Intent.Read, (opcode & 2) !== 0);
     const page =

@@ -3,9 +3,10 @@
 //
 // No subnormal operand or result gets through, so flushing to zero makes no difference, and no NaN, whose bits
 // WebAssembly leaves open. That leaves Inexact as the only flag: either it is set already, or the result is proved exact.
-import type { Operand, Routine, Value } from "../ir/value.ts";
+import type { Operand, Value } from "../ir/value.ts";
 import type { Op } from "../isa/op.ts";
 import { Slot } from "../layout.ts";
+import type { Routine } from "../routine.ts";
 import type { CpuState } from "../state.ts";
 import { Type } from "../wasm/operators.ts";
 import { requireEnabled } from "./access.ts";

@@ -1,6 +1,7 @@
 // Draws random instructions from the CPU's own decode tables.
-import { advanceIt } from "../../../src/cpu/isa/conditions.ts";
+
 import { DECODERS, isWideThumb, runArm, runThumb16, runThumb32 } from "../../../src/cpu/isa/instruction-set.ts";
+import { advanceIt } from "../../../src/cpu/isa/it-state.ts";
 import { Op } from "../../../src/cpu/isa/op.ts";
 import { knownDifference, THREAD_REGISTER } from "./known-differences.ts";
 
