@@ -92,9 +92,12 @@ export class Link {
     this.pump();
   }
 
-  /** A client that stops reading stops being read, so what it has queued stays in its own buffers. */
+  /**
+   * Delivers the frames that have arrived. While the client is not reading our replies we stop reading its packets, so
+   * they pile up in its buffers and not in ours.
+   */
   private pump(): void {
-    // A stream that has failed is not congested, and says so only later.
+    // Check `writable` too: a stream that has failed does not look congested, and its error event comes only later.
     while (this.open && !this.held && !this.congested && this.output.writable) {
       const frame = this.reader.next();
       if (!frame) break;
@@ -111,7 +114,7 @@ export class Link {
     else if (frame.kind === "nak") this.write(this.lastSent);
     else if (frame.kind === "corrupt" && this.acknowledging) this.write("-");
     else {
-      // The ack shares a write with the reply when there is one at once.
+      // If the reply is ready at once, the acknowledgement goes out in the same write.
       if (this.acknowledging) this.owedAck = "+";
       if (frame.kind === "packet") this.listener.packet(frame.body);
       else this.send(frame.kind === "oversized" ? Reply.tooLarge : Reply.malformed);

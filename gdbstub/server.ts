@@ -79,7 +79,8 @@ export class GdbServer {
 
   private async accept(socket: Socket): Promise<void> {
     socket.on("error", () => socket.destroy());
-    // A client that drops and at once reconnects can be seen to arrive before it is seen to leave.
+    // When a client disconnects and reconnects at once, the new connection may be reported before the old one's end.
+    // Wait a few turns of the event loop for that.
     for (let turn = 0; turn < 4 && this.session; turn++) await nextTurn();
     if (this.listener && !socket.destroyed) this.serve(socket, socket);
     else socket.destroy();

@@ -77,7 +77,7 @@ export class Session implements Conversation, Client {
   }
 
   status(): string {
-    // The client is taking stock, so a Ctrl-C sent while it connected has had its answer.
+    // The client is asking why the target is halted. This reply also answers any Ctrl-C that it sent while connecting.
     this.interruptQueued = false;
     return stopReply(this.lastStop, this.target, this.clientFeatures);
   }
@@ -102,7 +102,8 @@ export class Session implements Conversation, Client {
 
   print(output: Uint8Array | string): void {
     this.backlog.add(output);
-    // A command may not return to the event loop for long, and GDB gives up on one that is silent.
+    // Send a monitor command's output at once. The command may block the event loop for a long time, and GDB gives up
+    // on one that is silent.
     if (this.state === "commanding") this.flushOutput();
     if (this.state !== "running" || this.flushScheduled) return;
     // A UART delivers single bytes; one packet for each would cost more than the emulation.
@@ -134,7 +135,10 @@ export class Session implements Conversation, Client {
     while (this.state === "running" && !this.backlog.empty && !this.link.congested) this.link.send(this.backlog.take());
   }
 
-  /** A Ctrl-C that crosses a stop reply counts for the next resumption, or a run of silent stops would swallow it. */
+  /**
+   * A Ctrl-C can arrive just after the target has stopped. It is then kept for the next resumption. Otherwise it would
+   * be lost whenever GDB stops and resumes repeatedly without telling the user.
+   */
   private interrupt(): void {
     if (this.state === "running") this.target.interrupt();
     else this.interruptQueued = true;

@@ -8,7 +8,10 @@ export interface RegisterDescription {
   /** A type that GDB predefines, such as `code_ptr`, or one of the feature's `vectors`; unsigned if absent. */
   readonly type?: string;
   readonly group?: string;
-  /** GDB restores registers after it has called a function, but leaves this one as the function did. */
+  /**
+   * GDB restores the registers after it has called a function in the program. If this is set, it leaves this register
+   * as the function left it.
+   */
   readonly outlivesCalls?: boolean;
   /** Its role, for LLDB. */
   readonly generic?: "pc" | "sp" | "ra" | "flags";
@@ -31,7 +34,10 @@ export interface TargetDescription {
   readonly architecture: string;
   /** LLVM's name for it. */
   readonly triple: string;
-  /** The first holds the core registers: they make up `g` and ride along in stop replies. The rest are read singly. */
+  /**
+   * The first feature holds the core registers, which make up the `g` packet and are included in stop replies. The
+   * other registers are read one at a time.
+   */
   readonly features: readonly [Feature, ...Feature[]];
 }
 
@@ -66,9 +72,11 @@ export type Motion =
 
 /** The debugger, as the target sees it. */
 export interface Client {
-  /** Answers a `resume`, once, from inside that call or later. */
+  /** Reports the stop that ends a `resume`. It is called once for each, either during that call or later. */
   stopped(stop: Stop): void;
-  /** Shows text to the user. While the target is halted it waits for the next monitor command or resumption. */
+  /**
+   * Shows text to the user. While the target is halted, the text is held until the next monitor command or resumption.
+   */
   print(text: string): void;
 }
 
@@ -82,7 +90,10 @@ export interface Inspectable {
 export interface MonitorResult {
   readonly ok: boolean;
   readonly text: string;
-  /** A failure is told by its text alone. Otherwise GDB adds "Protocol error with Rcmd", and ends any script. */
+  /**
+   * If set, a command that fails prints its message and gets no error reply. After an error reply GDB adds "Protocol
+   * error with Rcmd", and ends any script.
+   */
   readonly lenient?: boolean;
 }
 
@@ -93,7 +104,10 @@ export interface Target extends Inspectable {
   attach(client: Client): void;
   /** Forgets the client and its breakpoints and watchpoints. Unless told to resume, the target goes on as it is, running or halted. */
   detach(options: { readonly resume: boolean }): void;
-  /** Undoes what monitor commands set up. That outlives a `detach` after which the client may run the program again. */
+  /**
+   * Undoes what monitor commands have set up. This is separate from `detach`, because the settings are kept while the
+   * client may still run the program again.
+   */
   forgetSettings(): void;
   /** Goes back to the first instruction of the program, halted. */
   restart(): void;

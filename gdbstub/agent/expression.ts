@@ -74,7 +74,10 @@ function checkStack(instructions: readonly Instruction[], steps: readonly Step[]
 /** Evaluation never nests, so every expression shares one stack. */
 const stack = new Stack();
 
-/** The condition also holds when it cannot be evaluated: the debugger then tries it, and tells the user why not. */
+/**
+ * A condition that cannot be evaluated counts as true. The target then stops, and the debugger evaluates it and shows
+ * the user the error.
+ */
 export function compileCondition(bytecode: Uint8Array, target: Subject): () => boolean {
   const instructions = decode(bytecode);
   const steps = link(instructions, target);

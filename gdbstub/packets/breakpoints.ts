@@ -29,7 +29,7 @@ function parseCondition({ target, log }: Conversation, list: string): (() => boo
   }
 }
 
-/** What stands in the place of a length is the client's guess at the instruction set, which nothing here needs. */
+/** For a breakpoint, the packet's length field is the client's guess at the instruction set. It is ignored. */
 function breakpoint(kind: BreakpointKind, insert: boolean): Handler {
   return (session, args) => {
     const [span, conditions] = match(/^([^;]*)(.*)$/, args);

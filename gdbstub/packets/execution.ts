@@ -6,8 +6,8 @@ import { match, parseAddress, parseNumber, Reply } from "../wire.ts";
 import type { Conversation, Handler, Handlers } from "./handler.ts";
 
 /**
- * GDB, which alone announces this feature, steps off a breakpoint by itself, so one that it leaves at the PC is meant to
- * be hit. A script that simply continues from a breakpoint is let past it.
+ * Only GDB announces `vContSupported`. GDB steps off a breakpoint by itself, so if it continues with one at the PC, it
+ * expects to hit it. Any other client, such as a script, is let past a breakpoint at the PC.
  */
 function resume(session: Conversation, motion: Motion): void {
   const hitsAgain = session.clientFeatures.has("vContSupported+");

@@ -8,7 +8,7 @@ export interface Conversation {
   readonly target: Target;
   readonly link: Link;
   readonly log: Log;
-  /** Whether the client has hold of a program. */
+  /** Whether the client is attached to a program. */
   readonly attached: boolean;
   extended: boolean;
   /** From the client's `qSupported`, as written there: `swbreak+`. */

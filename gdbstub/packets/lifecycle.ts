@@ -1,4 +1,4 @@
-// Taking hold of the program and letting go: detach, kill, and extended mode's run and attach.
+// The packets that start and end the debugging of a program: detach, kill, and extended mode's run and attach.
 import { hexByte } from "../framing.ts";
 import { Signal } from "../stop-reply.ts";
 import { Reply } from "../wire.ts";

@@ -52,7 +52,8 @@ async function checksum(target: Target, address: number, length: number): Promis
 
 export const memoryPackets: Handlers = {
   "m*": reader((bytes) => spell(bytes, "hex")),
-  // Always with the prefix. Older LLDB wants none, but only uses `x` if its probe `x0,0` is answered with OK.
+  // The reply always starts with `b`. Older LLDB expects no prefix, but it uses `x` only if its probe `x0,0` is
+  // answered with OK, which it is not here.
   "x*": reader((bytes) => `b${spell(bytes, "latin1")}`),
   "M*": writer(parseBytes),
   "X*": writer((data) => Buffer.from(data, "latin1")),

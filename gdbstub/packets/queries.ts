@@ -45,10 +45,12 @@ export const queryPackets: Handlers = {
   "vCont?": () => "vCont;c;C;s;S;r",
 
   "qXfer:features:read:*": document("target.xml", ({ target }) => targetXml(target.description)),
-  // Not among the features: with a map, GDB refuses the user's `mem` regions, and addresses that it has sign-extended.
+  // The memory map is served but not announced in `qSupported`. Once GDB has a map, it refuses the user's `mem`
+  // regions, and addresses that it has sign-extended.
   "qXfer:memory-map:read:*": document("", () => MEMORY_MAP_XML),
 
-  // GDB lists the threads after every step. This takes it one packet, and the older pair two.
+  // GDB lists the threads after every step. This query takes one packet, where `qfThreadInfo` and `qsThreadInfo` take
+  // two.
   "qXfer:threads:read:*": document(
     "",
     ({ attached }) => `<threads>${attached ? `<thread id="${THREAD}"/>` : ""}</threads>`,

@@ -29,7 +29,8 @@ export const registerPackets: Handlers = {
       return { number: register.number, value: parseRegister(register, args.slice(start, end)) };
     });
     if (end !== args.length) return Reply.malformed;
-    // In order, so a status register that switches banks leaves the others in the bank they were read from.
+    // Write in order. If the status register switches banks, the registers before it have then gone to the bank that
+    // they were read from.
     for (const { number, value } of writes) {
       if (value !== target.readRegister(number)) target.writeRegister(number, value);
     }

@@ -13,7 +13,9 @@ export interface ReceiverWires extends StreamWires {
 
 export class Receiver extends Stream<ReceiverWires> {
   protected readonly lateFlag: Field;
-  /** In the source's frames. Like any sound in the room, it does not start again when the chip resets. */
+  /**
+   * The position in the source, in the source's frames. The source is outside the chip, so a reset does not rewind it.
+   */
   private readonly tape: { position: number };
 
   constructor(context: PartContext, wires: ReceiverWires) {
@@ -58,7 +60,7 @@ export class Receiver extends Stream<ReceiverWires> {
     this.update();
   }
 
-  /** A source at another rate is read between its frames. */
+  /** If the source has a different sample rate, the position may fall between two of its frames. */
   private sampleAt(place: number): number {
     const { source } = this.wires.jack;
     const side = this.placeOf(place);

@@ -36,7 +36,7 @@ interface StreamState extends StreamSettings {
   done: number;
   /** The guest has moved a sample since the stream was started or flushed. */
   hasBegun: boolean;
-  /** Frames that it has been too late for since then, and that are not yet reported. */
+  /** Frames that the guest has been too late for since it began, and that have not been reported yet. */
   missed: number;
 }
 
@@ -91,7 +91,10 @@ export abstract class Stream<Wires extends StreamWires> {
     if (this.passDue()) this.lateFlag.isSet = true;
   }
 
-  /** Wakes so many frames from now, or sooner to flag the first frame that the guest will be late for. */
+  /**
+   * Sets the timer for `frames` from now. It is set sooner if the guest would be late for a frame before then, so that
+   * the flag rises on time.
+   */
   protected wakeAfter(frames: number, framesInHand: number): void {
     const soonest = this.lateFlag.isSet ? frames : Math.min(frames, framesInHand + 1);
     if (soonest === Number.POSITIVE_INFINITY) this.timer.cancel();

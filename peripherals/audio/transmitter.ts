@@ -48,13 +48,17 @@ export class Transmitter extends Stream<TransmitterWires> {
       const remedy = "Check TXE_CNT first, or leave room for a whole DMA burst above the trigger level";
       this.context.report.misuse("fifo-overrun", "A sample was written to a full playback FIFO", remedy);
     }
-    // One more sample only puts off what the timer waits for, so it is set once for a batch.
+    // Another sample can only delay the event that the timer waits for, so the timer need not be set again for each
+    // sample.
     const wasFilling = this.output.isFilling;
     this.signal();
     if (wasFilling !== this.output.isFilling || this.framesHeld <= 1 || !this.timer.pending) this.schedule();
   }
 
-  /** A FIFO that ran dry is a fault only if the sound goes on. No more than a second of the gap is kept. */
+  /**
+   * Reports an underrun and plays the gap, up to one second of it. An empty FIFO counts as an underrun only once more
+   * samples follow, since otherwise the sound has simply ended.
+   */
   private playGap(): void {
     const { state, output, batch, wires } = this;
     const remedy = "Refill it sooner, or raise its trigger level";

@@ -40,7 +40,9 @@ export class Card implements MmcDevice, CommandTarget {
     return this.state.busWidth;
   }
 
-  /** Commands run, and modes are left, only while there is one. */
+  /**
+   * The image in the socket. Use it only while one is present, as it is whenever a command runs or the mode changes.
+   */
   get storage(): Storage {
     return this.slot.storage!;
   }

@@ -35,7 +35,7 @@ export function longReply(fields: Fields): Response {
   return reply(...[0, 4, 8, 12].map((offset) => bytes.readUInt32BE(offset)));
 }
 
-/** Linux ignores the protection bit, but takes a card without the write commands for read-only. */
+/** Linux ignores the write-protect bit, but treats a card that lacks the write commands as read-only. */
 export function commonCsd(writeProtected: boolean, moreClasses = 0): Fields {
   const writing = writeProtected ? 0 : CommandClass.WRITE | CommandClass.ERASE;
   return {

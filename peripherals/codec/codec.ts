@@ -64,7 +64,7 @@ export class Codec {
       playback.configure(settings(regs.AC_DAC_DPC.EN_DA, dac.DAC_FS, dac.DAC_MONO_EN, dac.TX_SAMPLE_BITS));
       capture.configure(settings(adc.EN_AD, adc.ADFS, adc.ADC_MONO_EN, adc.RX_SAMPLE_BITS));
     });
-    // Not the converters' own enables, which Linux sets for analog routes that need no clock.
+    // The converters' own enable bits are not checked, because Linux sets them for analog routes that need no clock.
     for (const start of [dac.DAC_DRQ_EN, dac.DAC_IRQ_EN, adc.ADC_DRQ_EN, adc.ADC_IRQ_EN]) {
       requireClock(context, start, clock, "AUDIO_CODEC_SCLK_CFG_REG");
     }

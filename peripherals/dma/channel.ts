@@ -134,7 +134,7 @@ export class Channel {
     }
     if (transfer.left === 0) {
       wires.reached("end");
-      // An empty transfer is not repeated, or it would be nothing but events.
+      // An empty transfer is not repeated, because it would make an endless series of events that move no data.
       if (registers.continuous.isSet && registers.count.value > 0) this.load();
       else registers.load.isSet = false;
     }

@@ -14,7 +14,10 @@ export interface EhciWires {
 
 const MICROFRAMES = FRAME / MICROFRAME;
 const LARGEST_FRAME_LIST = 1024;
-/** Queues change in memory unannounced, so they are polled: each microframe for this long after any work, then less. */
+/**
+ * The driver changes queues in memory without telling the controller, so they are polled. That happens every microframe
+ * for this long after any work, and every frame after that.
+ */
 const ATTENTION = 4 * FRAME;
 
 export class Ehci {
@@ -157,7 +160,8 @@ export class Ehci {
     const now = this.context.now();
     if (USBCMD.ASYNC_ADVANCE_DOORBELL.isSet) return microframes.next();
     if (USBCMD.PERIODIC_SCHEDULE_ENABLE.isSet) {
-      // One lap after a write finds whatever is wrong with the list. From then on only a device has anything to add.
+      // Walk the whole frame list once after a register write, to find any fault in it. After that, walk it only when a
+      // device has something to send.
       if (now - state.lastWrite <= this.lap * MICROFRAME || this.reachable?.hasNews) return microframes.next();
     }
     if (USBCMD.ASYNC_SCHEDULE_ENABLE.isSet) return microframes.next(now - state.lastWork < ATTENTION ? 1 : MICROFRAMES);

@@ -78,7 +78,8 @@ export class QueueWalk {
       ring.set(address, head);
       address = head.get(Link.END) ? start : head.pointer(Link.ADDRESS);
     }
-    // A driver may unlink the head that the lap starts from, but what is left must be the ring proper.
+    // The driver may have unlinked the queue head that this lap started from. The loop that it leads into must then
+    // hold the head that is marked as first.
     const heads = [...ring.values()];
     const loop = heads.slice(heads.indexOf(ring.get(address)!));
     if (address !== start && !loop.some((head) => head.get(Head.IS_FIRST))) throw looping("asynchronous schedule");

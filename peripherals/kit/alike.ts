@@ -1,8 +1,11 @@
-// For channels that are alike but whose fields the manual names apart, such as TMR0_EN and TMR1_EN.
+// Lets one model serve several channels whose fields differ only in name, such as TMR0_EN and TMR1_EN.
 import type { FieldSpecs } from "./declare.ts";
 import { Field, type Register } from "./register.ts";
 
-/** The register's fields that lie where those of `shape` do, `shift` bits up, under the names that `shape` uses. */
+/**
+ * For each field of `shape`, finds the register's field that starts `shift` bits higher. Returns them under the names
+ * that `shape` uses.
+ */
 export function fieldsLike<Shape extends FieldSpecs>(
   register: Register,
   shape: Shape,

@@ -1,7 +1,7 @@
 // All that a model sees of the machine: time, saved state, and a way to report. Its wires are constructor arguments.
 import type { Switch } from "./revisions.ts";
 
-/** Mistakes that silicon keeps quiet about. */
+/** Kinds of guest mistake for which the real chip gives no error. */
 export type Misuse =
   | "clock-gated"
   | "pins-not-muxed"
@@ -44,7 +44,7 @@ export interface StoredPart {
   readonly pieces: Record<string, Record<string, unknown> | undefined>;
   /** Every register of a block, by name. */
   readonly registers: Record<string, number>;
-  /** Whether the file was made without this change, and the machine goes on with it. */
+  /** True if the file was made without this switch, and the machine will run with it from now on. */
   gains(name: Switch): boolean;
 }
 
@@ -72,7 +72,10 @@ export interface PartContext {
   timer(name: string, expired: () => void): Timer;
   /** Runs at power-on and at each reset, once every part's state is back at its initial value. Drive outputs here. */
   onReset(hook: (cause: ResetCause) => void): void;
-  /** Brings older files up to date. The hook sees every file, today's too, so it must leave alone what is in order. */
+  /**
+   * Brings older files up to date. The hook runs for every file that is loaded, so it must leave an up-to-date one
+   * unchanged.
+   */
   migrate(hook: (stored: StoredPart) => void): void;
   /** A context for a component, with names of its own. */
   child(name: string): PartContext;

@@ -34,7 +34,10 @@ export type FieldSpecs = Readonly<Record<string, FieldSpec>>;
 export interface RegisterOptions {
   /** The stated default of the whole register, reserved bits included. Fields that state one must agree. */
   readonly reset?: number;
-  /** For a default that was corrected: what it is without each switch, oldest first. */
+  /**
+   * For a reset value that was later corrected: the value to use on a machine that lacks each switch, oldest switch
+   * first.
+   */
   readonly resetBefore?: Readonly<Partial<Record<Switch, number>>>;
   readonly access?: Access;
   /** In bytes; 4 unless stated. */
@@ -43,7 +46,10 @@ export interface RegisterOptions {
   readonly readAction?: "clear" | "modify";
   /** Changes with time alone, so two runs are not expected to agree on it. */
   readonly freeRunning?: boolean;
-  /** The earlier register at the same offset. Direction picks between them, or the model's `selectedWhen`. */
+  /**
+   * The register declared earlier at the same offset. Whether the access is a read or a write picks between the two,
+   * unless the model uses `selectedWhen`.
+   */
   readonly alternateOf?: string;
 }
 

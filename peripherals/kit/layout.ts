@@ -6,7 +6,7 @@ export interface FieldLayout extends FieldSpec {
   readonly name: string;
   readonly access: Access;
   readonly reset: number;
-  /** In place, unsigned. */
+  /** The field's bits at their position in the register, as an unsigned number. */
   readonly mask: number;
 }
 

@@ -2,8 +2,9 @@
 import { type FieldLayout, fieldValue, type RegisterLayout } from "./layout.ts";
 
 /**
- * Runs after the access rules have updated the stored value. `written` is the word as the guest wrote it, action bits
- * included; for a narrow write the other bytes hold what would leave them unchanged.
+ * Runs after the access rules have updated the stored value. `written` is the word as the guest wrote it, including
+ * bits that only trigger an action. After a byte or halfword write, its other bytes hold values that would change
+ * nothing.
  */
 export type WriteHook = (written: number, previous: number, size: number) => void;
 
@@ -48,7 +49,10 @@ export class Register {
     return this;
   }
 
-  /** Supplies what a read returns. It serves debuggers too, so it must change nothing. Calls chain. */
+  /**
+   * Supplies what a read returns. Debuggers read through it too, so it must change nothing. If there are several, each
+   * gets the result of the one before.
+   */
   computed(compute: (stored: number, size: number) => number): this {
     const inner = this.compute;
     this.compute = inner ? (stored, size) => compute(inner(stored, size), size) : compute;

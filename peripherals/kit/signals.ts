@@ -12,7 +12,9 @@ export interface ClockSignal {
   onChange(listener: () => void): void;
 }
 
-/** The driving end of a clock. Its rate is saved state, so a restore wakes no listener. */
+/**
+ * The driving end of a clock. Its rate is saved state, so restoring a snapshot sets it without calling the listeners.
+ */
 export class ClockSource implements ClockSignal {
   private readonly rate: { hz: number };
   private readonly listeners: (() => void)[] = [];

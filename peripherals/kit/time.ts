@@ -1,7 +1,7 @@
 // Conversions between guest nanoseconds and clock ticks that stay exact over months of guest time.
 
 export const SECOND = 1e9;
-/** The time of what is not going to happen. */
+/** The deadline of an event that will never happen. */
 export const NEVER = Number.POSITIVE_INFINITY;
 
 /** Whole ticks of a clock in a span of time. */

@@ -36,7 +36,7 @@ export class Lradc {
     for (const ladder of ladders) ladder.onChange(() => this.update());
   }
 
-  /** A channel that is not selected is never seen to leave level A. */
+  /** The converter's reading. A channel that is not selected always reads as level A, as if no key were down. */
   private counts(channel: number): number {
     const select = this.context.regs.LRADC_CTRL.ADC_CHAN_SELECT.value;
     const millivolts = select === channel || select >= CHANNELS ? this.ladders[channel]!.value : null;

@@ -84,7 +84,7 @@ export class Mali {
     command.FORCE_RESET.onSet(() => reset(false));
     command.SOFT_RESET.onSet(() => reset(true));
     command.onWrite(() => {
-      // Or a later narrow write would repeat the commands in the other bytes.
+      // Clear the register, or a later byte write would repeat the commands in the other bytes.
       command.value = 0;
       update();
     });
@@ -118,7 +118,7 @@ export class Mali {
     const update = this.wireInterrupt("PMU");
     const switchTo = (domainsOff: number) => {
       off.value = domainsOff & all;
-      // Silicon is silent when the last domain goes off.
+      // The real chip raises no interrupt when the last power domain is turned off.
       if (off.value !== all) MALI_PMU_INT_RAWSTAT.DONE.isSet = true;
       update();
     };

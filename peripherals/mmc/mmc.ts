@@ -117,7 +117,8 @@ export class Mmc {
   private finishCommand(): void {
     const { state } = this;
     if (!state.awaitsCard) this.exchange();
-    // Linux takes the end of a command for the end of the card's work on it.
+    // Linux assumes that the card has finished its work once the command is done, so the command waits while the card
+    // is busy.
     state.awaitsCard = this.wires.card.isBusy;
     if (state.awaitsCard) this.commandLine.after(BUSY_POLL_NS);
     else this.raise("COMMAND_DONE");

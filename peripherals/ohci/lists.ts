@@ -76,7 +76,8 @@ export class ListWalk {
   /** Works on an endpoint's first transfer. True if that ended. */
   private serve(endpoint: Descriptor, mostPackets: number): boolean {
     const head = endpoint.pointer(Endpoint.HEAD);
-    // Retiring a transfer turns its link round, so a loop that takes more than a frame ends at a null pointer.
+    // This finds a loop within one frame. A longer loop ends at a null pointer, because retiring a transfer points its
+    // link at the done queue.
     if (this.retired.has(head)) throw looping("queue of transfers");
     const transfer = new Descriptor(this.memory, "A transfer descriptor", head, DESCRIPTOR_WORDS);
     const token = ENDPOINT_TOKENS[endpoint.get(Endpoint.TOKEN)] ?? TRANSFER_TOKENS[transfer.get(Transfer.TOKEN)];

@@ -56,7 +56,8 @@ export class Ohci {
       const left = this.frames.isRunning ? this.frames.next() - context.now() : 0;
       return Math.floor((regs.HcFmInterval.FrameInterval.value * left) / FRAME);
     });
-    // No frames run while there is nothing to do, so a driver that looks in is given the frame number then.
+    // No frames run while there is nothing to do, so the frame number is brought up to date when the driver accesses
+    // one of these registers.
     for (const register of file.all) {
       register.afterRead(() => this.postFrameNumber());
       register.onWrite(() => {
@@ -155,7 +156,8 @@ export class Ohci {
   private hasWork(): boolean {
     const { HcControl, HcCommandStatus, HcInterruptStatus, HcInterruptEnable } = this.regs;
     const { delay, lastWrite } = this.state;
-    // One lap after a write finds whatever is wrong with the lists. From then on only a device has anything to add.
+    // Walk all the lists once after a register write, to find any fault in them. After that, walk them only when a
+    // device has something to send.
     const isFresh = this.context.now() - lastWrite <= PERIODIC_LISTS * FRAME;
     return (
       (HcControl.PeriodicListEnable.isSet && (isFresh || this.hub.reachable?.hasNews === true)) ||

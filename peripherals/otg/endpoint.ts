@@ -15,7 +15,8 @@ export class Endpoint {
     readonly number: number,
     private readonly isHost: () => boolean,
   ) {
-    // The window through which these are written has reported any missing feature already.
+    // The guest writes these through the controller's indexed registers, which have already reported any missing
+    // feature.
     const report = { ...context.report, notModelled() {} };
     this.regs = new RegisterFile({ ...context, report }, endpointBank).regs;
     this.fifos = context.state("fifos", () => ({

@@ -4,7 +4,10 @@ import { EXTERNAL_INTERRUPT, OUTPUT, PINS, type Pin, PORT_LETTERS } from "./pins
 import { DATA, type PinSetting, PORT_STRIDE, PORTS, PULL, Pull, type pioBlock, SELECT, Trigger } from "./registers.ts";
 import type { PinSignal } from "./signal.ts";
 
-/** What the outside does to a pin. The chip's output beats a drive, which beats a resistor, which beats its pull. */
+/**
+ * What the outside does to a pin. From strongest to weakest, a pin's level is set by the chip's output, an outside
+ * drive, an outside resistor, and the chip's own pull.
+ */
 export type PinDrive = "high" | "low" | "pull-up" | "pull-down" | "open";
 
 export interface PinStatus {

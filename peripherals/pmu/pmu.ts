@@ -64,7 +64,8 @@ export class Pmu {
     } = this.context.regs;
     const { CPU_IDLE_STA: hasWoken } = this.context.regs.CPU_IDLE_STATUS_REG;
     const { idleTime } = this.wires;
-    // In nanoseconds: what has been counted, and the CPU's idle time when that was so and when the flag was cleared.
+    // All in nanoseconds. `counted` is the idle time counted so far. `countedAt` and `clearedAt` are the CPU's total
+    // idle time when the count was last updated, and when the flag was last cleared.
     const idle = this.context.state("idle", () => ({ counted: 0, countedAt: 0, clearedAt: 0 }));
     control.onWrite((_, previous) => {
       if (control.CPU_IDLE_CNT_EN.of(previous)) idle.counted += idleTime() - idle.countedAt;

@@ -12,7 +12,9 @@ const zero = (field: FieldSpec): FieldSpec => ({ ...field, reset: 0 });
 const found = (field: FieldSpec): FieldSpec => ({ ...field, reset: 0, access: "read-only" });
 const axiLevel = (lsb: number, level: number) => zero(bits(lsb + 10, lsb, `CPU speed for AXI divider step ${level}`));
 
-/** Interrupt sources, with each one's position: it ended well, and eight bits higher, it failed. */
+/**
+ * The interrupt sources. Each has a bit for success at the position given, and a bit for failure eight places higher.
+ */
 const EVENTS = {
   all: zero(bit(0, "A whole scaling sequence finished")),
   speed: zero(bit(1, "Speed detection finished")),

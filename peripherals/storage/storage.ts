@@ -12,7 +12,10 @@ export interface Storage {
   write(offset: number, from: Uint8Array): boolean;
 }
 
-/** The place of a card or a chip on the board. A restore changes `storage` unannounced, so never keep it. */
+/**
+ * The place of a card or a chip on the board. A restore changes `storage` without calling the listeners, so read it at
+ * each use.
+ */
 export interface StorageSlot {
   readonly storage: Storage | undefined;
   /** Runs after an image was put in or taken out. */

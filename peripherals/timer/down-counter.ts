@@ -19,7 +19,7 @@ export class DownCounter {
       this.apply();
     });
     this.state = context.state("counter", () => ({
-      /** The tick at which the count was `high` and `low`, and the rest of this was true. */
+      /** The tick at which the count was `high` and `low`. The other fields are also as of that tick. */
       origin: 0,
       high: 0,
       low: 0,
@@ -108,7 +108,10 @@ export class DownCounter {
     return this.ticker.ticks - this.state.origin;
   }
 
-  /** Zero lasts for a tick too, so that an interval of all ones wraps as an unsigned number does. */
+  /**
+   * The interval plus one, because the count stays at zero for a tick. An interval of all ones then wraps as an
+   * unsigned number does.
+   */
   private get period(): number {
     return this.state.intervalHigh * WORD + this.state.intervalLow + 1;
   }

@@ -10,7 +10,7 @@ const QUIET_AFTER_FLUSH = SECOND / 100;
  */
 const EAGER_POLLS = 16;
 const EAGER_POLL_GAP = 50_000;
-/** A guest that has not polled so by then gets its input without further pauses. */
+/** If the guest has not polled in that way after this long, it gets its input without further pauses. */
 const LONGEST_PAUSE = 3 * SECOND;
 
 const CARRIAGE_RETURN = 13;
@@ -103,7 +103,7 @@ export class Feeder {
     this.feed();
   }
 
-  /** The guest's polls were for room to transmit. */
+  /** The guest sent a character, so its recent polls were waiting for room to transmit and not for input. */
   transmitted(): void {
     this.state.polls = 0;
   }

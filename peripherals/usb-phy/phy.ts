@@ -12,7 +12,7 @@ export function hostPhy({ regs }: BlockContext<typeof usbPmuBlock>, released: Fi
 }
 
 export class OtgPhy {
-  /** Its listeners also hear of changes to the rest. */
+  /** Its listeners also run when `isHost` or `hasVbus` may have changed. */
   readonly port: UsbPort;
   private readonly settings;
 

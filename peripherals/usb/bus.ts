@@ -21,7 +21,7 @@ export interface UsbDevice {
   fate?(endpoint: number): "waiting" | "read" | "flushed";
 }
 
-/** A place where a device may be. A restore changes `device` unannounced, so never keep it. */
+/** A place where a device may be. A restore changes `device` without calling the listeners, so read it at each use. */
 export class UsbPort {
   private readonly listeners: (() => void)[] = [];
 
@@ -31,7 +31,7 @@ export class UsbPort {
     return this.find();
   }
 
-  /** Runs when a device may have come, gone or got news. */
+  /** Runs when a device may have been plugged in or unplugged, or may have something to send. */
   onChange(listener: () => void): void {
     this.listeners.push(listener);
   }

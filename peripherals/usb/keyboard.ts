@@ -70,7 +70,7 @@ export class Keyboard extends StandardDevice {
   private readonly strokes;
   private readonly repeat: Timer;
 
-  /** `announce` runs when it has got news. */
+  /** `announce` runs when the keyboard has a new report for the host. */
   constructor(
     context: PartContext,
     private readonly announce: () => void,

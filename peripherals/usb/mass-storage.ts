@@ -82,7 +82,8 @@ export class MassStorage extends StandardDevice {
     state.buffer = state.buffer.slice(packetSize);
     state.residue = state.expected -= packet.length;
     if (state.expected === 0 || packet.length < packetSize) state.phase = "status";
-    // Where no short packet tells the host that there is less than it expects, a halt does.
+    // A short packet tells the host that there is less data than it expects. With no bytes left for one, the endpoint
+    // halts instead.
     return packet.length === 0 ? this.halt(BULK_IN) : packet;
   }
 

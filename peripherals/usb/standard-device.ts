@@ -111,7 +111,7 @@ export abstract class StandardDevice implements UsbDevice {
     return "ack";
   }
 
-  /** Returns the function to how it starts out, as at a bus reset or a new configuration. */
+  /** Puts the device's class-specific state back to how it starts, as at a bus reset or a new configuration. */
   protected abstract restart(): void;
   /** A request that is the class's to answer. */
   protected abstract classRequest(setup: Setup, data: readonly number[]): Reply;

@@ -38,7 +38,10 @@ export class Settings {
 /** What the guest last wrote. */
 export const WRITTEN = new Settings((register) => register.value);
 
-/** Needs no timer: a load that has fallen due is carried out just before the next write could spoil it. */
+/**
+ * It needs no timer. A load that is due is carried out just before the guest's next write, which would otherwise change
+ * the values to load.
+ */
 export class DoubleBuffer {
   private readonly loaded: Uint32Array;
   private readonly request: { pending: boolean; frame: number };

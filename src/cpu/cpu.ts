@@ -46,10 +46,10 @@ export class Cpu {
   private readonly words: Int32Array;
   private readonly code: CodeCache;
   private readonly core: Core;
-  /** The instruction count at which the budget, withheld part included, will be spent. */
+  /** The instruction count at which the budget will be spent, including the part that `yield` or `shorten` withheld. */
   private budgetEnd = 0;
   private limit = 0;
-  /** 1 during a host call from an instruction, which has been charged already but has not retired. */
+  /** 1 while an instruction is in a host call. It has been taken from the budget by then, but has not retired. */
   private inInstruction = 0;
   private rareSettings = 0;
 
@@ -109,7 +109,10 @@ export class Cpu {
     if (waiting) this.yield();
   }
 
-  /** The state after a reset, with the PC at 0. RAM and the instruction count are kept. Not during a run. */
+  /**
+   * Puts the CPU in its reset state, with the PC at 0. RAM and the instruction count are kept. Do not call it during a
+   * run.
+   */
   reset(): void {
     this.state.clear();
     resetSystemRegisters(this.state);
@@ -171,7 +174,7 @@ export class Cpu {
     this.yield();
   }
 
-  /** Makes `hooks.watchesPage` be asked afresh. */
+  /** Empties the fast tables, so that the next access to each page asks `hooks.watchesPage` again. */
   refreshWatches(): void {
     this.mmu.tlb.uncacheAll();
   }
@@ -188,7 +191,7 @@ export class Cpu {
     };
   }
 
-  /** Everything but RAM. Not during a run. */
+  /** Saves everything but RAM. Do not call it during a run. */
   save(): SavedCpu {
     return { instructions: this.instructions, ...saveRegisters(this.state), tlb: this.mmu.tlb.save() };
   }
@@ -200,9 +203,11 @@ export class Cpu {
     this.contextChanged();
   }
 
-  // The rest is for routines and the slow paths.
+  // The methods below are for routines, the slow path and the code cache.
 
-  /** Goes back to the run loop after the current instruction, to look at interrupts and find code afresh. */
+  /**
+   * Goes back to the run loop after the current instruction, to check for interrupts and look up the next code again.
+   */
   yield(): void {
     this.words[WITHHELD]! += this.words[BUDGET]!;
     this.words[BUDGET] = 0;
@@ -227,7 +232,10 @@ export class Cpu {
     this.stop();
   }
 
-  /** For a fetch that aborts or is served by the bus: time must pass, even in a loop of those. */
+  /**
+   * Counts a fetch that aborts, or that the bus serves, as one instruction. Otherwise time would stand still in a loop
+   * of such fetches.
+   */
   countFetchAsInstruction(): void {
     this.yield();
     this.words[WITHHELD]!--;

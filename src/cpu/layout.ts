@@ -25,7 +25,7 @@ export const Slot = {
   GE: 84,
   /** The CPSR's E, A, I, F and mode bits, in place. */
   CONTROL: 88,
-  /** 1 in Thumb state, plus 2 in User mode: what picks among a page's translations. */
+  /** 1 in Thumb state, plus 2 in User mode. A page has a separate translation for each of these four variants. */
   VARIANT: 92,
   /** Zero while a block runs, since each instruction's translation knows its own IT state. */
   IT: 96,
@@ -74,10 +74,13 @@ export const Engine = {
   JUMP_TARGET: 0xb4,
   /** Set by each access that takes the slow path. */
   WAS_SLOW: 0xb8,
-  /** Masks of the DACR: the domains with pages in the privileged fast tables, and the managers behind the User ones. */
+  /**
+   * Two masks over the DACR. The first covers the domains that have pages in the privileged fast tables. The second
+   * covers the domains that had Manager access when the User fast tables were filled.
+   */
   CACHED_DOMAINS: 0xbc,
   USER_MANAGERS: 0xc0,
-  /** A bit for each usual feature that has been reported as left out. */
+  /** A bit for each missing feature that is reported only once, set when it has been. See `Feature.usual`. */
   REPORTED: 0xc4,
 } as const;
 
@@ -92,16 +95,20 @@ export const SMALLEST_CONSTANT = -1024;
 export const LARGEST_CONSTANT = PAGE_SIZE + 1023;
 
 const TABLES = 0x10000;
-// The odd size keeps one page's entries in different sets of the host's cache.
+// The padding makes one page's entries in the four tables fall in different sets of the host's cache.
 const DATA_TABLE_SIZE = VIRTUAL_PAGES * 4 + 0x440;
 
 /**
- * A valid entry of a data table is this much less than what to add to an address. That makes its low 12 bits the first
- * offset at which a word no longer fits in the page, so one comparison checks both the entry and the page's end.
+ * A valid entry of a data table is the page's host address, minus its virtual address, minus this bias. The entry's low
+ * 12 bits are then 0xffd, the first offset at which a word no longer fits in the page. So one comparison with the
+ * address's offset checks both that the entry is valid and that the word fits.
  */
 export const ENTRY_BIAS = 3;
 
-/** A word per virtual page: the way to its bytes in this memory, or 0 to take the slow path. */
+/**
+ * The address of a fast table for loads or stores. It has a word for each virtual page: an entry as described above, or
+ * 0 to take the slow path.
+ */
 export function dataTable(user: boolean, write: boolean): number {
   return TABLES + ((user ? 2 : 0) + (write ? 1 : 0)) * DATA_TABLE_SIZE;
 }

@@ -18,13 +18,13 @@ export type ExceptionKind = "undefined" | "svc" | "smc" | "prefetch-abort" | "da
 
 export interface TakenException {
   readonly kind: ExceptionKind;
-  /** The instruction that caused it, or that an interrupt came before. */
+  /** The address of the instruction that caused it. For an interrupt, that of the instruction that was about to run. */
   readonly address: number;
   /** The CPSR before it. */
   readonly cpsr: number;
 }
 
-/** Only looks, and so can stand beside a debugger's hooks and other watchers. */
+/** An observer that changes nothing, so any number of them can be used together with a debugger's hooks. */
 export interface CpuWatcher {
   /** The CPU is at the vector. */
   exception(taken: TakenException): void;
@@ -36,14 +36,17 @@ export interface CpuWatcher {
 
 /** The host's end of the debug communications channel. */
 export interface DebugChannel {
-  /** If not, the channel's registers are undefined. */
+  /** While this is false, an access to the channel's registers is an undefined instruction. */
   isConnected(): boolean;
   hasInput(): boolean;
   receive(): number;
   send(word: number): void;
 }
 
-/** "done" goes on to the next instruction in place of the exception. */
+/**
+ * What follows a trap: "done" goes on to the next instruction, "stop" stops before this one, and "exception" raises the
+ * usual exception.
+ */
 export type TrapOutcome = "done" | "stop" | "exception";
 
 /**

@@ -1,4 +1,4 @@
-// Guest RAM, and the one place that learns of writes to it: for translated code, and for whoever tracks dirty pages.
+// Guest RAM. Writes are announced here, so that the code cache and whoever tracks dirty pages learn of them.
 import { PAGE_SHIFT, PAGE_SIZE, RAM } from "./layout.ts";
 import type { Tlb } from "./mmu/tlb.ts";
 
@@ -64,7 +64,10 @@ export class Ram {
     this.bytes.set(data, offset);
   }
 
-  /** After `willWrite`: whether later writes to the page may go unannounced. */
+  /**
+   * Call it after `willWrite`. True if later writes through this virtual page may use the fast table, and skip
+   * `willWrite`.
+   */
   claimForFastWrites(page: number, virtualPage: number): boolean {
     if (this.pages[page]! & Page.Code) return false;
     const other = this.writers[page]!;
@@ -85,7 +88,10 @@ export class Ram {
     this.pages[page]! &= ~Page.Code;
   }
 
-  /** Whether the page was ever written. Reading the others would only make the host allocate them. */
+  /**
+   * Whether the page was ever written. An unused page is all zeros, and reading it would only make the host allocate
+   * it.
+   */
   isUsed(page: number): boolean {
     return (this.pages[page]! & Page.Used) !== 0;
   }

@@ -40,7 +40,7 @@ export function saveRegisters(state: CpuState): SavedRegisters {
 }
 
 export function restoreRegisters(state: CpuState, saved: SavedRegisters): void {
-  // First, since a change of mode moves registers between banks.
+  // The CPSR is set first, since a change of mode moves registers between banks.
   state.cpsr = saved.cpsr;
   state.words.set(saved.core.subarray(0, 16));
   state.words.set(saved.banked.subarray(0, (BANKED_END - BANKED_REGISTERS) >> 2), BANKED_REGISTERS >> 2);

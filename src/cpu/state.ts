@@ -36,7 +36,8 @@ const SPSR_WORD = Slot.SPSR >> 2;
 const CONTROL_WORD = Slot.CONTROL >> 2;
 const VARIANT_WORD = Slot.VARIANT >> 2;
 
-// Put away, the banks are r8-r12 for the other modes and for FIQ, then SP, LR and SPSR for each bank.
+// The saved banks are laid out in this order: r8-r12 of the modes other than FIQ, r8-r12 of FIQ, then SP, LR and SPSR
+// for each bank.
 const highRegisters = (bank: number) => (BANKED_REGISTERS >> 2) + (bank === FIQ_BANK ? 5 : 0);
 const bankRegisters = (bank: number) => (BANKED_REGISTERS >> 2) + 10 + bank * 3;
 

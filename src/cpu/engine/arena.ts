@@ -1,4 +1,4 @@
-// The memory behind translations. It is handed out from both ends and taken back all at once.
+// The memory that holds bytecode and its tables. It is allocated from both ends, and freed all at once.
 
 import { CODE_ARENA, CODE_ARENA_END, ENTRY_TABLE_SIZE } from "../layout.ts";
 import type { Routine } from "../routine.ts";

@@ -49,7 +49,10 @@ export class BytecodeWriter {
     words[cursor + (NEXT >> 2)] = arena.cursor * 4;
   }
 
-  /** Reads state where it lies and computes results straight into it, wherever the order of events allows. */
+  /**
+   * Avoids copies through temporaries. A value is read straight from its slot of state, and a result is computed
+   * straight into its slot, unless that would change what another operation sees.
+   */
   private placeValues(nodes: readonly Value[]): void {
     let lastExit = -1;
     for (let index = 0; index < nodes.length; index++) {

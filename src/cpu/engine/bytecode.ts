@@ -1,5 +1,6 @@
-// The interpreter's form of the IR. An operation is a word of opcode and words of operands, and every value operand is
-// the address where the value is kept, so registers, temporaries and constants need no variants of an operation.
+// Bytecode, the interpreter's form of the IR. An operation is an opcode word followed by operand words, which the
+// comment on each opcode lists. A value operand is the address where the value is kept, so one operation serves
+// registers, temporaries and constants alike.
 import { PAGE_MASK } from "../layout.ts";
 import { WIDTHS } from "../wasm/code.ts";
 
@@ -23,7 +24,7 @@ export const Opcode = {
   SPAN: 6,
   /** span */
   COMMIT: 7,
-  // Each of these is followed by its other widths.
+  // Each of these is the first of a run of opcodes, one for each width.
   /** result, source */
   MOVE: family(0),
   /** result, host address, offset */
@@ -63,8 +64,14 @@ export const BlockHeader = { COUNTDOWN: 0, NUMBER: 4, SIZE: 8 } as const;
 /** A word of an entry table is 0, the address of a block's header, or (negative) a way into compiled code. */
 export const CompiledEntry = { FLAG: 1 << 31, SLOT_SHIFT: 12, SLOTS: 1 << 15, INDEX: 0xfff } as const;
 
-/** A place where compiled code calls or jumps to other code: the entry it is linked to, and the misses until a relink. */
+/**
+ * A site is a place where compiled code calls or jumps to other code. Its record holds the entry that it is linked to,
+ * and the number of misses left before it is linked again.
+ */
 export const Site = { ENTRY: 0, COUNTDOWN: 4, SIZE: 8 } as const;
 
-/** What compiled code returns, plus the tag, when a shared lookup fails: where to go on, and the block's number. */
+/**
+ * When a shared lookup fails, compiled code returns the address of this record plus `TAG`. The record holds the
+ * bytecode to continue at, and the block's number.
+ */
 export const SharedExit = { BYTECODE: 0, BLOCK: 4, SIZE: 8, TAG: 1 } as const;

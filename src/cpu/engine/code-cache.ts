@@ -35,7 +35,10 @@ interface RamPageCode {
 
 /** A page keeps this many translations, which differ in mode or breakpoints, before it starts afresh. */
 const MOST_TRANSLATIONS = 24;
-/** A translation remembers this many virtual pages, before it takes itself out of the fast table for them all. */
+/**
+ * The most virtual pages that a translation keeps track of. Beyond that, it is removed from the fast table for all of
+ * them and starts a new list.
+ */
 const MOST_MAPPINGS = 256;
 
 export class CodeCache {
@@ -60,7 +63,10 @@ export class CodeCache {
     cpu.ram.onCodeWrite = (page, start, end) => this.written(page, start, end);
   }
 
-  /** The settings besides the variant that translations depend on. The fast tables hold only for one value of this. */
+  /**
+   * CPSR.E and SCTLR.A, which translations depend on besides the variant. The fast tables must be emptied when either
+   * changes.
+   */
   get rareSettings(): number {
     const { state } = this.cpu;
     return (state.get(Slot.CONTROL) & Psr.E) | (state.get(SystemSlot.SCTLR) & Sctlr.A ? 1 << 2 : 0);
@@ -130,7 +136,7 @@ export class CodeCache {
     if (block) this.jit.needlessExit(block);
   }
 
-  /** Comes before anything that adds to the cache. No block may be running. True if it dropped every translation. */
+  /** Call it before adding to the cache, while no block is running. True if it dropped every translation. */
   private clearIfFull(): boolean {
     const { bytecode, blocks } = this.limits;
     if (this.arena.bytesUsed <= bytecode && this.blocks.length < blocks && !this.jit.isFull) return false;

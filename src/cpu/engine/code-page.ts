@@ -28,7 +28,10 @@ export interface Block {
   slot: number | undefined;
   /** Set once it is known to be reached often from outside its compiled code. */
   needsEntry: boolean;
-  /** Times that a shared lookup failed where separate ones would not have, and the count that frees its compiled code. */
+  /**
+   * How often a shared lookup failed where separate ones would have worked. At `mostNeedlessExits` the block's compiled
+   * code is freed.
+   */
   needlessExits: number;
   mostNeedlessExits: number;
 }
@@ -47,7 +50,10 @@ export interface CodePage {
   readonly switches: Map<number, Block>;
   /** The virtual pages whose fast table may point here. */
   readonly mappedAt: Set<number>;
-  /** If it ends in half an instruction: the other half, from the page that came next when that was decoded. */
+  /**
+   * If an instruction straddles the end of the page, this is its second half, as read from the page that was mapped
+   * next when it was decoded.
+   */
   secondHalf: number | undefined;
   /** Interpreted instructions until the JIT looks for code to compile here again. */
   workBeforeLook: number;

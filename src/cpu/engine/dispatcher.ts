@@ -17,7 +17,7 @@ const ENTER = { name: "enter", signature: signature(2, true) };
 export const REGION_IMPORTS = [ENTER];
 
 export interface Core {
-  /** Runs until the budget is spent, or for a while. */
+  /** Runs until the budget is spent, or for `TURNS_PER_CALL` turns of its loop. */
   dispatch(): void;
   interpret(bytecode: number): void;
   /** For a site whose link missed: runs the compiled code at the PC, if there is any, and returns as a region does. */
@@ -55,10 +55,11 @@ function countDown(code: Code, local: number, offset: number, expired: () => voi
   code.else().get(local).get(local).load(offset).with(I32.sub, 1).store(offset).end();
 }
 
-/** Interprets from where compiled code left off, which the local `bytecode` says. */
+/** Interprets from where compiled code left off. The local `bytecode` holds that place. */
 function sideExit(code: Code, bytecode: number, block: number): void {
   const interpret = () => {
-    // Compiled code pays for a block at its end, so charge the instructions before the one that it left at.
+    // Compiled code takes a block from the budget only at the block's end. It left early, so take the instructions that
+    // it did run.
     code.i32(0).read(Engine.BUDGET).get(bytecode);
     code.load(POSITION + Position.INDEX_SHIFT / 8, Widths.u8);
     code.op(I32.sub).store(Engine.BUDGET).get(bytecode).call(INTERPRET);

@@ -2,7 +2,7 @@
 import { signature } from "../wasm/module.ts";
 
 export interface HostCalls {
-  /** There is no translation for the PC yet, or no fast way to it. */
+  /** The PC has no translation yet, or its page is not in the fast table. */
   prepare(): void;
   /** A block's countdown ran out. */
   warm(block: number): void;

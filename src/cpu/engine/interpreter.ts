@@ -26,7 +26,8 @@ class InterpreterWriter {
     const handlers = this.handlers();
     this.loop = code.loop();
     const labels = handlers.map(() => code.block()).reverse();
-    // Every few operations is this one, and a plain branch is easier to predict than the table.
+    // INSTRUCTION is tested first: it comes every few operations, and the host predicts a plain branch better than the
+    // jump table.
     code.get(IP).load().tee(this.scratch).with(I32.eq, Opcode.INSTRUCTION).branchIf(labels[Opcode.INSTRUCTION]!);
     code.get(this.scratch).branchTable(labels, labels[0]!);
     for (const handler of handlers) {
@@ -151,7 +152,10 @@ class InterpreterWriter {
     this.next(5);
   }
 
-  /** Leaves in `host` the address for the access in operands 2 and 3. */
+  /**
+   * Puts the host address of a guest access in the local `host`. Operands 2 and 3 are its guest address and its
+   * `Access` word.
+   */
   private open(): void {
     const { code, address, access, host } = this;
     this.value(2).set(address);

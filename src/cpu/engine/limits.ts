@@ -2,18 +2,18 @@
 import { CODE_ARENA, CODE_ARENA_END } from "../layout.ts";
 import { CompiledEntry } from "./bytecode.ts";
 
-/** More of the arena than one block or one batch of compiled code can need. */
+/** Space kept free in the arena. It is more than one block, or one batch of compiled code, can need. */
 const ARENA_RESERVE = 1 << 20;
 
 export const CACHE_LIMITS = {
   /** Bytes of bytecode and tables. */
   bytecode: CODE_ARENA_END - CODE_ARENA - ARENA_RESERVE,
-  /** Each has a record on the JavaScript heap, which can be larger than its bytecode. */
+  /** Blocks. Each has a record on the JavaScript heap, which can be larger than its bytecode. */
   blocks: 1 << 20,
   /** Bytes of WebAssembly, for which V8 holds several times as much. */
   webAssembly: 24 << 20,
   functions: CompiledEntry.SLOTS as number,
-  /** Each takes memory mappings of its own, and Linux allows a process 65,530. */
+  /** WebAssembly modules. Each takes memory mappings of its own, and Linux allows a process 65,530 mappings. */
   modules: 1 << 13,
 };
 

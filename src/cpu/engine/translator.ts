@@ -29,12 +29,15 @@ function atZeros(cpu: RoutineContext): void {
 export class Translator {
   private readonly op = new Op();
   private readonly writer: BytecodeWriter;
-  /** By mode and instruction word, bytecode that can be copied: most instructions have been seen elsewhere before. */
+  /**
+   * The bytecode already written for an instruction, by mode and instruction word. Most instructions have been seen
+   * elsewhere before, so theirs can be copied.
+   */
   private readonly written = new Map<number, Map<number, number>>();
 
   /**
-   * `recheckStraddler` runs when the second half of an instruction that straddles two pages may have changed. It is
-   * given the first's RAM page and the half that was decoded.
+   * `recheckStraddler` runs when an instruction straddles two pages and its second half may have changed. Its arguments
+   * include the RAM page of the first half, and the second half as it was decoded.
    */
   constructor(
     private readonly arena: Arena,
@@ -152,7 +155,9 @@ export class Translator {
     return first | ((offset === LAST_HALFWORD ? page.secondHalf! : this.halfword(page, offset + 2)) << 16);
   }
 
-  /** For an instruction that is zero: whether it is the first such in a row, as far as its block can see. */
+  /**
+   * Whether an all-zero instruction starts a run of zeros. The first instruction of a block always counts as a start.
+   */
   private beginsZeros(page: CodePage, offset: number, index: number): boolean {
     return index === 0 || this.halfword(page, offset - 2) !== 0;
   }
@@ -181,7 +186,10 @@ export class Translator {
     op.close(compiling);
   }
 
-  /** The next page may have been remapped or rewritten, which this page's translations would not hear of. */
+  /**
+   * Checks the second half each time it runs, because remapping or rewriting the next page does not discard this page's
+   * translations.
+   */
   private checkSecondHalf(page: CodePage, expected: number): void {
     const { op } = this;
     const recheckIf = (condition: Value) => op.checkIf(condition, this.recheckStraddler, page.ramPage, expected);

@@ -10,7 +10,7 @@ import { Kind, type Operand, Value } from "./value.ts";
 export class Builder {
   // Hot: emptying an array by setting its length costs a call into V8, so these are replaced or popped.
   nodes: Value[] = [];
-  /** What each word of state is known to hold. */
+  /** The value that each word of state is known to hold. */
   private readonly contents: (Value | undefined)[] = new Array(STATE_END >> 2).fill(undefined);
   private readonly knownWords: number[] = [];
   private readonly facts = new Map<string, number>();
@@ -107,8 +107,8 @@ export class Builder {
   }
 
   /**
-   * True the first time, and false when an earlier instruction of this list has asked: for a check whose outcome only
-   * an instruction that ends the block can change.
+   * True only the first time that this list of IR asks about `fact`. Use it to make a check once in a block, where only
+   * an instruction that ends the block can change the outcome.
    */
   firstTime(fact: string): boolean {
     if (this.facts.has(fact)) return false;
@@ -170,7 +170,10 @@ export class Builder {
     this.markStart();
   }
 
-  /** Performs the instruction's writes. With `branchless`, a guard over nothing but writes becomes selections. */
+  /**
+   * Performs the instruction's writes. With `branchless`, a conditional instruction that only writes state selects
+   * between the old and new values instead of branching.
+   */
   protected commitWrites(branchless: boolean): void {
     const { writtenSlots: slots, writtenValues: values, guardNode } = this;
     if (guardNode && branchless && !this.hasEffects && new Set(slots).size === slots.length) {

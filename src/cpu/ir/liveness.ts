@@ -26,7 +26,8 @@ function use(operand: Value | undefined, at: number): void {
 
 /**
  * Fills in `uses` and `lastUse`. With `inlining`, a value used once counts as computed at that use. `deadAt` gives the
- * slots that the code at a jump's target overwrites before anything can see them; the same is returned for this list.
+ * slots that the code at a jump's target overwrites before anything can read them. Returns the slots that this list
+ * overwrites in that way.
  */
 export function analyse(nodes: readonly Value[], inlining: boolean, deadAt?: (offset: number) => number): number {
   let overwritten = 0;

@@ -45,7 +45,7 @@ function groupsIn(nodes: readonly Value[]): Group[] {
         Math.max(near.high, end) - Math.min(near.low, offset) <= WIDEST_SPAN,
     );
     if (!group) {
-      // The check must be made on every path to the others.
+      // A conditional access cannot start a group, because the later accesses rely on its check having run.
       if (isGuarded) continue;
       group = { base, table, members: new Map(), low: offset, high: end, isAligned: false };
       groups.push(group);

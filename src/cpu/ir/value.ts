@@ -4,7 +4,7 @@ import type { Width } from "../wasm/code.ts";
 import { I32, type Operator, Type } from "../wasm/operators.ts";
 
 export enum Kind {
-  /** `number`, or `words` for the other types. Not in the list. */
+  /** A constant: `number` for an i32, and `words` for the other types. Constants are not put in the list. */
   Constant,
   /** The state at address `number`. */
   Get,
@@ -38,7 +38,7 @@ export enum Kind {
   Jump,
   /** Continues at the address a. `number` is the `Transfer`. */
   JumpTo,
-  /** Stands for nothing. */
+  /** A node that a pass has deleted. The back ends skip it. */
   Removed,
 }
 
@@ -71,7 +71,10 @@ export class Value {
   declare width: Width | undefined;
   declare routine: Routine | undefined;
   declare words: readonly number[] | undefined;
-  /** The back ends' notes: how many live nodes read it, the index of the last, and where it is kept. */
+  /**
+   * Filled in for the back ends: how many live nodes read this value, the index of the last one, and where the value is
+   * kept.
+   */
   declare uses: number;
   declare lastUse: number;
   declare location: number;

@@ -4,7 +4,10 @@ import type { Builder } from "../ir/builder.ts";
 import type { Value } from "../ir/value.ts";
 import { Slot } from "../layout.ts";
 
-/** A flag-setting subtraction. While the flags are still its own, a condition is one comparison of its operands. */
+/**
+ * A subtraction that set the flags. Until something else changes them, a condition can be tested by comparing its
+ * operands.
+ */
 export interface Subtraction {
   readonly left: Value;
   readonly right: Value;

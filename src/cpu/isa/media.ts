@@ -64,7 +64,10 @@ export enum LaneResult {
   Halved,
 }
 
-/** SADD16, UQSUB8, SHASX and all of their kin. An undefined argument is an encoding that names none. */
+/**
+ * SADD16, UQSUB8, SHASX and the other parallel additions and subtractions. An argument is undefined when the encoding
+ * names no such operation.
+ */
 export function parallel(
   op: Op,
   { d, n, m, U }: Readonly<Record<"d" | "n" | "m" | "U", number>>,

@@ -31,7 +31,8 @@ function addressOf(op: Op, { n, offset, subtracts, postIndexed, writesBack }: Ad
 
 export function transfer(op: Op, loads: number, width: Width, t: number, addressing: Addressing): void {
   if (t === PC && (width !== Widths.i32 || (!loads && op.mode.thumb))) op.unpredictable();
-  // Storing the base register with write-back is open in the architecture, but compilers have emitted it.
+  // The architecture makes it unpredictable to store the base register with write-back. Compilers have emitted that, so
+  // it is allowed.
   const address = loads ? addressOf(op, addressing, t) : addressOf(op, addressing);
   if (loads) op.returnsIf(addressing.n === SP).setRegOrBranch(t, op.load(address, width, addressing));
   else op.store(address, op.reg(t), width, addressing);

@@ -184,13 +184,13 @@ export class Op extends MemoryOp {
     this.openInstruction(position);
   }
 
-  /** Its second step, after any checks of its own. */
+  /** The translator's second step, after it has added any checks of its own. */
   begin(condition: number): void {
     this.onlyIf(condition);
     this.markStart();
   }
 
-  /** Its last step, after the meaning has run. */
+  /** The translator's last step, after the instruction's meaning has run. */
   close(branchless: boolean): void {
     if (this.rejected) {
       this.rollBack();
@@ -207,12 +207,12 @@ export class Op extends MemoryOp {
     this.closeInstruction();
   }
 
-  /** Ends a list that can run off its last instruction. */
+  /** Ends a list of IR whose last instruction may be followed by the one at `offset`. */
   fallThrough(offset: number): void {
     this.effect(Kind.Jump, offset);
   }
 
-  /** Ends a list inside an IT block, which only the interpreter can leave open. */
+  /** Ends a list of IR inside an IT block. Only the interpreter can stop part-way through one, so it takes over. */
   leaveToInterpreter(position: number): void {
     this.openInstruction(position);
     this.effect(Kind.Interpret, 0);

@@ -15,7 +15,10 @@ import {
 } from "../system/exceptions.ts";
 import type { Op } from "./op.ts";
 
-/** System mode has no SPSR either, but the result there is unpredictable, so it is simply given one. */
+/**
+ * User mode has no SPSR. Neither has System mode, but using it there is unpredictable, so the model simply gives that
+ * mode one.
+ */
 function requireSpsr(op: Op): void {
   if (op.mode.user) op.unpredictable();
 }

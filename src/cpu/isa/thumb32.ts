@@ -12,7 +12,10 @@ import { conditionalBranch } from "./thumb16.ts";
 
 type Named<Letters extends string> = Readonly<Record<Letters, number>>;
 
-/** By opcode: the operation, what it becomes with the PC as destination and S set, and with the PC as first operand. */
+/**
+ * For each opcode: the usual operation, the one that it becomes when the destination is the PC and S is set, and the
+ * one that it becomes when the first operand is the PC.
+ */
 const OPERATIONS: Readonly<Record<number, { usual: Alu; withoutResult?: Alu; withoutFirst?: Alu }>> = {
   0: { usual: Alu.AND, withoutResult: Alu.TST },
   1: { usual: Alu.BIC },

@@ -14,14 +14,14 @@ export interface Surroundings {
   readonly exit: Label;
   /** The local that stands in for a slot of state, if any. */
   localFor(slot: number): number | undefined;
-  /** What to give `exit` in place of that address, when a shared lookup fails. */
+  /** The value to give `exit`, in place of a bytecode address, when a shared lookup fails. */
   sharedExit(bytecode: number): number;
   jump(offset: number): void;
   /** Branches to the address on the stack, from the instruction at `bytecode`. */
   jumpTo(transfer: Transfer, bytecode: number): void;
 }
 
-/** A span's local holds its address less the bias. */
+/** The local for a span holds its host address minus `ENTRY_BIAS`, so the offset must add that back. */
 function offsetOf({ a, number }: Value): number {
   return a!.kind === Kind.Span ? number + ENTRY_BIAS : number;
 }
@@ -138,7 +138,8 @@ export class BlockWriter {
       if (bytes > 4) code.with(I32.add, bytes - 4);
       code.op(I32.leU);
     } else if (bytes % 4 === 0 && alignment === 3) {
-      // Rotated, an unaligned offset is huge and an aligned one counts words.
+      // Rotating the offset right makes an unaligned one huge, and turns an aligned one into a count of words. One
+      // comparison then checks both alignment and range.
       code
         .with(I32.and, PAGE_SIZE / 4)
         .get(address)

@@ -2,7 +2,10 @@
 import type { Block, CodePage } from "../engine/code-page.ts";
 
 const FEWEST_RUNS = 3;
-/** A block that starts inside another and that no branch names must have this share of the other's runs. */
+/**
+ * An orphan is a block that starts inside another and is no branch's target. It is compiled only if it has run at least
+ * this fraction as often as the outer block.
+ */
 const ORPHAN_SHARE = 1 / 16;
 
 /** The offsets that follow a block within its function: a call leads to its return address, not to its target. */
@@ -15,7 +18,8 @@ export function groupBlocks(page: CodePage, runsOf: (block: Block) => number, ke
   run.sort((a, b) => a.offset - b.offset);
   const named = new Set(run.flatMap(linksOf));
 
-  // Interrupts leave blocks that start wherever they struck. Compiling those would only cut up the real ones.
+  // Returning from an interrupt makes a block that starts wherever the guest was interrupted. Compiling such orphans
+  // would only split the real blocks.
   const blocks: Block[] = [];
   for (const block of run) {
     const outer = blocks.at(-1);

@@ -18,7 +18,7 @@ export type EngineName = "jit" | "interpreter" | "eager";
 
 /** Interpreted runs of a block between its reports to the JIT. */
 const COUNTDOWN = 32;
-/** Reported instructions between two looks for code worth compiling. */
+/** Interpreted instructions, as blocks report them, between two searches for code worth compiling. */
 const BATCH_WORK = 150_000;
 /** Instructions in one batch, after which the rest wait, so that a pause stays under some 20 ms. */
 const LARGEST_BATCH = 1200;
@@ -31,9 +31,10 @@ const FUNCTION_COST = 12;
 /** Leaving compiled code and coming back costs about this many interpreted instructions. */
 const EXIT_COST = 15;
 
-// Lets V8 move the exits to the slow paths out of line. Without it the hints are ignored.
+// Turns on branch hints, which let V8 move the exits to the slow paths out of line.
 setFlagsFromString("--experimental-wasm-branch-hinting");
-// V8's optimiser takes some 50 microseconds for a guest instruction, so by default it starts on far too many.
+// V8's optimiser takes some 50 microseconds for each guest instruction. This raises its threshold, since by default it
+// optimises far too many functions.
 setFlagsFromString("--wasm-tiering-budget=40000000");
 
 export class Jit {
@@ -83,7 +84,10 @@ export class Jit {
     if (this.eager || this.work >= BATCH_WORK) this.compileBatch();
   }
 
-  /** Once such exits have cost as much as compiling again will, the region goes, to come back without that sharing. */
+  /**
+   * Counts an exit that only a shared lookup caused. Once these exits have cost as much as compiling again would, the
+   * region is freed. It is later compiled with separate lookups for this block.
+   */
   needlessExit(block: Block): void {
     this.counters.needlessExits++;
     if (++block.needlessExits >= block.mostNeedlessExits) this.freeSlotsOf([block]);
@@ -107,7 +111,10 @@ export class Jit {
   private readonly runsOf = (block: Block): number =>
     block.runs + this.countdown - this.arena.words[(block.header + BlockHeader.COUNTDOWN) >> 2]!;
 
-  /** Compile once interpreting has cost as much as compiling will: never worse than twice the best choice. */
+  /**
+   * How many more instructions to interpret before compiling these blocks. Waiting until interpreting has cost as much
+   * as compiling will is never more than twice as slow as the best choice.
+   */
   private workBeforeCompiling(blocks: readonly Block[]): number {
     let spent = 0;
     let size = FUNCTION_COST;

@@ -12,7 +12,7 @@ export interface Sites {
   add(): number;
 }
 
-/** No entry is odd and positive. */
+/** No real entry is both odd and positive, so this matches none. */
 const UNLINKED = 1;
 const LONGEST_PATIENCE = 1 << 14;
 

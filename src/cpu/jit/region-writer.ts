@@ -15,7 +15,8 @@ import type { Region } from "./region.ts";
 import type { RegionNode } from "./region-node.ts";
 import { type Item, isLoop, type Loop, nodesOf } from "./structure.ts";
 
-// The parameters. The first goes on to name the node to go to, wherever the label branched to does not imply it.
+// The function's parameters. `NEXT` starts as the number of the entry node. Later it is set to the node to go to,
+// whenever a branch's label leads to more than one.
 const NEXT = 0;
 const BASE = 1;
 const DEPTH = 2;
@@ -171,7 +172,7 @@ class RegionWriter implements Surroundings {
   private call(returnOffset: number): void {
     const { code, scratch } = this;
     this.transfer(false);
-    // Go on here only if the callee came back as a call should.
+    // Continue here only if the callee needs no interpreter, and came back to the return address in the same variant.
     code.tee(scratch).read(Slot.PC).get(BASE).with(I32.add, returnOffset).op(I32.xor).op(I32.or);
     code.read(Slot.VARIANT).with(I32.xor, this.variant).op(I32.or).rarely().if();
     code.get(scratch).return().end();

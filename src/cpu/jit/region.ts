@@ -32,10 +32,16 @@ function destinationsOf({ block }: RegionNode, { kind, number }: Value): readonl
   return number === Transfer.Call ? [block.end] : (block.cases ?? NOWHERE);
 }
 
-/** A check may ask for this many instructions beyond its own block. Before a deadline, as many are interpreted. */
+/**
+ * A budget check may cover this many instructions beyond its own block. So up to this many instructions before a
+ * deadline are left to the interpreter.
+ */
 const LONGEST_REACH = 48;
 
-/** One check pays for every path from it to the next, so that most blocks need none. */
+/**
+ * Chooses the blocks that check the budget. A check covers the longest path from it to the next check, so most blocks
+ * need none.
+ */
 function placeBudgetChecks(nodes: readonly RegionNode[], start: RegionNode): void {
   start.checksBudget = true;
   for (const node of nodes) {

@@ -7,7 +7,10 @@ export interface Loop {
   readonly items: readonly Item[];
   /** All of its nodes, which are numbered consecutively. */
   readonly nodes: readonly RegionNode[];
-  /** It can be entered past its header, so its top must look at where to go. */
+  /**
+   * Whether it can be entered at a node other than its header. If so, the code at its top must choose which node to go
+   * to.
+   */
   readonly hasSideEntries: boolean;
   /** The nodes that the code before it branches to, busiest first. */
   readonly approaches: readonly RegionNode[];
@@ -61,7 +64,8 @@ function itemsOf(nodes: readonly RegionNode[], header: RegionNode | undefined, d
 
 function loopOf(members: readonly RegionNode[], depth: number): Loop {
   const inside = new Set(members);
-  // A way in from the code before it is used far more than one from the dispatcher.
+  // Prefer a header that the preceding code branches to. That way in is used far more often than one from the
+  // dispatcher.
   const approaches = members.filter((node) => node.predecessors.some((from) => !inside.has(from)));
   approaches.sort((a, b) => b.runs - a.runs);
   const entered = new Set([...approaches, ...members.filter((node) => node.isEntry)]);

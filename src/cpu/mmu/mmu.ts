@@ -49,8 +49,8 @@ export class Mmu {
   }
 
   /**
-   * Caches a page that LDRT or STRT has reached. They need it in both tables: the User one for the permission, and the
-   * privileged one to show that its domain is open now.
+   * Caches a page that LDRT or STRT has accessed. These instructions need it in both fast tables: the User table shows
+   * that the permissions allow it, and the privileged table shows that the current DACR allows its domain.
    */
   cacheUnprivileged(page: number, write: boolean, addend: number): void {
     const shift = domainOf(this.tlb.lookUp(page)) * 2;
@@ -59,7 +59,10 @@ export class Mmu {
     this.tlb.cacheData(page, false, write, addend);
   }
 
-  /** User mode nearly always resumes under the DACR that it left with, so its tables are checked only then. */
+  /**
+   * Empties the fast tables if the DACR differs from the one that the User tables were filled under. This waits until
+   * User mode resumes, because by then the kernel has nearly always put the DACR back.
+   */
   enteringUserMode(): void {
     if (this.userDomains === this.state.get(SystemSlot.DACR)) return;
     this.adoptDomains();
@@ -72,12 +75,13 @@ export class Mmu {
       changed &= ~(3 << (domain * 2));
       this.tlb.uncacheDomain(domain);
     }
-    // A User entry made for a manager would let LDRT past the permissions that now apply.
+    // A User entry that was made under Manager access skipped the permission check. If the domain has lost that access,
+    // LDRT must not use the entry.
     if (managersIn(this.userDomains) & ~managersIn(after)) this.enteringUserMode();
     if (this.state.user) this.enteringUserMode();
   }
 
-  /** After the registers were replaced wholesale. */
+  /** Call it after all the registers were replaced, as by a reset or a restore. */
   restore(mappings: Int32Array): void {
     this.tlb.restore(mappings);
     this.adoptDomains();

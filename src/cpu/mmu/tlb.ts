@@ -24,7 +24,7 @@ function pagesCovered(mapping: number): number {
 
 export class Tlb {
   private readonly mappings = new Int32Array(VIRTUAL_PAGES);
-  /** The pages that may have a global mapping, and a per-process one. */
+  /** Two lists: the pages that may have a global mapping, and the pages that may have a per-process one. */
   private readonly lists: readonly number[][] = [[], []];
   /** The pages that may be in any fast table, so that emptying those costs no more than filling them did. */
   private readonly cached: number[] = [];
@@ -172,7 +172,8 @@ export class Tlb {
     const pages = this.lists[list]!;
     for (let page = pages.pop(); page !== undefined; page = pages.pop()) {
       this.listed[page]! &= ~(1 << list);
-      // The page may have been invalidated alone and mapped again as the other kind.
+      // Since it was listed, the page may have been invalidated by address and mapped again, from global to per-process
+      // or the reverse.
       if ((this.mappings[page]! & Mapping.NOT_GLOBAL ? PER_PROCESS : GLOBAL) === list) this.invalidate(page);
     }
   }

@@ -3,7 +3,10 @@ import { PAGE_MASK } from "../layout.ts";
 import type { CpuState } from "../state.ts";
 import { Sctlr, SystemSlot, Ttbcr } from "../system/slots.ts";
 
-/** Fault status codes, as the low bits of DFSR and IFSR. Those for a section become those for a page with `PAGE`. */
+/**
+ * Fault status codes, as the low bits of DFSR and IFSR. ORing in `PAGE` turns the code for a section into the code for
+ * a page.
+ */
 export const Fault = {
   ALIGNMENT: 0x1,
   DEBUG: 0x2,

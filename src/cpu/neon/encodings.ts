@@ -6,7 +6,7 @@ import { TWO_REGISTER_ENCODINGS } from "./two-registers.ts";
 
 export { NEON_MEMORY_ENCODINGS } from "./memory.ts";
 
-// The two-register encodings take the place of a fourth size in those of three registers, so they come first.
+// The two-register encodings are three-register ones with a size field of 3, so they must be matched first.
 export const NEON_DATA_ENCODINGS: readonly Encoding[] = [
   ...TWO_REGISTER_ENCODINGS,
   ...THREE_REGISTER_ENCODINGS,

@@ -16,12 +16,16 @@ function roundedQuotient(dividend: number, divisor: Vector): Vector {
   return quotient.wasm("i32x4.trunc_sat_f32x4_s").add(1).shr(1);
 }
 
-/** From 256 to 511 512ths, in 256ths. Each step is represented by its middle. */
+/**
+ * `a` is 256 to 511, in units of 1/512. The result is in units of 1/256. Each input stands for the middle of its step.
+ */
 function reciprocal(a: Vector): Vector {
   return roundedQuotient(2 ** 19, a.shl(1).or(1).wasm("f32x4.convert_i32x4_s"));
 }
 
-/** From 128 to 511 512ths, in 256ths. The steps are twice as long from a half upwards. */
+/**
+ * `a` is 128 to 511, in units of 1/512. The result is in units of 1/256. From 256 upwards, a step is two units wide.
+ */
 function reciprocalRoot(a: Vector): Vector {
   const middle = a.shl(1).or(1).replacing(a.ge(LEADING_ONE), a.or(1).shl(1));
   return roundedQuotient(2 ** 14, middle.wasm("f32x4.convert_i32x4_s").wasm("f32x4.sqrt"));

@@ -86,9 +86,12 @@ export class SoftArithmetic implements Arithmetic<number> {
 export class InlineArithmetic implements Arithmetic<Vector> {
   /** Every operand and result, none of which may be denormal. */
   private readonly numbers = new Map<Value, Vector>();
-  /** Any set bit in these spoils the proof. */
+  /** If any bit of these is set, the inline result may be wrong, and soft float must do the instruction. */
   private readonly doubts: Vector[] = [];
-  /** An infinity or a NaN anywhere in a chain of sums and products reaches its end. */
+  /**
+   * Only the last result is checked for an infinity or a NaN, since one that arises anywhere in a chain of sums and
+   * products reaches its end.
+   */
   private lastRounded: Vector | undefined;
 
   constructor(private readonly unit: Unit) {}
@@ -159,8 +162,8 @@ export class InlineArithmetic implements Arithmetic<Vector> {
   /** Non-zero unless the results and flags so far are those of soft float. */
   unproven(): Value {
     const { lastRounded } = this;
-    // Doubling drops the sign, and taking one puts zero at the far end. The smallest normal number is doubted too,
-    // since a product that rounds up to it has underflowed.
+    // Doubling the bits drops the sign, and subtracting one wraps zero round to the largest value, so denormals rank
+    // lowest. The smallest normal number also goes to soft float, since a product that rounds up to it has underflowed.
     const ranks = [...this.numbers.values()].map((number) => number.withSign(false).add(number).sub(1));
     let doubt = ranks
       .reduce((a, b) => a.min(b))

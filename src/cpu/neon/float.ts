@@ -20,7 +20,7 @@ export const reciprocalStep: Operation = (f, a, b) => f.subtract(f.constant(2), 
 export const reciprocalRootStep: Operation = (f, a, b) =>
   f.multiply(f.subtract(f.constant(3), f.multiplyInStep(a, b)), f.constant(0.5));
 
-/** Where an operand's lanes are: all of them as IR, or one among the words of the extension registers. */
+/** Two ways to read an operand: all of its lanes as IR, or one lane from the words of the extension registers. */
 export interface Source {
   vector(unit: Unit): Vector;
   lane(words: Uint32Array, lane: number): number;

@@ -32,7 +32,10 @@ function constant(bits: string, name: string, operation: (constant: Vector, d: V
 
 const shiftFormat = format("1111 001U 1dii iiii dddd oooo LQm1 mmmm", "UoLQ");
 
-/** The immediate's leading one gives a size, and the rest a count. Those below 8 are the constants' encodings. */
+/**
+ * The position of the immediate's highest set bit gives the lane size, and the bits below it give the shift count. An
+ * immediate below 8 encodes a constant instead of a shift.
+ */
 function decodeShift(L: number, i: number): { size: number; left: number; right: number } {
   const immediate = (L << 6) | i;
   const size = Math.floor(Math.log2(immediate >> 3));

@@ -113,7 +113,10 @@ function loadElement(unit: Unit, span: Span, element: number, size: number): Vec
   return unit.splat(unit.op.inDataOrder(span.load(element << size, ELEMENT_WIDTHS[size]), 1 << size), size);
 }
 
-/** By elements and size, the alignment that each value of the bits below the lane asks for. 0 is undefined. */
+/**
+ * The required alignment, indexed by the number of elements, the size, and the instruction's bits below the lane
+ * number. 0 marks an undefined encoding.
+ */
 const LANE_ALIGNMENTS = [
   [
     [1, 0],

@@ -32,7 +32,8 @@ export const zip: Exchange = (lane, result, count) => ((lane + result * count) >
 export function exchange(unit: Unit, from: Exchange, d: number, m: number, quad: number, size: number): void {
   const sources = joined(unit, d, m, quad, size);
   const bytes = bytesIn(quad);
-  // If both are one register the result is left open. It gets the first result, as in QEMU.
+  // If both operands are the same register, the architecture leaves the result unknown. The register gets the first
+  // result, as in QEMU.
   for (const result of [1, 0]) {
     const lanes = unit.gather(sources, bytes, (lane) => from(lane, result, bytes >> size));
     unit.write(result ? m : d, quad, lanes);

@@ -3,14 +3,17 @@ import { Fpscr } from "../vfp/fpscr.ts";
 import { multiplyLong } from "./integer.ts";
 import { Size, VECTOR_BYTES, type Vector } from "./vector.ts";
 
-/** `wrapped`, but with the limit on the side of zero that `direction` is on, in the lanes that overflowed. */
+/**
+ * Replaces the lanes of `wrapped` that overflowed with the largest value, or with the smallest where `direction` is
+ * signed and negative.
+ */
 export function saturate(wrapped: Vector, overflowed: Vector, direction: Vector): Vector {
   wrapped.unit.raise(Fpscr.QC, overflowed);
   if (!wrapped.signed) return wrapped.or(overflowed);
   return wrapped.replacing(overflowed, wrapped.largest.xor(direction.topBitSet()));
 }
 
-/** `limited`, which saturated wherever it differs from `unlimited`. */
+/** Returns `limited`, and sets FPSCR.QC if any lane of it differs from `unlimited`. */
 function noting(limited: Vector, unlimited: Vector): Vector {
   limited.unit.raise(Fpscr.QC, limited.xor(unlimited));
   return limited;
@@ -29,7 +32,10 @@ export function saturatingSubtract(a: Vector, b: Vector): Vector {
   return saturate(difference, a.xor(b).and(a.xor(difference)).topBitSet(), a);
 }
 
-/** For a signed result whose only overflow is one past the largest value, and that is never truly the smallest. */
+/**
+ * Saturates a signed result that can overflow only by one, and whose true value is never the smallest. A lane that
+ * holds the smallest value has therefore overflowed.
+ */
 function saturateOnePast(wrapped: Vector): Vector {
   const overflowed = wrapped.eq(wrapped.smallest);
   wrapped.unit.raise(Fpscr.QC, overflowed);

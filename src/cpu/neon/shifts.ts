@@ -7,7 +7,10 @@ export type Shift = (a: Vector, count: number, d: Vector) => Vector;
 export const shiftLeft = (a: Vector, count: number) => a.shl(count);
 export const shiftRight = (a: Vector, count: number) => a.shr(count);
 
-/** The last step of a rounding shift, which cannot overflow as adding a half first would. */
+/**
+ * The last step of a rounding shift: halves and rounds up. Adding a half before the shift would give the same result,
+ * but could overflow.
+ */
 function halveUpwards(a: Vector): Vector {
   return a.sub(a.shr(1));
 }

@@ -19,7 +19,7 @@ const BY_ADDRESS = new Map(SYSTEM_REGISTERS.map((register) => [register.address,
 /** Writing these is undefined while the core's CP15SDISABLE input is raised. */
 const LOCKABLE = new Set(["SCTLR", "TTBR0", "TTBCR", "DACR", "PRRR", "NMRR", "VBAR", "MVBAR", "FCSEIDR"]);
 
-/** How the addresses begin of the registers that the chip has and the model has not. */
+/** Address prefixes of the registers that the chip has and the model lacks. */
 const ABSENT: readonly (readonly [string, Feature])[] = [
   ["14 0 ", LeftOut.debug],
   ["14 1 ", LeftOut.debug],
@@ -37,7 +37,7 @@ export function readSystemRegister(cpu: RoutineContext, { read, slot, value = 0 
   return read ? read(cpu) : slot === undefined ? value : cpu.state.get(slot);
 }
 
-/** With all of the effects of an MCR. */
+/** Writes a register with all the side effects of an MCR. */
 export function writeSystemRegister(
   cpu: RoutineContext,
   { slot, writable = 0, written }: SystemRegister,

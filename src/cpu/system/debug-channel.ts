@@ -30,7 +30,10 @@ const readStatus = using((channel, cpu, t) => setRegister(cpu, t, channel.hasInp
 const receive = using((channel, cpu, t) => setRegister(cpu, t, channel.receive()));
 const send = using((channel, _, word) => channel.send(word));
 
-/** An MRC or MCR. False if it is not one of the channel's, which User mode may use too. */
+/**
+ * Translates an MRC or MCR on one of the channel's registers, which User mode may use too. False for any other
+ * register.
+ */
 export function accessDebugChannel(op: Op, address: string, reads: boolean, t: number): boolean {
   if (address === DBGDSCR && reads) op.finishWith(readStatus, t);
   else if (address !== DBGDTR || t === PC) return false;

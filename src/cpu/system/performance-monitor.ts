@@ -24,7 +24,7 @@ function isCounting({ state }: RoutineContext, counter: number): boolean {
   return (state.get(SystemSlot.PMCR) & (state.get(SystemSlot.PMCNTEN) >>> counter) & Pmcr.ENABLE) !== 0;
 }
 
-/** Not wrapped. */
+/** The counter's value now, before it is wrapped to 32 bits. */
 function count(cpu: RoutineContext, counter: number): number {
   const { state } = cpu;
   const value = state.get(valueSlot(counter));

@@ -18,11 +18,17 @@ export interface SystemRegister {
   readonly read?: (cpu: RoutineContext) => number;
   /** Runs after a write, with the value as stored if there is a slot. */
   readonly written?: (cpu: RoutineContext, value: number, before: number) => void;
-  /** Slots that hold masks. If given, an MCR that changes none of their bits need not run `written`. */
+  /**
+   * The slots of masks that say which of this register's bits matter now. An MCR that changes none of those bits need
+   * not run `written`.
+   */
   readonly heeded?: readonly number[];
   /** An operation cannot be read. With no `written`, it does nothing. */
   readonly isOperation?: boolean;
-  /** What a write asks for that the model lacks, each with the bits that ask for it if not every write does. */
+  /**
+   * The missing features that a write is reported as using. With `bits`, only a write that sets one of those bits is
+   * reported.
+   */
   readonly lacks?: readonly (readonly [Feature, bits?: number])[];
   /** What User mode may do; "monitor" is anything, while PMUSERENR allows it. */
   readonly user?: "read" | "write" | "monitor";

@@ -36,7 +36,10 @@ function vectorBaseWritten(cpu: RoutineContext, value: number, before: number): 
   if (value !== before && cpu.hooks.vectorsMoved?.(before, value)) cpu.stop();
 }
 
-/** Software reads these to learn that a later register is absent: beside MIDR they repeat it, and the rest are zero. */
+/**
+ * The unallocated ID registers, which software reads to learn that a newer register is absent. Those in MIDR's group
+ * repeat MIDR, and the rest read as zero.
+ */
 function unallocatedIdentifiers(): SystemRegister[] {
   const reserved = Array.from({ length: 42 }, (_, index) => `${(index + 22) >> 3} ${(index + 22) & 7}`);
   return [

@@ -13,7 +13,7 @@ import { requireEnabled } from "./access.ts";
 import { FloatEnvironment, Fpscr } from "./fpscr.ts";
 import { bitsOf, DOUBLE, floatOf, lowWord, type Precision, SINGLE } from "./precision.ts";
 
-/** What an instruction does in every case. */
+/** The instruction in soft float, which is right for all operands and modes. */
 export type ExactMeaning = (state: CpuState, environment: FloatEnvironment) => void;
 
 /** The operations that data-processing instructions are made of, on IR values or on bits. */
@@ -66,7 +66,10 @@ export class FastPath implements Arithmetic<Value> {
     this.op.divertIf(condition.isZero(), this.routine);
   }
 
-  /** Once for each block, since writing the FPSCR ends one. */
+  /**
+   * Requires that a field of the FPSCR is zero. This is checked once in each block, since a write to the FPSCR ends the
+   * block.
+   */
   requireClear(field: "LEN" | "RMODE"): void {
     if (this.op.firstTime(`${field} is clear`)) this.op.divertIf(this.fpscr.and(Fpscr[field]), this.routine);
   }
@@ -156,7 +159,9 @@ export class FastPath implements Arithmetic<Value> {
     return this.op.get(Slot.FPSCR);
   }
 
-  /** Whether that is news. Constants share one index, so nothing is kept about them. */
+  /**
+   * True if the value had not been admitted before. Always true for a constant, since all constants share one index.
+   */
   private noteAdmitted({ index }: Value): boolean {
     return index < 0 || this.op.firstTime(`admitted ${index}`);
   }
@@ -171,8 +176,8 @@ export class FastPath implements Arithmetic<Value> {
   }
 
   /**
-   * Requires a finite result above the smallest normal number, which may have been tiny before rounding, or a zero that
-   * comes from a zero operand.
+   * Requires a finite result above the smallest normal number, or a zero that comes from a zero operand. The smallest
+   * normal number itself is refused, because it may have been tiny before rounding.
    */
   private inRange(result: Value, hasZeroOperand: Value): Value {
     const offset = this.apply("sub", this.magnitude(result), this.limit(result, "firstSafe"));

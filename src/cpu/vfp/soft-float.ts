@@ -81,7 +81,8 @@ export class SoftFloat<Bits> {
     const places = significand * powerOfTwo(Math.max(exponent - lastPlace, NEGLIGIBLE_EXPONENT));
     let whole = Math.floor(places);
     let rest = places - whole;
-    // The error only decides anything on a boundary, where a quarter of a place can stand in for it.
+    // The error matters only when the value is exactly whole or half-way. There, a quarter of the last place rounds the
+    // same way as the true error.
     if (rest === 0 || rest === 0.5) rest += excess / 4;
     if (rest < 0) {
       whole--;

@@ -40,6 +40,6 @@ export function writeExtensionRegister(op: Op, number: number, t: number): void 
   if (t === PC) op.unpredictable();
   if (!register || !("slot" in register)) return;
   op.set(register.slot, op.reg(t).and(register.writable));
-  // What the block has checked about access and modes no longer holds.
+  // The block's earlier checks of access rights and FPSCR modes no longer hold after this write.
   op.endsBlock = true;
 }
