@@ -118,7 +118,7 @@ export class Devices {
     }
     if (interrupt === undefined) return this.link(name, device);
     this.sources.add(interrupt);
-    return this.link(name, device, wiring.interrupt({ interrupts: [{ name: PART + name, number: interrupt }] }));
+    return this.link(name, device, wiring.interrupt({ name: PART + name, number: interrupt }));
   }
 
   /** A device's state may have changed its kind since it was attached. */

@@ -3,9 +3,9 @@ import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, resolve } from "node:path";
 import type { Ajv, ErrorObject } from "ajv";
-import schema from "../../boards/board.schema.json" with { type: "json" };
-import { boardError } from "../machine/board/board.ts";
-import { PART_TYPES } from "../machine/board/parts.ts";
+import { BOARD_VERSION, boardError } from "../machine/board/board.ts";
+import { PART_TYPES } from "../machine/board/parts/types.ts";
+import { boardSchema } from "../machine/board/schema.ts";
 import { BOARDS, type Board } from "../machine/boards.ts";
 import { suggestion } from "../machine/register-map/index.ts";
 import { UserError } from "../machine/user-error.ts";
@@ -57,13 +57,14 @@ function explain({ keyword, instancePath, params, parentSchema, data, message }:
 export function checkBoard(description: unknown, file: string): Board {
   const refuse = (key: string, cause: string) => boardError({ file, name: file }, key, cause);
   const version = (description as Partial<Board> | null)?.version;
-  const known = schema.properties.version.const;
-  if (typeof version === "number" && version !== known) {
-    throw refuse("version", `is ${quote(version)}, and this gr8 reads only version ${known}`);
+  if (typeof version === "number" && version !== BOARD_VERSION) {
+    throw refuse("version", `is ${quote(version)}, and this gr8 reads only version ${BOARD_VERSION}`);
   }
   // Loaded here because it takes longer than building a machine, and most runs need no board file.
   const library: { Ajv: typeof Ajv } = createRequire(import.meta.url)("ajv");
-  const validate = new library.Ajv({ discriminator: true, allowUnionTypes: true, verbose: true }).compile(schema);
+  const validate = new library.Ajv({ discriminator: true, allowUnionTypes: true, verbose: true }).compile(
+    boardSchema(),
+  );
   if (!validate(description)) throw refuse(...explain(validate.errors![0]!));
   return { ...(description as unknown as Board), file };
 }

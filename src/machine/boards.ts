@@ -3,7 +3,7 @@ import chipPro from "../../boards/chip-pro.json" with { type: "json" };
 import evaluationBoard from "../../boards/gr8-evb.json" with { type: "json" };
 import { revisionHas, type Switch } from "../../peripherals/kit/index.ts";
 import type { Board } from "./board/board.ts";
-import { partName } from "./board/parts.ts";
+import { partName } from "./board/parts/index.ts";
 
 export type { Board };
 

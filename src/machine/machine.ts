@@ -110,7 +110,6 @@ export class Machine extends EventEmitter<MachineEvents> {
       },
     });
     this.soc = wireGr8(this.wiring, board);
-    this.wiring.finish();
     this.reset("power-on");
   }
 

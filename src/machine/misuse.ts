@@ -1,53 +1,12 @@
 // Watches the bus for mistakes that any block can suffer and that silicon keeps quiet about. Those peculiar to a block,
 // such as a FIFO overrun, are reported by its model.
-import type { ClockName } from "../../peripherals/ccm/tree.ts";
+
 import { type ClockSignal, type Register, type Reporter, SECOND } from "../../peripherals/kit/index.ts";
+import { PLACEMENTS } from "../chip/blocks.ts";
 import { type BusDevice, type BusObserver, CPU_MASTER, type MmioAccess } from "./bus.ts";
 import { hex } from "./format.ts";
 import type { Machine } from "./machine.ts";
 
-/** The bus clock of each block that has a gate. */
-export const BUS_CLOCKS: Readonly<Record<string, ClockName>> = {
-  CE: "ahb-ce",
-  CIR: "apb0-ir",
-  CODEC: "apb0-codec",
-  CSI: "ahb-csi",
-  DEBE: "ahb-be",
-  DEFE: "ahb-fe",
-  DMA: "ahb-dma",
-  DRAMC: "ahb-sdram",
-  EHCI: "ahb-ehci",
-  EMAC: "ahb-emac",
-  I2S: "apb0-i2s",
-  IEP: "ahb-iep",
-  KEYPAD: "apb0-keypad",
-  MALI: "ahb-mali",
-  MMC0: "ahb-sd0",
-  MMC1: "ahb-sd1",
-  MMC2: "ahb-sd2",
-  NFC: "ahb-nand",
-  OHCI: "ahb-ohci",
-  OTG: "ahb-otg",
-  OWA: "apb0-owa",
-  PIO: "apb0-pio",
-  SPI0: "ahb-spi0",
-  SPI1: "ahb-spi1",
-  SPI2: "ahb-spi2",
-  STIMER: "ahb-stimer",
-  TCON: "ahb-lcd",
-  TVE: "ahb-tve",
-  TWI0: "apb1-twi0",
-  TWI1: "apb1-twi1",
-  TWI2: "apb1-twi2",
-  UART0: "apb1-uart0",
-  UART1: "apb1-uart1",
-  UART2: "apb1-uart2",
-  UART3: "apb1-uart3",
-  VE: "ahb-ve",
-};
-
-/** These answer to the outside world, so waiting on them for ever is no mistake. */
-const AWAITS_INPUT = /^(UART\d|PIO|LRADC|TP|CIR|KEYPAD)$/;
 /** Reads further apart than this are a periodic check, not a poll. */
 const LONGEST_PAUSE = SECOND / 1000;
 
@@ -66,6 +25,7 @@ export interface PolledRegister {
 /** What is known of one device. None of it is guest state. */
 interface Watched {
   readonly report: Reporter;
+  readonly gate: string | undefined;
   readonly clock: ClockSignal | undefined;
   readonly mayBePolledForEver: boolean;
   /** What each register last read as, in place. */
@@ -96,7 +56,7 @@ class MisuseObserver implements BusObserver {
     }
     const watched = this.watched.get(device) ?? this.begin(device);
     if (watched.clock?.hz === 0) {
-      const remedy = `Open the ${BUS_CLOCKS[device.name]} gate in the CCM first; \`monitor clocks\` shows it`;
+      const remedy = `Open the ${watched.gate} gate in the CCM first; \`monitor clocks\` shows it`;
       watched.report.misuse("clock-gated", "Accessed while its bus clock is gated", remedy);
     }
     if (!register) return;
@@ -139,11 +99,12 @@ class MisuseObserver implements BusObserver {
   }
 
   private begin(device: BusDevice): Watched {
-    const clock = BUS_CLOCKS[device.name];
+    const { gate, awaitsInput = false } = PLACEMENTS.find(({ name }) => name === device.name) ?? {};
     const watched = {
       report: this.machine.wiring.chassis.reporter(device.name),
-      clock: clock && this.machine.soc.system.clocks[clock],
-      mayBePolledForEver: AWAITS_INPUT.test(device.name),
+      gate,
+      clock: gate && this.machine.soc.system.clocks[gate],
+      mayBePolledForEver: awaitsInput,
       lastRead: new Map(),
       poll: { register: undefined, value: 0, since: 0, last: 0 },
     };

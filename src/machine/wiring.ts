@@ -14,7 +14,7 @@ import {
 import type { Bus } from "./bus.ts";
 import type { Clock } from "./clock.ts";
 import type { Inputs } from "./inputs.ts";
-import { type Interrupt, PLACEMENTS, type Placement } from "./memory-map/index.ts";
+import type { Interrupt, Placement } from "./memory-map/placement.ts";
 import type { StateStore } from "./state-store.ts";
 import { timerRank } from "./timer-order.ts";
 
@@ -96,10 +96,8 @@ export class Wiring {
     return { ...context, file, regs: file.regs };
   }
 
-  /** The line of one of a block's interrupts: its first, unless named. Ask once for each. */
-  interrupt({ interrupts }: Pick<Placement, "interrupts">, name?: string): Line {
-    const interrupt = interrupts.find((candidate) => name === undefined || candidate.name === name);
-    if (!interrupt) throw new Error(`No interrupt is named ${name}`);
+  /** The line of an interrupt. Ask once for each. */
+  interrupt(interrupt: Interrupt): Line {
     const line = this.chassis.store.add(`interrupts/${interrupt.name}`, () => ({ level: false }));
     return (level) => {
       if (level === line.level) return;
@@ -119,8 +117,8 @@ export class Wiring {
   }
 
   /** Gives the blocks that have no model their registers, which say so when written. */
-  finish(): void {
-    for (const placement of PLACEMENTS) {
+  finish(placements: readonly Placement[]): void {
+    for (const placement of placements) {
       if (this.wired.has(placement)) continue;
       const { file, report } = this.block(placement);
       const say = () => report.notModelled("What this block does beyond holding its registers");

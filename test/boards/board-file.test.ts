@@ -1,10 +1,8 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import schema from "../../boards/board.schema.json" with { type: "json" };
-import { EEPROM_MODELS } from "../../peripherals/parts/eeprom.ts";
 import { loadBoard } from "../../src/host/board-file.ts";
-import { PART_TYPES } from "../../src/machine/board/parts.ts";
+import { boardSchema } from "../../src/machine/board/schema.ts";
 import { BOARDS } from "../../src/machine/boards.ts";
 import { Machine } from "../../src/machine/machine.ts";
 import { runGr8, temporaryFolder } from "../support/cli.ts";
@@ -22,10 +20,8 @@ test.each(Object.keys(BOARDS))("the built-in %s is a valid board file", (name) =
   expect(loadBoard(`boards/${name}.json`)).toMatchObject(BOARDS[name]);
 });
 
-test("the schema has every type of part and model of EEPROM", () => {
-  const types = schema.properties.parts.items.oneOf.map(({ $ref }) => $ref.split("/").at(-1));
-  expect(types.sort()).toEqual(Object.keys(PART_TYPES).sort());
-  expect(schema.definitions.eeprom.properties.model.enum).toEqual(Object.keys(EEPROM_MODELS));
+test("the published schema is the one that the parts declare; `vitest -u` writes it", async () => {
+  await expect(`${JSON.stringify(boardSchema(), null, 2)}\n`).toMatchFileSnapshot("../../boards/board.schema.json");
 });
 
 test("a file may be UTF-16, and its media lie beside it", () => {

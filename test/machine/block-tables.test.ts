@@ -1,7 +1,6 @@
 // The tables that name blocks agree with the memory map.
 import { expect, test } from "vitest";
 import { PLACEMENTS } from "../../src/machine/memory-map/index.ts";
-import { BUS_CLOCKS } from "../../src/machine/misuse.ts";
 import { lastTable } from "../support/reports.ts";
 
 /** The blocks in a row's first cell: "UART0 to UART3" is UART, and "EHCI, OHCI" is both. */
@@ -13,9 +12,4 @@ test("the manual lists the blocks of the memory map, each at its declared level"
     .flatMap(([cell, level]) => blocksIn(cell).map((name) => `${name}: ${level}`));
   const declared = new Set(PLACEMENTS.map(({ name, block }) => `${name.replace(/\d$/, "")}: ${block.level}`));
   expect(listed.sort()).toEqual([...declared].sort());
-});
-
-test("every block whose bus clock is watched is in the memory map", () => {
-  const placed = PLACEMENTS.map(({ name }) => name);
-  expect(Object.keys(BUS_CLOCKS).filter((name) => !placed.includes(name))).toEqual([]);
 });

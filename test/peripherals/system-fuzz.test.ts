@@ -4,7 +4,7 @@
 import fc from "fast-check";
 import { test } from "vitest";
 import { layoutOf } from "../../peripherals/kit/index.ts";
-import { SYSTEM } from "../../src/machine/memory-map/system.ts";
+import { BLOCKS } from "../../src/chip/blocks.ts";
 import { fuzzing } from "../support/fuzzing.ts";
 import { Bench } from "./bench.ts";
 import { expectSameOnReplay } from "./replay.ts";
@@ -17,12 +17,12 @@ for (const block of ["CE", "SPI0", "AVS"]) bench.write(`CCM.${block}_SCLK_CFG_RE
 const initial = machine.save();
 
 // RAM is not in a saved state, so the DMA channels' addresses are kept out of it.
-const outsideRam = (name, value) => (/^DMA.*ADDR/.test(name) ? SYSTEM.DMA.base + (value & 0x3ff) : value);
+const outsideRam = (name, value) => (/^DMA.*ADDR/.test(name) ? BLOCKS.DMA.base + (value & 0x3ff) : value);
 
 test.each(["CCM", "INTC", "TIMER", "STIMER", "DRAMC", "DMA", "SPI0", "CE", "PWM", "PMU"])(
   "%s takes any traffic",
   (block) => {
-    const names = layoutOf(SYSTEM[block].block)
+    const names = layoutOf(BLOCKS[block].block)
       .filter(({ name }) => !/DMA[1-7]|HPCR/.test(name))
       .map(({ name }) => `${block}.${name}`);
     const value = fc.oneof(fc.nat(255), fc.integer());

@@ -1,6 +1,6 @@
 // A bench with the USB blocks switched on, a disk in memory, and just enough of a driver to queue transfers.
 import { beforeEach } from "vitest";
-import { USB } from "../../src/machine/memory-map/usb.ts";
+import { BLOCKS } from "../../src/chip/blocks.ts";
 import { Bench, MILLISECOND } from "../peripherals/bench.ts";
 
 export const RAM = 0x4000_0000;
@@ -37,7 +37,7 @@ export class UsbBench extends Bench {
 
   /** As the interrupt controller has it, which is right after a restore too. */
   interrupt(name) {
-    return ((this.peek("INTC.INTC_IRQ_PEND_REG1") >> (USB[name].interrupts[0].number - 32)) & 1) === 1;
+    return ((this.peek("INTC.INTC_IRQ_PEND_REG1") >> (BLOCKS[name].interrupts[0].number - 32)) & 1) === 1;
   }
 
   get sockets() {

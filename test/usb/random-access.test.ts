@@ -3,7 +3,7 @@
 import fc from "fast-check";
 import { expect, test } from "vitest";
 import { layoutOf } from "../../peripherals/kit/index.ts";
-import { USB } from "../../src/machine/memory-map/usb.ts";
+import { BLOCKS } from "../../src/chip/blocks.ts";
 import { fuzzing } from "../support/fuzzing.ts";
 import { RAM, UsbBench } from "./bench.ts";
 
@@ -46,7 +46,7 @@ const SETUPS = {
 test.each(Object.keys(SETUPS))("%s takes any traffic", (setup) => {
   const [block] = setup.split(" ");
   const socket = sockets[block === "OTG" ? 0 : 1];
-  const names = layoutOf(USB[block].block).map(({ name }) => `${block}.${name}`);
+  const names = layoutOf(BLOCKS[block].block).map(({ name }) => `${block}.${name}`);
   const step = fc.tuple(fc.constantFrom(...names), fc.option(value, { freq: 4 }), fc.nat(200_000));
   const steps = fc.array(step, { minLength: 60, maxLength: 60 });
   const arena = fc.array(word, { minLength: ARENA_WORDS, maxLength: ARENA_WORDS });

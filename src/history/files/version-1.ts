@@ -1,6 +1,6 @@
 // What the files of version 1 left unsaid, because it followed from how that release was built. None of it may change.
 
-import { partName } from "../../machine/board/parts.ts";
+import { partName } from "../../machine/board/parts/index.ts";
 import type { Board } from "../../machine/boards.ts";
 import type { Fields } from "./values.ts";
 

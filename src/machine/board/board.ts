@@ -1,6 +1,10 @@
-// A board, as its file describes it. boards/board.schema.json has the rules.
+// A board, as its file describes it. schema.ts has the rules.
 import type { PinDrive } from "../../../peripherals/pio/pio.ts";
 import { UserError } from "../user-error.ts";
+
+export const BOARD_VERSION = 1;
+/** In MiB. The first is the GR8's own, and the default. */
+export const DRAM_SIZES = [256, 512] as const;
 
 export interface OnPin {
   readonly pin: string;
@@ -15,6 +19,7 @@ export interface OnLadder {
 /** The table of parts knows each type's other keys. */
 export interface PartEntry {
   readonly type: string;
+  readonly [key: string]: unknown;
 }
 
 export interface Board {
@@ -23,6 +28,7 @@ export interface Board {
   readonly description?: string;
   /** The number of the UART that carries the console. */
   readonly console: number;
+  readonly dram?: (typeof DRAM_SIZES)[number];
   readonly pmic?: "axp209" | "none";
   readonly nand?: "tc58nvg2s0h" | "none";
   readonly pins?: Readonly<Record<string, PinDrive>>;

@@ -1,11 +1,14 @@
 // Wires the video engine and the GPU, which need only their interrupts: neither touches memory.
+
 import { Mali } from "../../../peripherals/mali/mali.ts";
 import { Ve } from "../../../peripherals/ve/ve.ts";
-import { ACCELERATORS } from "../memory-map/accelerators.ts";
-import type { Wiring } from "../wiring.ts";
+import { BLOCKS } from "../../chip/blocks.ts";
+import type { Connector } from "../../chip/connector.ts";
 
-export function wireAccelerators(wiring: Wiring): void {
-  const { VE, MALI } = ACCELERATORS;
-  new Ve(wiring.block(VE), wiring.interrupt(VE));
-  new Mali(wiring.block(MALI), (unit) => wiring.interrupt(MALI, `MALI_${unit}`));
+export function wireAccelerators(chip: Connector): void {
+  const ve = chip.connect("VE");
+  new Ve(ve.context, ve.irq);
+  const mali = chip.connect("MALI");
+  const names = Object.keys(BLOCKS.MALI.irq);
+  new Mali(mali.context, (unit) => mali.interrupts[names.indexOf(`MALI_${unit}`)]!);
 }

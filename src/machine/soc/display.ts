@@ -1,4 +1,5 @@
 // Wires the display pipeline: front end, back end, timing controller and encoders.
+
 import { Debe } from "../../../peripherals/debe/debe.ts";
 import { Defe } from "../../../peripherals/defe/defe.ts";
 import { Hdmi } from "../../../peripherals/hdmi/hdmi.ts";
@@ -6,42 +7,36 @@ import { type Output, outputOf } from "../../../peripherals/tcon/output.ts";
 import { Tcon } from "../../../peripherals/tcon/tcon.ts";
 import { Tve } from "../../../peripherals/tve/tve.ts";
 import type { MemoryPeek } from "../../../peripherals/video/picture.ts";
-import { DISPLAY } from "../memory-map/display.ts";
+import type { Connector } from "../../chip/connector.ts";
 import { DRAM } from "../memory-map/index.ts";
-import type { Wiring } from "../wiring.ts";
-import type { System } from "./system.ts";
 
 export interface Screen extends Output {
   /** Whatever about the picture may surprise its programmer. */
   readonly remarks: readonly string[];
 }
 
-export function wireDisplay(wiring: Wiring, { clocks }: System) {
+export function wireDisplay(chip: Connector) {
   // These masters reach only DRAM and ignore an address's top bits: drivers give them offsets and CPU addresses alike.
   const memory: MemoryPeek = (address, into) =>
-    void wiring.chassis.bus.peek(DRAM.base + (address & (DRAM.size - 1)), into);
-  const tcon = new Tcon(wiring.block(DISPLAY.TCON), {
-    panelClock: clocks["lcd-ch0"],
-    tvClock: clocks["lcd-ch1-sclk1"],
-    interrupt: wiring.interrupt(DISPLAY.TCON),
+    void chip.wiring.chassis.bus.peek(DRAM.base + (address & (DRAM.size - 1)), into);
+  const [timing, front, back] = [chip.connect("TCON"), chip.connect("DEFE"), chip.connect("DEBE")];
+  const tcon = new Tcon(timing.context, {
+    panelClock: timing.clocks.panel,
+    tvClock: timing.clocks.tv,
+    interrupt: timing.irq,
   });
-  const defe = new Defe(wiring.block(DISPLAY.DEFE), {
-    clock: clocks.fe,
-    dramClock: clocks["dram-fe"],
+  const engine = ({ clocks }: typeof front | typeof back) => ({
+    clock: clocks.module,
+    dramClock: clocks.dram,
     sync: tcon,
     memory,
   });
-  const debe = new Debe(wiring.block(DISPLAY.DEBE), {
-    clock: clocks.be,
-    dramClock: clocks["dram-be"],
-    sync: tcon,
-    memory,
-    frontEnd: (remark) => defe.picture(remark),
-  });
-  const tve = new Tve(wiring.block(DISPLAY.TVE));
-  new Hdmi(wiring.block(DISPLAY.HDMI));
+  const defe = new Defe(front.context, engine(front));
+  const debe = new Debe(back.context, { ...engine(back), frontEnd: (remark) => defe.picture(remark) });
+  const tve = new Tve(chip.connect("TVE").context);
+  new Hdmi(chip.connect("HDMI").context);
   // It only holds its registers, which report the bits that would make it do more.
-  const iep = wiring.block(DISPLAY.IEP);
+  const iep = chip.connect("IEP").context;
 
   return {
     /** What the panel or television shows, valid until the machine next runs. Changes nothing. Throws NoPicture. */

@@ -1,5 +1,7 @@
 // The GR8 on its board: wires each group of blocks, and returns what the host can reach of them.
-import { attachParts } from "../board/parts.ts";
+import { PLACEMENTS } from "../../chip/blocks.ts";
+import { Connector } from "../../chip/connector.ts";
+import { attachParts } from "../board/parts/index.ts";
 import type { Board } from "../boards.ts";
 import type { Wiring } from "../wiring.ts";
 import { wireAccelerators } from "./accelerators.ts";
@@ -15,19 +17,22 @@ import { wirePmu, wireSystem } from "./system.ts";
 import { wireUsb } from "./usb.ts";
 
 export function wireGr8(wiring: Wiring, board: Board) {
-  const system = wireSystem(wiring);
-  const io = wireIo(wiring, board, system);
-  wirePmu(wiring, io.i2c[0]!);
-  const spi = wireSpi(wiring, system, io.pio);
-  const storage = wireStorage(wiring, board, { system, spi, ...io });
-  const nand = wireNand(wiring, board, { system, pio: io.pio, media: storage.media });
-  const display = wireDisplay(wiring, system);
-  wireAccelerators(wiring);
-  const usb = wireUsb(wiring, board, { system, pins: io.pins, media: storage.media });
-  const audio = wireAudio(wiring, system, io.pio);
-  const camera = wireCamera(wiring, system, io.pio);
-  const cable = wireNetwork(wiring, system, io.pio);
-  attachParts(wiring, board, io);
+  const chip = new Connector(wiring);
+  const system = wireSystem(chip);
+  const io = wireIo(chip, board, system);
+  const { pins, i2c } = io;
+  wirePmu(chip, i2c[0]!);
+  const spi = wireSpi(chip);
+  const storage = wireStorage(chip, board, { spi, pins });
+  const nand = wireNand(chip, board, storage.media);
+  const display = wireDisplay(chip);
+  wireAccelerators(chip);
+  const usb = wireUsb(chip, board, { ccm: system.ccm, pins, media: storage.media });
+  const audio = wireAudio(chip);
+  const camera = wireCamera(chip);
+  const cable = wireNetwork(chip);
+  attachParts(wiring, board, pins, { i2c, spi });
+  wiring.finish(PLACEMENTS);
   return { system, spi, nand, display, usb, audio, camera, cable, ...io, ...storage };
 }
 

@@ -1,19 +1,22 @@
 // Wires the blocks through which the chip meets the board, and the board's power manager, pins and keys.
+
 import { PINS } from "../../../peripherals/pio/pins.ts";
 import { Pio } from "../../../peripherals/pio/pio.ts";
+import type { Connector } from "../../chip/connector.ts";
 import { wireKeys } from "../board/keys.ts";
 import { Pins } from "../board/pins.ts";
 import { wirePmic } from "../board/pmic.ts";
 import type { Board } from "../boards.ts";
-import { IO } from "../memory-map/io.ts";
-import type { Wiring } from "../wiring.ts";
 import { wireSensors } from "./sensors.ts";
 import { wireSerial } from "./serial.ts";
 import type { System } from "./system.ts";
 import { wireTwoWire } from "./two-wire.ts";
 
-export function wireIo(wiring: Wiring, board: Board, system: System) {
-  const pio = new Pio(wiring.block(IO.PIO), wiring.interrupt(IO.PIO), (pin, level) => pins.announce(pin.name, level));
+export function wireIo(chip: Connector, board: Board, system: Pick<System, "pwm" | "nmi">) {
+  const { wiring } = chip;
+  const { context, irq } = chip.connect("PIO");
+  const pio = new Pio(context, irq, (pin, level) => pins.announce(pin.name, level));
+  chip.pio = pio;
   const pins: Pins = new Pins(wiring, board);
   const modulators = new Map(system.pwm.map((channel, number) => [`PWM${number}`, channel]));
   for (const pin of PINS) {
@@ -25,9 +28,9 @@ export function wireIo(wiring: Wiring, board: Board, system: System) {
       drive: (drive) => pio.drive(pin, drive),
     });
   }
-  const uarts = wireSerial(wiring, system, pio);
-  const i2c = wireTwoWire(wiring, system, pio);
-  const { sensors, ladders } = wireSensors(wiring, system, pio);
+  const uarts = wireSerial(chip);
+  const i2c = wireTwoWire(chip);
+  const { sensors, ladders } = wireSensors(chip);
   const powerKey = board.pmic === "axp209" ? wirePmic(wiring, i2c[0]!, system.nmi, pins) : undefined;
   const keys = wireKeys(wiring, board, { pins, ladders, powerKey });
   pins.fitBoard();

@@ -1,10 +1,8 @@
 // Wires the Ethernet controller to a PHY, and gives the host the far end of the cable.
+
 import { Emac } from "../../../peripherals/emac/emac.ts";
 import { Phy } from "../../../peripherals/emac/phy.ts";
-import type { Pio } from "../../../peripherals/pio/pio.ts";
-import { NETWORK } from "../memory-map/network.ts";
-import type { Wiring } from "../wiring.ts";
-import type { System } from "./system.ts";
+import type { Connector } from "../../chip/connector.ts";
 
 const PHY_ADDRESS = 1;
 
@@ -21,16 +19,17 @@ export interface Cable {
   onTransmit(listener: (frame: Uint8Array) => void): void;
 }
 
-export function wireNetwork(wiring: Wiring, { dmaRequests }: System, pio: Pio): Cable {
-  const { inputs } = wiring.chassis;
-  const phy = new Phy(wiring.part("PHY"));
-  const emac = new Emac(wiring.block(NETWORK.EMAC), {
+export function wireNetwork(chip: Connector): Cable {
+  const { inputs } = chip.wiring.chassis;
+  const phy = new Phy(chip.wiring.part("PHY"));
+  const { context, irq, dma, pins } = chip.connect("EMAC");
+  const emac = new Emac(context, {
     phy,
     phyAddress: PHY_ADDRESS,
-    interrupt: wiring.interrupt(NETWORK.EMAC),
-    receiveRequest: dmaRequests["emac-rx"],
-    transmitRequest: dmaRequests["emac-tx"],
-    transmitPin: pio.signal("ETXEN"),
+    interrupt: irq,
+    receiveRequest: dma.rx,
+    transmitRequest: dma.tx,
+    transmitPin: pins.txen,
   });
   return {
     get isPlugged() {

@@ -1,14 +1,12 @@
 // Wires the blocks that sense the outside world: the key converter, the touch panel and the infrared receiver.
+
 import { Cir } from "../../../peripherals/cir/cir.ts";
 import { Lradc } from "../../../peripherals/lradc/lradc.ts";
 import { Contact } from "../../../peripherals/parts/contact.ts";
-import type { Pio } from "../../../peripherals/pio/pio.ts";
 import { FULL_SCALE, FULL_SCALE_MILLIVOLTS, type Point, Tp } from "../../../peripherals/tp/tp.ts";
+import type { Connector } from "../../chip/connector.ts";
 import { checkRange, pressTime } from "../board/ranges.ts";
-import { IO } from "../memory-map/io.ts";
 import { UserError } from "../user-error.ts";
-import type { Wiring } from "../wiring.ts";
-import type { System } from "./system.ts";
 
 /** Every method is an input, and throws a UserError for a number that is out of range. */
 export interface Sensors {
@@ -30,28 +28,25 @@ const [COLDEST, HOTTEST] = [-100, 200];
 const MOST_DURATIONS = 1000;
 const LONGEST_DURATION = 1e6;
 
-export function wireSensors(wiring: Wiring, { clocks, dmaRequests }: System, pio: Pio) {
+export function wireSensors(chip: Connector) {
+  const { wiring } = chip;
   const { inputs } = wiring.chassis;
   const voltages = ANALOGUE_INPUTS.map((name) => new Contact<number>(wiring.part(`analogue/${name}`)));
   const ladders = voltages.slice(0, LADDERS.length);
   const finger = new Contact<Point>(wiring.part("panel"));
   const die = wiring.part("die").persistentState("temperature", () => ({ celsius: USUAL_CELSIUS }));
 
-  new Lradc(wiring.block(IO.LRADC), wiring.interrupt(IO.LRADC), ladders);
-  new Tp(wiring.block(IO.TP), {
-    irq: wiring.interrupt(IO.TP),
-    request: dmaRequests.tp,
-    clocks: [clocks.osc24m, clocks.pll2],
+  const [lradc, tp, ir] = [chip.connect("LRADC"), chip.connect("TP"), chip.connect("CIR")];
+  new Lradc(lradc.context, lradc.irq, ladders);
+  new Tp(tp.context, {
+    irq: tp.irq,
+    request: tp.dma.rx,
+    clocks: [tp.clocks.crystal, tp.clocks.pll],
     touch: finger,
     inputs: voltages.slice(LADDERS.length),
     celsius: () => die.celsius,
   });
-  const cir = new Cir(wiring.block(IO.CIR), {
-    irq: wiring.interrupt(IO.CIR),
-    request: dmaRequests["ir-rx"],
-    clock: clocks.ir,
-    pin: pio.signal("IR_RX"),
-  });
+  const cir = new Cir(ir.context, { irq: ir.irq, request: ir.dma.rx, clock: ir.clocks.module, pin: ir.pins.rx });
 
   const touch = inputs.define("panel.touch", ({ x, y, time }: Point & { time: number | undefined }) =>
     finger.press({ x, y }, time),

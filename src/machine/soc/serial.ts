@@ -1,10 +1,8 @@
 // Wires the UARTs, and gives the host its end of each.
-import type { Pio } from "../../../peripherals/pio/pio.ts";
+
 import { BREAK, type ModemInputs, SerialPort } from "../../../peripherals/uart/port.ts";
 import { Uart } from "../../../peripherals/uart/uart.ts";
-import { IO } from "../memory-map/io.ts";
-import type { Wiring } from "../wiring.ts";
-import type { System } from "./system.ts";
+import type { Connector } from "../../chip/connector.ts";
 
 const UART_NUMBERS = [0, 1, 2, 3] as const;
 
@@ -22,21 +20,12 @@ export interface HostSerial {
   setModem(lines: Partial<ModemInputs>): void;
 }
 
-export function wireSerial(wiring: Wiring, { clocks, dmaRequests }: System, pio: Pio): readonly HostSerial[] {
-  const { inputs } = wiring.chassis;
+export function wireSerial(chip: Connector): readonly HostSerial[] {
+  const { inputs } = chip.wiring.chassis;
   return UART_NUMBERS.map((number) => {
-    const placement = IO[`UART${number}`];
-    const context = wiring.block(placement);
+    const { context, irq, gate, dma, pins } = chip.connect(`UART${number}`);
     const port = new SerialPort(context.child("port"));
-    const signal = (name: string) => pio.signal(`UART${number}_${name}`);
-    new Uart(context, {
-      irq: wiring.interrupt(placement),
-      clock: clocks[`apb1-uart${number}`],
-      port,
-      pins: { tx: signal("TX"), rx: signal("RX"), cts: signal("CTS") },
-      rxRequest: dmaRequests[`uart${number}-rx`],
-      txRequest: dmaRequests[`uart${number}-tx`],
-    });
+    new Uart(context, { irq, clock: gate, port, pins, rxRequest: dma.rx, txRequest: dma.tx });
     const receive = inputs.define(`uart${number}.receive`, (characters: number[]) => port.send(characters));
     return {
       get waiting() {

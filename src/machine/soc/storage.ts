@@ -1,25 +1,22 @@
 // Wires the SD/MMC controllers and their cards, the flash chip on SPI0, and the FEL pin.
+
 import { Card } from "../../../peripherals/cards/card.ts";
 import { Mmc } from "../../../peripherals/mmc/mmc.ts";
 import { SpiNor } from "../../../peripherals/parts/spi-nor.ts";
-import type { Pio } from "../../../peripherals/pio/pio.ts";
 import type { SpiBus } from "../../../peripherals/spi/bus.ts";
 import type { StorageSlot } from "../../../peripherals/storage/storage.ts";
+import type { Connector } from "../../chip/connector.ts";
 import type { OnPin } from "../board/board.ts";
 import type { Pins } from "../board/pins.ts";
 import type { Board } from "../boards.ts";
 import { FelPin } from "../media/fel-pin.ts";
 import { Media } from "../media/media.ts";
-import { STORAGE } from "../memory-map/storage.ts";
 import { UserError } from "../user-error.ts";
 import type { Wiring } from "../wiring.ts";
-import type { System } from "./system.ts";
 
 export const MMC_NUMBERS = [0, 1, 2] as const;
 
 interface StorageWires {
-  readonly system: System;
-  readonly pio: Pio;
   readonly pins: Pins;
   readonly spi: readonly SpiBus[];
 }
@@ -40,19 +37,20 @@ function wireFlash(wiring: Wiring, slot: StorageSlot, bus: SpiBus): void {
   });
 }
 
-export function wireStorage(wiring: Wiring, board: Board, { system, pio, pins, spi }: StorageWires) {
+export function wireStorage(chip: Connector, board: Board, { pins, spi }: StorageWires) {
+  const { wiring } = chip;
   const media = new Media(wiring.part("media"), wiring.chassis.inputs);
   for (const number of MMC_NUMBERS) {
     const name = `MMC${number}` as const;
-    const context = wiring.block(STORAGE[name]);
+    const { context, irq, clocks, pins: signals } = chip.connect(name);
     const slot = media.slot(name);
     new Mmc(context, {
-      irq: wiring.interrupt(STORAGE[name]),
-      clock: system.clocks[`sd${number}`],
+      irq,
+      clock: clocks.module,
       clockRegister: `CCM.SD${number}_SCLK_CFG_REG`,
       memory: wiring.dma(name),
       card: new Card(context.child("card"), slot, number + 1),
-      pins: ["CLK", "CMD", "D0"].map((signal) => pio.signal(`SDC${number}_${signal}`)),
+      pins: Object.values(signals),
     });
     const detect = board.cardDetect?.[name];
     if (detect) wireCardDetect(pins, slot, `cardDetect.${name}.pin`, detect);

@@ -1,4 +1,5 @@
 // Wires the system blocks, on which every other group depends for clocks, interrupts and DMA.
+
 import { Ccm } from "../../../peripherals/ccm/ccm.ts";
 import { bootloaderClocks, bootRomClocks } from "../../../peripherals/ccm/presets.ts";
 import { CryptoEngine } from "../../../peripherals/crypto/crypto.ts";
@@ -11,48 +12,42 @@ import { Sramc } from "../../../peripherals/sramc/sramc.ts";
 import { SyncTimers } from "../../../peripherals/sync-timer/sync-timer.ts";
 import { Timers } from "../../../peripherals/timer/timer.ts";
 import type { I2cBus } from "../../../peripherals/twi/bus.ts";
-import type { Placement } from "../memory-map/index.ts";
-import { SYSTEM } from "../memory-map/system.ts";
-import type { Wiring } from "../wiring.ts";
+import type { Connector } from "../../chip/connector.ts";
 
-export function wireSystem(wiring: Wiring) {
+export function wireSystem(chip: Connector) {
+  const { wiring } = chip;
   const { chassis } = wiring;
-  const interruptsOf = (placement: Placement) =>
-    placement.interrupts.map(({ name }) => wiring.interrupt(placement, name));
-
-  const ccm = new Ccm(wiring.block(SYSTEM.CCM));
+  const ccm = new Ccm(chip.connect("CCM").context);
   const { clocks } = ccm;
-  const intc = new Intc(wiring.block(SYSTEM.INTC), { irq: chassis.cpuIrq, fiq: chassis.cpuFiq });
+  chip.clocks = clocks;
+  const intc = new Intc(chip.connect("INTC").context, { irq: chassis.cpuIrq, fiq: chassis.cpuFiq });
   wiring.connectInterrupts((source, level) => intc.setLevel(source, level));
-  const dma = new Dma(wiring.block(SYSTEM.DMA), {
-    clock: clocks["ahb-dma"],
-    interrupt: wiring.interrupt(SYSTEM.DMA),
+  const controller = chip.connect("DMA");
+  const dma = new Dma(controller.context, {
+    clock: controller.gate,
+    interrupt: controller.irq,
     port: (master) => wiring.dma(master),
   });
-  const { requests } = dma;
-  const dram = new Dramc(wiring.block(SYSTEM.DRAMC), clocks["pll5-ddr"]);
-  const { CP15_WRITE_DISABLE } = wiring.block(SYSTEM.CPUCTL).regs.CPU_CTRL_REG;
+  chip.requests = dma.requests.lines;
+  const dramc = chip.connect("DRAMC");
+  const dram = new Dramc(dramc.context, dramc.clocks.module);
+  const { CP15_WRITE_DISABLE } = chip.connect("CPUCTL").context.regs.CPU_CTRL_REG;
   CP15_WRITE_DISABLE.onChange((locked) => chassis.cp15Disable(locked === 1));
-  new Sramc(wiring.block(SYSTEM.SRAMC));
-  const sid = wiring.block(SYSTEM.SID);
-  new CryptoEngine(wiring.block(SYSTEM.CE), {
-    clock: clocks.ce,
-    interrupt: wiring.interrupt(SYSTEM.CE),
-    inputRequest: requests.lines["ce-tx"],
-    outputRequest: requests.lines["ce-rx"],
+  new Sramc(chip.connect("SRAMC").context);
+  const [sid, ce] = [chip.connect("SID").context, chip.connect("CE")];
+  new CryptoEngine(ce.context, {
+    clock: ce.clocks.module,
+    interrupt: ce.irq,
+    inputRequest: ce.dma.tx,
+    outputRequest: ce.dma.rx,
     fuses: Uint32Array.from(sid.file.all, ({ layout }) => layout.reset),
   });
-  const modulators = wiring.block(SYSTEM.PWM);
-  const pwm = ([0, 1] as const).map((n) => new PwmChannel(modulators, n, clocks.osc24m));
-  new Timers(wiring.block(SYSTEM.TIMER), {
-    slow: clocks.osc32k,
-    crystal: clocks.osc24m,
-    pll: clocks["pll6-third"],
-    avs: clocks.avs,
-    interrupts: interruptsOf(SYSTEM.TIMER),
-    reset: () => chassis.requestReset("watchdog"),
-  });
-  new SyncTimers(wiring.block(SYSTEM.STIMER), clocks["ahb-stimer"], interruptsOf(SYSTEM.STIMER));
+  const modulators = chip.connect("PWM");
+  const pwm = ([0, 1] as const).map((n) => new PwmChannel(modulators.context, n, modulators.clocks.crystal));
+  const [timers, sync] = [chip.connect("TIMER"), chip.connect("STIMER")];
+  const reset = () => chassis.requestReset("watchdog");
+  new Timers(timers.context, { ...timers.clocks, interrupts: timers.interrupts, reset });
+  new SyncTimers(sync.context, sync.gate, sync.interrupts);
 
   return {
     ccm,
@@ -62,7 +57,7 @@ export function wireSystem(wiring: Wiring) {
     dma,
     pwm,
     nmi: intc.nmi,
-    dmaRequests: requests.lines,
+    dmaRequests: chip.requests,
     /** After a reset, sets the clocks as the boot ROM does before it starts a program. */
     leaveAsBootRom: () => ccm.apply(bootRomClocks),
     /** After a reset, sets the clocks and the DRAM controller as U-Boot does before it starts a kernel. */
@@ -76,10 +71,7 @@ export function wireSystem(wiring: Wiring) {
 export type System = ReturnType<typeof wireSystem>;
 
 /** Apart from the rest, because it needs the PMIC's bus. */
-export function wirePmu(wiring: Wiring, pmicBus: I2cBus): void {
-  new Pmu(wiring.block(SYSTEM.PMU), {
-    pmicBus,
-    interrupt: wiring.interrupt(SYSTEM.PMU),
-    idleTime: wiring.chassis.idleTime,
-  });
+export function wirePmu(chip: Connector, pmicBus: I2cBus): void {
+  const { context, irq } = chip.connect("PMU");
+  new Pmu(context, { pmicBus, interrupt: irq, idleTime: chip.wiring.chassis.idleTime });
 }

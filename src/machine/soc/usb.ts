@@ -1,4 +1,6 @@
 // Wires USB0, the OTG port, and USB1, the host port: each from its socket through its PHY to its controllers.
+
+import type { Ccm } from "../../../peripherals/ccm/ccm.ts";
 import { Ehci } from "../../../peripherals/ehci/ehci.ts";
 import { Ohci } from "../../../peripherals/ohci/ohci.ts";
 import { Otg } from "../../../peripherals/otg/otg.ts";
@@ -6,19 +8,17 @@ import { SerialPort } from "../../../peripherals/uart/port.ts";
 import type { UsbPort } from "../../../peripherals/usb/bus.ts";
 import { Computer } from "../../../peripherals/usb/computer.ts";
 import { hostPhy, OtgPhy } from "../../../peripherals/usb-phy/phy.ts";
+import type { Connector } from "../../chip/connector.ts";
 import type { Pins } from "../board/pins.ts";
 import { UsbSocket } from "../board/usb-socket.ts";
 import type { Board } from "../boards.ts";
 import type { Media } from "../media/media.ts";
-import { USB } from "../memory-map/usb.ts";
-import type { Wiring } from "../wiring.ts";
-import type { System } from "./system.ts";
 
 export const OTG_PORT = 0;
 export const HOST_PORT = 1;
 
 interface UsbWires {
-  readonly system: System;
+  readonly ccm: Pick<Ccm, "usbPhysReleased">;
   readonly pins: Pins;
   readonly media: Media;
 }
@@ -44,24 +44,27 @@ function behindPowerSwitch(pins: Pins, { usb }: Board, socket: UsbPort): UsbPort
   return port;
 }
 
-function wireHost(wiring: Wiring, { clocks, ccm }: System, socket: UsbPort): void {
-  const wires = (name: "EHCI" | "OHCI") => ({ irq: wiring.interrupt(USB[name]), memory: wiring.dma(name) });
-  const port = hostPhy(wiring.block(USB.USBPMU), ccm.usbPhysReleased[HOST_PORT], socket);
-  const { companion } = new Ehci(wiring.block(USB.EHCI), { ...wires("EHCI"), port });
-  new Ohci(wiring.block(USB.OHCI), { ...wires("OHCI"), port: companion, clock: clocks["usb-ohci"] });
+function wireHost(chip: Connector, ccm: UsbWires["ccm"], socket: UsbPort): void {
+  const { wiring } = chip;
+  const port = hostPhy(chip.connect("USBPMU").context, ccm.usbPhysReleased[HOST_PORT], socket);
+  const [ehci, ohci] = [chip.connect("EHCI"), chip.connect("OHCI")];
+  const { companion } = new Ehci(ehci.context, { irq: ehci.irq, memory: wiring.dma("EHCI"), port });
+  new Ohci(ohci.context, { irq: ohci.irq, memory: wiring.dma("OHCI"), port: companion, clock: ohci.clocks.module });
 }
 
-export function wireUsb(wiring: Wiring, board: Board, { system, pins, media }: UsbWires) {
+export function wireUsb(chip: Connector, board: Board, { ccm, pins, media }: UsbWires) {
+  const { wiring } = chip;
   const { inputs } = wiring.chassis;
   const socket = (number: number) => new UsbSocket(wiring.part(`USB${number}`), number, media, inputs);
   const sockets = [socket(OTG_PORT), socket(HOST_PORT)] as const;
-  wireHost(wiring, system, behindPowerSwitch(pins, board, sockets[HOST_PORT].port));
+  wireHost(chip, ccm, behindPowerSwitch(pins, board, sockets[HOST_PORT].port));
 
   const otgSocket = sockets[OTG_PORT];
   wireOtgPins(pins, board, otgSocket);
-  const { upstream } = new Otg(wiring.block(USB.OTG), {
-    irq: wiring.interrupt(USB.OTG),
-    phy: new OtgPhy(wiring.block(USB.USBPHY), system.ccm.usbPhysReleased[OTG_PORT], otgSocket.port),
+  const otg = chip.connect("OTG");
+  const { upstream } = new Otg(otg.context, {
+    irq: otg.irq,
+    phy: new OtgPhy(chip.connect("USBPHY").context, ccm.usbPhysReleased[OTG_PORT], otgSocket.port),
     hasCable: () => otgSocket.holds === "cable",
   });
   const context = wiring.part("USB0/computer");
