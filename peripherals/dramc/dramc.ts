@@ -5,7 +5,8 @@ import { BusWidth, DDR3, type dramcBlock } from "./registers.ts";
 const CALIBRATION_NANOSECONDS = 2000;
 /** Cycles for the mode register commands and the DRAM's own calibration, and for a training run. */
 const COMMAND_CYCLES = 1024;
-const GBIT_2 = 3;
+/** CHIP_DENSITY counts doublings of this many bytes. */
+const SMALLEST_CHIP = 32 * 2 ** 20;
 
 export class Dramc {
   private readonly chip: { isInitialised: boolean };
@@ -51,12 +52,12 @@ export class Dramc {
     );
   }
 
-  /** Leaves the controller as a bootloader does. */
-  bringUp(): void {
+  /** Leaves the controller as a bootloader does for DRAM of this many bytes. */
+  bringUp(size: number): void {
     const { SDR_DCR: chip, SDR_MCR: pins, SDR_CCR: control } = this.context.regs;
     chip.TYPE.value = DDR3;
     chip.IO_WIDTH.value = 2;
-    chip.CHIP_DENSITY.value = GBIT_2;
+    chip.CHIP_DENSITY.value = Math.log2(size / SMALLEST_CHIP);
     chip.BUS_WIDTH.value = BusWidth.BITS_16;
     for (const field of [chip.CMD_RANK_ALL, chip.MODE, pins.DCLK_OUT, pins.RESET, control.DQS_GATE]) field.value = 1;
     this.chip.isInitialised = true;

@@ -1,13 +1,13 @@
 // Registers and memory by name, read and written as a debugger would.
 import { fieldValue } from "../../peripherals/kit/index.ts";
+import { hex } from "../base/numbers.ts";
+import { UserError } from "../base/user-error.ts";
+import { LARGEST_DRAM } from "../chip/memories.ts";
 import type { Workbench } from "../debug/index.ts";
 import { MemoryView } from "../debug/memory.ts";
 import { peekRegister, pokeRegister } from "../debug/peripheral-registers.ts";
 import { type CpuRegister, REGISTERS_BY_NAME } from "../debug/registers.ts";
-import { hex } from "../machine/format.ts";
-import { DRAM } from "../machine/memory-map/index.ts";
-import { REGISTER_MAP } from "../machine/register-map/index.ts";
-import { UserError } from "../machine/user-error.ts";
+import { REGISTER_MAP } from "../register-map/index.ts";
 import { integer, must, onlyKeys, text, word } from "./checks.ts";
 import type { Address, MemoryOptions } from "./public.d.ts";
 
@@ -53,7 +53,7 @@ function viewOf({ machine, memory }: Workbench, options: MemoryOptions): MemoryV
 
 export function readMemory(workbench: Workbench, place: Address, length: number, options: MemoryOptions): Uint8Array {
   const address = addressOf(workbench, place);
-  const bytes = viewOf(workbench, options).read(address, integer("The length", length, 0, DRAM.size));
+  const bytes = viewOf(workbench, options).read(address, integer("The length", length, 0, LARGEST_DRAM));
   if (bytes.length < length) throw new UserError(`There is no memory at ${hex(address + bytes.length)}`);
   return bytes;
 }

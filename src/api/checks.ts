@@ -1,7 +1,7 @@
 // Checks what callers hand in, since many have no compiler to do it. Each throws a UserError.
 import { inspect } from "node:util";
-import { suggestion } from "../machine/register-map/index.ts";
-import { UserError } from "../machine/user-error.ts";
+import { suggestion } from "../base/suggestion.ts";
+import { UserError } from "../base/user-error.ts";
 
 export const LARGEST_WORD = 2 ** 32 - 1;
 const NS_PER_MS = 1e6;

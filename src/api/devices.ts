@@ -4,13 +4,13 @@ import type { Line } from "../../peripherals/kit/index.ts";
 import type { PinDrive } from "../../peripherals/pio/pio.ts";
 import { CHIP_SELECTS } from "../../peripherals/spi/bus.ts";
 import { FIRST_ADDRESS, LAST_ADDRESS } from "../../peripherals/twi/bus.ts";
+import { hex } from "../base/numbers.ts";
+import { UserError } from "../base/user-error.ts";
+import { PIN_DRIVES } from "../board/pins.ts";
+import { PLACEMENTS } from "../chip/blocks.ts";
+import type { Gr8 } from "../chip/gr8.ts";
 import { isFields } from "../history/files/values.ts";
-import { PIN_DRIVES } from "../machine/board/pins.ts";
-import { hex } from "../machine/format.ts";
-import type { Machine } from "../machine/machine.ts";
-import { PLACEMENTS } from "../machine/memory-map/index.ts";
 import { copyOf } from "../machine/plain-data.ts";
-import { UserError } from "../machine/user-error.ts";
 import type { Callbacks } from "./callbacks.ts";
 import { callable, integer, LARGEST_WORD, must, nanoseconds, onlyKeys, plainData, text, word } from "./checks.ts";
 import { Gr8Error, messageOf } from "./error.ts";
@@ -50,7 +50,7 @@ export class Devices {
   private readonly sources = new Set([0, ...PLACEMENTS.flatMap((block) => block.interrupts.map((one) => one.number))]);
 
   constructor(
-    private readonly machine: Machine,
+    private readonly machine: Gr8,
     private readonly callbacks: Callbacks,
   ) {}
 

@@ -1,5 +1,5 @@
 // The library's one kind of error.
-import { UserError } from "../machine/user-error.ts";
+import { UserError } from "../base/user-error.ts";
 import type { ErrorCode } from "./public.d.ts";
 
 export class Gr8Error extends Error {

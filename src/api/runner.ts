@@ -2,7 +2,7 @@
 // instructions alone, so that typed input arrives on the same instruction on every host.
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { SECOND } from "../../peripherals/kit/index.ts";
-import { printable } from "../host/printable.ts";
+import { printable } from "../base/printable.ts";
 import { Activity } from "../session/activity.ts";
 import { currentCrash } from "../session/reports.ts";
 import type { Session } from "../session/session.ts";

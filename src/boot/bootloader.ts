@@ -1,13 +1,13 @@
 // The state in which a bootloader leaves the chip for the program that follows.
 import { PINS } from "../../peripherals/pio/pins.ts";
-import type { Machine } from "../machine/machine.ts";
+import type { Gr8 } from "../chip/gr8.ts";
 
 /** 115200 baud from 24 MHz. */
 const CONSOLE_DIVISOR = 13;
 const EIGHT_DATA_BITS = 3;
 
 /** Sets one field as the CPU would, but with no bus traffic for watchpoints and traces to see. */
-function setField({ bus }: Machine, block: string, fieldName: string, value: number): void {
+function setField({ bus }: Gr8, block: string, fieldName: string, value: number): void {
   const { file } = bus.devices.find(({ name }) => name === block)!;
   for (const register of file!.all) {
     const { offset, size, fields } = register.layout;
@@ -16,7 +16,7 @@ function setField({ bus }: Machine, block: string, fieldName: string, value: num
   }
 }
 
-function setUpConsole(machine: Machine): void {
+function setUpConsole(machine: Gr8): void {
   const uart = `UART${machine.board.console}`;
   for (const signal of [`${uart}_TX`, `${uart}_RX`]) {
     const routes = PINS.flatMap(({ name, functions }) =>
@@ -33,7 +33,7 @@ function setUpConsole(machine: Machine): void {
   setField(machine, uart, "FIFOE", 1);
 }
 
-export function leaveAsBootloader(machine: Machine): void {
+export function leaveAsBootloader(machine: Gr8): void {
   machine.soc.system.leaveAsBootloader(machine.board.console);
   setUpConsole(machine);
 }

@@ -1,13 +1,14 @@
 // Where each form of program or Linux kernel goes in RAM, and where it starts.
+import type { Gr8Memories } from "../chip/memories.ts";
+import { DRAM } from "../chip/memories.ts";
 import { fileError, type InputFile } from "../host/input-file.ts";
-import { DRAM } from "../machine/memory-map/index.ts";
 import { elfProgram } from "./elf-program.ts";
 import { type FitConfiguration, type FitImage, readFit } from "./formats/fit.ts";
 import { readHexImage } from "./formats/hex-records.ts";
 import { recognise, wrongFormat } from "./formats/recognise.ts";
 import { readUImage } from "./formats/uimage.ts";
 import { isZImage, readZImage } from "./formats/zimage.ts";
-import { checkLayout, chunkOf, isInRam, type Program } from "./program.ts";
+import { checkLayout, chunkOf, type Program } from "./program.ts";
 
 export interface LinuxOptions {
   readonly dtb?: InputFile;
@@ -81,7 +82,7 @@ function treeOf(configuration: FitConfiguration): FitImage | undefined {
 }
 
 /** `board` is given when an SPL comes first, which starts firmware sooner than a kernel. */
-export function fromFit(file: InputFile, board?: string): Kernel {
+export function fromFit(file: InputFile, memories: Gr8Memories, board?: string): Kernel {
   const configuration = readFit(file, board);
   const roles = board === undefined ? ["kernel", "firmware"] : ["firmware", "kernel"];
   const loadables = configuration.images("loadables");
@@ -94,7 +95,7 @@ export function fromFit(file: InputFile, board?: string): Kernel {
   const tree = uBoot && treeOf(configuration);
   const extras = others.map((image) => chunkOf(image, loadAddressOf(image), image.bytes));
   if (tree) extras.push(chunkOf(tree, tree.load ?? loadAddressOf(uBoot) + uBoot.bytes.length, tree.bytes));
-  checkLayout([kernel.chunks, ...extras.map((chunk) => [chunk])]);
+  checkLayout(memories, [kernel.chunks, ...extras.map((chunk) => [chunk])]);
   const carried = {
     dtb: () => treeOf(configuration) ?? kernel.carried?.dtb?.(),
     initrd: () => configuration.images("ramdisk")[0],
@@ -109,10 +110,10 @@ function fromHex(file: InputFile): Kernel {
 }
 
 /** A vmlinux has virtual addresses even where the physical ones belong. */
-function fromElf(file: InputFile): Kernel {
-  const program = elfProgram(file);
-  const pageOffset = PAGE_OFFSETS.find((base) => program.entry >= base && program.entry < base + DRAM.size);
-  if (pageOffset === undefined || isInRam(program.entry)) return { ...program, isLinux: false };
+function fromElf(file: InputFile, memories: Gr8Memories): Kernel {
+  const program = elfProgram(file, memories);
+  const pageOffset = PAGE_OFFSETS.find((base) => program.entry >= base && program.entry < base + memories.dram.size);
+  if (pageOffset === undefined || memories.holds(program.entry)) return { ...program, isLinux: false };
   const shift = DRAM.base - pageOffset;
   const chunks = program.chunks.map((chunk) => ({ ...chunk, address: chunk.address + shift }));
   return { chunks, entry: program.entry + shift, isLinux: true };
@@ -130,12 +131,12 @@ function fromImage(file: InputFile): Kernel {
   return { chunks: [chunkOf(file, address, file.bytes)], entry: address, isLinux: true };
 }
 
-export function readKernel(file: InputFile): Kernel {
+export function readKernel(file: InputFile, memories: Gr8Memories): Kernel {
   const format = recognise(file.bytes);
   if (format === "zimage") return fromZImage(file);
   if (format === "uimage") return fromUImage(file);
-  if (format === "elf") return fromElf(file);
-  if (format === "fit") return fromFit(file);
+  if (format === "elf") return fromElf(file, memories);
+  if (format === "fit") return fromFit(file, memories);
   if (format === "ihex" || format === "srec") return fromHex(file);
   if (format === "unknown" && (file.bytes[3] ?? 0) >> 4 >= ALWAYS) return fromImage(file);
   throw wrongFormat(file, "a kernel", "Give a zImage, uImage, FIT, Image or vmlinux for 32-bit ARM");

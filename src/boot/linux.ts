@@ -1,6 +1,7 @@
 // Direct Linux boot: completes the device tree as a bootloader does, and lays it out with the kernel and initrd.
+import type { Gr8Memories } from "../chip/memories.ts";
+import { DRAM } from "../chip/memories.ts";
 import { fileError, type InputFile } from "../host/input-file.ts";
-import { DRAM } from "../machine/memory-map/index.ts";
 import { damaged, unpacked } from "./formats/checks.ts";
 import {
   cells,
@@ -55,13 +56,13 @@ function readInitrd(file: InputFile): Buffer {
   return bytes;
 }
 
-function describeMemory(root: TreeNode): void {
+function describeMemory(root: TreeNode, size: number): void {
   const number = (value: number, widthProperty: string) =>
     root.properties.get(widthProperty)?.equals(cells(2)) ? cells(0, value) : cells(value);
   root.children = root.children.filter(({ name }) => !/^memory(@|$)/.test(name));
   childOf(root, `memory@${DRAM.base.toString(16)}`)
     .properties.set("device_type", Buffer.from("memory\0"))
-    .set("reg", Buffer.concat([number(DRAM.base, "#address-cells"), number(DRAM.size, "#size-cells")]));
+    .set("reg", Buffer.concat([number(DRAM.base, "#address-cells"), number(size, "#size-cells")]));
 }
 
 function describeChoices(root: TreeNode, initrd: Chunk | undefined, append: string | undefined): void {
@@ -78,7 +79,7 @@ function describeChoices(root: TreeNode, initrd: Chunk | undefined, append: stri
   properties.set("linux,initrd-end", cells(initrd.address + initrd.size));
 }
 
-export function linuxProgram(file: InputFile, kernel: Kernel, given: LinuxOptions): Program {
+export function linuxProgram(file: InputFile, kernel: Kernel, given: LinuxOptions, memories: Gr8Memories): Program {
   const { chunks, entry, carried } = kernel;
   const { dtb = carried?.dtb?.(), initrd: archive = carried?.initrd?.(), append = carried?.append?.() } = given;
   if (!dtb) {
@@ -86,14 +87,14 @@ export function linuxProgram(file: InputFile, kernel: Kernel, given: LinuxOption
     throw fileError(file, "a kernel needs a device tree", "Add --dtb, for example with sun5i-gr8-chip-pro.dtb");
   }
   const tree = readBoardTree(unpacked(dtb));
-  const room = DRAM.base + DRAM.size - INITRD_ADDRESS;
+  const room = DRAM.base + memories.dram.size - INITRD_ADDRESS;
   if (archive && archive.bytes.length > room)
     throw fileError(archive, `does not fit: an initrd may have ${room / 2 ** 20} MiB`, "Compress or shrink it");
   const initrd = archive && chunkOf(archive, INITRD_ADDRESS, readInitrd(archive));
-  describeMemory(tree.root);
+  describeMemory(tree.root, memories.dram.size);
   describeChoices(tree.root, initrd, append);
 
   const extras = [chunkOf(dtb, TREE_ADDRESS, writeDeviceTree(tree)), ...(initrd ? [initrd] : [])];
-  checkLayout([extras, chunks]);
+  checkLayout(memories, [extras, chunks]);
   return { chunks: [...chunks, ...extras], entry, parameters: [0, NO_MACHINE_TYPE, TREE_ADDRESS] };
 }

@@ -1,8 +1,10 @@
 // Turns the files that the user named into one checked plan of what to load and run. It needs no machine.
+
+import { hex } from "../base/numbers.ts";
+import { UserError } from "../base/user-error.ts";
+import type { Gr8Memories } from "../chip/memories.ts";
+import { SRAM_A } from "../chip/memories.ts";
 import { fileError, type InputFile } from "../host/input-file.ts";
-import { hex } from "../machine/format.ts";
-import { SRAM_A } from "../machine/memory-map/index.ts";
-import { UserError } from "../machine/user-error.ts";
 import { damaged, slice, unpacked } from "./formats/checks.ts";
 import { boardOfSpl, checkSplFamily, LARGEST_SPL, readSpl } from "./formats/egon.ts";
 import { isFit } from "./formats/fit.ts";
@@ -10,7 +12,7 @@ import { type FormatName, recognise, wrongFormat } from "./formats/recognise.ts"
 import { isUImage, readUImage } from "./formats/uimage.ts";
 import { fromFit, type LinuxOptions, readKernel } from "./kernel.ts";
 import { linuxProgram } from "./linux.ts";
-import { type Chunk, checkLayout, chunkOf, isInRam, type Program, RAM_RANGES } from "./program.ts";
+import { type Chunk, checkLayout, chunkOf, type Program, ramRanges } from "./program.ts";
 
 export interface BootFiles extends LinuxOptions {
   /** One of IMAGE_FORMATS. It may be gzipped, as may the kernel and the device tree. */
@@ -34,13 +36,21 @@ export interface BootPlan {
 
 const IMAGE_FORMATS: readonly FormatName[] = ["elf", "ihex", "srec", "egon", "uimage", "fit", "zimage"];
 
-function readEgonImage(file: InputFile, options: LinuxOptions): Omit<BootPlan, "data"> {
+function readEgonImage(file: InputFile, options: LinuxOptions, memories: Gr8Memories): Omit<BootPlan, "data"> {
   const code = readSpl(file);
   checkSplFamily(file, code);
   const spl = chunkOf(file, SRAM_A.base, code);
   const fit = [LARGEST_SPL, code.length].map((offset) => file.bytes.subarray(offset)).find(isFit);
   if (fit)
-    return { spl, program: linuxProgram(file, fromFit({ name: file.name, bytes: fit }, boardOfSpl(code)), options) };
+    return {
+      spl,
+      program: linuxProgram(
+        file,
+        fromFit({ name: file.name, bytes: fit }, memories, boardOfSpl(code)),
+        options,
+        memories,
+      ),
+    };
   if (file.bytes.length === code.length || file.bytes.length === LARGEST_SPL) return { spl };
   if (!isUImage(slice(file, LARGEST_SPL, 4, "U-Boot after the SPL")))
     throw damaged(file, `what follows the SPL at ${hex(LARGEST_SPL, 1)} is neither a uImage nor a FIT`);
@@ -48,7 +58,7 @@ function readEgonImage(file: InputFile, options: LinuxOptions): Omit<BootPlan, "
   return { spl, program: { chunks: [chunkOf(file, load, data)], entry: entry || load } };
 }
 
-function readPrograms(files: BootFiles): Omit<BootPlan, "data"> {
+function readPrograms(files: BootFiles, memories: Gr8Memories): Omit<BootPlan, "data"> {
   const { dtb, initrd, append } = files;
   const [image, kernel] = [files.image, files.kernel].map((file) => file && unpacked(file));
   const format = image && recognise(image.bytes);
@@ -58,26 +68,27 @@ function readPrograms(files: BootFiles): Omit<BootPlan, "data"> {
       "an ELF, HEX, S-record, eGON, uImage, FIT or zImage file",
       "If it is raw code, give it with --load FILE@ADDRESS",
     );
-  const egon = image && format === "egon" ? readEgonImage(image, files) : undefined;
+  const egon = image && format === "egon" ? readEgonImage(image, files, memories) : undefined;
   if (image && kernel && (!egon || egon.program))
     throw fileError(image, "cannot run as well as --kernel", "Leave one out, or place the kernel with --load");
 
   const main = kernel ?? (egon ? undefined : image);
-  if (main) return { spl: egon?.spl, program: linuxProgram(main, readKernel(main), files) };
+  if (main) return { spl: egon?.spl, program: linuxProgram(main, readKernel(main, memories), files, memories) };
   if ((dtb || initrd || append !== undefined) && !egon?.program?.parameters)
     throw new UserError("--dtb, --initrd and --append need a kernel. Add --kernel, or place files with --load");
   return egon ?? {};
 }
 
-export function planBoot(files: BootFiles): BootPlan {
-  const { spl, program: found } = readPrograms(files);
+export function planBoot(files: BootFiles, memories: Gr8Memories): BootPlan {
+  const { spl, program: found } = readPrograms(files, memories);
   const data = (files.load ?? []).map(({ file, address }) => chunkOf(file, address, file.bytes));
   const program = files.entry === undefined ? found : { chunks: [], ...found, entry: files.entry };
   // The program may replace the SPL, which has returned by then.
-  for (const first of [spl ? [spl] : [], program?.chunks ?? []]) checkLayout([first, ...data.map((chunk) => [chunk])]);
-  if (program && !isInRam(program.entry)) {
+  for (const first of [spl ? [spl] : [], program?.chunks ?? []])
+    checkLayout(memories, [first, ...data.map((chunk) => [chunk])]);
+  if (program && !memories.holds(program.entry)) {
     const source = files.entry === undefined ? (files.kernel ?? files.image)! : { name: "--entry" };
-    throw fileError(source, `the entry point ${hex(program.entry)} is not in RAM`, RAM_RANGES);
+    throw fileError(source, `the entry point ${hex(program.entry)} is not in RAM`, ramRanges(memories));
   }
   return { spl, program, data };
 }

@@ -1,7 +1,9 @@
 // What is to be put in RAM and where to start it, checked before anything is written.
+
+import { hex } from "../base/numbers.ts";
+import type { Gr8Memories } from "../chip/memories.ts";
+import { SRAM_A } from "../chip/memories.ts";
 import { fileError, type InputFile } from "../host/input-file.ts";
-import { hex } from "../machine/format.ts";
-import { DRAM, RAMS, SRAM_A } from "../machine/memory-map/index.ts";
 
 /** Offsets from a chunk's start. `end` is the first one past the range. */
 export interface Range {
@@ -16,6 +18,8 @@ export interface Chunk {
   readonly data: Buffer;
   /** In memory; what lies past `data` is zeroed. */
   readonly size: number;
+  /** The remedy if it lies outside RAM. */
+  readonly howToMove?: string;
   /** Parts that keep what RAM holds, such as `.noinit`. */
   readonly untouched?: readonly Range[];
 }
@@ -30,24 +34,26 @@ export interface Program {
 
 const span = (address: number, size: number) => `${hex(address)}-${hex(Math.min(address + size, 2 ** 32) - 1)}`;
 
-export const RAM_RANGES = `DRAM is ${span(DRAM.base, DRAM.size)} and SRAM ${span(SRAM_A.base, SRAM_A.size)}`;
+export function ramRanges({ dram }: Gr8Memories): string {
+  return `DRAM is ${span(dram.base, dram.size)} and SRAM ${span(SRAM_A.base, SRAM_A.size)}`;
+}
 
 export function chunkOf({ name }: InputFile, address: number, data: Buffer): Chunk {
   return { name, address, data, size: data.length };
 }
 
-export function isInRam(address: number, length = 1): boolean {
-  return RAMS.some(({ base, size }) => address >= base && address + length <= base + size);
-}
-
 /** Each chunk must lie in one RAM, clear of the other groups' chunks. Within a group, such as an ELF, they may meet. */
-export function checkLayout(groups: readonly (readonly Chunk[])[]): void {
+export function checkLayout(memories: Gr8Memories, groups: readonly (readonly Chunk[])[]): void {
   const placed: Chunk[] = [];
   for (const group of groups) {
     for (const chunk of group) {
       const { address, size } = chunk;
-      if (!isInRam(address, size))
-        throw fileError(chunk, `does not fit in RAM at ${span(address, size)}`, `Move or shrink it: ${RAM_RANGES}`);
+      if (!memories.holds(address, size))
+        throw fileError(
+          chunk,
+          `does not fit in RAM at ${span(address, size)}`,
+          `${chunk.howToMove ?? "Move or shrink it"}: ${ramRanges(memories)}`,
+        );
       const other = placed.find((other) => address < other.address + other.size && other.address < address + size);
       if (other) {
         const cause = `does not fit at ${span(address, size)}: ${other.name} is at ${span(other.address, other.size)}`;

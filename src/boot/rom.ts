@@ -1,12 +1,12 @@
 // The boot ROM, modelled by what it does: it starts an SPL from a boot medium, or waits in FEL mode for a USB host.
 // Here the host is a boot plan, served as `sunxi-fel` would serve it.
 import type { PartContext } from "../../peripherals/kit/index.ts";
+import { hex } from "../base/numbers.ts";
+import { UserError } from "../base/user-error.ts";
+import type { Gr8 } from "../chip/gr8.ts";
+import { BOOT_ROM, DRAM, SRAM_A } from "../chip/memories.ts";
 import { ProcessorMode, Psr } from "../cpu/state.ts";
 import { Sctlr, SystemSlot } from "../cpu/system/slots.ts";
-import { hex } from "../machine/format.ts";
-import type { Machine } from "../machine/machine.ts";
-import { BOOT_ROM, DRAM, ramOffset, SRAM_A } from "../machine/memory-map/index.ts";
-import { UserError } from "../machine/user-error.ts";
 import { leaveAsBootloader } from "./bootloader.ts";
 import { splForFel } from "./fel.ts";
 import { Egon, isEgon, LARGEST_SPL, readSpl } from "./formats/egon.ts";
@@ -43,7 +43,7 @@ export class BootRom {
   private readonly context: PartContext;
   private readonly state: { stage: "spl" | "program" | "waiting" };
 
-  constructor(private readonly machine: Machine) {
+  constructor(private readonly machine: Gr8) {
     this.context = machine.wiring.part(BOOT_ROM.name);
     this.state = this.context.state("boot", () => ({ stage: "program" }));
     machine.bus.attach({
@@ -129,7 +129,7 @@ export class BootRom {
   private place(chunks: readonly Chunk[]): void {
     const { ram } = this.machine.cpu;
     for (const { address, data, size, untouched = [] } of chunks) {
-      const offset = ramOffset(address);
+      const offset = this.machine.memories.offsetOf(address);
       let from = 0;
       for (const { start, end } of [...untouched.toSorted((a, b) => a.start - b.start), { start: size, end: size }]) {
         if (start > from) {

@@ -2,7 +2,7 @@
 import type { ClockName } from "../../peripherals/ccm/tree.ts";
 import type { DmaRequest } from "../../peripherals/dma/requests.ts";
 import type { BlockSpec } from "../../peripherals/kit/index.ts";
-import type { Placement } from "../machine/memory-map/placement.ts";
+import type { Placement } from "../machine/placement.ts";
 
 /** The keys of `clocks`, `dma` and `pins` say what each is to the block. Its wiring gets them under the same keys. */
 export interface Row {

@@ -1,7 +1,8 @@
 // How the process ends on an error, and with which code.
+
+import { printable } from "../base/printable.ts";
+import { UserError } from "../base/user-error.ts";
 import { WriteFailure } from "../host/files/errors.ts";
-import { printable } from "../host/printable.ts";
-import { UserError } from "../machine/user-error.ts";
 
 export const ExitCode = { FAILED: 1, BAD_INPUT: 2, INTERNAL_ERROR: 70, TIMED_OUT: 124, SIGNALLED: 128 } as const;
 export const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;

@@ -3,8 +3,8 @@
 import { existsSync } from "node:fs";
 import yargs from "yargs";
 import manifest from "../../package.json" with { type: "json" };
+import { UserError } from "../base/user-error.ts";
 import { reportShortWrites } from "../host/files/standard-output.ts";
-import { UserError } from "../machine/user-error.ts";
 import { COMMANDS } from "./commands/index.ts";
 import { exitOnError, exitOnFailedOutput } from "./exit.ts";
 

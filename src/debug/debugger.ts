@@ -8,13 +8,13 @@ import type {
   Target,
   Watchpoint,
 } from "../../gdbstub/index.ts";
+import type { Gr8 } from "../chip/gr8.ts";
 import { History } from "../history/history.ts";
 import { compare } from "../history/position.ts";
-import type { Machine } from "../machine/machine.ts";
+import { addLinuxSupport } from "../linux/index.ts";
 import { Calls } from "./calls.ts";
 import { type Changes, defineChanges } from "./changes.ts";
 import { type Driver, Execution } from "./execution.ts";
-import { addLinuxSupport } from "./linux/index.ts";
 import { Loads } from "./loads.ts";
 import { MemoryView } from "./memory.ts";
 import { MONITOR_GROUPS } from "./monitor/index.ts";
@@ -55,7 +55,7 @@ export class Debugger implements Target, Workbench {
   private client: Client | undefined;
 
   constructor(
-    readonly machine: Machine,
+    readonly machine: Gr8,
     private readonly driver: Driver,
     { symbols, notify }: DebuggerOptions,
   ) {

@@ -1,10 +1,10 @@
 // Drives the machine for a client, by the run loop, by steps or through history, and reports where it stops.
 import type { Client, Motion, Stop } from "../../gdbstub/index.ts";
+import { UserError } from "../base/user-error.ts";
 import { Psr } from "../cpu/state.ts";
 import type { History, Task } from "../history/history.ts";
 import type { Runnable } from "../host/run-loop.ts";
 import type { Machine } from "../machine/machine.ts";
-import { UserError } from "../machine/user-error.ts";
 import type { Calls } from "./calls.ts";
 import { disassembler } from "./disassembler.ts";
 import { loopExits } from "./loop-exits.ts";

@@ -1,13 +1,12 @@
 // Makes a program that a client has loaded the one that the ROM boots, as if it had been flashed. The protocol has no
 // packet for a load: the client writes memory, and then points the PC into what it wrote, unless it is there already.
 import type { BootPlan } from "../boot/plan.ts";
-import { chunkOf, isInRam } from "../boot/program.ts";
+import { chunkOf } from "../boot/program.ts";
 import type { BootRom } from "../boot/rom.ts";
 import type { History } from "../history/history.ts";
 import type { Machine } from "../machine/machine.ts";
-import { canonicalAddress } from "../machine/memory-map/index.ts";
-import { MemoryView, type PhysicalWrite, type Span } from "./memory.ts";
-import { withoutAliases } from "./stops/accesses.ts";
+import type { Span } from "../machine/memories.ts";
+import { MemoryView, type PhysicalWrite } from "./memory.ts";
 
 /** Where the program lies in RAM. The entry point is physical, and odd for Thumb. */
 interface Loaded {
@@ -59,8 +58,8 @@ export class Loads {
   /** Call it before each of the client's writes to memory. */
   writingMemory({ address, bytes }: PhysicalWrite): void {
     if (this.hasEntry) this.settle();
-    const spans = withoutAliases({ address, length: bytes.length });
-    this.written.push(...spans.filter((span) => isInRam(span.address, span.length)));
+    const spans = this.machine.memories.withoutAliases({ address, length: bytes.length });
+    this.written.push(...spans.filter((span) => this.machine.memories.holds(span.address, span.length)));
   }
 
   /** A load ends with a write to the PC, and then one to the CPSR if the instruction set changes. */
@@ -77,7 +76,7 @@ export class Loads {
     if (!rom || written.length === 0) return;
     const { pc, thumb } = this.machine.cpu.state;
     const entry = this.memory.spans(pc, 1)[0]?.address;
-    if (entry === undefined || !written.some((span) => holds(span, canonicalAddress(entry)))) return;
+    if (entry === undefined || !written.some((span) => holds(span, this.machine.memories.canonical(entry)))) return;
     if (written.every(({ length }) => length <= LARGEST_SCALAR)) return;
     // An image that was rebuilt before the load must not displace it at the next reset.
     rom.refreshPlan();
@@ -101,7 +100,7 @@ export class Loads {
     if (!rom) return;
     const chunks = spans.map((span) => {
       // A recording may hold anything here.
-      if (!isInRam(span.address, span.length)) throw new RangeError("The program is not in RAM");
+      if (!this.machine.memories.holds(span.address, span.length)) throw new RangeError("The program is not in RAM");
       const bytes = this.contents(span);
       return chunkOf({ name: "The debugger's program", bytes }, span.address, bytes);
     });

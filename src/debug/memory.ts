@@ -1,12 +1,8 @@
 // Guest memory as the CPU would find it, without faults, TLB fills or any other side effect.
+
 import { PAGE_MASK, PAGE_SIZE } from "../cpu/layout.ts";
 import type { Machine } from "../machine/machine.ts";
-import { ramOffset } from "../machine/memory-map/index.ts";
-
-export interface Span {
-  readonly address: number;
-  readonly length: number;
-}
+import type { Span } from "../machine/memories.ts";
 
 export interface PhysicalWrite {
   readonly address: number;
@@ -57,7 +53,7 @@ export class MemoryView {
   /** Breakpoint conditions call this in hot loops, so aligned RAM is read without allocating. */
   readValue(address: number, size: number): number | undefined {
     const physical = address & (size - 1) ? undefined : this.translate(address);
-    const offset = physical === undefined ? -1 : ramOffset(physical);
+    const offset = physical === undefined ? -1 : this.machine.memories.offsetOf(physical);
     if (offset >= 0) {
       const { view } = this.machine.cpu.ram;
       return size === 4

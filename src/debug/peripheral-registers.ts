@@ -1,9 +1,9 @@
 // A debugger's reads and writes of a peripheral's register or field. They go by physical address, MMU on or off.
 import type { Register } from "../../peripherals/kit/index.ts";
-import { hex } from "../machine/format.ts";
+import { hex } from "../base/numbers.ts";
+import { UserError } from "../base/user-error.ts";
 import type { Machine } from "../machine/machine.ts";
-import { type MappedRegister, parseValue, type Selection, withField } from "../machine/register-map/index.ts";
-import { UserError } from "../machine/user-error.ts";
+import { type MappedRegister, parseValue, type Selection, withField } from "../register-map/index.ts";
 import type { Workbench } from "./workbench.ts";
 
 const fileOf = ({ bus }: Machine, { address }: MappedRegister) => bus.deviceAt(address)!.file!;

@@ -1,5 +1,5 @@
 // How code addresses are shown to the user.
-import { hex } from "../machine/format.ts";
+import { hex } from "../base/numbers.ts";
 import type { Machine } from "../machine/machine.ts";
 import { disassembler, LONGEST_INSTRUCTION } from "./disassembler.ts";
 import { MemoryView } from "./memory.ts";

@@ -1,6 +1,7 @@
 // The parts of the debugger that monitor commands, and features added from outside, work with.
+
+import type { Gr8 } from "../chip/gr8.ts";
 import type { History } from "../history/history.ts";
-import type { Machine } from "../machine/machine.ts";
 import type { Changes } from "./changes.ts";
 import type { MemoryView } from "./memory.ts";
 import type { Places } from "./places.ts";
@@ -18,7 +19,7 @@ export interface Settings {
 }
 
 export interface Workbench {
-  readonly machine: Machine;
+  readonly machine: Gr8;
   readonly symbols: SymbolTable;
   readonly places: Places;
   /** Memory as the client sees it, which `monitor phys` switches. */

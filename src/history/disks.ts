@@ -1,10 +1,10 @@
 // Stands between the machine and each of its images. An image always holds the furthest moment that was reached: the
 // past lives in an overlay, which is written to the image only if the future is dropped.
 import { statSync } from "node:fs";
+import type { Media } from "../board/media/media.ts";
+import type { ByteStore, Medium } from "../board/media/medium.ts";
 import { PAGE_SIZE } from "../cpu/layout.ts";
 import { Overlay } from "../host/media/overlay.ts";
-import type { Media } from "../machine/media/media.ts";
-import type { ByteStore, Medium } from "../machine/media/medium.ts";
 import { fingerprintOf } from "./fingerprint.ts";
 import { BLANK_PAGE, isBlank } from "./page-pool.ts";
 

@@ -1,7 +1,7 @@
 // The hash by which a snapshot knows its image. Snapshots store it, so its value must never change.
 import { createHash } from "node:crypto";
-import { MiB } from "../host/size.ts";
-import type { ByteStore, Extent } from "../machine/media/medium.ts";
+import { MiB } from "../base/size.ts";
+import type { ByteStore, Extent } from "../board/media/medium.ts";
 
 /** The offset of each MiB that may hold data, in order. */
 function* piecesToRead(size: number, extents: readonly Extent[]): Generator<number> {

@@ -1,11 +1,13 @@
 // A machine with a past: the run loop and the debugger run this in its place. It takes checkpoints as it goes, and
 // reaches any earlier moment by going back to one and running forwards again.
+
+import { UserError } from "../base/user-error.ts";
+import type { MediumName } from "../board/media/medium.ts";
+import type { Gr8 } from "../chip/gr8.ts";
 import type { Runnable } from "../host/run-loop.ts";
 import type { Input } from "../machine/inputs.ts";
-import type { Machine, RunEnd, RunLimits } from "../machine/machine.ts";
-import type { MediumName } from "../machine/media/medium.ts";
+import type { RunEnd, RunLimits } from "../machine/machine.ts";
 import { sizeOf } from "../machine/plain-data.ts";
-import { UserError } from "../machine/user-error.ts";
 import { type Checkpoint, Checkpoints } from "./checkpoints.ts";
 import { Disks } from "./disks.ts";
 import { PagePool } from "./page-pool.ts";
@@ -30,8 +32,8 @@ function processorTime(): number {
 }
 
 export class History implements Runnable {
-  readonly cpu: Machine["cpu"];
-  readonly clock: Machine["clock"];
+  readonly cpu: Gr8["cpu"];
+  readonly clock: Gr8["clock"];
   readonly timeline: Timeline;
   readonly disks: Disks;
   /** Bytes. */
@@ -49,7 +51,7 @@ export class History implements Runnable {
   private stretchBeganAt = 0;
 
   constructor(
-    private readonly machine: Machine,
+    private readonly machine: Gr8,
     private readonly notify: (message: string) => void,
   ) {
     this.cpu = machine.cpu;

@@ -1,10 +1,10 @@
 // Lets a replay check itself. While a run is recorded, hashes of the CPU, the RAM and the output are noted among its
 // inputs. A replay meets each at the same moment, and compares it with its own.
 import { crc32 } from "node:zlib";
+import type { Gr8 } from "../chip/gr8.ts";
 import type { SavedCpu } from "../cpu/saved-state.ts";
 import { CPU_MASTER, DEBUGGER_MASTER } from "../machine/bus.ts";
 import { cpuWords, ramHash } from "../machine/guest-view.ts";
-import type { Machine } from "../machine/machine.ts";
 import type { Position } from "./position.ts";
 import { CPU_INPUT, type Entry, type Timeline } from "./timeline.ts";
 
@@ -43,7 +43,7 @@ class OutputHash {
   /** Kept apart, so that how the three interleave does not count. */
   private readonly sums = new Uint32Array(3);
 
-  constructor({ bus, soc }: Machine, timeline: Timeline) {
+  constructor({ bus, soc }: Gr8, timeline: Timeline) {
     const add = (index: number, word: number) => {
       if (timeline.replaying) return;
       const product = Math.imul(this.sums[index]! ^ word, FNV_PRIME);
@@ -69,7 +69,7 @@ class OutputHash {
 }
 
 /** Call it where the recording starts. Returns the function that notes a check, to be called between runs. */
-export function noteChecks(machine: Machine, timeline: Timeline): (isLast: boolean) => void {
+export function noteChecks(machine: Gr8, timeline: Timeline): (isLast: boolean) => void {
   const { cpu, inputs } = machine;
   const note = inputs.define(CHECK_INPUT, (_: Hashes) => {});
   const output = new OutputHash(machine, timeline);
@@ -83,7 +83,7 @@ export function noteChecks(machine: Machine, timeline: Timeline): (isLast: boole
   });
   return (isLast) => {
     if (timeline.scripted || (!isLast && (timeline.bookmark.hasBegun || cpu.instructions === lastAt))) return;
-    const ram = isLast || cpu.instructions >= ramDueAt ? ramHash(cpu) : undefined;
+    const ram = isLast || cpu.instructions >= ramDueAt ? ramHash(machine) : undefined;
     if (ram) ramDueAt = cpu.instructions + ram.bytes * INSTRUCTIONS_PER_BYTE;
     const sent = output.take();
     note({ cpu: crc32(cpuWords(cpu)), ram: ram?.hash, output: isOutputWhole ? sent : null });
@@ -112,7 +112,7 @@ export class Verifier {
 
   /** Make it where the recording starts. */
   constructor(
-    private readonly machine: Machine,
+    private readonly machine: Gr8,
     private readonly timeline: Timeline,
   ) {
     const start = timeline.position;
@@ -139,7 +139,7 @@ export class Verifier {
         machine.run({ instructions: cpu.instructions });
         return lowRegistersHash(cpu.state.words);
       },
-      ram: () => ramHash(cpu).hash,
+      ram: () => ramHash(machine).hash,
       output: () => this.output.take(),
     };
     const subjects = (Object.keys(own) as Subject[]).filter((subject) => recorded[subject] !== undefined);

@@ -3,12 +3,12 @@ import { existsSync } from "node:fs";
 import { createRequire } from "node:module";
 import { dirname, resolve } from "node:path";
 import type { Ajv, ErrorObject } from "ajv";
-import { BOARD_VERSION, boardError } from "../machine/board/board.ts";
-import { PART_TYPES } from "../machine/board/parts/types.ts";
-import { boardSchema } from "../machine/board/schema.ts";
-import { BOARDS, type Board } from "../machine/boards.ts";
-import { suggestion } from "../machine/register-map/index.ts";
-import { UserError } from "../machine/user-error.ts";
+import { suggestion } from "../base/suggestion.ts";
+import { UserError } from "../base/user-error.ts";
+import { BOARD_VERSION, type Board, boardError } from "../board/board.ts";
+import { BOARDS } from "../board/built-in.ts";
+import { PART_TYPES } from "../board/parts/types.ts";
+import { boardSchema } from "../board/schema.ts";
 import { fileError, readInputFile } from "./input-file.ts";
 import { decodeText } from "./text.ts";
 

@@ -2,8 +2,8 @@
 
 import { closeSync, constants, fstatSync, openSync, readFileSync, readSync, statSync } from "node:fs";
 import { Socket } from "node:net";
-import { UserError } from "../machine/user-error.ts";
-import { MiB } from "./size.ts";
+import { MiB } from "../base/size.ts";
+import { UserError } from "../base/user-error.ts";
 import { systemCause } from "./system-error.ts";
 
 export interface InputFile {

@@ -1,7 +1,7 @@
 // The log: pino, as readable lines or as JSON.
 import type { Writable } from "node:stream";
 import pino from "pino";
-import { printable } from "./printable.ts";
+import { printable } from "../base/printable.ts";
 
 export type Log = pino.Logger;
 

@@ -1,6 +1,6 @@
 // Puts the operating system's refusals into words for one-line errors.
 import { getSystemErrorMap } from "node:util";
-import { UserError } from "../machine/user-error.ts";
+import { UserError } from "../base/user-error.ts";
 
 /** "no such file or directory", without Node's code, call and path around it. */
 export function systemCause(error: unknown): string {

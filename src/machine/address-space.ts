@@ -1,5 +1,5 @@
 // Explains the failure to reserve memory for a machine, which is what a limit such as `ulimit -v` leads to.
-import { UserError } from "./user-error.ts";
+import { UserError } from "../base/user-error.ts";
 
 /** To check bounds at no cost, V8 reserves some 10 GiB of address space around a WebAssembly memory of any size. */
 export function reserving<Result>(make: () => Result): Result {

@@ -1,8 +1,9 @@
 // The system bus: routes physical addresses to RAM and devices for the CPU, DMA masters and the debugger.
+
 import type { DmaPort, Register, RegisterFile, Reporter } from "../../peripherals/kit/index.ts";
+import { hex } from "../base/numbers.ts";
 import type { Ram } from "../cpu/ram.ts";
-import { hex } from "./format.ts";
-import { ramAt, ramOffset } from "./memory-map/index.ts";
+import type { Memories } from "./memories.ts";
 
 /** Anything but RAM that answers on the bus. Its base and size are multiples of 256. */
 export interface BusDevice {
@@ -49,6 +50,7 @@ export class Bus {
 
   constructor(
     private readonly ram: Ram,
+    private readonly memories: Memories,
     private readonly report: Reporter,
   ) {}
 
@@ -59,7 +61,7 @@ export class Bus {
       (_, n) => (base >>> GRANULE_SHIFT) + n,
     );
     for (const granule of granules) {
-      const other = this.byGranule.get(granule) ?? ramAt(granule * 2 ** GRANULE_SHIFT);
+      const other = this.byGranule.get(granule) ?? this.memories.at(granule * 2 ** GRANULE_SHIFT);
       if (other) throw new Error(`${name} at ${hex(base)} overlaps ${other.name}`);
     }
     for (const granule of granules) this.byGranule.set(granule, device);
@@ -126,7 +128,7 @@ export class Bus {
   /** The port of a DMA master, whose name shows in traces and at watchpoints. */
   port(master: string): DmaPort {
     const transfer = (write: boolean, address: number, data: Uint8Array): boolean => {
-      const memory = ramAt(address);
+      const memory = this.memories.at(address);
       if (!memory || address + data.length > memory.base + memory.window) return false;
       if (!write) this.peek(address, data);
       for (const observer of this.observers) observer.dma?.(master, write, address, data);
@@ -175,11 +177,11 @@ export class Bus {
     let at = 0;
     while (at < length && address + at < 2 ** 32) {
       const piece = address + at;
-      const memory = ramAt(piece);
+      const memory = this.memories.at(piece);
       const device = this.deviceAt(piece);
       if (memory) {
         const run = Math.min(length - at, memory.size - ((piece - memory.base) % memory.size));
-        inRam(ramOffset(piece), at, run);
+        inRam(this.memories.offsetOf(piece), at, run);
         at += run;
       } else if (device) {
         const size = [4, 2, 1].find((width) => piece % width === 0 && at + width <= length)!;

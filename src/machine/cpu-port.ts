@@ -1,26 +1,36 @@
 // The CPU's way to the bus: events that are due come first, a device that throws is reported, and the access takes time.
+
 import type { Reporter } from "../../peripherals/kit/index.ts";
 import type { SystemBus } from "../cpu/ports.ts";
-import { CPU_MASTER } from "./bus.ts";
+import { type Bus, CPU_MASTER } from "./bus.ts";
 import type { BusTiming } from "./bus-timing.ts";
-import type { Machine } from "./machine.ts";
-import { DRAM, ramAt, ramOffset } from "./memory-map/index.ts";
+import type { Clock } from "./clock.ts";
+import type { Memories } from "./memories.ts";
+
+/** What the port needs of its machine, whose bus and clock are made after it. */
+interface Owner {
+  readonly memories: Memories;
+  readonly bus: Bus;
+  readonly clock: Clock;
+  executeRom(physical: number): boolean;
+  fail(part: string, error: unknown): void;
+}
 
 export class CpuPort implements SystemBus {
   /** It needs the clock, which needs the CPU, which needs this port. */
   timing!: BusTiming;
+  /** Told when the CPU finds an address in RAM, which it then remembers for the whole page. */
+  beforeRam: (physical: number) => void = () => {};
 
   constructor(
-    private readonly machine: Machine,
-    private readonly dram: Reporter,
+    private readonly machine: Owner,
+    private readonly report: Reporter,
   ) {}
 
   ramOffset(physical: number): number {
-    if (physical >= DRAM.base && !this.machine.soc.system.dram.isUp && ramAt(physical)) {
-      const remedy = "Start PLL5 and initialise the DRAM controller first, or let an SPL run before this code";
-      this.dram.misuse("dram-not-ready", "Used before its controller is up", remedy);
-    }
-    return ramOffset(physical);
+    const offset = this.machine.memories.offsetOf(physical);
+    if (offset >= 0) this.beforeRam(physical);
+    return offset;
   }
 
   read(physical: number, size: number): number {
@@ -56,7 +66,7 @@ export class CpuPort implements SystemBus {
   }
 
   notModelled(feature: string, isUsual: boolean): void {
-    const report = this.machine.wiring.chassis.reporter("CPU");
+    const { report } = this;
     if (isUsual) report.note("info", `${feature} is not modelled, which a correct program does not notice`);
     else report.notModelled(feature);
   }

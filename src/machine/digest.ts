@@ -22,7 +22,7 @@ export function digest(machine: Machine): string {
   const { cpu, clock } = machine;
   const hash = createHash("sha256").update(`${cpu.instructions} ${clock.now}\n`);
   hash.update(cpuWords(cpu)).update(registerWords(machine));
-  for (const [address, page] of usedPages(cpu)) {
+  for (const [address, page] of usedPages(machine)) {
     if (!ZERO_PAGE.equals(page)) hash.update(Uint32Array.of(address)).update(page);
   }
   return hash.digest("hex");

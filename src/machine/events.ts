@@ -1,6 +1,6 @@
 // What a machine tells its listeners. Listeners must not change it, but may call `stop`.
 import type { Misuse, Reporter, ResetCause } from "../../peripherals/kit/index.ts";
-import type { Interrupt } from "./memory-map/index.ts";
+import type { Interrupt } from "./placement.ts";
 
 export interface Diagnostic {
   readonly kind: Misuse | "not-modelled";

@@ -1,11 +1,12 @@
 // The CPU and the RAM as the architecture defines them. Hashes that must agree between releases are made from this, so
 // nothing here depends on our own names or layout, and what is listed here never changes.
+
 import { crc32 } from "node:zlib";
 import type { Cpu } from "../cpu/cpu.ts";
 import { PAGE_SIZE, Slot } from "../cpu/layout.ts";
 import { ProcessorMode, SPSR } from "../cpu/state.ts";
 import { SystemSlot } from "../cpu/system/slots.ts";
-import { RAMS, ramOffset } from "./memory-map/index.ts";
+import type { Machine } from "./machine.ts";
 
 const { usr, fiq, irq, svc, abt, und, mon } = ProcessorMode;
 const [SP, LR] = [13, 14];
@@ -37,9 +38,12 @@ export function cpuWords({ state }: Pick<Cpu, "state">): Uint32Array {
 }
 
 /** Each page that was ever written, with its physical address, lowest first. The others hold zeros. */
-export function* usedPages({ ram }: Pick<Cpu, "ram">): Generator<[address: number, bytes: Uint8Array]> {
-  for (const { base, size } of RAMS.toSorted((a, b) => a.base - b.base)) {
-    const first = ramOffset(base) / PAGE_SIZE;
+export function* usedPages({
+  cpu: { ram },
+  memories,
+}: Pick<Machine, "cpu" | "memories">): Generator<[address: number, bytes: Uint8Array]> {
+  for (const { base, size } of memories.rams.toSorted((a, b) => a.base - b.base)) {
+    const first = memories.offsetOf(base) / PAGE_SIZE;
     for (let page = 0; page < size / PAGE_SIZE; page++) {
       if (ram.isUsed(first + page)) yield [base + page * PAGE_SIZE, ram.page(first + page)];
     }
@@ -47,11 +51,11 @@ export function* usedPages({ ram }: Pick<Cpu, "ram">): Generator<[address: numbe
 }
 
 /** A CRC-32 over the address and the CRC-32 of each page that is not blank, and how many bytes were read for it. */
-export function ramHash(cpu: Pick<Cpu, "ram">): { hash: number; bytes: number } {
+export function ramHash(machine: Pick<Machine, "cpu" | "memories">): { hash: number; bytes: number } {
   const blank = crc32(new Uint8Array(PAGE_SIZE));
   const words: number[] = [];
   let bytes = 0;
-  for (const [address, page] of usedPages(cpu)) {
+  for (const [address, page] of usedPages(machine)) {
     const hash = crc32(page);
     if (hash !== blank) words.push(address, hash);
     bytes += PAGE_SIZE;

@@ -1,25 +1,29 @@
-// A GR8 on a board: the CPU, bus and clock, and the loop that interleaves instructions and events deterministically.
+// The mechanism of a machine: the CPU, bus and clock, and the loop that interleaves instructions and events
+// deterministically. It names no block; a chip adds those.
+
 import { EventEmitter } from "node:events";
 import { CURRENT_REVISION, type ResetCause, revisionHas, type Switch } from "../../peripherals/kit/index.ts";
 import { Cpu, type CpuOptions } from "../cpu/cpu.ts";
 import type { SavedCpu } from "../cpu/saved-state.ts";
 import { Sctlr, SystemSlot } from "../cpu/system/slots.ts";
 import { reserving } from "./address-space.ts";
-import type { Board } from "./boards.ts";
 import { Bus } from "./bus.ts";
 import { BusTiming } from "./bus-timing.ts";
 import { Clock } from "./clock.ts";
 import { CpuPort } from "./cpu-port.ts";
 import { type MachineEvents, reporters } from "./events.ts";
 import { Inputs } from "./inputs.ts";
-import { BOOT_ROM, RAM_SIZE } from "./memory-map/index.ts";
-import { type Gr8, wireGr8 } from "./soc/gr8.ts";
+import type { Memories } from "./memories.ts";
 import { type SavedParts, StateStore } from "./state-store.ts";
 import { Wiring } from "./wiring.ts";
 
 export interface MachineOptions {
-  readonly board: Board;
-  readonly engine?: CpuOptions["engine"];
+  readonly engine: CpuOptions["engine"];
+  readonly memories: Memories;
+  /** Where the CPU starts, with high vectors. */
+  readonly resetVector: number;
+  /** Of two timers that are due together, the one whose `PART/name` ranks lower fires first. */
+  readonly timerRank: (name: string) => number;
 }
 
 export interface RunLimits {
@@ -48,20 +52,21 @@ const MOST_TURNS = 2000;
 const NO_LIMIT = Number.POSITIVE_INFINITY;
 
 export class Machine extends EventEmitter<MachineEvents> {
-  readonly board: Board;
+  readonly memories: Memories;
   readonly cpu: Cpu;
   readonly bus: Bus;
   readonly clock: Clock;
   readonly inputs = new Inputs();
   /** For adding parts, such as the boot ROM or a user's device, before the first run. */
   readonly wiring: Wiring;
-  readonly soc: Gr8;
   /** Of the model. Only the replay of an older recording lowers it. */
   revision = CURRENT_REVISION;
   /** Does the work of the code at an address outside RAM, which is how the boot ROM runs. False aborts the fetch. */
   executeRom: (physical: number) => boolean = () => false;
   /** Runs at the end of each reset, with the CPU at the ROM's first instruction. It may load and enter a program. */
   bootstrap: (cause: ResetCause) => void = () => {};
+  protected readonly port: CpuPort;
+  private readonly resetVector: number;
   private readonly store = new StateStore();
   private readonly power = this.store.add("power", () => ({
     off: false,
@@ -69,17 +74,20 @@ export class Machine extends EventEmitter<MachineEvents> {
     idleTime: 0,
   }));
 
-  constructor({ board, engine = "jit" }: MachineOptions) {
+  /** Call `reset` once the blocks are wired. */
+  constructor({ engine, memories, resetVector, timerRank }: MachineOptions) {
     super();
-    this.board = board;
+    this.memories = memories;
+    this.resetVector = resetVector;
     const reporter = reporters(
       (name, ...event) => (this as EventEmitter).emit(name, ...event),
       () => this.cpu.state.pc,
     );
-    const port = new CpuPort(this, reporter("DRAM"));
-    const cpu = reserving(() => new Cpu(port, { ramSize: RAM_SIZE, engine }));
+    const port = new CpuPort(this, reporter("CPU"));
+    this.port = port;
+    const cpu = reserving(() => new Cpu(port, { ramSize: memories.size, engine }));
     const clock = new Clock(cpu);
-    const bus = new Bus(cpu.ram, reporter("bus"));
+    const bus = new Bus(cpu.ram, memories, reporter("bus"));
     port.timing = new BusTiming(this.store, bus, clock);
     this.cpu = cpu;
     this.clock = clock;
@@ -88,6 +96,7 @@ export class Machine extends EventEmitter<MachineEvents> {
       bus,
       clock,
       reporter,
+      timerRank,
       has: (name) => this.has(name),
       store: this.store,
       inputs: this.inputs,
@@ -109,8 +118,6 @@ export class Machine extends EventEmitter<MachineEvents> {
         this.emit("power-off");
       },
     });
-    this.soc = wireGr8(this.wiring, board);
-    this.reset("power-on");
   }
 
   get isOff(): boolean {
@@ -127,7 +134,7 @@ export class Machine extends EventEmitter<MachineEvents> {
     const { cpu } = this;
     cpu.reset();
     cpu.state.set(SystemSlot.SCTLR, cpu.state.get(SystemSlot.SCTLR) | Sctlr.V);
-    cpu.state.pc = BOOT_ROM.base;
+    cpu.state.pc = this.resetVector;
     this.store.reset();
     this.clock.refresh();
     for (const { hook } of this.wiring.resetHooks) hook(cause);

@@ -14,9 +14,8 @@ import {
 import type { Bus } from "./bus.ts";
 import type { Clock } from "./clock.ts";
 import type { Inputs } from "./inputs.ts";
-import type { Interrupt, Placement } from "./memory-map/placement.ts";
+import type { Interrupt, Placement } from "./placement.ts";
 import type { StateStore } from "./state-store.ts";
-import { timerRank } from "./timer-order.ts";
 
 /** The machine's own ends of the wires. */
 export interface Chassis {
@@ -24,6 +23,7 @@ export interface Chassis {
   readonly clock: Clock;
   readonly store: StateStore;
   readonly inputs: Inputs;
+  readonly timerRank: (name: string) => number;
   readonly has: (name: Switch) => boolean;
   readonly reporter: (part: string) => Reporter;
   readonly fail: (part: string, error: unknown) => void;
@@ -48,7 +48,7 @@ export class Wiring {
 
   /** The context of a part that is not on the bus. */
   part(name: string): PartContext {
-    const { store, clock, reporter, fail, has } = this.chassis;
+    const { store, clock, reporter, fail, has, timerRank } = this.chassis;
     return {
       name,
       report: reporter(name),

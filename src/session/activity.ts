@@ -1,9 +1,10 @@
 // Says what the CPU is doing when time runs out. It runs no instruction to find out.
+
+import { hex } from "../base/numbers.ts";
+import { polledRegisters } from "../checks/misuse.ts";
 import { GuestCode } from "../debug/index.ts";
 import { MemoryView } from "../debug/memory.ts";
 import type { LoopClient } from "../host/run-loop.ts";
-import { hex } from "../machine/format.ts";
-import { polledRegisters } from "../machine/misuse.ts";
 import { guestConsole } from "./semihosting.ts";
 import type { Session } from "./session.ts";
 

@@ -1,9 +1,9 @@
 // Connects a session's audio blocks to WAV files.
 import { SIDES } from "../../peripherals/audio/jack.ts";
+import type { JackName } from "../chip/wiring/audio.ts";
 import { readWav } from "../host/audio/wav-reader.ts";
 import { WavWriter } from "../host/audio/wav-writer.ts";
 import { readInputFile } from "../host/input-file.ts";
-import type { JackName } from "../machine/soc/audio.ts";
 import type { Session } from "./session.ts";
 
 export type AudioFiles = ReadonlyMap<JackName, string>;

@@ -2,6 +2,7 @@
 import { existsSync, statSync } from "node:fs";
 import { dirname, join } from "node:path";
 import { fileURLToPath } from "node:url";
+import { UserError } from "../base/user-error.ts";
 import { unpacked } from "../boot/formats/checks.ts";
 import { isElf } from "../boot/formats/elf.ts";
 import { misplacedStart } from "../boot/formats/recognise.ts";
@@ -9,7 +10,6 @@ import { planBoot } from "../boot/plan.ts";
 import { elfSymbolFile } from "../debug/symbols/files.ts";
 import { Presence } from "../debug/symbols/presence.ts";
 import { readInputFile } from "../host/input-file.ts";
-import { UserError } from "../machine/user-error.ts";
 import type { Session } from "./session.ts";
 
 export interface BootOptions {
@@ -54,7 +54,7 @@ function readAndPlan(session: Session, options: BootOptions, isRebuilt = false):
   const first = needsProgram(session, options) ? placed[0] : undefined;
   const [entry, fallbackEntry] =
     rom.media.length > 0 ? [options.entry, first?.address] : [options.entry ?? first?.address];
-  const plan = { ...planBoot({ ...files, load: placed, append, entry }), fallbackEntry };
+  const plan = { ...planBoot({ ...files, load: placed, append, entry }, session.machine.memories), fallbackEntry };
   const elf = [kernelFile, imageFile].find((file) => file && isElf(file.bytes));
   symbols.setProgram(elf && elfSymbolFile(elf), isRebuilt);
   // GDB cannot read a gzipped one.

@@ -1,8 +1,9 @@
 // Tells the user of a guest's crash, once.
+
+import { hex } from "../base/numbers.ts";
+import { printable } from "../base/printable.ts";
 import { type Crash, CrashWatcher } from "../debug/index.ts";
 import { isFields } from "../history/files/values.ts";
-import { printable } from "../host/printable.ts";
-import { hex } from "../machine/format.ts";
 import type { Session } from "./session.ts";
 
 /** A guest that resets itself can crash in ever new ways. Past this many, none is logged. */

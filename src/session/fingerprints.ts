@@ -1,7 +1,7 @@
 // Hashes images ahead of a snapshot's saving or loading, in turns between which signals and timers are heard.
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { UserError } from "../base/user-error.ts";
 import type { Disk } from "../history/disks.ts";
-import { UserError } from "../machine/user-error.ts";
 import type { Session } from "./session.ts";
 
 const TURN_MS = 10;

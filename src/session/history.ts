@@ -1,9 +1,10 @@
 // Gives a session its history, its snapshot commands, and any file that it starts from or records to.
+
+import { formatSize } from "../base/size.ts";
+import { UserError } from "../base/user-error.ts";
 import type { MonitorGroup } from "../debug/index.ts";
 import type { Recording } from "../history/files/recording.ts";
 import type { Snapshot } from "../history/files/snapshot.ts";
-import { formatSize } from "../host/size.ts";
-import { UserError } from "../machine/user-error.ts";
 import { hashAhead } from "./fingerprints.ts";
 import { prepareReplay, prepareUnattendedReplay, record } from "./recordings.ts";
 import type { Session } from "./session.ts";

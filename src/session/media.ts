@@ -1,8 +1,9 @@
 // Gives a session its cards and flash chips, from the user's options or else from the board's file.
+
+import { UserError } from "../base/user-error.ts";
 import { MEDIA_KINDS, mediaKind } from "../boot/media/index.ts";
 import { type MediaKind, openNotedImage } from "../boot/media/kind.ts";
 import { RemovableImage } from "../host/media/removable.ts";
-import { UserError } from "../machine/user-error.ts";
 import type { Session } from "./session.ts";
 
 export interface MediaOptions {

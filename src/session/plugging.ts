@@ -1,10 +1,11 @@
 // What is given beside a snapshot that lacked it: a card or a USB device is plugged in once the machine is restored.
+
+import { printable } from "../base/printable.ts";
+import { UserError } from "../base/user-error.ts";
+import type { Medium, MediumName } from "../board/media/medium.ts";
+import { USB_STORAGE } from "../board/usb-socket.ts";
 import type { Snapshot } from "../history/files/snapshot.ts";
 import { fileError } from "../host/input-file.ts";
-import { printable } from "../host/printable.ts";
-import { USB_STORAGE } from "../machine/board/usb-socket.ts";
-import type { Medium, MediumName } from "../machine/media/medium.ts";
-import { UserError } from "../machine/user-error.ts";
 import type { Session } from "./session.ts";
 
 const REMOVABLE = ["sd", USB_STORAGE];

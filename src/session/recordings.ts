@@ -1,4 +1,7 @@
 // Records a session's run in a file, or makes a session follow one. A replay needs no other file, and writes to none.
+
+import { UserError } from "../base/user-error.ts";
+import type { Image } from "../board/media/medium.ts";
 import { BLOCK_SIZE } from "../history/disks.ts";
 import { FrameWriter, reading } from "../history/files/container.ts";
 import { Recorder, type Recording, readRecording } from "../history/files/recording.ts";
@@ -10,8 +13,6 @@ import { CPU_INPUT, type Entry } from "../history/timeline.ts";
 import { noteChecks, withCpuChecks } from "../history/witness.ts";
 import { fileError, readInputFile } from "../host/input-file.ts";
 import { Overlay } from "../host/media/overlay.ts";
-import type { Image } from "../machine/media/medium.ts";
-import { UserError } from "../machine/user-error.ts";
 import { ReplayVerdict } from "./replay-verdict.ts";
 import type { Session } from "./session.ts";
 import {

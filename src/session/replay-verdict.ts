@@ -1,7 +1,7 @@
 // Decides whether a replay has repeated its recording, and makes the session fail if it has not.
 import { SECOND } from "../../peripherals/kit/index.ts";
+import { UserError } from "../base/user-error.ts";
 import { type Difference, Verifier } from "../history/witness.ts";
-import { UserError } from "../machine/user-error.ts";
 import type { Session } from "./session.ts";
 
 const FAILED = 1;

@@ -1,5 +1,5 @@
 // Logs what a machine has to say, with the place in the guest that caused it.
-import { hex } from "../machine/format.ts";
+import { hex } from "../base/numbers.ts";
 import { Crashes } from "./crashes.ts";
 import type { Session } from "./session.ts";
 

@@ -1,6 +1,8 @@
 // One run of one machine on the host: its boot ROM, run loop, serial lines and log, and its orderly end.
 // The command line and a library caller both add features to it, then start it.
 import { BootRom } from "../boot/rom.ts";
+import { diagnoseMisuse } from "../checks/misuse.ts";
+import { Gr8, type Gr8Options } from "../chip/gr8.ts";
 import { Debugger, SymbolTable } from "../debug/index.ts";
 import { filesOf, type HostFiles } from "../host/files/host-files.ts";
 import type { InputFile } from "../host/input-file.ts";
@@ -8,13 +10,11 @@ import type { Log } from "../host/log.ts";
 import { RunLoop, type Speed } from "../host/run-loop.ts";
 import { SerialLine } from "../host/serial/line.ts";
 import { systemCause } from "../host/system-error.ts";
-import { Machine, type MachineOptions } from "../machine/machine.ts";
-import { diagnoseMisuse } from "../machine/misuse.ts";
 import { haltOnFaults } from "./faults.ts";
 import { Outputs } from "./outputs.ts";
 import { logMachineReports } from "./reports.ts";
 
-export interface SessionOptions extends MachineOptions {
+export interface SessionOptions extends Gr8Options {
   readonly speed: Speed;
   readonly log: Log;
 }
@@ -28,7 +28,7 @@ export interface Ending {
 }
 
 export class Session {
-  readonly machine: Machine;
+  readonly machine: Gr8;
   readonly rom: BootRom;
   readonly loop: RunLoop;
   readonly log: Log;
@@ -64,7 +64,7 @@ export class Session {
   private readonly closers: (() => unknown)[] = [];
 
   constructor({ speed, log, ...options }: SessionOptions) {
-    const machine = new Machine(options);
+    const machine = new Gr8(options);
     this.machine = machine;
     this.log = log;
     this.rom = new BootRom(machine);

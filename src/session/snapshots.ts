@@ -1,8 +1,10 @@
 // Saves a session's machine in a file, and puts one back. Nothing changes until the whole file has been checked.
+
 import { createHash } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
+import { printable } from "../base/printable.ts";
+import type { MediumName } from "../board/media/medium.ts";
 import { MEDIA_KINDS } from "../boot/media/index.ts";
-import { PAGE_SIZE } from "../cpu/layout.ts";
 import type { Disk, Fingerprints } from "../history/disks.ts";
 import { FrameWriter, readFrames, reading } from "../history/files/container.ts";
 import { portable, readSnapshot, type SavedMedium, type Snapshot, snapshotFrames } from "../history/files/snapshot.ts";
@@ -10,9 +12,8 @@ import { stateFromFile } from "../history/files/state.ts";
 import { check, isFields } from "../history/files/values.ts";
 import { BLANK_PAGE, isBlank } from "../history/page-pool.ts";
 import { fileError, readInputFile } from "../host/input-file.ts";
-import { printable } from "../host/printable.ts";
+import { usedPages } from "../machine/guest-view.ts";
 import type { MachineState } from "../machine/machine.ts";
-import type { MediumName } from "../machine/media/medium.ts";
 import { preparePlugging } from "./plugging.ts";
 import { enableSemihosting } from "./semihosting.ts";
 import type { Session } from "./session.ts";
@@ -166,10 +167,10 @@ export function checkSameBoard(session: Session, snapshot: Snapshot): void {
 export function install(session: Session, snapshot: Snapshot, state: MachineState): void {
   const { machine, rom } = session;
   const { ram, hooks } = machine.cpu;
-  for (let page = 0; page < ram.pageCount; page++) {
-    const bytes = snapshot.ram.get(page) ?? (ram.isUsed(page) && !isBlank(ram.page(page)) ? BLANK_PAGE : undefined);
-    if (bytes) ram.write(page * PAGE_SIZE, bytes);
-  }
+  const write = (address: number, bytes: Uint8Array) => ram.write(machine.memories.offsetOf(address), bytes);
+  for (const [address, bytes] of usedPages(machine))
+    if (!snapshot.ram.has(address) && !isBlank(bytes)) write(address, BLANK_PAGE);
+  for (const [address, bytes] of snapshot.ram) write(address, bytes);
   rom.plan = snapshot.plan;
   if (!snapshot.bootsFromMedia) rom.media.length = 0;
   else if (rom.media.length === 0) rom.media.push(...MEDIA_KINDS.flatMap((kind) => kind.bootMedia?.(machine) ?? []));

@@ -1,6 +1,7 @@
 // The session's end of the cable from the OTG port.
+
+import { OTG_PORT } from "../chip/wiring/usb.ts";
 import { SerialLine } from "../host/serial/line.ts";
-import { OTG_PORT } from "../machine/soc/usb.ts";
 import type { Session } from "./session.ts";
 
 /** Plugs the cable in before power-on. Returns the line that leads to the guest's serial gadget. */

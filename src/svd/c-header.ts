@@ -1,8 +1,9 @@
 // Writes the register map as a header for C11 and C++: a struct for each kind of block, and macros for the fields.
 import type { RegisterLayout } from "../../peripherals/kit/index.ts";
-import { hex } from "../machine/format.ts";
-import type { Placement } from "../machine/memory-map/index.ts";
-import { columns, formatWord, namedValues } from "../machine/register-map/index.ts";
+import { columns } from "../base/columns.ts";
+import { hex } from "../base/numbers.ts";
+import type { Placement } from "../machine/placement.ts";
+import { formatWord, namedValues } from "../register-map/index.ts";
 import { type BlockKind, blockKinds, DEVICE, type Declaration, declarations, ORIGIN, qualifiedName } from "./device.ts";
 
 const PREFIX = `${DEVICE.name}_`;

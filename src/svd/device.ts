@@ -1,7 +1,7 @@
 // What the exports share: the chip's identity, and its blocks grouped so that each is described once.
 import manifest from "../../package.json" with { type: "json" };
 import { type BlockSpec, layoutOf, type RegisterLayout } from "../../peripherals/kit/index.ts";
-import type { Placement } from "../machine/memory-map/index.ts";
+import type { Placement } from "../machine/placement.ts";
 
 export const DEVICE = {
   vendor: "Next Thing Co.",

@@ -1,5 +1,5 @@
 // The register map in the forms that other tools read.
-import type { Placement } from "../machine/memory-map/index.ts";
+import type { Placement } from "../machine/placement.ts";
 import { cHeader } from "./c-header.ts";
 import { symbolFile } from "./elf/symbol-file.ts";
 import type { ExportFormat } from "./formats.ts";

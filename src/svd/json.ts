@@ -1,8 +1,8 @@
 // Writes the register map as JSON, with arrays and instances spelled out so that a reader needs no logic.
 import type { FieldLayout, RegisterLayout } from "../../peripherals/kit/index.ts";
-import { hex } from "../machine/format.ts";
-import type { Placement } from "../machine/memory-map/index.ts";
-import { accessOf, formatWord, namedValues } from "../machine/register-map/index.ts";
+import { hex } from "../base/numbers.ts";
+import type { Placement } from "../machine/placement.ts";
+import { accessOf, formatWord, namedValues } from "../register-map/index.ts";
 import { DEVICE, registersByOffset } from "./device.ts";
 
 const FORMAT_VERSION = 1;

@@ -7,9 +7,9 @@ import {
   type FieldLayout,
   type RegisterLayout,
 } from "../../peripherals/kit/index.ts";
-import { hex } from "../machine/format.ts";
-import type { Placement } from "../machine/memory-map/index.ts";
-import { accessOf, formatWord, namedValues } from "../machine/register-map/index.ts";
+import { hex } from "../base/numbers.ts";
+import type { Placement } from "../machine/placement.ts";
+import { accessOf, formatWord, namedValues } from "../register-map/index.ts";
 import { type BlockKind, blockKinds, DEVICE, type Declaration, declarations, ORIGIN } from "./device.ts";
 
 const MODIFIED_WRITE_VALUES: Record<Access, string | undefined> = {

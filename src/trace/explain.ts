@@ -1,7 +1,7 @@
 // Says in words what a record means. The report's page runs this too, so it uses nothing of Node's.
 import { fieldValue, type RegisterLayout } from "../../peripherals/kit/layout.ts";
-import { hex } from "../machine/format.ts";
-import { formatChanges, formatFields, formatFieldValue } from "../machine/register-map/text.ts";
+import { hex } from "../base/numbers.ts";
+import { formatChanges, formatFields, formatFieldValue } from "../register-map/text.ts";
 import { type Access, isDataPort, type TraceEvent } from "./record.ts";
 
 /** What it takes to decode an access. */

@@ -1,8 +1,13 @@
 // Chooses records by patterns such as `ccm.pll*,uart1,write,!function=udelay`.
-import { PLACEMENTS, RAMS } from "../machine/memory-map/index.ts";
-import { parseNumber, REGISTER_MAP, suggestion } from "../machine/register-map/index.ts";
-import { matcher } from "../machine/register-map/names.ts";
-import { UserError } from "../machine/user-error.ts";
+
+import { parseNumber } from "../base/numbers.ts";
+import { suggestion } from "../base/suggestion.ts";
+import { UserError } from "../base/user-error.ts";
+import { PLACEMENTS } from "../chip/blocks.ts";
+import { RAM_WINDOWS } from "../chip/memories.ts";
+import { spellingsOf } from "../host/spellings.ts";
+import { REGISTER_MAP } from "../register-map/index.ts";
+import { matcher } from "../register-map/names.ts";
 import { functionOf, isAccess, type TraceRecord } from "./record.ts";
 
 export type Filter = (record: TraceRecord) => boolean;
@@ -60,7 +65,7 @@ function addresses(text: string): Filter {
 /** A whole block brings its interrupts and its waves with it. */
 function place(text: string): Filter {
   if (/^\d/.test(text)) return addresses(text);
-  const memory = RAMS.find(({ name }) => name === text.toUpperCase());
+  const memory = RAM_WINDOWS.find(({ name }) => name === text.toUpperCase());
   if (memory) return within(memory.base, memory.window);
   const blocks = text.includes(".") ? [] : REGISTER_MAP.blocks(text);
   if (blocks.length === 0) {
@@ -100,8 +105,14 @@ function parseTerm(text: string): Term {
     return { kind: key, matches: (record) => isAccess(record) && named(record.master) };
   }
   if (key === "function" || key === "func") {
-    // A module's symbols are followed by its name.
-    const named = remembering((symbol) => glob(functionOf(symbol).split(" ")[0]!));
+    const wanted = matcher(spellingsOf(value).exact);
+    const named = remembering((symbol) => {
+      const name = functionOf(symbol);
+      // A module's symbols are followed by its name.
+      if (glob(name.split(" ")[0]!)) return true;
+      const { exact, bare, plain } = spellingsOf(name);
+      return [exact, bare, plain].some(wanted);
+    });
     return { kind: "function", matches: (record) => isAccess(record) && named(record.symbol) };
   }
   throw new UserError(`"${text}" is not a pattern; those with a value are master=, function=, irq= and pin=`);

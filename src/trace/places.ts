@@ -1,7 +1,8 @@
 // Names where a record happened: its block, and its register or address.
-import { hex } from "../machine/format.ts";
-import { PLACEMENTS, ramAt } from "../machine/memory-map/index.ts";
-import { REGISTER_MAP } from "../machine/register-map/index.ts";
+import { hex } from "../base/numbers.ts";
+import { PLACEMENTS } from "../chip/blocks.ts";
+import { ramWindowAt } from "../chip/memories.ts";
+import { REGISTER_MAP } from "../register-map/index.ts";
 import { type Access, isAccess, type TraceRecord } from "./record.ts";
 
 const BLOCK_OF_INTERRUPT = new Map(
@@ -16,7 +17,7 @@ function blockAt(address: number): string {
   let name = blocksByAddress.get(address);
   if (name === undefined) {
     if (blocksByAddress.size === MOST_REMEMBERED) blocksByAddress.clear();
-    name = (ramAt(address) ?? REGISTER_MAP.blockAt(address))?.name ?? "unmapped";
+    name = (ramWindowAt(address) ?? REGISTER_MAP.blockAt(address))?.name ?? "unmapped";
     blocksByAddress.set(address, name);
   }
   return name;

@@ -1,5 +1,5 @@
 // The readable form of a trace: a line for each record or poll, with its fields decoded.
-import { printable } from "../host/printable.ts";
+import { printable } from "../base/printable.ts";
 import { explainAccess, explainEvent, explainPoll, formatTime, formatValue } from "./explain.ts";
 import { Folder, type Run } from "./fold.ts";
 import { callerOf, targetOf } from "./places.ts";

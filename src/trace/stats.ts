@@ -1,6 +1,7 @@
 // gr8 trace stats: the busiest blocks, registers and callers, the longest polls, and the interrupts.
-import { printable } from "../host/printable.ts";
-import { columns } from "../machine/register-map/index.ts";
+
+import { columns } from "../base/columns.ts";
+import { printable } from "../base/printable.ts";
 import { formatDuration, formatTime } from "./explain.ts";
 import { folded, type Run } from "./fold.ts";
 import { blockOf, callerOf, targetOf } from "./places.ts";

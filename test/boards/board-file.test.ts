@@ -1,10 +1,10 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { BOARDS } from "../../src/board/built-in.ts";
+import { boardSchema } from "../../src/board/schema.ts";
+import { Gr8 } from "../../src/chip/gr8.ts";
 import { loadBoard } from "../../src/host/board-file.ts";
-import { boardSchema } from "../../src/machine/board/schema.ts";
-import { BOARDS } from "../../src/machine/boards.ts";
-import { Machine } from "../../src/machine/machine.ts";
 import { runGr8, temporaryFolder } from "../support/cli.ts";
 
 const LEAST = { version: 1, name: "mine", console: 1 };
@@ -47,7 +47,7 @@ test.each([
   [{ parts: [{ ...EEPROM, contents: "00".repeat(129) }] }, "parts[0].contents: has 129 bytes, and a 24c01 holds 128"],
 ])("a mistake is named by its key and cause: %#", (change, message) => {
   const file = fileOf(JSON.stringify({ ...LEAST, ...change }));
-  expect(() => new Machine({ board: loadBoard(file), engine: "interpreter" })).toThrow(`${file}: ${message}`);
+  expect(() => new Gr8({ board: loadBoard(file), engine: "interpreter" })).toThrow(`${file}: ${message}`);
 });
 
 test("a near miss of a built-in name gets a suggestion", () => {

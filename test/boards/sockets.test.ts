@@ -1,10 +1,10 @@
 // A part declares its keys and its socket, and needs nothing else. These types exist only here.
 import { expect, test } from "vitest";
+import { BOARDS } from "../../src/board/built-in.ts";
+import { hexBytes, oneOf, pinName } from "../../src/board/parts/keys.ts";
+import { ON_ONE_WIRE, ON_PIN, ON_SPI } from "../../src/board/parts/sockets.ts";
+import { definePart, PART_TYPES } from "../../src/board/parts/types.ts";
 import { checkBoard } from "../../src/host/board-file.ts";
-import { hexBytes, oneOf, pinName } from "../../src/machine/board/parts/keys.ts";
-import { ON_ONE_WIRE, ON_PIN, ON_SPI } from "../../src/machine/board/parts/sockets.ts";
-import { definePart, PART_TYPES } from "../../src/machine/board/parts/types.ts";
-import { BOARDS } from "../../src/machine/boards.ts";
 import { startSession } from "../history/support.ts";
 import { Bench } from "../peripherals/bench.ts";
 import { guests } from "../support/guests.ts";

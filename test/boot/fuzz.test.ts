@@ -1,14 +1,15 @@
 // Damaged files of every format must be read or refused, never crash a reader.
+
 import { readFileSync } from "node:fs";
 import { crc32, gzipSync } from "node:zlib";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { UserError } from "../../src/base/user-error.ts";
 import { Egon, egonChecksum, isEgon } from "../../src/boot/formats/egon.ts";
 import { isElf, readElfSymbols } from "../../src/boot/formats/elf.ts";
 import { isUImage } from "../../src/boot/formats/uimage.ts";
 import { planBoot } from "../../src/boot/plan.ts";
-import { isInRam } from "../../src/boot/program.ts";
-import { UserError } from "../../src/machine/user-error.ts";
+import { Gr8Memories } from "../../src/chip/memories.ts";
 import { FUZZ_TIMEOUT, fuzzing } from "../support/fuzzing.ts";
 import { guests, initramfs } from "../support/guests.ts";
 import { converted, egonImage, fileWith, fitOf, helloElf, mkimage, rawBinary } from "./samples.ts";
@@ -85,14 +86,14 @@ test.each(SAMPLES)(
   (_, option, make, others = {}) => {
     const files = Object.fromEntries(Object.entries(others).map(([key, other]) => [key, named(other())]));
     const original = make();
-    expect(planBoot({ ...files, [option]: named(original) }).program.chunks).not.toEqual([]);
+    expect(planBoot({ ...files, [option]: named(original) }, new Gr8Memories({})).program.chunks).not.toEqual([]);
 
     const property = fc.property(damage(original), (bytes) => {
       try {
         if (isElf(bytes)) readElfSymbols(named(bytes));
-        const { spl, program } = planBoot({ ...files, [option]: named(bytes) });
+        const { spl, program } = planBoot({ ...files, [option]: named(bytes) }, new Gr8Memories({}));
         const chunks = [spl ?? [], program?.chunks ?? []].flat();
-        return chunks.every(({ address, size, data }) => isInRam(address, size) && data.length <= size);
+        return chunks.every(({ address, size, data }) => new Gr8Memories({}).holds(address, size) && data.length <= size);
       } catch (error) {
         if (!(error instanceof UserError)) throw error;
         return error.message.startsWith("sample: ");

@@ -1,17 +1,17 @@
 import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
+import { BOARDS } from "../../src/board/built-in.ts";
 import { planBoot } from "../../src/boot/plan.ts";
 import { BootRom } from "../../src/boot/rom.ts";
+import { Gr8 } from "../../src/chip/gr8.ts";
 import { readInputFile } from "../../src/host/input-file.ts";
-import { BOARDS } from "../../src/machine/boards.ts";
-import { digest } from "../../src/machine/digest.ts";
-import { Machine } from "../../src/machine/machine.ts";
+import { digest } from "../support/state-digest.ts";
 import { egonImage, fileWith, withByteFlipped } from "./samples.ts";
 
 const BRANCH_TO_SELF = Buffer.from("feffffea", "hex");
 
 function withRom() {
-  const machine = new Machine({ board: BOARDS["chip-pro"] });
+  const machine = new Gr8({ board: BOARDS["chip-pro"] });
   const notes = [];
   machine.on("note", ({ message }) => notes.push(message));
   return { machine, rom: new BootRom(machine), notes };
@@ -48,7 +48,7 @@ test("with nothing to boot, the ROM sleeps in FEL mode", () => {
 test("a state saved during the SPL hands over to the next stage again when restored", () => {
   const { machine, rom } = withRom();
   const load = [{ file: readInputFile(fileWith(BRANCH_TO_SELF)), address: 0x9000 }];
-  rom.plan = planBoot({ image: readInputFile(egonImage("nop; nop; bx lr")), load, entry: 0x9000 });
+  rom.plan = planBoot({ image: readInputFile(egonImage("nop; nop; bx lr")), load, entry: 0x9000 }, machine.memories);
   machine.reset("power-on");
   machine.run({ instructions: 2 });
   const saved = machine.save();

@@ -1,6 +1,8 @@
 // Sections that the loader leaves alone, and boot plans that come back from a file.
+
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { Gr8Memories } from "../../src/chip/memories.ts";
 import { planForFile, planFromFile } from "../../src/history/files/boot-plan.ts";
 import { runGr8, temporaryFolder } from "../support/cli.ts";
 import { runTool } from "../support/guests.ts";
@@ -49,11 +51,13 @@ test("a plan comes back from a file whole, and one from an earlier release zeroe
   const chunk = { name: "file", address: 0x100, data: Buffer.from("code"), size: 16 };
   const through = (given) => {
     const { plan, contents } = planForFile(given);
-    return planFromFile(JSON.parse(JSON.stringify(plan)), contents, "file");
+    return planFromFile(JSON.parse(JSON.stringify(plan)), contents, "file", new Gr8Memories({}));
   };
   const plan = { data: [{ ...chunk, untouched: [{ start: 8, end: 12 }] }], fallbackEntry: 0x100 };
   expect(through(plan)).toEqual(plan);
-  expect(planFromFile({ data: [{ address: 0x100, size: 16, length: 4 }] }, chunk.data, "file")).toEqual({
+  expect(
+    planFromFile({ data: [{ address: 0x100, size: 16, length: 4 }] }, chunk.data, "file", new Gr8Memories({})),
+  ).toEqual({
     data: [chunk],
   });
   expect(() => through({ data: [{ ...chunk, untouched: [{ start: 8, end: 17 }] }] })).toThrow("cannot be followed");

@@ -2,8 +2,8 @@
 import { crc32, deflateSync } from "node:zlib";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { UserError } from "../../src/base/user-error.ts";
 import { readPng } from "../../src/host/camera/png.ts";
-import { UserError } from "../../src/machine/user-error.ts";
 import { FUZZ_TIMEOUT, fuzzing } from "../support/fuzzing.ts";
 import { runTool } from "../support/guests.ts";
 

@@ -1,10 +1,10 @@
 // The debugger over a machine in this process, where a test can act as a DMA master and listen at the bus and inputs.
 import { expect, onTestFinished, test } from "vitest";
 import { GdbServer } from "../../gdbstub/index.ts";
+import { BOARDS } from "../../src/board/built-in.ts";
+import { Gr8 } from "../../src/chip/gr8.ts";
 import { Debugger, SymbolTable } from "../../src/debug/index.ts";
 import { RunLoop } from "../../src/host/run-loop.ts";
-import { BOARDS } from "../../src/machine/boards.ts";
-import { Machine } from "../../src/machine/machine.ts";
 import { RawClient, word } from "../gdbstub/client.ts";
 import { attachGdb } from "../support/gdb.ts";
 import { commands } from "./scenarios.ts";
@@ -14,7 +14,7 @@ const BUFFER = 0x40001000;
 const COUNTING_LOOP = new Uint8Array(Uint32Array.of(0xe2800001, 0xeafffffd).buffer);
 
 function countingMachine() {
-  const machine = new Machine({ board: BOARDS["chip-pro"] });
+  const machine = new Gr8({ board: BOARDS["chip-pro"] });
   machine.bus.poke(0, COUNTING_LOOP);
   machine.cpu.state.pc = 0;
   const loop = new RunLoop(machine, "max");

@@ -107,11 +107,12 @@ test("the CPU's registers are shown and written", async () => {
 
 test("a short field name means the same wherever it is used", async () => {
   const { gdb } = await start();
-  const ambiguous = ["reg ccm.pll5_cfg.en", "reg ccm.pll5_cfg.en 1", "watch ccm.pll5_cfg.en", "watch ccm.pll5* if en"];
-  const choices = saying('"en" could be LDO_EN, DDR_CLK_OUT_EN, PLL5_OUT_BYPASS_EN');
+  const ambiguous = ["reg ccm.pll5_cfg.en 1", "watch ccm.pll5* if en"];
+  const choices = expect.stringMatching(/could be .*LDO_EN, .*DDR_CLK_OUT_EN, .*PLL5_OUT_BYPASS_EN/);
   await expectAnswers(gdb, [
     ...ambiguous.map((line) => [line, choices]),
-    ["watch ccm.pll5_cfg.*_en", saying("Bus watchpoint 1")],
+    ["reg ccm.pll5_cfg.en", expect.stringMatching(/LDO_EN.*DDR_CLK_OUT_EN.*PLL5_OUT_BYPASS_EN/s)],
+    ["watch ccm.pll5_cfg.en", expect.stringMatching(/watchpoint 1.*LDO_EN.*DDR_CLK_OUT_EN.*PLL5_OUT_BYPASS_EN/s)],
     // CDR2 is a field, and also one of the values of DRS.
     ["watch spi0.cctl if drs == cdr2 && cdr2 == 9", saying("Bus watchpoint 2")],
   ]);

@@ -4,7 +4,7 @@ import fc from "fast-check";
 import { expect, test } from "vitest";
 import { layoutOf } from "../../peripherals/kit/index.ts";
 import { NoPicture } from "../../peripherals/video/picture.ts";
-import { PLACEMENTS } from "../../src/machine/memory-map/index.ts";
+import { PLACEMENTS } from "../../src/chip/blocks.ts";
 import { expectSameOnReplay } from "../peripherals/replay.ts";
 import { fuzzing } from "../support/fuzzing.ts";
 import { DisplayBench, DRAM } from "./bench.ts";

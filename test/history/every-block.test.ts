@@ -3,10 +3,10 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { BOARDS } from "../../src/machine/boards.ts";
+import { BOARDS } from "../../src/board/built-in.ts";
+import { Gr8 } from "../../src/chip/gr8.ts";
+import { DRAM } from "../../src/chip/memories.ts";
 import { CPU_MASTER } from "../../src/machine/bus.ts";
-import { Machine } from "../../src/machine/machine.ts";
-import { DRAM } from "../../src/machine/memory-map/index.ts";
 import { readSnapshotFile, saveSnapshot } from "../../src/session/snapshots.ts";
 import { temporaryFolder } from "../support/cli.ts";
 import { fuzzing } from "../support/fuzzing.ts";
@@ -16,7 +16,7 @@ import { startSession } from "./support.ts";
 
 /** Properties and variables that change, but that nothing the guest can see depends on. Each needs its reason. */
 const NOT_STATE = {
-  "Machine.cpu": "The CPU has its own saved state and caches, which the random walks through history check",
+  "Gr8.cpu": "The CPU has its own saved state and caches, which the random walks through history check",
   "Function.cpu": "The same",
   "Clock.cpu": "The same",
   "Bus.ram": "RAM is saved by pages",
@@ -82,7 +82,7 @@ function stateOutsideStore(machine) {
 }
 
 test("nothing in the machine's object graph changes outside the store, and the check finds what does", () => {
-  const machine = new Machine({ board: BOARDS["gr8-evb"], engine: "interpreter" });
+  const machine = new Gr8({ board: BOARDS["gr8-evb"], engine: "interpreter" });
   const [register] = machine.bus.devices.find(({ name }) => name === "PWM").file.all;
   const part = machine.wiring.part("careless");
   const forgetful = { inField: 0, inArray: new Uint8Array(1), inMap: new Map() };
@@ -105,7 +105,7 @@ test("nothing in the machine's object graph changes outside the store, and the c
 });
 
 test("nor does it with the other board's parts", () => {
-  expect(stateOutsideStore(new Machine({ board: BOARDS["chip-pro"], engine: "interpreter" })).join("\n")).toBe("");
+  expect(stateOutsideStore(new Gr8({ board: BOARDS["chip-pro"], engine: "interpreter" })).join("\n")).toBe("");
 });
 
 test("with every block in some random state, a new machine goes on from a snapshot as the old one does", () => {

@@ -2,7 +2,7 @@
 import { existsSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test, vi } from "vitest";
-import { REGISTER_MAP } from "../../src/machine/register-map/index.ts";
+import { REGISTER_MAP } from "../../src/register-map/index.ts";
 import { readRecordingFile } from "../../src/session/recordings.ts";
 import { runGr8, startGr8, temporaryFolder } from "../support/cli.ts";
 import { compileFirmware } from "../support/firmware.ts";

@@ -4,13 +4,13 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 import { describe, expect, onTestFinished, test } from "vitest";
 import { bit, CURRENT_REVISION, defineBlock, register, SWITCHES } from "../../peripherals/kit/index.ts";
+import { ADDED_PARTS, BOARDS } from "../../src/board/built-in.ts";
+import { Gr8 } from "../../src/chip/gr8.ts";
+import { timerRank, UNLISTED } from "../../src/chip/timer-order.ts";
 import { stateForFile, stateFromFile } from "../../src/history/files/state.ts";
 import { addressOfPage } from "../../src/history/files/version-1.ts";
-import { ADDED_PARTS, BOARDS } from "../../src/machine/boards.ts";
 import { Clock } from "../../src/machine/clock.ts";
 import { digest } from "../../src/machine/digest.ts";
-import { Machine } from "../../src/machine/machine.ts";
-import { timerRank, UNLISTED } from "../../src/machine/timer-order.ts";
 import { readRecordingFile } from "../../src/session/recordings.ts";
 import { readSnapshotFile, saveSnapshot } from "../../src/session/snapshots.ts";
 import { runGr8, temporaryFolder } from "../support/cli.ts";
@@ -20,7 +20,7 @@ import { BUSY_ELF, firmwareSource, startSession } from "./support.ts";
 
 const KEPT = fileURLToPath(new URL("version-1", import.meta.url));
 const SWITCH = "twi-busy-status";
-const newMachine = (board = BOARDS["gr8-evb"]) => new Machine({ board, engine: "interpreter" });
+const newMachine = (board = BOARDS["gr8-evb"]) => new Gr8({ board, engine: "interpreter" });
 
 /** Puts one machine's state into another by way of a file's form. */
 function carry(from, to, runsAs = CURRENT_REVISION) {

@@ -1,7 +1,7 @@
 // A session in this process, driven as the protocol would drive it, and the firmware that most of these tests run.
 import { readFileSync } from "node:fs";
 import { pino } from "pino";
-import { BOARDS } from "../../src/machine/boards.ts";
+import { BOARDS } from "../../src/board/built-in.ts";
 import { loadBootFiles } from "../../src/session/boot.ts";
 import { addHistory, startFrom } from "../../src/session/history.ts";
 import { attachMedia } from "../../src/session/media.ts";

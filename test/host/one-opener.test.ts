@@ -7,7 +7,7 @@ import { projectRoot } from "../../scripts/lib/tools.js";
 const EXEMPT = [
   "src/host/files/",
   // The guest's own files, below --semihosting-dir.
-  "src/debug/semihosting/",
+  "src/semihosting/",
   "src/semihosting/",
 ];
 /** None of these can make, empty, rename or remove a file. `writeSync` needs a descriptor from the opener. */

@@ -4,11 +4,11 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
+import { BOARDS } from "../../src/board/built-in.ts";
+import { Gr8 } from "../../src/chip/gr8.ts";
 import { Debugger, SymbolTable } from "../../src/debug/index.ts";
-import { KernelMemory } from "../../src/debug/linux/memory.ts";
-import { formatCall } from "../../src/debug/linux/printf.ts";
-import { BOARDS } from "../../src/machine/boards.ts";
-import { Machine } from "../../src/machine/machine.ts";
+import { KernelMemory } from "../../src/linux/memory.ts";
+import { formatCall } from "../../src/linux/printf.ts";
 import { temporaryFolder } from "../support/cli.ts";
 import { fuzzing } from "../support/fuzzing.ts";
 import { guests, runTool } from "../support/guests.ts";
@@ -36,7 +36,7 @@ const STRUCTURES = new Map([
 ]);
 
 function bareMachine() {
-  const machine = new Machine({ board: BOARDS["chip-pro"] });
+  const machine = new Gr8({ board: BOARDS["chip-pro"] });
   const target = new Debugger(machine, { start() {}, pause() {}, onStop() {} }, { symbols: new SymbolTable() });
   const poke = (address, bytes) => machine.bus.poke(physical(address), bytes);
   return { machine, target, poke, monitor: async (line) => (await target.monitor(line)).text.trimEnd() };
@@ -89,7 +89,7 @@ test("the symbol file marks a Thumb kernel's functions, and replaces no file but
   for (let times = 0; times < 2; times++) expect(await monitor(`symbols write ${ours}`)).toContain("Wrote 601 symbols");
   expect(runTool("arm-none-eabi-readelf", ["-s", ours])).toMatch(/c0008043 +62 FUNC .* start_kernel/);
   writeFileSync(theirs, "precious");
-  expect(await monitor(`symbols write ${theirs}`)).toContain("Name a new file");
+  expect(await monitor(`symbols write ${theirs}`)).toContain("Choose another name");
   expect(readFileSync(theirs, "utf8")).toBe("precious");
   expect(await monitor(`symbols write ${theirs}/x`)).toContain("cannot be written");
 });
@@ -102,7 +102,7 @@ test("a panic's message is formatted from registers and the stack", () => {
   poke(stack, words([0, 1, 0xb00, 0xc0008084, 2, name, 33]));
   machine.cpu.state.words.set([format, name, -5]);
   machine.cpu.state.words[13] = stack;
-  expect(formatCall(machine.cpu.state, new KernelMemory(machine.cpu), (at) => target.symbols.describe(at))).toBe(
+  expect(formatCall(machine.cpu.state, new KernelMemory(machine), (at) => target.symbols.describe(at))).toBe(
     "init: -5, 4294967296, code=0x00000b00 in panic+0x4 in! 100%",
   );
 });

@@ -2,7 +2,7 @@
 
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { findKallsyms } from "../../src/debug/linux/kallsyms.ts";
+import { findKallsyms } from "../../src/linux/kallsyms.ts";
 import { fuzzing } from "../support/fuzzing.ts";
 import { buildTables, LAYOUTS, someSymbols, words } from "./tables.ts";
 

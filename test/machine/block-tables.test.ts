@@ -1,6 +1,6 @@
 // The tables that name blocks agree with the memory map.
 import { expect, test } from "vitest";
-import { PLACEMENTS } from "../../src/machine/memory-map/index.ts";
+import { PLACEMENTS } from "../../src/chip/blocks.ts";
 import { lastTable } from "../support/reports.ts";
 
 /** The blocks in a row's first cell: "UART0 to UART3" is UART, and "EHCI, OHCI" is both. */

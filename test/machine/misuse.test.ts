@@ -1,6 +1,6 @@
 // The mistakes that any block can suffer are reported once each, and ordinary driver habits are not.
 import { expect, test } from "vitest";
-import { diagnoseMisuse } from "../../src/machine/misuse.ts";
+import { diagnoseMisuse } from "../../src/checks/misuse.ts";
 import { Bench, MICROSECOND, MILLISECOND } from "../peripherals/bench.ts";
 import { runFirmware } from "../support/firmware.ts";
 

@@ -1,9 +1,9 @@
 // A machine with its CPU asleep, for driving blocks through the bus by register name on the virtual clock.
 import { fieldValue, layoutOf } from "../../peripherals/kit/index.ts";
-import { BOARDS } from "../../src/machine/boards.ts";
+import { BOARDS } from "../../src/board/built-in.ts";
+import { PLACEMENTS } from "../../src/chip/blocks.ts";
+import { Gr8 } from "../../src/chip/gr8.ts";
 import { CPU_MASTER } from "../../src/machine/bus.ts";
-import { Machine } from "../../src/machine/machine.ts";
-import { PLACEMENTS } from "../../src/machine/memory-map/index.ts";
 
 export const MICROSECOND = 1e3;
 export const MILLISECOND = 1e6;
@@ -33,7 +33,7 @@ export class Bench {
   #interrupts = new Map();
 
   constructor(board = "chip-pro") {
-    this.machine = new Machine({ board: BOARDS[board] ?? board, engine: "interpreter" });
+    this.machine = new Gr8({ board: BOARDS[board] ?? board, engine: "interpreter" });
     this.machine.on("diagnostic", ({ kind, part, problem }) => this.diagnostics.push(`${kind} ${part}: ${problem}`));
     this.machine.on("interrupt", ({ name }, level) => this.#interrupts.set(name, level));
     this.machine.on("reset", (cause) => {

@@ -2,7 +2,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
-import { BOARDS } from "../../src/machine/boards.ts";
+import { BOARDS } from "../../src/board/built-in.ts";
 import { startGr8, temporaryFolder } from "../support/cli.ts";
 import { attachGdb } from "../support/gdb.ts";
 import { linuxArguments, waitForShell } from "../support/linux.ts";

@@ -1,6 +1,6 @@
 import { beforeEach, describe, expect, test } from "vitest";
 import { Status } from "../../peripherals/twi/registers.ts";
-import { BOARDS } from "../../src/machine/boards.ts";
+import { BOARDS } from "../../src/board/built-in.ts";
 import { MICROSECOND, MILLISECOND, SECOND } from "./bench.ts";
 import { sharedBench } from "./shared-bench.ts";
 

@@ -1,8 +1,8 @@
 // What every declaration must keep to for the exports to be valid. The kit itself checks bit ranges and reset values.
 import { expect, test } from "vitest";
 import { layoutOf } from "../../peripherals/kit/index.ts";
-import { PLACEMENTS } from "../../src/machine/memory-map/index.ts";
-import { namedValues, REGISTER_MAP } from "../../src/machine/register-map/index.ts";
+import { PLACEMENTS } from "../../src/chip/blocks.ts";
+import { namedValues, REGISTER_MAP } from "../../src/register-map/index.ts";
 
 const IDENTIFIER = /^[A-Za-z_]\w*$/;
 /** The SVD schema allows Latin-1 at most. */

@@ -1,7 +1,7 @@
 import fc from "fast-check";
 import { describe, expect, test } from "vitest";
-import { findField, REGISTER_MAP as map } from "../../src/machine/register-map/index.ts";
-import { UserError } from "../../src/machine/user-error.ts";
+import { UserError } from "../../src/base/user-error.ts";
+import { findField, REGISTER_MAP as map } from "../../src/register-map/index.ts";
 import { fuzzing } from "../support/fuzzing.ts";
 
 const names = (text) => map.find(text).map(({ name }) => name);
@@ -78,4 +78,8 @@ test("any text finds something or raises a user's error", () => {
     }
   };
   fc.assert(fc.property(fc.string({ unit: piece, maxLength: 6 }), found), fuzzing(40));
+});
+
+test.each(["01c20000", "1c20020", "01C2006Ch"])("the address %s, typed without its 0x, gets that remedy", (text) => {
+  expect(() => map.find(text)).toThrow("For hexadecimal, write 0x01c200");
 });

@@ -5,7 +5,7 @@ import {
   formatFields,
   REGISTER_MAP as map,
   parseValue,
-} from "../../src/machine/register-map/index.ts";
+} from "../../src/register-map/index.ts";
 import { runGr8 } from "../support/cli.ts";
 
 const { layout } = map.findOne("i2s.clkd").register;

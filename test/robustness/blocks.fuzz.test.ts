@@ -1,9 +1,9 @@
 // Random accesses of every width to every block of the memory map, with its clocks running and its media fitted.
 import { beforeAll, test } from "vitest";
 import { layoutOf } from "../../peripherals/kit/index.ts";
+import { PLACEMENTS } from "../../src/chip/blocks.ts";
 import { CPU_MASTER } from "../../src/machine/bus.ts";
-import { PLACEMENTS } from "../../src/machine/memory-map/index.ts";
-import { REGISTER_MAP } from "../../src/machine/register-map/index.ts";
+import { REGISTER_MAP } from "../../src/register-map/index.ts";
 import { FUZZ_TIMEOUT } from "../support/fuzzing.ts";
 import { forSeeds, SCRATCH, startRig } from "./rig.ts";
 

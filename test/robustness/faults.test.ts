@@ -2,8 +2,8 @@
 import { PassThrough } from "node:stream";
 import { expect, test } from "vitest";
 import { planProgram } from "../../src/api/setup.ts";
+import { BOARDS } from "../../src/board/built-in.ts";
 import { createLog } from "../../src/host/log.ts";
-import { BOARDS } from "../../src/machine/boards.ts";
 import { listenForGdb } from "../../src/session/gdb.ts";
 import { Session } from "../../src/session/session.ts";
 import { cleanUp } from "../support/cleanup.ts";

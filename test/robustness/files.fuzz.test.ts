@@ -3,13 +3,13 @@
 import { closeSync, openSync, readFileSync, rmSync, statSync, truncateSync, writeFileSync, writeSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
+import { UserError } from "../../src/base/user-error.ts";
+import { BOARDS } from "../../src/board/built-in.ts";
 import { MEDIA_KINDS } from "../../src/boot/media/index.ts";
 import { openImage } from "../../src/boot/media/kind.ts";
+import { Gr8 } from "../../src/chip/gr8.ts";
 import { loadSymbolFile, SymbolTable } from "../../src/debug/index.ts";
 import { loadBoard } from "../../src/host/board-file.ts";
-import { BOARDS } from "../../src/machine/boards.ts";
-import { Machine } from "../../src/machine/machine.ts";
-import { UserError } from "../../src/machine/user-error.ts";
 import { egonImage } from "../boot/samples.ts";
 import { temporaryFolder } from "../support/cleanup.ts";
 import { FUZZ_TIMEOUT } from "../support/fuzzing.ts";
@@ -52,7 +52,7 @@ test("a board file with any value in any place makes a machine or is refused", o
     parent[renamed] = structuredClone(dice.pick([odd, other[otherKey], parent[key]]));
     const text = JSON.stringify(board);
     writeFileSync(path, dice.below(5) > 0 ? text : damaged(dice, text));
-    usedOrRefused(() => new Machine({ board: loadBoard(path) }));
+    usedOrRefused(() => new Gr8({ board: loadBoard(path) }));
   });
 });
 

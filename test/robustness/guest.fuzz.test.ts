@@ -4,7 +4,7 @@ import { readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { Reply } from "../../gdbstub/wire.ts";
 import { planBoot } from "../../src/boot/plan.ts";
-import { PLACEMENTS } from "../../src/machine/memory-map/index.ts";
+import { PLACEMENTS } from "../../src/chip/blocks.ts";
 import { hex, word } from "../gdbstub/client.ts";
 import { compileFirmware, symbolsOf } from "../support/firmware.ts";
 import { FUZZ_TIMEOUT } from "../support/fuzzing.ts";
@@ -99,10 +99,13 @@ function debuggerAction(dice) {
 test("random code breaks nothing but itself", { timeout: FUZZ_TIMEOUT }, async () => {
   const { session, machine, client, check } = await startRig();
   const elf = supervisor();
-  session.rom.plan = planBoot({
-    image: { name: elf, bytes: readFileSync(elf) },
-    load: [{ file: { name: "DRAM", bytes: Buffer.alloc(4) }, address: TABLE }],
-  });
+  session.rom.plan = planBoot(
+    {
+      image: { name: elf, bytes: readFileSync(elf) },
+      load: [{ file: { name: "DRAM", bytes: Buffer.alloc(4) }, address: TABLE }],
+    },
+    machine.memories,
+  );
   // A Ctrl-C would land on another instruction in each run, and so make a failure hard to repeat.
   const alarm = machine.wiring.part("alarm");
   const timer = alarm.timer("end", () => session.debugger.stops.hits.after({ source: alarm }));

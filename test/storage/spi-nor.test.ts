@@ -2,7 +2,7 @@
 import { chmodSync, readFileSync } from "node:fs";
 import { expect, test } from "vitest";
 import { Opcode, Status } from "../../peripherals/parts/spi-nor-protocol.ts";
-import { UserError } from "../../src/machine/user-error.ts";
+import { UserError } from "../../src/base/user-error.ts";
 import { MILLISECOND, SECOND } from "../peripherals/bench.ts";
 import { imageFile, KiB, MiB, readAt, storageBench } from "./support.ts";
 

@@ -2,7 +2,7 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, describe, expect, test } from "vitest";
 import { run } from "../../scripts/lib/tools.js";
-import { REGISTER_MAP } from "../../src/machine/register-map/index.ts";
+import { REGISTER_MAP } from "../../src/register-map/index.ts";
 import { runGr8, temporaryFolder } from "../support/cli.ts";
 import { compileFirmware } from "../support/firmware.ts";
 import { debugGr8 } from "../support/gdb.ts";

@@ -3,7 +3,7 @@ import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
 import { binaryPackage } from "../../scripts/guests/apt.js";
 import { projectRoot, run } from "../../scripts/lib/tools.js";
-import { REGISTER_MAP } from "../../src/machine/register-map/index.ts";
+import { REGISTER_MAP } from "../../src/register-map/index.ts";
 import { runGr8, temporaryFolder } from "../support/cli.ts";
 
 const SHIPPED = join(projectRoot, "dist/gr8.svd");

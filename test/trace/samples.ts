@@ -1,7 +1,7 @@
 // What the trace tests share: small traces written by hand, and reading them back in this process.
 import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { REGISTER_MAP } from "../../src/machine/register-map/index.ts";
+import { REGISTER_MAP } from "../../src/register-map/index.ts";
 import { parseFilter } from "../../src/trace/filter.ts";
 import { openTrace } from "../../src/trace/read/trace-file.ts";
 import { show } from "../../src/trace/show.ts";

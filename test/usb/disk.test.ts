@@ -1,6 +1,6 @@
 // The USB disk, packet by packet: what it answers when a command fails, or host and command disagree.
 import { beforeEach, expect, test } from "vitest";
-import { UserError } from "../../src/machine/user-error.ts";
+import { UserError } from "../../src/base/user-error.ts";
 import { usbBench } from "./bench.ts";
 
 const bench = usbBench();

@@ -1,8 +1,8 @@
 // What every reader of a binary format needs: magic numbers, bounds, and the errors for files that fail them.
 import { gunzipSync } from "node:zlib";
+import type { UserError } from "../../base/user-error.ts";
+import { LARGEST_DRAM } from "../../chip/memories.ts";
 import { fileError, type InputFile } from "../../host/input-file.ts";
-import { DRAM } from "../../machine/memory-map/index.ts";
-import type { UserError } from "../../machine/user-error.ts";
 
 export interface UnpackedFile extends InputFile {
   readonly wasGzipped?: boolean;
@@ -51,7 +51,7 @@ export function unpacked(file: InputFile): UnpackedFile {
 
 export function gunzip(file: InputFile, data: Buffer): Buffer {
   try {
-    return gunzipSync(data, { maxOutputLength: DRAM.size });
+    return gunzipSync(data, { maxOutputLength: LARGEST_DRAM });
   } catch (error) {
     const { code, message } = error as NodeJS.ErrnoException;
     if (code === "ERR_BUFFER_TOO_LARGE")

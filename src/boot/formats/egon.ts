@@ -1,6 +1,7 @@
 // Allwinner's eGON.BT0 header, which marks a first-stage loader (SPL) for the boot ROM, and U-Boot's additions to it.
+
+import { hex } from "../../base/numbers.ts";
 import { fileError, type InputFile } from "../../host/input-file.ts";
-import { hex } from "../../machine/format.ts";
 import { cString, damaged, hasMagic, slice } from "./checks.ts";
 
 /** Offsets in the header. Those from SIGNATURE to DEVICE_TREE_NAME are U-Boot's. */

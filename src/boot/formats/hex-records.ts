@@ -1,7 +1,8 @@
 // Intel HEX and Motorola S-records: text in which each line has an address, some bytes and a checksum.
+
+import { hex } from "../../base/numbers.ts";
 import { fileError, type InputFile } from "../../host/input-file.ts";
 import { decodeText, encodingOf } from "../../host/text.ts";
-import { hex } from "../../machine/format.ts";
 import { damaged } from "./checks.ts";
 
 interface Run {

@@ -1,6 +1,7 @@
 // Tells what a file is by its content, so that one given in the wrong place is named, with what to do about it.
+
+import type { UserError } from "../../base/user-error.ts";
 import { fileError } from "../../host/input-file.ts";
-import type { UserError } from "../../machine/user-error.ts";
 import { hasMagic, type UnpackedFile } from "./checks.ts";
 import { isDeviceTree, isOverlay } from "./device-tree.ts";
 import { isEgon } from "./egon.ts";

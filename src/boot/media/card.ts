@@ -1,8 +1,8 @@
 // Images of SD cards and eMMC chips: plain disk images.
 import { BLOCK, cardCapacity, LARGEST_CARD } from "../../../peripherals/cards/geometry.ts";
+import { formatSize } from "../../base/size.ts";
+import type { Image } from "../../board/media/medium.ts";
 import { fileError } from "../../host/input-file.ts";
-import { formatSize } from "../../host/size.ts";
-import type { Image } from "../../machine/media/medium.ts";
 import { hasMagic } from "../formats/checks.ts";
 import { BootOrder, BootSource } from "./boot-sources.ts";
 import { bytesAt, type MediaKind } from "./kind.ts";

@@ -1,5 +1,5 @@
 // The kinds of image. A new one is a file like its neighbours, a line here, and an option in cli/options/media.ts.
-import { UserError } from "../../machine/user-error.ts";
+import { UserError } from "../../base/user-error.ts";
 import { emmc, sd } from "./card.ts";
 import type { MediaKind } from "./kind.ts";
 import { nand } from "./nand/index.ts";

@@ -1,11 +1,11 @@
 // What there is to know about one kind of image: how it is opened, made and filled, and how the boot ROM reads it.
 
+import type { ByteStore, Image } from "../../board/media/medium.ts";
+import type { Gr8 } from "../../chip/gr8.ts";
 import { contentsOf, HEAD_BYTES } from "../../host/files/contents.ts";
 import type { HostFiles } from "../../host/files/host-files.ts";
 import { fileError, type InputFile } from "../../host/input-file.ts";
 import { type BlankImage, type ImageFile, type ImageOptions, openImageFile } from "../../host/media/image-file.ts";
-import type { Machine } from "../../machine/machine.ts";
-import type { ByteStore, Image } from "../../machine/media/medium.ts";
 import type { BootMedium } from "../rom.ts";
 import { checkKind } from "./mix-ups.ts";
 import { packingOf } from "./packing.ts";
@@ -20,7 +20,7 @@ export interface MediaKind {
   /** Throws a UserError for an image that will not do. */
   check(image: Image): void;
   /** Where the boot ROM looks, whether or not anything is fitted there. */
-  bootMedia?(machine: Machine): readonly BootMedium[];
+  bootMedia?(machine: Gr8): readonly BootMedium[];
   /** What a new image starts out as. Throws a UserError for a size that will not do. */
   blankImage(file: { readonly name: string }, size: number | undefined): BlankImage;
   /** Puts a file where its content says that it belongs, or at `offset`. Returns a sentence on what was done. */

@@ -1,7 +1,8 @@
 // Refuses a file that is plainly not the kind of image that it was given as, before anything can write to it.
+
+import type { Image } from "../../board/media/medium.ts";
 import type { Contents } from "../../host/files/contents.ts";
 import { fileError } from "../../host/input-file.ts";
-import type { Image } from "../../machine/media/medium.ts";
 
 interface Rule {
   /** The kinds of image that it may be. */

@@ -1,9 +1,10 @@
 // What cards and NOR flash share: the image is the medium byte for byte, with the SPL at a fixed offset.
+
+import { hex } from "../../base/numbers.ts";
+import { formatSize } from "../../base/size.ts";
+import { UserError } from "../../base/user-error.ts";
+import type { Image, Medium } from "../../board/media/medium.ts";
 import { fileError, type InputFile } from "../../host/input-file.ts";
-import { formatSize } from "../../host/size.ts";
-import { hex } from "../../machine/format.ts";
-import type { Image, Medium } from "../../machine/media/medium.ts";
-import { UserError } from "../../machine/user-error.ts";
 import { checkSplFamily, isEgon, LARGEST_SPL, readSpl } from "../formats/egon.ts";
 import { wrongFormat } from "../formats/recognise.ts";
 import { isUImage, readUImage } from "../formats/uimage.ts";

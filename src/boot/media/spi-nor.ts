@@ -1,7 +1,7 @@
 // Images of the SPI NOR chip: its bytes in order, as a flash programmer reads them.
 import { ERASED, LARGEST_NOR, norModelFor } from "../../../peripherals/parts/spi-nor-models.ts";
+import { formatSize } from "../../base/size.ts";
 import { fileError } from "../../host/input-file.ts";
-import { formatSize } from "../../host/size.ts";
 import { BootOrder, BootSource } from "./boot-sources.ts";
 import type { MediaKind } from "./kind.ts";
 import { describeBootLoader, readForRom, writePlain } from "./plain.ts";

@@ -1,8 +1,8 @@
 // Images of USB disks: plain disk images, which the boot ROM never reads.
 import { LARGEST_DISK, SECTOR, sectorsOf } from "../../../peripherals/usb/scsi.ts";
+import { formatSize } from "../../base/size.ts";
+import { USB_STORAGE } from "../../board/usb-socket.ts";
 import { fileError } from "../../host/input-file.ts";
-import { formatSize } from "../../host/size.ts";
-import { USB_STORAGE } from "../../machine/board/usb-socket.ts";
 import type { MediaKind } from "./kind.ts";
 import { writePlain } from "./plain.ts";
 

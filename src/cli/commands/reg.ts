@@ -20,7 +20,7 @@ export const reg: CommandModule<object, Options> = {
       .example("$0 reg 0x01c20020 0x91058e91", "What a value seen at an address means")
       .example("$0 reg 'ccm.pll*'", "A list"),
   async handler({ register, value }) {
-    const { REGISTER_MAP, answerQuery } = await import("../../machine/register-map/index.ts");
+    const { REGISTER_MAP, answerQuery } = await import("../../register-map/index.ts");
     process.stdout.write(`${answerQuery(REGISTER_MAP, register, value)}\n`);
   },
 };

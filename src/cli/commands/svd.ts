@@ -1,6 +1,6 @@
 // gr8 svd: exports the register map.
 import type { CommandModule } from "yargs";
-import { UserError } from "../../machine/user-error.ts";
+import { UserError } from "../../base/user-error.ts";
 import { EXPORT_FORMATS, type ExportFormat } from "../../svd/formats.ts";
 import { commandFiles } from "../files.ts";
 import { oneOf, single, text } from "../options/values.ts";
@@ -31,7 +31,7 @@ export const svd: CommandModule<object, Options> = {
       throw new UserError("--format elf is binary, and stdout is a terminal. Name a file with -o");
     }
     const { EXPORTERS } = await import("../../svd/index.ts");
-    const { PLACEMENTS } = await import("../../machine/memory-map/index.ts");
+    const { PLACEMENTS } = await import("../../chip/blocks.ts");
     const contents = EXPORTERS[format](PLACEMENTS);
     if (output === "-") return void process.stdout.write(contents);
     const files = await commandFiles([], { prints: false });

@@ -1,5 +1,5 @@
 // Sound to and from WAV files.
-import type { JackName } from "../../machine/soc/audio.ts";
+import type { JackName } from "../../chip/wiring/audio.ts";
 import { optionGroup } from "./group.ts";
 import { oneOf, repeated } from "./values.ts";
 

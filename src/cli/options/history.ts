@@ -1,6 +1,6 @@
 // Going backwards, snapshots and recordings.
-import { parseSize } from "../../host/size.ts";
-import { UserError } from "../../machine/user-error.ts";
+import { parseSize } from "../../base/size.ts";
+import { UserError } from "../../base/user-error.ts";
 import type { StartingPoint } from "../../session/history.ts";
 import { optionGroup } from "./group.ts";
 import { single, text } from "./values.ts";

@@ -1,6 +1,7 @@
 // Arm semihosting: the guest's console, arguments, exit and file calls, served by the host.
+
+import { UserError } from "../../base/user-error.ts";
 import { attachStderr } from "../../host/serial/stdio.ts";
-import { UserError } from "../../machine/user-error.ts";
 import { optionGroup } from "./group.ts";
 import { flag, single, text } from "./values.ts";
 

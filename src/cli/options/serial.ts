@@ -1,7 +1,7 @@
 // Where each UART goes, and the serial gadget on the OTG port.
 
+import { UserError } from "../../base/user-error.ts";
 import { attachTcp } from "../../host/serial/tcp.ts";
-import { UserError } from "../../machine/user-error.ts";
 import { attachSerialFile } from "../../session/serial.ts";
 import { attachUsbCable } from "../../session/usb.ts";
 import { optionGroup } from "./group.ts";

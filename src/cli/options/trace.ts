@@ -1,5 +1,5 @@
 // The trace of bus accesses, interrupts and resets.
-import { UserError } from "../../machine/user-error.ts";
+import { UserError } from "../../base/user-error.ts";
 import { optionGroup } from "./group.ts";
 import { repeated, single, text } from "./values.ts";
 

@@ -1,7 +1,7 @@
 // The kinds of option, and parsers for their values. A parser throws an Error that says what it expected.
-import { missingPrefix } from "../../machine/bare-hex.ts";
-import { ramAt } from "../../machine/memory-map/index.ts";
-import { parseNumber } from "../../machine/register-map/index.ts";
+import { missingPrefix } from "../../base/bare-hex.ts";
+import { parseNumber } from "../../base/numbers.ts";
+import { ramWindowAt } from "../../chip/memories.ts";
 
 export const text = (value: string) => value;
 
@@ -37,7 +37,7 @@ export function oneOf<const Choice extends string>(choices: readonly Choice[]): 
 }
 
 export function address(value: string): number {
-  const remedy = missingPrefix(value, (candidate) => ramAt(candidate) !== undefined);
+  const remedy = missingPrefix(value, (candidate) => ramWindowAt(candidate) !== undefined);
   if (remedy) throw new Error(`expected an address in RAM. ${remedy}`);
   const number = parseNumber(value);
   if (number === undefined) throw new Error("expected a 32-bit address, such as 0x40000000");

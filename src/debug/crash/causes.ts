@@ -1,12 +1,13 @@
 // The first cause of a crash, in words and with its remedy.
+
+import { hex } from "../../base/numbers.ts";
+import type { Gr8 } from "../../chip/gr8.ts";
 import { PAGE_SIZE, Slot } from "../../cpu/layout.ts";
 import { Fault } from "../../cpu/mmu/walk.ts";
 import type { TakenException } from "../../cpu/ports.ts";
 import { modeName, ProcessorMode, Psr } from "../../cpu/state.ts";
 import { SystemSlot } from "../../cpu/system/slots.ts";
 import { FPEXC_EN, hasFpuRights } from "../../cpu/vfp/access.ts";
-import { hex } from "../../machine/format.ts";
-import type { Machine } from "../../machine/machine.ts";
 import { describeAccess, describeFault, faultCode } from "../faults.ts";
 import type { Places } from "../places.ts";
 import { activeInterrupts, nameInterrupt } from "../stops/interrupts.ts";
@@ -38,7 +39,7 @@ export function isOnStack(address: number, sp: number): boolean {
 
 export class Causes {
   constructor(
-    private readonly machine: Machine,
+    private readonly machine: Gr8,
     private readonly code: GuestCode,
     private readonly places: Places,
   ) {}

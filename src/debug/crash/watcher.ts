@@ -1,11 +1,12 @@
 // Notices that a guest has crashed. It only watches, and what it remembers is no part of the machine's state.
+
+import { hex } from "../../base/numbers.ts";
+import type { Gr8 } from "../../chip/gr8.ts";
+import { BOOT_ROM, ramWindowAt } from "../../chip/memories.ts";
 import type { CpuWatcher, TakenException } from "../../cpu/ports.ts";
 import { ProcessorMode, Psr } from "../../cpu/state.ts";
 import type { ExceptionKind } from "../../cpu/system/exceptions.ts";
 import { Sctlr, SystemSlot } from "../../cpu/system/slots.ts";
-import { hex } from "../../machine/format.ts";
-import type { Machine } from "../../machine/machine.ts";
-import { BOOT_ROM, ramAt } from "../../machine/memory-map/index.ts";
 import { MemoryView } from "../memory.ts";
 import type { Places } from "../places.ts";
 import { type Cause, Causes, type Evidence, isOnStack } from "./causes.ts";
@@ -50,7 +51,7 @@ export class CrashWatcher implements CpuWatcher {
   private retries = 0;
 
   constructor(
-    private readonly machine: Machine,
+    private readonly machine: Gr8,
     places: Places,
     private readonly listener: CrashListener,
   ) {
@@ -112,7 +113,7 @@ export class CrashWatcher implements CpuWatcher {
     const { state, mmu } = this.machine.cpu;
     const sp = state.words[13]!;
     const top = mmu.inspect((sp - 1) >>> 0);
-    if (top === undefined || ramAt(top) || !isOnStack(physical, top) || !this.listener.isListening()) return;
+    if (top === undefined || ramWindowAt(top) || !isOnStack(physical, top) || !this.listener.isListening()) return;
     const cause = this.causes.ofStack(state.pc, state.cpsr, sp);
     this.blame(cause, `Its handler then failed. ${cause.problem}`);
   }

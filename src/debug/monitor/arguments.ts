@@ -1,7 +1,7 @@
 // Kinds of argument that several monitor commands take.
-import { missingPrefix } from "../../machine/bare-hex.ts";
-import { parseNumber } from "../../machine/register-map/index.ts";
-import { UserError } from "../../machine/user-error.ts";
+import { missingPrefix } from "../../base/bare-hex.ts";
+import { parseNumber } from "../../base/numbers.ts";
+import { UserError } from "../../base/user-error.ts";
 import { REGISTERS_BY_NAME } from "../registers.ts";
 import type { Workbench } from "../workbench.ts";
 

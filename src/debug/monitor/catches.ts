@@ -1,5 +1,5 @@
 // Monitor commands that stop the machine on events.
-import { columns } from "../../machine/register-map/index.ts";
+import { columns } from "../../base/columns.ts";
 import type { Workbench } from "../workbench.ts";
 import type { MonitorGroup } from "./table.ts";
 

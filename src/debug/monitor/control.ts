@@ -1,7 +1,7 @@
 // Monitor commands that control the core, under the names that IDEs know from OpenOCD, J-Link and QEMU.
 import { setImmediate as nextTurn } from "node:timers/promises";
-import { parseNumber } from "../../machine/register-map/index.ts";
-import { UserError } from "../../machine/user-error.ts";
+import { parseNumber } from "../../base/numbers.ts";
+import { UserError } from "../../base/user-error.ts";
 import type { Workbench } from "../workbench.ts";
 import { parseAddress, parseSwitch } from "./arguments.ts";
 import type { MonitorCommand, MonitorGroup } from "./table.ts";

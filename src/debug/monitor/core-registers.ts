@@ -1,8 +1,9 @@
 // The CPU's registers in monitor commands, in the forms that scripts know from OpenOCD, J-Link and QEMU.
+
+import { hex } from "../../base/numbers.ts";
+import { UserError } from "../../base/user-error.ts";
 import { modeName } from "../../cpu/state.ts";
-import { hex } from "../../machine/format.ts";
 import type { Machine } from "../../machine/machine.ts";
-import { UserError } from "../../machine/user-error.ts";
 import { type CpuRegister, REGISTERS_BY_NAME } from "../registers.ts";
 import type { Workbench } from "../workbench.ts";
 import { parseAddress } from "./arguments.ts";

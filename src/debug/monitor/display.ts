@@ -1,10 +1,10 @@
 // The monitor command that shows what is on the screen.
 import { NoPicture, needs } from "../../../peripherals/video/picture.ts";
+import { UserError } from "../../base/user-error.ts";
+import type { Screen } from "../../chip/wiring/display.ts";
 import { filesOf } from "../../host/files/host-files.ts";
 import { fileError } from "../../host/input-file.ts";
 import { encodePng } from "../../host/png-output.ts";
-import type { Screen } from "../../machine/soc/display.ts";
-import { UserError } from "../../machine/user-error.ts";
 import type { Workbench } from "../workbench.ts";
 import type { MonitorGroup } from "./table.ts";
 

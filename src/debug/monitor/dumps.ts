@@ -1,7 +1,7 @@
 // Monitor commands that show and fill memory, under the names that they have in OpenOCD, J-Link and QEMU.
-import { hex } from "../../machine/format.ts";
-import { ramAt } from "../../machine/memory-map/index.ts";
-import { UserError } from "../../machine/user-error.ts";
+import { hex } from "../../base/numbers.ts";
+import { UserError } from "../../base/user-error.ts";
+import { ramWindowAt } from "../../chip/memories.ts";
 import { MemoryView } from "../memory.ts";
 import type { Workbench } from "../workbench.ts";
 import { parseAddress, splitWords } from "./arguments.ts";
@@ -74,7 +74,7 @@ export function dumpCommands(workbench: Workbench): MonitorGroup {
     read(view, address, bytes.length);
     for (const write of view.planWrite(address, bytes)!) {
       // A device must see accesses of the width that was asked for.
-      const step = ramAt(write.address) ? write.bytes.length : size;
+      const step = ramWindowAt(write.address) ? write.bytes.length : size;
       for (let at = 0; at < write.bytes.length; at += step) {
         changes.writeMemory({ address: write.address + at, bytes: write.bytes.slice(at, at + step) });
       }

@@ -1,8 +1,8 @@
 // Decides which host files monitor commands may touch. The table sends every command that takes a FILE through here.
 import { statSync } from "node:fs";
+import { UserError } from "../../base/user-error.ts";
 import { fileError } from "../../host/input-file.ts";
-import { UserError } from "../../machine/user-error.ts";
-import { Folder } from "../semihosting/folder.ts";
+import { Folder } from "../../semihosting/folder.ts";
 
 const REMEDY = "Start the server with --monitor-dir FOLDER";
 

@@ -1,5 +1,5 @@
 // The monitor command that switches history on and off.
-import { formatSize } from "../../host/size.ts";
+import { formatSize } from "../../base/size.ts";
 import type { Workbench } from "../workbench.ts";
 import { parseSwitch } from "./arguments.ts";
 import type { MonitorGroup } from "./table.ts";

@@ -1,8 +1,8 @@
 // Monitor commands for looking at memory and code.
 
-import { hex } from "../../machine/format.ts";
-import { columns, parseNumber } from "../../machine/register-map/index.ts";
-import { UserError } from "../../machine/user-error.ts";
+import { columns } from "../../base/columns.ts";
+import { hex, parseNumber } from "../../base/numbers.ts";
+import { UserError } from "../../base/user-error.ts";
 import { disassembler, LONGEST_INSTRUCTION } from "../disassembler.ts";
 import type { MemoryView } from "../memory.ts";
 import type { Workbench } from "../workbench.ts";

@@ -1,9 +1,9 @@
 // Monitor commands for the NAND chip: what it holds, and faults to put in it.
 import { NandArray } from "../../../peripherals/parts/nand-array.ts";
 import { NAND_FAULTS } from "../../../peripherals/parts/nand-faults.ts";
+import { UserError } from "../../base/user-error.ts";
 import { describeFault, parseFault } from "../../boot/media/nand/fault.ts";
 import { describeNand } from "../../boot/media/nand/index.ts";
-import { UserError } from "../../machine/user-error.ts";
 import type { Workbench } from "../workbench.ts";
 import { splitWords } from "./arguments.ts";
 import type { MonitorCommand, MonitorGroup } from "./table.ts";

@@ -2,11 +2,12 @@
 import { necCode, rc5Code } from "../../../peripherals/parts/remote-control.ts";
 import type { PinDrive } from "../../../peripherals/pio/pio.ts";
 import type { ModemInputs } from "../../../peripherals/uart/port.ts";
-import { PIN_DRIVES, type Pins } from "../../machine/board/pins.ts";
-import { checkRange } from "../../machine/board/ranges.ts";
-import { columns, parseNumber } from "../../machine/register-map/index.ts";
-import { ANALOGUE_INPUTS } from "../../machine/soc/sensors.ts";
-import { UserError } from "../../machine/user-error.ts";
+import { columns } from "../../base/columns.ts";
+import { parseNumber } from "../../base/numbers.ts";
+import { UserError } from "../../base/user-error.ts";
+import { PIN_DRIVES, type Pins } from "../../board/pins.ts";
+import { checkRange } from "../../board/ranges.ts";
+import { ANALOGUE_INPUTS } from "../../chip/wiring/sensors.ts";
 import type { Workbench } from "../workbench.ts";
 import { parseSwitch, splitWords } from "./arguments.ts";
 import type { MonitorGroup } from "./table.ts";

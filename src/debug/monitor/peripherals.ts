@@ -1,23 +1,25 @@
 // Monitor commands for the memory map and for registers. The peripherals' go by physical address, MMU on or off.
-import { hex } from "../../machine/format.ts";
+
+import { columns } from "../../base/columns.ts";
+import { hex } from "../../base/numbers.ts";
+import { PLACEMENTS } from "../../chip/blocks.ts";
+import { BOOT_ROM } from "../../chip/memories.ts";
 import type { Machine } from "../../machine/machine.ts";
-import { BOOT_ROM, PLACEMENTS, RAMS } from "../../machine/memory-map/index.ts";
 import {
-  columns,
   formatDecoded,
   formatList,
   type MappedRegister,
   REGISTER_MAP,
   type Selection,
-} from "../../machine/register-map/index.ts";
+} from "../../register-map/index.ts";
 import { peekRegister, pokeRegister } from "../peripheral-registers.ts";
 import type { Workbench } from "../workbench.ts";
 import { splitWords } from "./arguments.ts";
 import { accessCpuRegister, findCpuRegister, listCoreRegisters, tabulateCoreRegisters } from "./core-registers.ts";
 import type { MonitorGroup } from "./table.ts";
 
-function memoryMap({ bus }: Machine): string {
-  const memories = [...RAMS, BOOT_ROM].map(({ name, base, size, window, description }) => ({
+function memoryMap({ bus, memories: { rams } }: Machine): string {
+  const memories = [...rams, BOOT_ROM].map(({ name, base, size, window, description }) => ({
     name,
     base,
     size,
@@ -54,7 +56,7 @@ export function peripheralCommands(workbench: Workbench): MonitorGroup {
           const own = findCpuRegister(name);
           if (own) return accessCpuRegister(workbench, own, rest);
           const [value] = splitWords(rest, 1);
-          const [first, ...others] = REGISTER_MAP.findUnambiguous(name) as [Selection, ...Selection[]];
+          const [first, ...others] = REGISTER_MAP.find(name) as [Selection, ...Selection[]];
           if (value !== undefined) pokeRegister(workbench, REGISTER_MAP.findOne(name), value);
           return others.length > 0 ? formatList([first, ...others], read) : formatDecoded(first, read(first.register));
         },

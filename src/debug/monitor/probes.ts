@@ -1,5 +1,5 @@
 // The lines that IDEs and scripts send to set up a debug probe. None has anything to do here, and each says why.
-import { UserError } from "../../machine/user-error.ts";
+import { UserError } from "../../base/user-error.ts";
 import type { MonitorCommand, MonitorGroup } from "./table.ts";
 
 const REASONS: readonly (readonly [names: string, reason: string])[] = [

@@ -1,6 +1,7 @@
 // Monitor commands that report on the emulation itself.
+
+import { columns } from "../../base/columns.ts";
 import { COUNTER_MEANINGS, type Counters } from "../../cpu/counters.ts";
-import { columns } from "../../machine/register-map/index.ts";
 import type { Workbench } from "../workbench.ts";
 import type { MonitorGroup } from "./table.ts";
 

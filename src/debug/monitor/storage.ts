@@ -1,8 +1,9 @@
 // Monitor commands for what the board boots from: cards going in and out, and the FEL pin.
-import { formatSize } from "../../host/size.ts";
-import { columns } from "../../machine/register-map/index.ts";
-import { MMC_NUMBERS } from "../../machine/soc/storage.ts";
-import { UserError } from "../../machine/user-error.ts";
+
+import { columns } from "../../base/columns.ts";
+import { formatSize } from "../../base/size.ts";
+import { UserError } from "../../base/user-error.ts";
+import { MMC_NUMBERS } from "../../chip/wiring/storage.ts";
 import type { Workbench } from "../workbench.ts";
 import { parseSwitch } from "./arguments.ts";
 import type { MonitorGroup } from "./table.ts";

@@ -1,10 +1,11 @@
 // Monitor commands that show the clock tree and the interrupt controller.
 import type { ClockStatus } from "../../../peripherals/ccm/ccm.ts";
 import { SOURCES } from "../../../peripherals/intc/registers.ts";
-import { PLACEMENTS } from "../../machine/memory-map/index.ts";
-import { columns, suggestion } from "../../machine/register-map/index.ts";
-import type { System } from "../../machine/soc/system.ts";
-import { UserError } from "../../machine/user-error.ts";
+import { columns } from "../../base/columns.ts";
+import { suggestion } from "../../base/suggestion.ts";
+import { UserError } from "../../base/user-error.ts";
+import { PLACEMENTS } from "../../chip/blocks.ts";
+import type { System } from "../../chip/wiring/system.ts";
 import type { Workbench } from "../workbench.ts";
 import type { MonitorGroup } from "./table.ts";
 

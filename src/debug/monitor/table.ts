@@ -1,8 +1,9 @@
 // The table of monitor commands: finding one, running it, and the help that is made from them.
 import type { MonitorResult } from "../../../gdbstub/index.ts";
-import { printable } from "../../host/printable.ts";
-import { columns, suggestion } from "../../machine/register-map/index.ts";
-import { UserError } from "../../machine/user-error.ts";
+import { columns } from "../../base/columns.ts";
+import { printable } from "../../base/printable.ts";
+import { suggestion } from "../../base/suggestion.ts";
+import { UserError } from "../../base/user-error.ts";
 import { MonitorFiles } from "./files.ts";
 import { printableLines } from "./text.ts";
 

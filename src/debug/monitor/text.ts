@@ -1,5 +1,5 @@
 // Keeps what a guest or a file puts into the debugger's console from steering the user's terminal.
-import { printable } from "../../host/printable.ts";
+import { printable } from "../../base/printable.ts";
 
 /** Newlines and tabs stay, since they are the layout. */
 export function printableLines(text: string): string {

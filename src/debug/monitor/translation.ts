@@ -1,9 +1,10 @@
 // Tells the story of a translation table walk, for `monitor translate`.
+
+import { hex } from "../../base/numbers.ts";
 import type { Cpu } from "../../cpu/cpu.ts";
 import { PAGE_MASK } from "../../cpu/layout.ts";
 import { domainOf, faultOf, Intent, Mapping, usesTtbr1, walk } from "../../cpu/mmu/walk.ts";
 import { Sctlr, SystemSlot } from "../../cpu/system/slots.ts";
-import { hex } from "../../machine/format.ts";
 import { describeFault } from "../faults.ts";
 
 function kindOf(mapping: number): string {

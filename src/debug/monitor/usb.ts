@@ -1,10 +1,10 @@
 // Monitor commands for the USB sockets: plugging things in, pulling them out, and typing on the keyboard.
 import { type Chord, chordOfCharacter, chordOfKey, KEY_NAMES, MOST_KEYS } from "../../../peripherals/usb/keys.ts";
-import type { UsbSocket } from "../../machine/board/usb-socket.ts";
-import { columns } from "../../machine/register-map/index.ts";
-import { suggestion } from "../../machine/register-map/names.ts";
-import { HOST_PORT, OTG_PORT } from "../../machine/soc/usb.ts";
-import { UserError } from "../../machine/user-error.ts";
+import { columns } from "../../base/columns.ts";
+import { suggestion } from "../../base/suggestion.ts";
+import { UserError } from "../../base/user-error.ts";
+import type { UsbSocket } from "../../board/usb-socket.ts";
+import { HOST_PORT, OTG_PORT } from "../../chip/wiring/usb.ts";
 import type { Workbench } from "../workbench.ts";
 import type { MonitorGroup } from "./table.ts";
 

@@ -1,11 +1,10 @@
 // Monitor commands for bus watchpoints.
 import type { WatchKind } from "../../../gdbstub/index.ts";
-import { hex } from "../../machine/format.ts";
+import { columns } from "../../base/columns.ts";
+import { hex, parseNumber } from "../../base/numbers.ts";
+import { listed } from "../../base/suggestion.ts";
+import { UserError } from "../../base/user-error.ts";
 import type { Machine } from "../../machine/machine.ts";
-import { canonicalAddress } from "../../machine/memory-map/index.ts";
-import { columns, parseNumber } from "../../machine/register-map/index.ts";
-import { listed } from "../../machine/register-map/names.ts";
-import { UserError } from "../../machine/user-error.ts";
 import type { BusWatchpoint } from "../stops/bus-watchpoints.ts";
 import type { Workbench } from "../workbench.ts";
 import type { MonitorCommand, MonitorGroup } from "./table.ts";
@@ -23,10 +22,10 @@ function describe({ kind, targets, request }: BusWatchpoint): string {
 }
 
 /** Remarks on each address that was typed as a number, and that the MMU takes somewhere else. */
-function virtualAddresses({ cpu, bus }: Machine, { targets }: BusWatchpoint): string[] {
+function virtualAddresses({ cpu, bus, memories }: Machine, { targets }: BusWatchpoint): string[] {
   return targets.flatMap(({ typed }) => {
     const physical = typed === undefined || bus.deviceAt(typed) ? undefined : cpu.mmu.inspect(typed);
-    if (physical === undefined || canonicalAddress(physical) === canonicalAddress(typed!)) return [];
+    if (physical === undefined || memories.canonical(physical) === memories.canonical(typed!)) return [];
     return `${hex(typed!)} looks virtual, and is ${hex(physical)} now. A bus watchpoint takes physical addresses`;
   });
 }

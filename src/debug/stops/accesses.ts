@@ -3,8 +3,7 @@ import type { WatchKind } from "../../../gdbstub/index.ts";
 import { PAGE_SHIFT, PAGE_SIZE, VIRTUAL_PAGES } from "../../cpu/layout.ts";
 import { type BusObserver, CPU_MASTER, DEBUGGER_MASTER } from "../../machine/bus.ts";
 import type { Machine } from "../../machine/machine.ts";
-import { canonicalAddress, DRAM } from "../../machine/memory-map/index.ts";
-import type { Span } from "../memory.ts";
+import type { Span } from "../../machine/memories.ts";
 import type { Hit, Hits } from "./hits.ts";
 
 export interface Access extends Span {
@@ -35,16 +34,6 @@ export function overlap(a: Span, b: Span): number | undefined {
   return start < Math.min(a.address + a.length, b.address + b.length) ? start : undefined;
 }
 
-/** The same bytes at their lowest addresses, since DRAM repeats. */
-export function withoutAliases({ address, length }: Span): Span[] {
-  const inWindow = overlap({ address, length }, { address: DRAM.base, length: DRAM.window });
-  if (inWindow === undefined) return [{ address, length }];
-  const untilRepeat = DRAM.size - ((inWindow - DRAM.base) % DRAM.size);
-  const first = Math.min(length, inWindow > address ? inWindow - address : untilRepeat);
-  const rest = first < length ? withoutAliases({ address: address + first, length: length - first }) : [];
-  return [{ address: canonicalAddress(address), length: first }, ...rest];
-}
-
 export class Accesses {
   private readonly watchers = new Set<Watcher>();
   /** For each page, the directions that are watched. */
@@ -59,7 +48,14 @@ export class Accesses {
   ) {
     machine.cpu.hooks.access = (virtual, physical, length, write, value) => {
       const data = write ? this.bytesOf(value, length) : undefined;
-      return this.show({ master: CPU_MASTER, write, virtual, address: canonicalAddress(physical), length, data });
+      return this.show({
+        master: CPU_MASTER,
+        write,
+        virtual,
+        address: machine.memories.canonical(physical),
+        length,
+        data,
+      });
     };
   }
 
@@ -80,7 +76,7 @@ export class Accesses {
     const { cpu, bus } = this.machine;
     const { virtual, physical } = this.markPages();
     const watchesPage = (virtualPage: number, physicalPage: number, write: boolean) => {
-      const canonicalPage = canonicalAddress(physicalPage * PAGE_SIZE) >>> PAGE_SHIFT;
+      const canonicalPage = this.machine.memories.canonical(physicalPage * PAGE_SIZE) >>> PAGE_SHIFT;
       return ((virtual[virtualPage]! | physical[canonicalPage]!) & (write ? WRITE : READ)) !== 0;
     };
     const anyWatcher = this.watchers.size > 0;
@@ -104,7 +100,14 @@ export class Accesses {
 
   private otherMasters(): BusObserver {
     const dma = (master: string, write: boolean, address: number, data: Uint8Array) => {
-      this.show({ master, write, virtual: undefined, address: canonicalAddress(address), length: data.length, data });
+      this.show({
+        master,
+        write,
+        virtual: undefined,
+        address: this.machine.memories.canonical(address),
+        length: data.length,
+        data,
+      });
     };
     return {
       dma,

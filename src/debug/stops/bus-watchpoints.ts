@@ -1,8 +1,8 @@
 // Watchpoints on the bus: at physical addresses, so they see any master and any mapping.
 import type { WatchKind } from "../../../gdbstub/index.ts";
+import { UserError } from "../../base/user-error.ts";
+import type { Gr8 } from "../../chip/gr8.ts";
 import { CPU_MASTER } from "../../machine/bus.ts";
-import type { Machine } from "../../machine/machine.ts";
-import { UserError } from "../../machine/user-error.ts";
 import type { Places } from "../places.ts";
 import { type Access, type Accesses, overlap, type Watcher } from "./accesses.ts";
 import type { Hit } from "./hits.ts";
@@ -31,7 +31,7 @@ export class BusWatchpoints {
   private nextId = 1;
 
   constructor(
-    private readonly machine: Machine,
+    private readonly machine: Gr8,
     private readonly accesses: Accesses,
     private readonly places: Places,
   ) {}
@@ -41,7 +41,7 @@ export class BusWatchpoints {
   }
 
   add(kind: WatchKind, request: string): BusWatchpoint {
-    const targets = parseWatchTargets(request);
+    const targets = parseWatchTargets(request, this.machine.memories);
     const watchpoint = { id: this.nextId++, kind, request, targets, hits: 0 };
     const check: Watcher["check"] = (access) => this.check(watchpoint, access);
     const remove = this.accesses.add({ kind, space: "physical", spans: targets, check });

@@ -1,5 +1,5 @@
 // Stops on events, such as an exception or a reset. Any part of the program can add a kind of event.
-import { UserError } from "../../machine/user-error.ts";
+import { UserError } from "../../base/user-error.ts";
 import type { Hit, Hits } from "./hits.ts";
 
 export interface Catchable {

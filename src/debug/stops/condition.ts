@@ -1,13 +1,8 @@
 // The conditions of bus watchpoints: expressions in unsigned 32-bit arithmetic over a value and its fields.
 import { type FieldLayout, fieldValue } from "../../../peripherals/kit/index.ts";
-import {
-  fieldsNamed,
-  findField,
-  type MappedRegister,
-  namedValues,
-  parseNumber,
-} from "../../machine/register-map/index.ts";
-import { UserError } from "../../machine/user-error.ts";
+import { parseNumber } from "../../base/numbers.ts";
+import { UserError } from "../../base/user-error.ts";
+import { fieldsNamed, findField, type MappedRegister, namedValues } from "../../register-map/index.ts";
 
 /** `value` is the word read or written, and `old` what was there before. */
 export type Expression = (value: number, old: number) => number;

@@ -1,6 +1,7 @@
 // Everything that can stop the machine. How the machine is driven, forwards or backwards, is not its concern.
+
+import type { Gr8 } from "../../chip/gr8.ts";
 import type { History } from "../../history/history.ts";
-import type { Machine } from "../../machine/machine.ts";
 import type { Places } from "../places.ts";
 import { Accesses } from "./accesses.ts";
 import { Breakpoints } from "./breakpoints.ts";
@@ -20,7 +21,7 @@ export class Stops {
   private isAttached = false;
 
   constructor(
-    private readonly machine: Machine,
+    private readonly machine: Gr8,
     private readonly places: Places,
     history: History,
   ) {

@@ -1,9 +1,10 @@
 // Interrupt sources by name and number, and which of them are asking for the CPU.
 import { SOURCES as SOURCE_COUNT } from "../../../peripherals/intc/registers.ts";
-import type { Machine } from "../../machine/machine.ts";
-import { PLACEMENTS } from "../../machine/memory-map/index.ts";
-import { parseNumber, suggestion } from "../../machine/register-map/index.ts";
-import { UserError } from "../../machine/user-error.ts";
+import { parseNumber } from "../../base/numbers.ts";
+import { suggestion } from "../../base/suggestion.ts";
+import { UserError } from "../../base/user-error.ts";
+import { PLACEMENTS } from "../../chip/blocks.ts";
+import type { Gr8 } from "../../chip/gr8.ts";
 
 const SOURCES = PLACEMENTS.flatMap(({ interrupts }) => interrupts);
 
@@ -21,7 +22,7 @@ export function nameInterrupt(source: number): string {
 }
 
 /** The sources that are pending, enabled and not masked. */
-export function activeInterrupts(machine: Machine): number[] {
+export function activeInterrupts(machine: Gr8): number[] {
   const statuses = Array.from({ length: SOURCE_COUNT }, (_, source) => machine.soc.system.intc.status(source));
   return statuses.filter(({ isPending, isMasked }) => isPending && !isMasked).map(({ source }) => source);
 }

@@ -1,14 +1,14 @@
 // The events of the CPU and the chip that `monitor catch` knows from the start, and how each is explained.
 import type { EventEmitter } from "node:events";
 import type { ResetCause } from "../../../peripherals/kit/index.ts";
+import { hex } from "../../base/numbers.ts";
+import type { Gr8 } from "../../chip/gr8.ts";
 import type { TakenException } from "../../cpu/ports.ts";
 import { modeName, Psr } from "../../cpu/state.ts";
 import type { ExceptionKind } from "../../cpu/system/exceptions.ts";
 import { SystemSlot } from "../../cpu/system/slots.ts";
 import type { Diagnostic } from "../../machine/events.ts";
-import { hex } from "../../machine/format.ts";
-import type { Machine } from "../../machine/machine.ts";
-import type { Interrupt } from "../../machine/memory-map/index.ts";
+import type { Interrupt } from "../../machine/placement.ts";
 import { describeAccess, describeFault } from "../faults.ts";
 import type { Places } from "../places.ts";
 import type { Catchable } from "./catches.ts";
@@ -25,7 +25,7 @@ function subscribe<Arguments extends unknown[]>(
   return () => void emitter.off(event, untyped);
 }
 
-export function machineEvents(machine: Machine, places: Places): Catchable[] {
+export function machineEvents(machine: Gr8, places: Places): Catchable[] {
   const { cpu } = machine;
   const listeners = new Set<(exception: TakenException) => void>();
   const dispatch = (exception: TakenException) => {

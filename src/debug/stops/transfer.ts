@@ -1,8 +1,8 @@
 // One word's worth of a bus access, in terms of the register that it reaches, and how it is put into words.
 import type { RegisterLayout } from "../../../peripherals/kit/index.ts";
+import { hex } from "../../base/numbers.ts";
 import type { Bus } from "../../machine/bus.ts";
-import { hex } from "../../machine/format.ts";
-import { formatChanges, formatFields } from "../../machine/register-map/index.ts";
+import { formatChanges, formatFields } from "../../register-map/index.ts";
 import type { Access } from "./accesses.ts";
 
 export interface Transfer {

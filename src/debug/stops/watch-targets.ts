@@ -1,9 +1,10 @@
 // What a bus watchpoint is set on: registers by name or glob, memories by name, and physical ranges.
-import { RAMS } from "../../machine/memory-map/index.ts";
-import { AmbiguousField, parseNumber, REGISTER_MAP, type Selection } from "../../machine/register-map/index.ts";
-import { UserError } from "../../machine/user-error.ts";
-import { ADDRESS_SPACE, type Span } from "../memory.ts";
-import { withoutAliases } from "./accesses.ts";
+
+import { parseNumber } from "../../base/numbers.ts";
+import { UserError } from "../../base/user-error.ts";
+import type { Memories, Span } from "../../machine/memories.ts";
+import { AmbiguousField, REGISTER_MAP, type Selection } from "../../register-map/index.ts";
+import { ADDRESS_SPACE } from "../memory.ts";
 import { type Expression, parseCondition } from "./condition.ts";
 
 export interface WatchTarget extends Span {
@@ -32,12 +33,12 @@ function registerTarget(selection: Selection): WatchTarget {
   return { address: selection.register.address, length: selection.register.layout.size, selection };
 }
 
-function parseTarget(text: string): WatchTarget[] {
-  const memory = RAMS.find(({ name }) => name === text.toUpperCase());
+function parseTarget(text: string, memories: Memories): WatchTarget[] {
+  const memory = memories.rams.find(({ name }) => name === text.toUpperCase());
   if (memory) return [{ address: memory.base, length: memory.size }];
   const range = parseRange(text);
-  if (!range) return REGISTER_MAP.findUnambiguous(text).map(registerTarget);
-  return withoutAliases(range).map((span, index) => (index === 0 ? { ...span, typed: range.address } : span));
+  if (!range) return REGISTER_MAP.find(text).map(registerTarget);
+  return memories.withoutAliases(range).map((span, index) => (index === 0 ? { ...span, typed: range.address } : span));
 }
 
 /** Of several registers, those that lack a field which the condition names are left out. */
@@ -59,9 +60,9 @@ function withCondition(targets: readonly WatchTarget[], text: string): WatchTarg
 }
 
 /** `TARGET[,TARGET...] [if CONDITION]` */
-export function parseWatchTargets(request: string): WatchTarget[] {
+export function parseWatchTargets(request: string, memories: Memories): WatchTarget[] {
   const [, list = "", condition] = /^(.*?)(?:\sif\b(.*))?$/is.exec(request)!;
   const names = new Set(list.split(",").map((text) => text.trim()));
-  const targets = [...names].flatMap(parseTarget);
+  const targets = [...names].flatMap((name) => parseTarget(name, memories));
   return condition === undefined ? targets : withCondition(targets, condition);
 }

@@ -1,10 +1,11 @@
 // The client's own watchpoints. They are at virtual addresses, and also see DMA to the memory behind them.
 import type { WatchKind, Watchpoint } from "../../../gdbstub/index.ts";
+import { hex } from "../../base/numbers.ts";
+import type { Gr8 } from "../../chip/gr8.ts";
 import { SystemSlot } from "../../cpu/system/slots.ts";
-import { hex } from "../../machine/format.ts";
-import type { Machine } from "../../machine/machine.ts";
-import { MemoryView, type Span } from "../memory.ts";
-import { type Access, type Accesses, overlap, type Watcher, withoutAliases } from "./accesses.ts";
+import type { Span } from "../../machine/memories.ts";
+import { MemoryView } from "../memory.ts";
+import { type Access, type Accesses, overlap, type Watcher } from "./accesses.ts";
 import type { Hit } from "./hits.ts";
 
 class VirtualWatcher implements Watcher {
@@ -14,7 +15,7 @@ class VirtualWatcher implements Watcher {
   private behind: { readonly sctlr: number; readonly ttbr0: number; readonly spans: readonly Span[] } | undefined;
 
   constructor(
-    private readonly machine: Machine,
+    private readonly machine: Gr8,
     { kind, address, length }: Watchpoint,
   ) {
     this.kind = kind;
@@ -51,7 +52,9 @@ class VirtualWatcher implements Watcher {
     const ttbr0 = state.get(SystemSlot.TTBR0);
     if (this.behind?.sctlr !== sctlr || this.behind.ttbr0 !== ttbr0) {
       const [{ address, length }] = this.spans;
-      const spans = new MemoryView(this.machine).spans(address, length).flatMap(withoutAliases);
+      const spans = new MemoryView(this.machine)
+        .spans(address, length)
+        .flatMap((span) => this.machine.memories.withoutAliases(span));
       this.behind = { sctlr, ttbr0, spans };
     }
     return this.behind.spans;
@@ -64,7 +67,7 @@ export class Watchpoints {
   private readonly removers = new Map<string, () => void>();
 
   constructor(
-    private readonly machine: Machine,
+    private readonly machine: Gr8,
     private readonly accesses: Accesses,
   ) {}
 

@@ -1,10 +1,11 @@
 // The symbols from one source, by address and by name.
+
+import { hex } from "../../base/numbers.ts";
+import { printable } from "../../base/printable.ts";
+import { UserError } from "../../base/user-error.ts";
 import type { ElfSection } from "../../boot/formats/elf.ts";
 import { demangle } from "../../host/demangle.ts";
-import { printable } from "../../host/printable.ts";
 import { bestMatches } from "../../host/spellings.ts";
-import { hex } from "../../machine/format.ts";
-import { UserError } from "../../machine/user-error.ts";
 
 export interface SymbolEntry {
   /** As the source has it, which may be mangled. */

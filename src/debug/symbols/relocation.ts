@@ -1,6 +1,6 @@
 // Notices a program that has copied itself elsewhere, as boot loaders do. The sign is that the exception vectors move
 // to a copy of the code that they were in; nothing about any particular program is assumed.
-import { hex } from "../../machine/format.ts";
+import { hex } from "../../base/numbers.ts";
 import type { Machine } from "../../machine/machine.ts";
 import { MemoryView } from "../memory.ts";
 import type { Catchable } from "../stops/catches.ts";

@@ -1,7 +1,11 @@
 // The output of `nm` in each of its formats and radixes. A kernel's System.map and /proc/kallsyms are the plainest.
+
 import { stripVTControlCharacters } from "node:util";
-import { isInRam } from "../../boot/program.ts";
+import { DRAM, LARGEST_DRAM, ramWindowAt } from "../../chip/memories.ts";
 import type { SymbolEntry } from "./file.ts";
+
+/** On some board. */
+const isInRam = (address: number) => ramWindowAt(address) !== undefined && address < DRAM.base + LARGEST_DRAM;
 
 interface Row {
   readonly name: string;

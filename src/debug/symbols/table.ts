@@ -1,5 +1,5 @@
 // Names for addresses, from any number of files, following code that has copied itself elsewhere.
-import { printable } from "../../host/printable.ts";
+import { printable } from "../../base/printable.ts";
 import { type SymbolEntry, SymbolFile } from "./file.ts";
 import type { Presence } from "./presence.ts";
 

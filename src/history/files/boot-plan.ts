@@ -1,6 +1,8 @@
 // The boot plan in a file. A machine needs it whenever it resets, and when its SPL returns.
+
 import type { BootPlan } from "../../boot/plan.ts";
-import { type Chunk, isInRam } from "../../boot/program.ts";
+import type { Chunk } from "../../boot/program.ts";
+import type { Memories } from "../../machine/memories.ts";
 import { check, type Fields, isCount, isFields } from "./values.ts";
 
 const LARGEST_WORD = 2 ** 32 - 1;
@@ -24,14 +26,14 @@ export function planForFile({ spl, program, data, fallbackEntry }: BootPlan): { 
 }
 
 /** `name` is the file's. Throws a Damage. */
-export function planFromFile(plan: unknown, contents: Buffer, name: string): BootPlan {
+export function planFromFile(plan: unknown, contents: Buffer, name: string, memories: Memories): BootPlan {
   const complaint = "a boot plan that cannot be followed";
   const isWord = (value: unknown) => isCount(value, LARGEST_WORD);
   let used = 0;
   function chunk(saved: unknown): Chunk {
     check(isFields(saved), complaint);
     const { address, size, length, untouched = [] } = saved;
-    check(isWord(address) && isWord(size) && isInRam(address, size), complaint);
+    check(isWord(address) && isWord(size) && memories.holds(address, size), complaint);
     check(isCount(length, Math.min(size, contents.length - used)), complaint);
     check(Array.isArray(untouched), complaint);
     const ranges = untouched.map((range: unknown) => {

@@ -1,9 +1,9 @@
 // What snapshots and recordings have in common: a signature and a version, then compressed, checksummed frames.
 import { crc32, deflateRawSync, inflateRawSync } from "node:zlib";
+import { MiB } from "../../base/size.ts";
 import type { Draft } from "../../host/files/draft.ts";
 import { HostFiles } from "../../host/files/host-files.ts";
 import { fileError, type InputFile } from "../../host/input-file.ts";
-import { MiB } from "../../host/size.ts";
 import { check, Damage, decode, encode, type Fields, isFields, textLength } from "./values.ts";
 
 const FORMATS = {

@@ -1,15 +1,17 @@
 // The frames that hold a whole machine: all of a snapshot, and the start of a recording.
+
 import { isDeepStrictEqual } from "node:util";
 import { CURRENT_REVISION } from "../../../peripherals/kit/index.ts";
+import type { Board } from "../../board/board.ts";
+import { BOARDS, boardAt } from "../../board/built-in.ts";
+import type { MediumName } from "../../board/media/medium.ts";
 import type { BootPlan } from "../../boot/plan.ts";
+import type { Gr8 } from "../../chip/gr8.ts";
+import { Gr8Memories } from "../../chip/memories.ts";
 import { PAGE_SIZE } from "../../cpu/layout.ts";
 import { checkBoard } from "../../host/board-file.ts";
 import { fileError } from "../../host/input-file.ts";
-import { BOARDS, type Board, boardAt } from "../../machine/boards.ts";
 import { usedPages } from "../../machine/guest-view.ts";
-import type { Machine } from "../../machine/machine.ts";
-import type { MediumName } from "../../machine/media/medium.ts";
-import { canonicalAddress, ramOffset } from "../../machine/memory-map/index.ts";
 import type { Disk } from "../disks.ts";
 import { isBlank } from "../page-pool.ts";
 import { planForFile, planFromFile } from "./boot-plan.ts";
@@ -47,6 +49,7 @@ export interface Snapshot extends Surroundings {
   readonly board: Board;
   /** It takes a machine to check this. */
   readonly state: StoredState;
+  /** By physical address. */
   readonly ram: Pages;
   readonly media: SavedMedium[];
 }
@@ -83,12 +86,12 @@ export function* pageFrames(pages: Iterable<[number, Uint8Array]>, medium?: numb
   if (batch.length > 0) yield frame();
 }
 
-function* filledPages({ cpu }: Machine): Generator<[number, Uint8Array]> {
-  for (const page of usedPages(cpu)) if (!isBlank(page[1])) yield page;
+function* filledPages(machine: Gr8): Generator<[number, Uint8Array]> {
+  for (const page of usedPages(machine)) if (!isBlank(page[1])) yield page;
 }
 
 export function* snapshotFrames(
-  machine: Machine,
+  machine: Gr8,
   { plan: bootPlan, ...surroundings }: Surroundings,
   media: readonly { readonly disk: Disk; readonly fingerprint?: string | undefined }[],
 ): Generator<Frame> {
@@ -114,7 +117,7 @@ function readMedium({ kind, path, size, writeProtected, isBuiltIn, fingerprint }
 }
 
 /** Takes in a frame of either of the two types that may also come later in a recording. */
-export function readContents(frame: Frame, { ram, media }: Pick<Snapshot, "ram" | "media">): void {
+export function readContents(frame: Frame, { board, ram, media }: Pick<Snapshot, "board" | "ram" | "media">): void {
   if (frame.type === "medium") return void media.push(readMedium(frame));
   check(frame.type === "pages", "a frame of no known type");
   const { medium, addresses, numbers, bytes } = frame;
@@ -122,19 +125,18 @@ export function readContents(frame: Frame, { ram, media }: Pick<Snapshot, "ram" 
   check(medium === undefined || isCount(medium, media.length - 1), "blocks of no medium");
   check(Array.isArray(places) && bytes instanceof Uint8Array, "pages without contents");
   check(bytes.length === places.length * PAGE_SIZE, "pages without contents");
+  const memories = new Gr8Memories(board);
   places.forEach((place, index) => {
     check(isCount(place, medium === undefined ? 2 ** 32 - 1 : LARGEST_MEDIUM / PAGE_SIZE - 1), OUTSIDE);
     const page = bytes.subarray(index * PAGE_SIZE, (index + 1) * PAGE_SIZE);
-    if (medium === undefined) ram.set(ramPageAt(addresses ? place : addressOfPage(place)), page);
+    if (medium === undefined) ram.set(pageAddress(addresses ? place : addressOfPage(place), memories), page);
     else media[medium]!.blocks.set(place, page);
   });
 }
 
-function ramPageAt(address: number | undefined): number {
-  check(address !== undefined && address === canonicalAddress(address), OUTSIDE);
-  const page = ramOffset(address) / PAGE_SIZE;
-  check(isCount(page), OUTSIDE);
-  return page;
+function pageAddress(address: number | undefined, memories: Gr8Memories): number {
+  check(address !== undefined && address % PAGE_SIZE === 0 && memories.holds(address, PAGE_SIZE), OUTSIDE);
+  return address;
 }
 
 /** A board that was built in is that board still, as the revision that goes on has it. */
@@ -171,18 +173,17 @@ export function readSnapshot(frames: Iterator<Frame, undefined>, name: string, k
   };
   const { type, board, plan, state, bootsFromMedia, semihosting, isCaught, sources = {} } = next();
   check(type === "machine" && isFields(sources), "no machine");
-  const contents = { ram: new Map(), media: [] };
+  const storedBoard = checkedBoard(board, name);
+  const storedState = readState(state, storedBoard, name, keepsRevision);
+  const contents = { board: readBoard(storedBoard, storedState), ram: new Map(), media: [] };
   const boot: Uint8Array[] = [];
   for (let frame = next(); frame.type !== "saved"; frame = next()) {
     if (frame.type === "boot" && frame.bytes instanceof Uint8Array) boot.push(frame.bytes);
     else readContents(frame, contents);
   }
-  const storedBoard = checkedBoard(board, name);
-  const storedState = readState(state, storedBoard, name, keepsRevision);
   return {
     name,
-    board: readBoard(storedBoard, storedState),
-    plan: planFromFile(plan, Buffer.concat(boot), name),
+    plan: planFromFile(plan, Buffer.concat(boot), name, new Gr8Memories(contents.board)),
     bootsFromMedia: bootsFromMedia === true,
     semihosting: semihosting === true,
     isCaught: isCaught === true,

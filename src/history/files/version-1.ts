@@ -1,7 +1,7 @@
 // What the files of version 1 left unsaid, because it followed from how that release was built. None of it may change.
 
-import { partName } from "../../machine/board/parts/index.ts";
-import type { Board } from "../../machine/boards.ts";
+import type { Board } from "../../board/board.ts";
+import { partName } from "../../board/parts/index.ts";
 import type { Fields } from "./values.ts";
 
 export const FIRST_REVISION = 1;

@@ -2,7 +2,7 @@
 import { crc32, inflateSync } from "node:zlib";
 import { PNG } from "pngjs";
 import type { Scene } from "../../../peripherals/csi/scene.ts";
-import { UserError } from "../../machine/user-error.ts";
+import { UserError } from "../../base/user-error.ts";
 import { fileError, type InputFile } from "../input-file.ts";
 
 const SIGNATURE = Buffer.from("\x89PNG\r\n\x1a\n", "latin1");

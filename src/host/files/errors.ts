@@ -1,5 +1,5 @@
 // The two ways in which an output goes wrong: it is refused at the start, or a write to it fails.
-import { UserError } from "../../machine/user-error.ts";
+import { UserError } from "../../base/user-error.ts";
 import { fileError } from "../input-file.ts";
 import { systemCause } from "../system-error.ts";
 

@@ -1,6 +1,6 @@
 // What is said about an output when it is opened, and the checks that a file must pass before it is replaced.
 import { accessSync, constants } from "node:fs";
-import type { UserError } from "../../machine/user-error.ts";
+import type { UserError } from "../../base/user-error.ts";
 import { fileError } from "../input-file.ts";
 import { type Contents, contentsOf, headOf } from "./contents.ts";
 import { openLocked } from "./lock.ts";

@@ -1,8 +1,8 @@
 // Finds the parts of a sparse file that may hold data. Node cannot seek to data or to a hole, so a script does.
 import { spawnSync } from "node:child_process";
 import { fstatSync } from "node:fs";
-import type { Extent } from "../../machine/media/medium.ts";
-import { MiB } from "../size.ts";
+import { MiB } from "../../base/size.ts";
+import type { Extent } from "../../board/media/medium.ts";
 
 /** The values of SEEK_DATA and SEEK_HOLE. */
 const WHENCE: Partial<Record<NodeJS.Platform, readonly string[]>> = {

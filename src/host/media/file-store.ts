@@ -1,6 +1,6 @@
 // Bytes in a host file. Nothing is cached here: each write is the kernel's before it returns.
 import { closeSync, fstatSync, readSync, writeSync } from "node:fs";
-import type { ByteStore } from "../../machine/media/medium.ts";
+import type { ByteStore } from "../../board/media/medium.ts";
 import { WriteFailure } from "../files/errors.ts";
 import { fileError } from "../input-file.ts";
 import { systemCause } from "../system-error.ts";

@@ -1,8 +1,8 @@
 // Opens and creates the files that hold cards and flash chips.
 import { fstatSync, statSync } from "node:fs";
 import { setImmediate as nextTurn } from "node:timers/promises";
-import type { Image } from "../../machine/media/medium.ts";
-import { UserError } from "../../machine/user-error.ts";
+import { UserError } from "../../base/user-error.ts";
+import type { Image } from "../../board/media/medium.ts";
 import type { HostFiles } from "../files/host-files.ts";
 import { type LockedFile, openLocked } from "../files/lock.ts";
 import { isMarkedReadOnly } from "../files/output.ts";

@@ -1,6 +1,6 @@
 // Takes the writes that are meant for another store. They go to a nameless temporary file, so they cost no memory
 // and leave nothing behind.
-import type { ByteStore } from "../../machine/media/medium.ts";
+import type { ByteStore } from "../../board/media/medium.ts";
 import { openScratchFile } from "../files/scratch.ts";
 import { FileStore } from "./file-store.ts";
 

@@ -1,6 +1,6 @@
 // The image of a card that can be taken out. While it is out the file is closed, so other programs may change or
 // replace it.
-import type { Extent, Image } from "../../machine/media/medium.ts";
+import type { Extent, Image } from "../../board/media/medium.ts";
 import type { ImageFile } from "./image-file.ts";
 
 export class RemovableImage implements Image {

@@ -1,7 +1,7 @@
 // The Unix socket behind the Ethernet cable, which has one peer at a time.
 import { once } from "node:events";
 import { connect, createServer, type Server, type Socket } from "node:net";
-import { UserError } from "../../machine/user-error.ts";
+import { UserError } from "../../base/user-error.ts";
 import type { Log } from "../log.ts";
 import { systemCause } from "../system-error.ts";
 import { Peer } from "./peer.ts";

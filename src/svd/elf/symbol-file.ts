@@ -1,7 +1,7 @@
 // Writes the register map as a symbol file, in which each block is a C variable that a debugger can print and watch.
 import type { FieldLayout, RegisterLayout } from "../../../peripherals/kit/index.ts";
-import type { Placement } from "../../machine/memory-map/index.ts";
-import { namedValues } from "../../machine/register-map/index.ts";
+import type { Placement } from "../../machine/placement.ts";
+import { namedValues } from "../../register-map/index.ts";
 import { type BlockKind, blockKinds, DEVICE, declarations, ORIGIN, qualifiedName } from "../device.ts";
 import { elfFile } from "./container.ts";
 import { DwarfUnit, type Member, type TypeReference } from "./dwarf.ts";

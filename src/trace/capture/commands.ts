@@ -1,6 +1,6 @@
 // The `monitor trace` commands.
-import { parseNumber } from "../../machine/register-map/index.ts";
-import { UserError } from "../../machine/user-error.ts";
+import { parseNumber } from "../../base/numbers.ts";
+import { UserError } from "../../base/user-error.ts";
 import { FILTER_HELP } from "../filter.ts";
 import { formatRecords } from "../readable.ts";
 import { RING_SIZE, type Tracer } from "./tracer.ts";

@@ -1,8 +1,8 @@
 // Turns what happens in a machine into records. It only listens: it reads no register and schedules no event.
 import type { Register } from "../../../peripherals/kit/index.ts";
+import type { Gr8 } from "../../chip/gr8.ts";
 import { CPU_MASTER, type MmioAccess } from "../../machine/bus.ts";
 import type { MachineEvents } from "../../machine/events.ts";
-import type { Machine } from "../../machine/machine.ts";
 import type { TraceRecord } from "../record.ts";
 
 export interface Symbols {
@@ -36,7 +36,7 @@ class SymbolCache {
 }
 
 /** Returns the function that takes the probe off again, after which it costs nothing. */
-export function attachProbe(machine: Machine, symbols: Symbols, emit: (record: TraceRecord) => void): () => void {
+export function attachProbe(machine: Gr8, symbols: Symbols, emit: (record: TraceRecord) => void): () => void {
   const { cpu, clock, bus, soc } = machine;
   const cache = new SymbolCache(symbols);
   const names = new Map<Register, string>();

@@ -1,5 +1,5 @@
 // Tracing of one machine, switched on and off at any time: its filter, its ring of recent records, and its output.
-import type { Machine } from "../../machine/machine.ts";
+import type { Gr8 } from "../../chip/gr8.ts";
 import { type Filter, parseFilter } from "../filter.ts";
 import type { TraceRecord } from "../record.ts";
 import { attachProbe, type Symbols } from "./probe.ts";
@@ -22,7 +22,7 @@ export class Tracer {
   private latest = 0;
 
   constructor(
-    private readonly machine: Machine,
+    private readonly machine: Gr8,
     private readonly symbols: Symbols,
     private readonly isReplaying: () => boolean,
   ) {}

@@ -1,6 +1,7 @@
 // gr8 trace diff: where two runs first part, and the registers that they leave different.
-import { printable } from "../../host/printable.ts";
-import { columns } from "../../machine/register-map/index.ts";
+
+import { columns } from "../../base/columns.ts";
+import { printable } from "../../base/printable.ts";
 import { inRegister } from "../explain.ts";
 import type { TraceFile } from "../read/trace-file.ts";
 import { formatRun } from "../readable.ts";

@@ -1,12 +1,7 @@
 // What a trace tells of the registers' values at its end, and where two traces disagree on that.
 import type { RegisterLayout } from "../../../peripherals/kit/index.ts";
-import {
-  changedFields,
-  columns,
-  formatFieldValue,
-  formatWord,
-  reservedBits,
-} from "../../machine/register-map/index.ts";
+import { columns } from "../../base/columns.ts";
+import { changedFields, formatFieldValue, formatWord, reservedBits } from "../../register-map/index.ts";
 import { inRegister } from "../explain.ts";
 import { isAccess, isDataPort, type TraceRecord } from "../record.ts";
 

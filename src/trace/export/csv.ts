@@ -1,7 +1,7 @@
 // A row for each record, for spreadsheets and data frames.
 import { stringify } from "csv-stringify/sync";
-import { printable } from "../../host/printable.ts";
-import { hex } from "../../machine/format.ts";
+import { hex } from "../../base/numbers.ts";
+import { printable } from "../../base/printable.ts";
 import { explainAccess, explainEvent } from "../explain.ts";
 import { blockOf, targetOf } from "../places.ts";
 import type { TraceFile } from "../read/trace-file.ts";

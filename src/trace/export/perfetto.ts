@@ -1,6 +1,6 @@
 // Perfetto's protobuf trace: a track for each block, with accesses as instants, polls as slices and levels as counters.
 import { PbfWriter } from "pbf";
-import { hex } from "../../machine/format.ts";
+import { hex } from "../../base/numbers.ts";
 import { formatValue } from "../explain.ts";
 import { folded, type Run } from "../fold.ts";
 import { blockOf, callerOf, targetOf } from "../places.ts";

@@ -1,8 +1,8 @@
 // Pins, PWM outputs and interrupt lines as a Value Change Dump (IEEE 1364), for waveform viewers.
 import { setImmediate as nextTurn } from "node:timers/promises";
+import { UserError } from "../../base/user-error.ts";
 import { openScratchFile } from "../../host/files/scratch.ts";
 import { FileStore } from "../../host/media/file-store.ts";
-import { UserError } from "../../machine/user-error.ts";
 import type { TraceFile } from "../read/trace-file.ts";
 import type { Edge, TraceRecord, Wave } from "../record.ts";
 import { forwards } from "./timeline.ts";

@@ -1,6 +1,6 @@
 // What the readers of each kind of trace have in common.
 import { CPU_MASTER } from "../../machine/bus.ts";
-import { type MappedRegister, REGISTER_MAP } from "../../machine/register-map/index.ts";
+import { type MappedRegister, REGISTER_MAP } from "../../register-map/index.ts";
 import type { Access, TraceRecord } from "../record.ts";
 
 export interface Dialect {

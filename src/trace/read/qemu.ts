@@ -1,6 +1,6 @@
 // Reads the log of `qemu-system-arm -trace 'memory_region_ops_*'`.
 import { fieldValue } from "../../../peripherals/kit/index.ts";
-import type { Placement } from "../../machine/memory-map/index.ts";
+import type { Placement } from "../../machine/placement.ts";
 import type { Access } from "../record.ts";
 import { bareAccess, type Dialect, LineError, likelyRegister, registersAt } from "./dialect.ts";
 

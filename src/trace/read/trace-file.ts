@@ -1,8 +1,8 @@
 // A saved trace of any dialect, read as a stream of records.
 import { stripVTControlCharacters } from "node:util";
+import { UserError } from "../../base/user-error.ts";
 import { fileError } from "../../host/input-file.ts";
 import { systemCause } from "../../host/system-error.ts";
-import { UserError } from "../../machine/user-error.ts";
 import type { Filter } from "../filter.ts";
 import type { TraceRecord } from "../record.ts";
 import { type Dialect, LineError } from "./dialect.ts";

@@ -1,6 +1,7 @@
 // Runs cases on the interpreter, the JIT and Unicorn, and describes any difference.
+
+import { hex } from "../../../src/base/numbers.ts";
 import { Slot } from "../../../src/cpu/layout.ts";
-import { hex } from "../../../src/machine/format.ts";
 import { knownDifferenceIn } from "./known-differences.ts";
 import { Subject } from "./subject.ts";
 import { Unicorn } from "./unicorn.ts";

@@ -1,12 +1,12 @@
 // Raw dumps: each page followed by its spare bytes, as `nanddump --noecc --oob` and U-Boot's `nand read.raw` give them.
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { BLOCK_PAGES, PAGE_BYTES, PAGES, RAW_PAGE_BYTES } from "../../../../peripherals/parts/nand-array.ts";
+import { formatSize } from "../../../base/size.ts";
+import type { Image } from "../../../board/media/medium.ts";
 import { contentsOf, HEAD_BYTES } from "../../../host/files/contents.ts";
 import type { HostFiles } from "../../../host/files/host-files.ts";
 import { fileError } from "../../../host/input-file.ts";
 import { createImageFile, openImageFile } from "../../../host/media/image-file.ts";
-import { formatSize } from "../../../host/size.ts";
-import type { Image } from "../../../machine/media/medium.ts";
 import { bytesAt } from "../kind.ts";
 import { packingOf } from "../packing.ts";
 import { arrayIn, blankNandFile } from "./file.ts";

@@ -1,9 +1,9 @@
 // Reads a NAND fault as the user gives it, to `gr8 image inject` or to `monitor nand`.
 import { CHIP_BYTES, PAGE_BYTES, RAW_PAGE_BYTES } from "../../../../peripherals/parts/nand-array.ts";
 import { NAND_FAULTS, type NandFault } from "../../../../peripherals/parts/nand-faults.ts";
-import { parseSize } from "../../../host/size.ts";
-import { hex } from "../../../machine/format.ts";
-import { UserError } from "../../../machine/user-error.ts";
+import { hex } from "../../../base/numbers.ts";
+import { parseSize } from "../../../base/size.ts";
+import { UserError } from "../../../base/user-error.ts";
 
 function numberIn(what: string, text: string, least: number, most: number): number {
   try {

@@ -9,9 +9,9 @@ import {
   pageOffset,
   SPARE_BYTES,
 } from "../../../../peripherals/parts/nand-array.ts";
+import type { ByteStore, Image } from "../../../board/media/medium.ts";
 import { fileError } from "../../../host/input-file.ts";
 import type { BlankImage } from "../../../host/media/image-file.ts";
-import type { ByteStore, Image } from "../../../machine/media/medium.ts";
 import { hasMagic } from "../../formats/checks.ts";
 import { bytesAt } from "../kind.ts";
 

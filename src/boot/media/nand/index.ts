@@ -8,11 +8,11 @@ import {
   NandArray,
   PAGE_BYTES,
 } from "../../../../peripherals/parts/nand-array.ts";
+import { hex } from "../../../base/numbers.ts";
+import { formatSize } from "../../../base/size.ts";
+import type { Gr8 } from "../../../chip/gr8.ts";
+import { BOOT_ROM } from "../../../chip/memories.ts";
 import { fileError } from "../../../host/input-file.ts";
-import { formatSize } from "../../../host/size.ts";
-import { hex } from "../../../machine/format.ts";
-import type { Machine } from "../../../machine/machine.ts";
-import { BOOT_ROM } from "../../../machine/memory-map/index.ts";
 import { BootOrder, BootSource } from "../boot-sources.ts";
 import type { MediaKind } from "../kind.ts";
 import { arrayIn, blankNandFile, checkNandFile } from "./file.ts";
@@ -33,7 +33,7 @@ function searchSpl(array: NandArray) {
   return { failures };
 }
 
-function readForRom({ soc, wiring }: Machine): Buffer | string {
+function readForRom({ soc, wiring }: Gr8): Buffer | string {
   if (!soc.nand.storage) return "no chip";
   const { failures, found } = searchSpl(new NandArray(soc.nand.storage));
   for (const failure of failures) wiring.chassis.reporter(BOOT_ROM.name).note("warn", `Passed over NAND ${failure}`);

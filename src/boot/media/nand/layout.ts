@@ -7,7 +7,7 @@ import {
   type NandArray,
   PAGE_BYTES,
 } from "../../../../peripherals/parts/nand-array.ts";
-import { MiB, parseSize } from "../../../host/size.ts";
+import { MiB, parseSize } from "../../../base/size.ts";
 import { hasMagic } from "../../formats/checks.ts";
 import { readPage } from "./pages.ts";
 

@@ -9,7 +9,7 @@ import {
   tailBytes,
 } from "../../../../peripherals/nand/sector.ts";
 import { ERASED, RAW_PAGE_BYTES } from "../../../../peripherals/parts/nand-array.ts";
-import { UserError } from "../../../machine/user-error.ts";
+import { UserError } from "../../../base/user-error.ts";
 import { Egon, isEgon, LARGEST_SPL, readSpl } from "../../formats/egon.ts";
 
 const SECTOR = 1024;

@@ -9,10 +9,10 @@ import {
   PAGE_BYTES,
   RAW_PAGE_BYTES,
 } from "../../../../peripherals/parts/nand-array.ts";
+import { hex } from "../../../base/numbers.ts";
+import { formatSize } from "../../../base/size.ts";
+import { UserError } from "../../../base/user-error.ts";
 import { fileError, type InputFile } from "../../../host/input-file.ts";
-import { formatSize } from "../../../host/size.ts";
-import { hex } from "../../../machine/format.ts";
-import { UserError } from "../../../machine/user-error.ts";
 import { checkSplFamily, isEgon, LARGEST_SPL, readSpl } from "../../formats/egon.ts";
 import { wrongFormat } from "../../formats/recognise.ts";
 import { isUImage, readUImage } from "../../formats/uimage.ts";

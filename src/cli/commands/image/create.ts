@@ -1,7 +1,7 @@
 // gr8 image create: a new image, blank or with a boot loader in it.
 import type { CommandModule } from "yargs";
+import { parseSize } from "../../../base/size.ts";
 import { readInputFile } from "../../../host/input-file.ts";
-import { parseSize } from "../../../host/size.ts";
 import { filesForContents } from "../../files.ts";
 import { single } from "../../options/values.ts";
 import { CONTENTS, kindOf, print, type Target, targetArguments } from "./target.ts";

@@ -1,9 +1,9 @@
 // The subcommands of gr8 image that only NAND has: import and export of raw dumps, and the injection of faults.
 import type { Argv, CommandModule } from "yargs";
 import { NAND_FAULTS } from "../../../../peripherals/parts/nand-faults.ts";
+import { parseSize } from "../../../base/size.ts";
+import { UserError } from "../../../base/user-error.ts";
 import { placeOf } from "../../../host/files/place.ts";
-import { parseSize } from "../../../host/size.ts";
-import { UserError } from "../../../machine/user-error.ts";
 import { commandFiles } from "../../files.ts";
 import { single } from "../../options/values.ts";
 import { print, type Target, targetArguments, withImage } from "./target.ts";

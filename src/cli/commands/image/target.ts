@@ -1,10 +1,10 @@
 // The two arguments with which every subcommand of `gr8 image` begins, and the opening of what they name.
 import type { Argv } from "yargs";
+import { printable } from "../../../base/printable.ts";
+import type { Image } from "../../../board/media/medium.ts";
 import type { MediaKind } from "../../../boot/media/kind.ts";
 import type { HostFiles } from "../../../host/files/host-files.ts";
 import { fileError } from "../../../host/input-file.ts";
-import { printable } from "../../../host/printable.ts";
-import type { Image } from "../../../machine/media/medium.ts";
 
 export interface Target {
   readonly kind: string;

@@ -1,7 +1,7 @@
 // gr8 image write: puts a file in an image, where the boot ROM or the SPL will look for it.
 import type { CommandModule } from "yargs";
+import { parseSize } from "../../../base/size.ts";
 import { readInputFile } from "../../../host/input-file.ts";
-import { parseSize } from "../../../host/size.ts";
 import { filesForContents } from "../../files.ts";
 import { single } from "../../options/values.ts";
 import { CONTENTS, type Target, targetArguments, withImage } from "./target.ts";

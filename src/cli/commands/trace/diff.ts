@@ -1,6 +1,6 @@
 // gr8 trace diff
 import type { CommandModule } from "yargs";
-import { UserError } from "../../../machine/user-error.ts";
+import { UserError } from "../../../base/user-error.ts";
 import { type Filtered, noteTraces, openInput, withInputs } from "./input.ts";
 
 interface Options extends Filtered {

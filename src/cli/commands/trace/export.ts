@@ -1,6 +1,6 @@
 // gr8 trace export
 import type { CommandModule } from "yargs";
-import { UserError } from "../../../machine/user-error.ts";
+import { UserError } from "../../../base/user-error.ts";
 import { EXPORT_FORMATS, formatOfPath } from "../../../trace/export/index.ts";
 import { oneOf, single, text } from "../../options/values.ts";
 import { type Filtered, noteTraces, openInput, print, withInputs } from "./input.ts";

@@ -1,6 +1,6 @@
 // What the trace commands share: their input files and the filter.
 import type { Argv } from "yargs";
-import { printable } from "../../../host/printable.ts";
+import { printable } from "../../../base/printable.ts";
 import { commandFiles } from "../../files.ts";
 import { repeated, text } from "../../options/values.ts";
 

@@ -1,8 +1,8 @@
 // The selected access, field by field.
 import { fieldValue } from "../../../../peripherals/kit/layout.ts";
-import { hex } from "../../../machine/format.ts";
-import { decode } from "../../../machine/register-map/decode.ts";
-import { formatBits, formatFieldValue } from "../../../machine/register-map/text.ts";
+import { hex } from "../../../base/numbers.ts";
+import { decode } from "../../../register-map/decode.ts";
+import { formatBits, formatFieldValue } from "../../../register-map/text.ts";
 import { formatTime, inRegister, type Transfer } from "../../explain.ts";
 import { element, formatCount } from "./dom.ts";
 import { describeRow, type Trace } from "./model.ts";

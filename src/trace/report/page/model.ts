@@ -1,6 +1,6 @@
 // The trace in the page: its chunks joined into one table of columns.
 import type { RegisterLayout } from "../../../../peripherals/kit/layout.ts";
-import { hex } from "../../../machine/format.ts";
+import { hex } from "../../../base/numbers.ts";
 import { explainAccess, explainPoll, formatValue, type Transfer } from "../../explain.ts";
 import {
   CHUNK_TYPE,

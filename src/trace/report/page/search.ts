@@ -1,6 +1,6 @@
 // Finds the rows that hold every word of a query. Names are compared once each, so a row costs only a few look-ups.
 import type { RegisterLayout } from "../../../../peripherals/kit/layout.ts";
-import { matcher } from "../../../machine/register-map/names.ts";
+import { matcher } from "../../../register-map/names.ts";
 import { isAccessKind, type Rows, type Trace } from "./model.ts";
 
 type Test = (row: number) => boolean;

@@ -1,0 +1,27 @@
+// Wires the AXP209: to TWI0, the NMI pin and the board's power.
+
+import type { Line } from "../../peripherals/kit/index.ts";
+import { AXP209_ADDRESS, AXP209_GPIOS, Axp209 } from "../../peripherals/parts/axp209.ts";
+import { Contact } from "../../peripherals/parts/contact.ts";
+import type { I2cBus } from "../../peripherals/twi/bus.ts";
+import type { Wiring } from "../machine/wiring.ts";
+import type { Pins } from "./pins.ts";
+
+/** Returns its power key. */
+export function wirePmic(wiring: Wiring, bus: I2cBus, nmi: Line, pins: Pins): Contact<true> {
+  const powerKey = new Contact<true>(wiring.part("keys/power"));
+  const names = Array.from({ length: AXP209_GPIOS }, (_, gpio) => `AXP209.GPIO${gpio}`);
+  const pmic: Axp209 = new Axp209(wiring.part("AXP209"), {
+    irq: nmi,
+    powerOff: wiring.chassis.powerOff,
+    powerKey,
+    gpioChanged() {
+      for (const [gpio, name] of names.entries()) pins.announce(name, pmic.gpioStatus(gpio).level);
+    },
+  });
+  bus.attach(AXP209_ADDRESS, pmic);
+  for (const [gpio, name] of names.entries()) {
+    pins.add(name, { status: () => pmic.gpioStatus(gpio), drive: (drive) => pmic.driveGpio(gpio, drive) });
+  }
+  return powerKey;
+}

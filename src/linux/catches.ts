@@ -1,0 +1,84 @@
+// The kernel's events for `monitor catch`. They can be asked for before there is a kernel, and follow it over reboots.
+
+import { hex } from "../base/numbers.ts";
+import { UserError } from "../base/user-error.ts";
+import { Psr } from "../cpu/state.ts";
+import type { Catchable } from "../debug/stops/catches.ts";
+import type { Workbench } from "../debug/workbench.ts";
+import { printable } from "./memory.ts";
+import { moduleName } from "./modules.ts";
+import { formatCall, LONGEST_MESSAGE } from "./printf.ts";
+import type { KernelTracker } from "./tracker.ts";
+
+const LINK_REGISTER = 14;
+/** Offsets in `struct pt_regs`. */
+const Saved = { LR: 56, PC: 60, CPSR: 64 };
+
+export function kernelEvents({ machine, stops, symbols, places }: Workbench, tracker: KernelTracker): Catchable[] {
+  const { state } = machine.cpu;
+  const { memory } = tracker;
+
+  /** Stops at the first instruction of a function, where its arguments are still in their registers. */
+  function onCall(name: string, explain: () => string | Promise<string>, condition?: () => boolean): () => void {
+    const breakpoint = { explain, condition };
+    let remove: (() => void) | undefined;
+    const follow = () => {
+      remove?.();
+      // The kernel first, since a boot loader's symbol file may have a function of the same name.
+      const address = tracker.kernel?.addressOf(name) ?? symbols.addressOf(name);
+      remove = address === undefined ? undefined : stops.breakpoints.plant(address, breakpoint);
+      stops.breakpoints.arm();
+    };
+    follow();
+    if (!remove && tracker.kernel) throw new UserError(`This kernel has no function "${name}" to stop at`);
+    const endListening = tracker.listen(follow);
+    return () => {
+      endListening();
+      remove?.();
+    };
+  }
+
+  function explainPanic(): string {
+    const message = formatCall(state, memory, (address) => symbols.describe(address));
+    // The call is often its function's last instruction, so the return address would name the next function.
+    const call = (state.words[LINK_REGISTER]! & ~1) - 4;
+    return `Caught a kernel panic: ${message}\n  called from ${places.name(call >>> 0)}`;
+  }
+
+  async function explainOops(): Promise<string> {
+    const saved = (offset: number) => memory.word(state.words[1]! + offset) ?? 0;
+    const what = printable(memory.string(state.words[0]!, LONGEST_MESSAGE));
+    const instruction = await places.instruction(saved(Saved.PC), (saved(Saved.CPSR) & Psr.T) !== 0);
+    return [
+      `Caught a kernel oops: ${what}`,
+      `  at ${instruction}`,
+      `  with lr ${places.name(saved(Saved.LR))}; r0 to pc are saved at ${hex(state.words[1]!)}`,
+    ].join("\n");
+  }
+
+  const startingModule = () => moduleName(memory, state.words[0]!);
+
+  return [
+    {
+      usage: "kernel",
+      summary: "Linux has been unpacked and turns its MMU on, just before start_kernel",
+      listen: (caught) =>
+        tracker.listen((started) => {
+          const kernel = started && tracker.kernel;
+          if (kernel) caught(() => `Caught the start of ${kernel.name}`);
+        }),
+    },
+    {
+      usage: "module [NAME]",
+      summary: "Linux has loaded a module, and is about to run its init function",
+      listen: (_, name) =>
+        onCall(
+          "do_init_module",
+          () => `Caught the loading of module ${startingModule() ?? "?"}`,
+          () => !name || startingModule()?.toLowerCase() === name.replaceAll("-", "_"),
+        ),
+    },
+    { usage: "oops", summary: "Linux has faulted in its own code", listen: () => onCall("die", explainOops) },
+    { usage: "panic", summary: "Linux panics", listen: () => onCall("panic", explainPanic) },
+  ];
+}
