@@ -14,7 +14,14 @@ export type Misuse =
   | "clock-out-of-range"
   | "endless-poll"
   | "bad-descriptor"
-  | "bad-setting";
+  | "bad-setting"
+  | "bad-sequence"
+  | "voltage-too-low"
+  | "unaligned-access"
+  | "dirty-cache"
+  | "stale-cache"
+  | "stale-instructions"
+  | "stale-tlb";
 
 export type ResetCause = "power-on" | "watchdog" | "debugger";
 

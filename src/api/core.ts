@@ -53,7 +53,7 @@ export class Core {
   load(program: Program): void {
     const { session } = this;
     this.refreshPlan = planProgram(session, program);
-    session.debugger.history.startOver(() => session.machine.reset("power-on"));
+    session.history.startOver(() => session.machine.reset("power-on"));
   }
 
   async endLoan(): Promise<void> {

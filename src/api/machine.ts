@@ -319,7 +319,7 @@ class Machine implements Public.Machine {
 
   #attach(attach: (core: Core) => Public.MmioDeviceLink): Public.MmioDeviceLink {
     const index = this.#alone((core) => {
-      core.session.debugger.history.startOver(() => core.links.push(attach(core)));
+      core.session.history.startOver(() => core.links.push(attach(core)));
       return core.links.length - 1;
     });
     return {

@@ -40,7 +40,7 @@ export function equip(session: Session, { media = {}, ephemeral = false, semihos
     [media[kind] ?? []].flat().map((one) => text(`media.${kind}`, one)),
   ]);
   attachMedia(session, { images: Object.fromEntries(images), ephemeral });
-  session.debugger.history.disks.ephemeral = ephemeral;
+  session.history.disks.ephemeral = ephemeral;
   if (semihosting === true) enableSemihosting(session, undefined);
   else if (semihosting) {
     enableSemihosting(session, text("semihosting.folder", onlyKeys("semihosting", semihosting, ["folder"]).folder));

@@ -9,9 +9,8 @@ import type {
   Watchpoint,
 } from "../../gdbstub/index.ts";
 import type { Gr8 } from "../chip/gr8.ts";
-import { History } from "../history/history.ts";
+import type { History } from "../history/history.ts";
 import { compare } from "../history/position.ts";
-import { addLinuxSupport } from "../linux/index.ts";
 import { Calls } from "./calls.ts";
 import { type Changes, defineChanges } from "./changes.ts";
 import { type Driver, Execution } from "./execution.ts";
@@ -30,6 +29,8 @@ import type { Settings, Workbench } from "./workbench.ts";
 
 export interface DebuggerOptions {
   readonly symbols: SymbolTable;
+  /** The driver runs this in the machine's place. */
+  readonly history: History;
   /** For news that the user should have even with no client there. */
   readonly notify?: (message: string) => void;
 }
@@ -57,7 +58,7 @@ export class Debugger implements Target, Workbench {
   constructor(
     readonly machine: Gr8,
     private readonly driver: Driver,
-    { symbols, notify }: DebuggerOptions,
+    { symbols, history, notify }: DebuggerOptions,
   ) {
     this.symbols = symbols;
     this.places = new Places(machine, symbols);
@@ -67,8 +68,7 @@ export class Debugger implements Target, Workbench {
       notify?.(message);
       this.print(`${message}\n`);
     };
-    this.history = new History(machine, announce);
-    driver.subject = this.history;
+    this.history = history;
     this.stops = new Stops(machine, this.places, this.history);
     this.loads = new Loads(machine, this.history);
     this.calls = new Calls(machine, this.changes, this.history.timeline);
@@ -85,7 +85,6 @@ export class Debugger implements Target, Workbench {
     });
     this.stops.catches.define([this.relocations.catchable]);
     for (const group of MONITOR_GROUPS) this.commands.add(group(this));
-    this.commands.add(addLinuxSupport(this, (text) => this.print(text)));
   }
 
   attach(client: Client): void {

@@ -3,7 +3,6 @@ import type { Client, Motion, Stop } from "../../gdbstub/index.ts";
 import { UserError } from "../base/user-error.ts";
 import { Psr } from "../cpu/state.ts";
 import type { History, Task } from "../history/history.ts";
-import type { Runnable } from "../host/run-loop.ts";
 import type { Machine } from "../machine/machine.ts";
 import type { Calls } from "./calls.ts";
 import { disassembler } from "./disassembler.ts";
@@ -16,8 +15,6 @@ import { Travel } from "./travel.ts";
 
 /** The loop that runs the machine in slices, at the pace the user chose. */
 export interface Driver {
-  /** What it runs. The debugger puts the machine's history here. */
-  subject: Runnable;
   start(): void;
   /** Takes effect at once, since it is never called inside a slice. */
   pause(): void;

@@ -43,9 +43,8 @@ export class RunLoop {
   private immediate: NodeJS.Immediate | undefined;
   private timer: NodeJS.Timeout | undefined;
 
-  /** `subject` may be replaced between slices. */
   constructor(
-    public subject: Runnable,
+    readonly subject: Runnable,
     private readonly speed: Speed,
   ) {}
 

@@ -35,10 +35,12 @@ const MOST_DIAGNOSTICS = 1000;
 export function reporters(
   emit: <Name extends "diagnostic" | "note">(name: Name, ...event: MachineEvents[Name]) => void,
   pc: () => number,
+  isReported: (kind: Diagnostic["kind"]) => boolean,
 ): (part: string) => Reporter {
   const seen = new Set<string>();
   return (part) => {
     const diagnose = (kind: Diagnostic["kind"], problem: string, remedy?: string) => {
+      if (!isReported(kind)) return;
       // A loop that makes the same mistake at a thousand addresses is one mistake.
       const keys = [`${part} ${problem}`, `${part} ${kind === "no-register" ? pc() : problem}`];
       const isFirst = seen.size < MOST_DIAGNOSTICS && !keys.some((key) => seen.has(key));

@@ -11,7 +11,7 @@ import { Bus } from "./bus.ts";
 import { BusTiming } from "./bus-timing.ts";
 import { Clock } from "./clock.ts";
 import { CpuPort } from "./cpu-port.ts";
-import { type MachineEvents, reporters } from "./events.ts";
+import { type Diagnostic, type MachineEvents, reporters } from "./events.ts";
 import { Inputs } from "./inputs.ts";
 import type { Memories } from "./memories.ts";
 import { type SavedParts, StateStore } from "./state-store.ts";
@@ -65,6 +65,8 @@ export class Machine extends EventEmitter<MachineEvents> {
   executeRom: (physical: number) => boolean = () => false;
   /** Runs at the end of each reset, with the CPU at the ROM's first instruction. It may load and enter a program. */
   bootstrap: (cause: ResetCause) => void = () => {};
+  /** Whether a diagnostic of this kind is wanted, at the instruction that the CPU is at. */
+  isReported: (kind: Diagnostic["kind"]) => boolean = () => true;
   protected readonly port: CpuPort;
   private readonly resetVector: number;
   private readonly store = new StateStore();
@@ -82,6 +84,7 @@ export class Machine extends EventEmitter<MachineEvents> {
     const reporter = reporters(
       (name, ...event) => (this as EventEmitter).emit(name, ...event),
       () => this.cpu.state.pc,
+      (kind) => this.isReported(kind),
     );
     const port = new CpuPort(this, reporter("CPU"));
     this.port = port;

@@ -1,5 +1,5 @@
 // Makes the CPU's debug channel (DCC) a console. Each word carries one character, in its low byte.
-import { defineAnswers } from "../debug/index.ts";
+import { defineAnswers } from "../semihosting/answers.ts";
 import type { GuestConsole } from "./guest-console.ts";
 import type { Session } from "./session.ts";
 

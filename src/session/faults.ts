@@ -1,5 +1,4 @@
 // What a session does when one of our own models throws: it halts, says so in one line, and loses nothing.
-import { addHostServices } from "./semihosting.ts";
 import type { Session } from "./session.ts";
 
 /** As sysexits.h. */
@@ -8,7 +7,6 @@ const REMEDY = "This is a bug in gr8, not in the guest; --log-level debug shows 
 
 /** With a debugger's port open the machine stays there to be looked at. Without, the session ends. */
 export function haltOnFaults(session: Session): void {
-  addHostServices(session);
   const { machine, loop, log } = session;
   const { places, stops } = session.debugger;
   machine.on("fault", ({ part, error }) => {

@@ -86,7 +86,7 @@ export function startFrom(session: Session, { snapshot, recording, outlivesRecor
   if (!recording) return;
   session.resume = (outlivesRecording ? prepareReplay : prepareUnattendedReplay)(session, recording);
   const announce = () => session.log.info("The recording has ended, and the machine is halted there");
-  if (outlivesRecording) session.debugger.history.timeline.on("recording-end", announce);
+  if (outlivesRecording) session.history.timeline.on("recording-end", announce);
 }
 
 /** Call it before power-on. */

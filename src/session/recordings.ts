@@ -30,7 +30,7 @@ const FLUSH_MS = 250;
 
 /** Call it before power-on, where the recording starts. Returns the function that tells whether it is still going on. */
 export function record(session: Session, path: string): () => boolean {
-  const { history } = session.debugger;
+  const { history } = session;
   const writer = new FrameWriter(path, "recording", session.files);
   let recorder: Recorder | undefined;
   let timer: NodeJS.Timeout | undefined;
@@ -121,7 +121,7 @@ export function prepareReplay(
   verdict = new ReplayVerdict(session),
 ): () => void {
   const { machine, rom } = session;
-  const { history } = session.debugger;
+  const { history } = session;
   const { timeline, disks } = history;
   checkSameBoard(session, recording);
   const given = disks.list.find((disk) => !disk.isBuiltIn)?.medium;
@@ -167,7 +167,7 @@ export function prepareUnattendedReplay(session: Session, recording: Recording):
     else verdict.strayed();
     return true;
   };
-  session.debugger.history.timeline.on("recording-end", () =>
+  session.history.timeline.on("recording-end", () =>
     session.end({ status, cause: "guest", message: "The recording has ended" }),
   );
   return prepareReplay(session, recording, verdict);

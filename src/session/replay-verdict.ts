@@ -24,7 +24,7 @@ export class ReplayVerdict {
 
   /** Call it where the recording starts. */
   start(): void {
-    const { timeline } = this.session.debugger.history;
+    const { timeline } = this.session.history;
     this.verifier = new Verifier(this.session.machine, timeline);
     timeline.on("passed", () => this.speak(this.verifier?.difference)).on("diverged", () => this.strayed());
   }
@@ -37,7 +37,7 @@ export class ReplayVerdict {
   /** Call it as the session closes. `--until` ends a run between two checks, so this goes on unheard to the next. */
   close(): void {
     const { session, verifier } = this;
-    const { history } = session.debugger;
+    const { history } = session;
     if (session.ending?.cause === "until" && verifier) {
       for (const line of new Set([...session.serial, session.terminal])) if (line) line.output = () => {};
       const { passed } = verifier;

@@ -1,6 +1,8 @@
 // Joins semihosting and the debug channel to a session: to its console, its program, its monitor and its end.
 import { basename } from "node:path";
-import { commandLineOf, Semihosting, semihostingCommands } from "../debug/index.ts";
+import { commandLineOf } from "../semihosting/command-line.ts";
+import { semihostingCommands } from "../semihosting/commands.ts";
+import { Semihosting } from "../semihosting/index.ts";
 import { connectDebugChannel } from "./debug-channel.ts";
 import { GuestConsole } from "./guest-console.ts";
 import type { Session } from "./session.ts";
@@ -26,8 +28,8 @@ export function addHostServices(session: Session): void {
     exit: ({ status, message }) => session.guestEnded(status, message),
     plan: () => session.rom.plan,
     programName: () => commandLineOf([programName(session)]),
-    isReplaying: () => session.debugger.history.replaying,
-    isScripted: () => session.debugger.history.scripted,
+    isReplaying: () => session.history.replaying,
+    isScripted: () => session.history.scripted,
   });
   SERVICES.set(session, { semihosting, console });
   session.debugger.commands.add(semihostingCommands(semihosting));

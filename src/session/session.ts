@@ -1,18 +1,22 @@
 // One run of one machine on the host: its boot ROM, run loop, serial lines and log, and its orderly end.
 // The command line and a library caller both add features to it, then start it.
+
 import { BootRom } from "../boot/rom.ts";
-import { diagnoseMisuse } from "../checks/misuse.ts";
+import { Checks } from "../checks/checks.ts";
 import { Gr8, type Gr8Options } from "../chip/gr8.ts";
-import { Debugger, SymbolTable } from "../debug/index.ts";
+import { checkCommands, Debugger, SymbolTable } from "../debug/index.ts";
+import { History } from "../history/history.ts";
 import { filesOf, type HostFiles } from "../host/files/host-files.ts";
 import type { InputFile } from "../host/input-file.ts";
 import type { Log } from "../host/log.ts";
 import { RunLoop, type Speed } from "../host/run-loop.ts";
 import { SerialLine } from "../host/serial/line.ts";
 import { systemCause } from "../host/system-error.ts";
+import { addLinuxSupport } from "../linux/index.ts";
 import { haltOnFaults } from "./faults.ts";
 import { Outputs } from "./outputs.ts";
 import { logMachineReports } from "./reports.ts";
+import { addHostServices } from "./semihosting.ts";
 
 export interface SessionOptions extends Gr8Options {
   readonly speed: Speed;
@@ -31,6 +35,8 @@ export class Session {
   readonly machine: Gr8;
   readonly rom: BootRom;
   readonly loop: RunLoop;
+  readonly history: History;
+  readonly checks: Checks;
   readonly log: Log;
   /** Every file that it reads or writes. */
   readonly files: HostFiles;
@@ -68,12 +74,21 @@ export class Session {
     this.machine = machine;
     this.log = log;
     this.rom = new BootRom(machine);
-    this.loop = new RunLoop(machine, speed);
+    this.history = new History(machine, (news) => {
+      log.info(news);
+      this.debugger.print(`${news}\n`);
+    });
+    this.loop = new RunLoop(this.history, speed);
     this.files = filesOf(machine);
     this.outputs = new Outputs(this.files, this.loop, log);
     if (machine.board.file) this.files.noteInputs([{ name: machine.board.file, role: "--board" }]);
-    this.debugger = new Debugger(machine, this.loop, { symbols: this.symbols, notify: (news) => log.info(news) });
+    this.debugger = new Debugger(machine, this.loop, {
+      symbols: this.symbols,
+      history: this.history,
+      notify: (news) => log.info(news),
+    });
     this.debugger.loads.rom = this.rom;
+    this.debugger.commands.add(addLinuxSupport(this.debugger, (text) => this.debugger.print(text)));
     this.serial = machine.soc.uarts.map((port, number) => {
       const hint = `The guest writes to UART${number}, which goes nowhere. See it with --serial ${number}=stdio`;
       return new SerialLine(`UART${number}`, port, this.loop, () => log.warn({ uart: `UART${number}` }, hint));
@@ -81,8 +96,10 @@ export class Session {
     this.ended = new Promise((resolve) => {
       this.announceEnd = resolve;
     });
-    diagnoseMisuse(machine);
+    this.checks = new Checks(machine);
+    this.debugger.commands.add(checkCommands(this.checks));
     logMachineReports(this);
+    addHostServices(this);
     haltOnFaults(this);
     machine.on("power-off", () => this.guestEnded(0, "The guest powered off"));
   }

@@ -52,12 +52,12 @@ export function framesOf(
 export function fittedDisks(session: Session): Disk[] {
   const { media } = session.machine.soc;
   const fitted = media.slots.map((slot) => media.in(slot));
-  return session.debugger.history.disks.list.filter((disk) => fitted.includes(disk.medium));
+  return session.history.disks.list.filter((disk) => fitted.includes(disk.medium));
 }
 
 /** The images that may be the ones that a snapshot needs. */
 export function candidateDisks(session: Session, { media }: Snapshot): Disk[] {
-  return session.debugger.history.disks.list.filter(
+  return session.history.disks.list.filter(
     ({ isBuiltIn, medium }) =>
       !isBuiltIn && media.some((saved) => !saved.isBuiltIn && saved.kind === medium.kind && saved.size === medium.size),
   );
@@ -73,7 +73,7 @@ export function saveSnapshot(session: Session, path: string, progress = () => {}
   const fitted = fittedDisks(session);
   const writer = new FrameWriter(path, "snapshot", session.files);
   try {
-    const inUse = session.debugger.history.disks.list
+    const inUse = session.history.disks.list
       .filter((disk) => disk.isBuiltIn || fitted.includes(disk))
       .map((disk) => ({ disk, fingerprint: disk.isBuiltIn ? undefined : savedFingerprint(disk) }));
     for (const frame of framesOf(session, inUse)) {
@@ -93,7 +93,7 @@ export function readSnapshotFile(path: string): Snapshot {
 }
 
 export function builtInDisk(session: Session, { kind, path }: SavedMedium): Disk {
-  const { list } = session.debugger.history.disks;
+  const { list } = session.history.disks;
   const disk = list.find(({ isBuiltIn, medium }) => isBuiltIn && medium.kind === kind && medium.path === path);
   check(disk, "a chip that its board lacks");
   return disk;
@@ -113,7 +113,7 @@ function likeness({ machine }: Session, { state }: Snapshot, saved: SavedMedium,
 function matchingDisk(session: Session, snapshot: Snapshot, saved: SavedMedium, taken: Disk[]): Disk {
   const { kind, size } = saved;
   const wanted = `${kind} image ${printable(saved.path)}`;
-  const candidates = session.debugger.history.disks.list
+  const candidates = session.history.disks.list
     .filter((disk) => !disk.isBuiltIn && disk.medium.kind === kind && !taken.includes(disk))
     .sort((a, b) => likeness(session, snapshot, saved, b) - likeness(session, snapshot, saved, a));
   if (!candidates[0]) throw fileError(snapshot, `it needs the ${wanted}`, `Give that, or a copy, with --${kind}`);
@@ -183,7 +183,7 @@ export function install(session: Session, snapshot: Snapshot, state: MachineStat
  * plugged in now and is not in the snapshot is plugged in again afterwards.
  */
 export function prepareSnapshot(session: Session, snapshot: Snapshot, { keepsGiven = false } = {}): () => void {
-  const { history } = session.debugger;
+  const { history } = session;
   checkSameBoard(session, snapshot);
   const disks: Disk[] = [];
   const state = reading(snapshot, "snapshot", () => {

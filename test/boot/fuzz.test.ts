@@ -93,7 +93,9 @@ test.each(SAMPLES)(
         if (isElf(bytes)) readElfSymbols(named(bytes));
         const { spl, program } = planBoot({ ...files, [option]: named(bytes) }, new Gr8Memories({}));
         const chunks = [spl ?? [], program?.chunks ?? []].flat();
-        return chunks.every(({ address, size, data }) => new Gr8Memories({}).holds(address, size) && data.length <= size);
+        return chunks.every(
+          ({ address, size, data }) => new Gr8Memories({}).holds(address, size) && data.length <= size,
+        );
       } catch (error) {
         if (!(error instanceof UserError)) throw error;
         return error.message.startsWith("sample: ");

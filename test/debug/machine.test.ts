@@ -1,9 +1,11 @@
 // The debugger over a machine in this process, where a test can act as a DMA master and listen at the bus and inputs.
+
 import { expect, onTestFinished, test } from "vitest";
 import { GdbServer } from "../../gdbstub/index.ts";
 import { BOARDS } from "../../src/board/built-in.ts";
 import { Gr8 } from "../../src/chip/gr8.ts";
 import { Debugger, SymbolTable } from "../../src/debug/index.ts";
+import { History } from "../../src/history/history.ts";
 import { RunLoop } from "../../src/host/run-loop.ts";
 import { RawClient, word } from "../gdbstub/client.ts";
 import { attachGdb } from "../support/gdb.ts";
@@ -17,9 +19,10 @@ function countingMachine() {
   const machine = new Gr8({ board: BOARDS["chip-pro"] });
   machine.bus.poke(0, COUNTING_LOOP);
   machine.cpu.state.pc = 0;
-  const loop = new RunLoop(machine, "max");
+  const history = new History(machine, () => {});
+  const loop = new RunLoop(history, "max");
   onTestFinished(() => loop.pause());
-  return { machine, target: new Debugger(machine, loop, { symbols: new SymbolTable() }) };
+  return { machine, target: new Debugger(machine, loop, { symbols: new SymbolTable(), history }) };
 }
 
 async function serve() {

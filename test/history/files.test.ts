@@ -71,7 +71,7 @@ describe("a snapshot", () => {
 
   /** True if it was loaded. If not, nothing may have changed. */
   async function tryLoading(path, complaint = /^[^\n]+\n$/) {
-    const state = () => [digest(session.machine), session.debugger.history.extent.start];
+    const state = () => [digest(session.machine), session.history.extent.start];
     await monitor(`snapshot load ${good}`);
     runTo(session, 9500);
     const before = state();
@@ -215,7 +215,7 @@ describe("media", () => {
       runTo(session, byte * 1000);
       write(byte);
     }
-    const { history } = session.debugger;
+    const { history } = session;
     finish(history.seek(earliestAt(1500)));
     for (const byte of [1, 2, 3, 4]) {
       runTo(session, byte * 1000 + 500);
@@ -305,7 +305,7 @@ describe("a recording", () => {
 
   test("with right checksums over nonsense is refused, or replays to some end", { timeout: FUZZ_TIMEOUT }, () => {
     const session = startSession({ image: BUSY_ELF });
-    const { history } = session.debugger;
+    const { history } = session;
     const inInputs = routes.map((route) => [-1, 2, ...route]);
     const property = fc.property(fc.oneof(routes, inInputs), oddValues, ([first, ...rest], value) => {
       const change = (frames) => mutate(frames, [first < 0 ? frames.length - 1 : first, ...rest], value);

@@ -16,7 +16,7 @@ const KEYS = [5_000, 31_234, 70_000, 133_333];
 /** Checkpoints as often as can be, so that they are thinned all the time. */
 function restlessSession(options = {}) {
   const session = startSession({ image: BUSY_ELF, budget: 64 * MiB, ...options });
-  session.debugger.history.interval = 0;
+  session.history.interval = 0;
   return session;
 }
 

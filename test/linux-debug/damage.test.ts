@@ -7,6 +7,8 @@ import { expect, test } from "vitest";
 import { BOARDS } from "../../src/board/built-in.ts";
 import { Gr8 } from "../../src/chip/gr8.ts";
 import { Debugger, SymbolTable } from "../../src/debug/index.ts";
+import { History } from "../../src/history/history.ts";
+import { addLinuxSupport } from "../../src/linux/index.ts";
 import { KernelMemory } from "../../src/linux/memory.ts";
 import { formatCall } from "../../src/linux/printf.ts";
 import { temporaryFolder } from "../support/cli.ts";
@@ -37,7 +39,12 @@ const STRUCTURES = new Map([
 
 function bareMachine() {
   const machine = new Gr8({ board: BOARDS["chip-pro"] });
-  const target = new Debugger(machine, { start() {}, pause() {}, onStop() {} }, { symbols: new SymbolTable() });
+  const target = new Debugger(
+    machine,
+    { start() {}, pause() {}, onStop() {} },
+    { symbols: new SymbolTable(), history: new History(machine, () => {}) },
+  );
+  target.commands.add(addLinuxSupport(target, (text) => target.print(text)));
   const poke = (address, bytes) => machine.bus.poke(physical(address), bytes);
   return { machine, target, poke, monitor: async (line) => (await target.monitor(line)).text.trimEnd() };
 }

@@ -48,7 +48,7 @@ export const startingPoint = optionGroup({
   },
   async apply(session, args) {
     const { readImagesFor, startFrom } = await import("../../session/history.ts");
-    session.debugger.history.disks.ephemeral = (args as Others).ephemeral ?? false;
+    session.history.disks.ephemeral = (args as Others).ephemeral ?? false;
     await readImagesFor(session, start);
     startFrom(session, start);
     start = {};

@@ -18,7 +18,7 @@ export const limits = optionGroup({
   options: {
     until: single("until", "TEXT: exit with 0 once the console prints it", text),
     timeout: single("timeout", "SECONDS: exit with 124 after this much wall time", seconds),
-    digest: flag("At exit, log a hash of the machine's whole state, to compare runs"),
+    digest: flag("At exit, log a hash of all that the guest can see, to compare runs"),
   },
   async apply(session, { until, timeout }) {
     const { endOnText, explainTimeout } = await import("../../session/limits.ts");
