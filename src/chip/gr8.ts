@@ -16,17 +16,40 @@ const START_DRAM = "Start PLL5 and initialise the DRAM controller first, or let 
 export class Gr8 extends Machine {
   declare readonly memories: Gr8Memories;
   readonly board: Board;
-  /** What the host can reach of the blocks and the board. */
   readonly soc: Soc;
+  // What the host can reach of the blocks and the board. A caller picks the ones that it needs.
+  declare readonly ccm: Soc["ccm"];
+  declare readonly clocks: Soc["clocks"];
+  declare readonly intc: Soc["intc"];
+  declare readonly dma: Soc["dma"];
+  declare readonly pwm: Soc["pwm"];
+  declare readonly dramc: Soc["dramc"];
+  declare readonly leaveAsBootRom: Soc["leaveAsBootRom"];
+  declare readonly leaveAsBootloader: Soc["leaveAsBootloader"];
+  declare readonly pins: Soc["pins"];
+  declare readonly keys: Soc["keys"];
+  declare readonly sensors: Soc["sensors"];
+  declare readonly uarts: Soc["uarts"];
+  declare readonly i2c: Soc["i2c"];
+  declare readonly spi: Soc["spi"];
+  declare readonly media: Soc["media"];
+  declare readonly felPin: Soc["felPin"];
+  declare readonly nand: Soc["nand"];
+  declare readonly usb: Soc["usb"];
+  declare readonly display: Soc["display"];
+  declare readonly audio: Soc["audio"];
+  declare readonly camera: Soc["camera"];
+  declare readonly cable: Soc["cable"];
 
   constructor({ board, engine = "jit" }: Gr8Options) {
     const memories = new Gr8Memories(board);
     super({ engine, memories, resetVector: BOOT_ROM.base, timerRank });
     this.board = board;
     this.soc = wireSoc(this.wiring, board, memories.dram);
-    const report = this.wiring.chassis.reporter(DRAM.name);
+    Object.assign(this, this.soc);
+    const report = this.reporter(DRAM.name);
     this.port.beforeRam = (physical) => {
-      if (physical < DRAM.base || this.soc.system.dram.isUp) return;
+      if (physical < DRAM.base || this.dramc.isUp) return;
       report.misuse("dram-not-ready", "Used before its controller is up", START_DRAM);
     };
     this.reset("power-on");

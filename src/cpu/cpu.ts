@@ -37,7 +37,8 @@ export class Cpu {
   readonly ram: Ram;
   readonly mmu: Mmu;
   readonly hooks: DebugHooks = {};
-  readonly watchers: CpuWatcher[] = [];
+  /** Replaced by `watch`, never changed, so that a watcher may leave while it is being told. */
+  watchers: readonly CpuWatcher[] = [];
   readonly counters = zeroedCounters();
   /** While set, no interrupt is taken, as for a debugger's single step. */
   interruptsHeld = false;
@@ -166,6 +167,14 @@ export class Cpu {
   stop(): void {
     this.stopped = true;
     this.yield();
+  }
+
+  /** Returns the function that ends it. */
+  watch(watcher: CpuWatcher): () => void {
+    this.watchers = [...this.watchers, watcher];
+    return () => {
+      this.watchers = this.watchers.filter((other) => other !== watcher);
+    };
   }
 
   /** Breakpoints at virtual addresses; replaces the earlier set. They apply from the next instruction on. */

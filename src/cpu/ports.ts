@@ -26,12 +26,12 @@ export interface TakenException {
 
 /** An observer that changes nothing, so any number of them can be used together with a debugger's hooks. */
 export interface CpuWatcher {
-  /** The CPU is at the vector. */
-  exception(taken: TakenException): void;
+  /** The CPU is at the vector. Stopping it now ends the run there. */
+  exception?(taken: TakenException): void;
   /** An exception return has gone to this address. */
-  returned(address: number): void;
+  returned?(address: number): void;
   /** The instruction at the PC, which is about to run, may be the first of many zeros. */
-  zeros(): void;
+  zeros?(): void;
 }
 
 /** The host's end of the debug communications channel. */
@@ -71,6 +71,4 @@ export interface DebugHooks {
   vectorsMoved?: (before: number, after: number) => boolean;
   /** A write to SCTLR turned the MMU on. It may call `setBreakpoints`. */
   mmuEnabled?: () => void;
-  /** An exception was taken. True stops at its vector. */
-  exception?: (exception: TakenException) => boolean;
 }

@@ -33,7 +33,7 @@ export class Calls {
   private readonly markEnd: (start: number) => void;
 
   constructor(
-    private readonly machine: Machine,
+    private readonly machine: Pick<Machine, "cpu" | "inputs" | "on">,
     private readonly changes: Changes,
     private readonly timeline: Timeline,
   ) {

@@ -3,7 +3,9 @@ import type { Machine } from "../machine/machine.ts";
 import type { PhysicalWrite } from "./memory.ts";
 import { REGISTERS_BY_NAME } from "./registers.ts";
 
-export function defineChanges(machine: Machine) {
+type MachineView = Pick<Machine, "bus" | "cpu" | "inputs" | "reset">;
+
+export function defineChanges(machine: MachineView) {
   const { inputs, cpu, bus } = machine;
   return {
     /** The value is in decimal, since the wide registers do not fit a number. */

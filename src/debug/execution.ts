@@ -46,7 +46,7 @@ export class Execution {
   private readonly travel: Travel;
 
   constructor(
-    private readonly machine: Machine,
+    private readonly machine: Pick<Machine, "bus" | "cpu" | "memories">,
     private readonly driver: Driver,
     private readonly stops: Stops,
     private readonly stepper: Stepper,

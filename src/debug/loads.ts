@@ -8,6 +8,8 @@ import type { Machine } from "../machine/machine.ts";
 import type { Span } from "../machine/memories.ts";
 import { MemoryView, type PhysicalWrite } from "./memory.ts";
 
+type MachineView = Pick<Machine, "bus" | "cpu" | "inputs" | "memories">;
+
 /** Where the program lies in RAM. The entry point is physical, and odd for Thumb. */
 interface Loaded {
   readonly spans: readonly Span[];
@@ -41,7 +43,7 @@ export class Loads {
   private readonly keep: (loaded: Loaded) => void;
 
   constructor(
-    private readonly machine: Machine,
+    private readonly machine: MachineView,
     history: History,
   ) {
     this.memory = new MemoryView(machine);

@@ -20,7 +20,7 @@ export class MemoryView {
   /** Translates an address that is not mapped now, but that the guest is known to map on first use. */
   lazyMapping: ((address: number) => number | undefined) | undefined;
 
-  constructor(private readonly machine: Machine) {}
+  constructor(private readonly machine: Pick<Machine, "bus" | "cpu" | "memories">) {}
 
   /** The physical runs behind a range, up to the first page that is not mapped. */
   spans(address: number, length: number): Span[] {

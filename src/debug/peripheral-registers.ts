@@ -6,16 +6,22 @@ import type { Machine } from "../machine/machine.ts";
 import { type MappedRegister, parseValue, type Selection, withField } from "../register-map/index.ts";
 import type { Workbench } from "./workbench.ts";
 
-const fileOf = ({ bus }: Machine, { address }: MappedRegister) => bus.deviceAt(address)!.file!;
+type MachineView = Pick<Machine, "bus">;
+
+const fileOf = ({ bus }: MachineView, { address }: MappedRegister) => bus.deviceAt(address)!.file!;
 
 /** Unlike a read on the bus, this shows what was last written to write-only fields. */
-export function peekRegister(machine: Machine, register: MappedRegister): number {
+export function peekRegister(machine: MachineView, register: MappedRegister): number {
   const live: Register = fileOf(machine, register).all.find(({ layout }) => layout === register.layout)!;
   return (live.peek() | (live.value & register.layout.masks["write-only"])) >>> 0;
 }
 
 /** `text` is a number or an enumerated name. Writing a field sets off none of its neighbours' actions. */
-export function pokeRegister({ machine, changes }: Workbench, { register, field }: Selection, text: string): void {
+export function pokeRegister(
+  { machine, changes }: Pick<Workbench, "changes" | "machine">,
+  { register, field }: Selection,
+  text: string,
+): void {
   const { name, address, layout } = register;
   if (!layout.writable || field?.access === "read-only") throw new UserError(`${field?.name ?? name} is read-only`);
   const reached = fileOf(machine, register).find(layout.offset, true)!.layout;

@@ -9,7 +9,7 @@ export class Places {
   private readonly memory: MemoryView;
 
   constructor(
-    machine: Machine,
+    machine: Pick<Machine, "bus" | "cpu" | "memories">,
     private readonly symbols: SymbolTable,
   ) {
     this.memory = new MemoryView(machine);

@@ -9,7 +9,7 @@ export class Stepper {
   entersInterrupts = false;
 
   constructor(
-    private readonly machine: Machine,
+    private readonly machine: Pick<Machine, "cpu">,
     private readonly changes: Changes,
     private readonly history: History,
   ) {}
@@ -38,14 +38,10 @@ export class Stepper {
 
   /** Taking an interrupt is not an instruction, so a plain step would also run the first one of the handler. */
   runToVector(): RunEnd {
-    const { hooks } = this.machine.cpu;
-    const { exception } = hooks;
-    hooks.exception = (taken) => {
-      exception?.(taken);
-      return true;
-    };
+    const { cpu } = this.machine;
+    const stopWatching = cpu.watch({ exception: () => cpu.stop() });
     const end = this.runOne();
-    hooks.exception = exception;
+    stopWatching();
     return end;
   }
 }

@@ -206,17 +206,15 @@ export class Travel {
   private *interruptionOf(context: Context): Task<Position | undefined> {
     const { history, cpu } = this;
     const origin = history.timeline.position;
-    const { hooks } = cpu;
-    const { exception } = hooks;
     let last: { readonly position: Position | undefined } | undefined;
-    hooks.exception = ({ kind, address, cpsr }: TakenException) => {
+    const exception = ({ kind, address, cpsr }: TakenException) => {
       if (kind === "irq" || kind === "fiq") {
         if (isSame(context, { ...contextOf(cpu), pc: address, cpsr })) last = { position: history.timeline.position };
       } else if (follows(address, context.pc) && ((cpsr ^ context.cpsr) & Psr.MODE) === 0) {
         last = { position: undefined };
       }
-      return false;
     };
+    const stopWatching = cpu.watch({ exception });
     try {
       // The handler's first instruction may be its last, so the first stretch includes that one.
       let end: Position | undefined = earliestAt(origin.instructions + 1);
@@ -226,7 +224,7 @@ export class Travel {
         end = start;
       }
     } finally {
-      hooks.exception = exception;
+      stopWatching();
     }
     return last?.position;
   }

@@ -46,7 +46,7 @@ export class Checkpoints {
   private otherBytes = 0;
 
   constructor(
-    private readonly machine: Machine,
+    private readonly machine: Pick<Machine, "cpu" | "restore" | "save">,
     private readonly pool: PagePool,
   ) {}
 

@@ -14,6 +14,8 @@ import { PagePool } from "./page-pool.ts";
 import { compare, earliestAt, type Position } from "./position.ts";
 import { Timeline } from "./timeline.ts";
 
+type MachineView = Pick<Gr8, "clock" | "cpu" | "inputs" | "media" | "restore" | "run" | "save">;
+
 /** Long work, which yields often so that whoever drives it can serve the host, or give it up. */
 export type Task<Result = void> = Generator<void, Result>;
 
@@ -51,14 +53,14 @@ export class History implements Runnable {
   private stretchBeganAt = 0;
 
   constructor(
-    private readonly machine: Gr8,
+    private readonly machine: MachineView,
     private readonly notify: (message: string) => void,
   ) {
     this.cpu = machine.cpu;
     this.clock = machine.clock;
     const timeline = new Timeline(machine);
     this.timeline = timeline;
-    this.disks = new Disks(machine.soc.media, () => timeline.replaying);
+    this.disks = new Disks(machine.media, () => timeline.replaying);
     this.disks.beforeWrite = (disk, block) => this.checkpoints?.keepBlock(disk, block);
     timeline.on("changing", (input) => this.followCards(input));
     timeline.on("passed", (entry) => {
@@ -236,7 +238,7 @@ export class History implements Runnable {
   private followCards({ name, argument }: Input): void {
     if (name !== MEDIA_INPUT) return;
     const { slot, medium } = argument as { slot: string; medium: MediumName | null };
-    const { media } = this.machine.soc;
+    const { media } = this.machine;
     const leaving = media.in(slot);
     this.checkCards();
     if (medium) this.disks.of(media.load(medium)).noteReturn();

@@ -6,6 +6,8 @@ import type { Machine, RunEnd, RunLimits } from "../machine/machine.ts";
 import { copyOf } from "../machine/plain-data.ts";
 import { compare, type Position } from "./position.ts";
 
+type MachineView = Pick<Machine, "clock" | "cpu" | "inputs" | "run">;
+
 export interface Entry extends Input {
   readonly instructions: number;
   readonly time: number;
@@ -65,7 +67,7 @@ export class Timeline extends EventEmitter<TimelineEvents> {
   private hasBegun = false;
   private readonly releaseInterrupts: () => void;
 
-  constructor(private readonly machine: Machine) {
+  constructor(private readonly machine: MachineView) {
     super();
     const { inputs, cpu } = machine;
     this.end = this.position;

@@ -8,6 +8,8 @@ import { cpuWords, ramHash } from "../machine/guest-view.ts";
 import type { Position } from "./position.ts";
 import { CPU_INPUT, type Entry, type Timeline } from "./timeline.ts";
 
+type MachineView = Pick<Gr8, "bus" | "cpu" | "inputs" | "memories" | "run" | "uarts">;
+
 export const CHECK_INPUT = "history/check";
 
 /** A check may hold any of these. */
@@ -43,7 +45,7 @@ class OutputHash {
   /** Kept apart, so that how the three interleave does not count. */
   private readonly sums = new Uint32Array(3);
 
-  constructor({ bus, soc }: Gr8, timeline: Timeline) {
+  constructor({ bus, uarts }: MachineView, timeline: Timeline) {
     const add = (index: number, word: number) => {
       if (timeline.replaying) return;
       const product = Math.imul(this.sums[index]! ^ word, FNV_PRIME);
@@ -57,7 +59,7 @@ class OutputHash {
         add(index, value);
       },
     });
-    for (const [number, uart] of soc.uarts.entries()) uart.onTransmit((byte) => add(2, ((number + 1) << 8) | byte));
+    for (const [number, uart] of uarts.entries()) uart.onTransmit((byte) => add(2, ((number + 1) << 8) | byte));
   }
 
   /** Also starts the next stretch. */
@@ -69,7 +71,7 @@ class OutputHash {
 }
 
 /** Call it where the recording starts. Returns the function that notes a check, to be called between runs. */
-export function noteChecks(machine: Gr8, timeline: Timeline): (isLast: boolean) => void {
+export function noteChecks(machine: MachineView, timeline: Timeline): (isLast: boolean) => void {
   const { cpu, inputs } = machine;
   const note = inputs.define(CHECK_INPUT, (_: Hashes) => {});
   const output = new OutputHash(machine, timeline);
@@ -112,7 +114,7 @@ export class Verifier {
 
   /** Make it where the recording starts. */
   constructor(
-    private readonly machine: Gr8,
+    private readonly machine: MachineView,
     private readonly timeline: Timeline,
   ) {
     const start = timeline.position;

@@ -10,11 +10,13 @@ import { moduleName } from "./modules.ts";
 import { formatCall, LONGEST_MESSAGE } from "./printf.ts";
 import type { KernelTracker } from "./tracker.ts";
 
+type WorkbenchView = Pick<Workbench, "machine" | "places" | "stops" | "symbols">;
+
 const LINK_REGISTER = 14;
 /** Offsets in `struct pt_regs`. */
 const Saved = { LR: 56, PC: 60, CPSR: 64 };
 
-export function kernelEvents({ machine, stops, symbols, places }: Workbench, tracker: KernelTracker): Catchable[] {
+export function kernelEvents({ machine, stops, symbols, places }: WorkbenchView, tracker: KernelTracker): Catchable[] {
   const { state } = machine.cpu;
   const { memory } = tracker;
 

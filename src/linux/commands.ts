@@ -15,6 +15,8 @@ import { writeSymbolFile } from "./symbol-file.ts";
 import type { KernelTracker } from "./tracker.ts";
 import type { WaitingKernel } from "./waiting.ts";
 
+type WorkbenchView = Pick<Workbench, "machine" | "memory" | "places" | "symbols">;
+
 const NO_KERNEL = "No Linux kernel with intact kallsyms tables was found in memory";
 const MOST_MATCHES = 100;
 
@@ -31,7 +33,7 @@ function matchesGlob(pieces: readonly string[], name: string): boolean {
   return name.slice(at).endsWith(pieces.at(-1)!);
 }
 
-export function linuxCommands(workbench: Workbench, tracker: KernelTracker, waiting: WaitingKernel): MonitorGroup {
+export function linuxCommands(workbench: WorkbenchView, tracker: KernelTracker, waiting: WaitingKernel): MonitorGroup {
   const { symbols, places } = workbench;
 
   async function images(): Promise<Image[]> {

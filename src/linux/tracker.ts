@@ -24,7 +24,7 @@ export class KernelTracker implements SymbolSource {
   /** The instruction count when each page of the module area last had no owner. */
   private readonly unclaimed = new Map<number, number>();
 
-  constructor(private readonly machine: Gr8) {
+  constructor(private readonly machine: Pick<Gr8, "cpu" | "memories" | "on">) {
     this.memory = new KernelMemory(machine);
     machine.cpu.hooks.mmuEnabled = () => this.changed(true);
     for (const event of ["reset", "restore"] as const) {

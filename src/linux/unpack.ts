@@ -8,6 +8,8 @@ import { PAGE_SIZE } from "../cpu/layout.ts";
 import { Kernel, LARGEST_IMAGE, linearMaps } from "./kernel.ts";
 import { KernelMemory } from "./memory.ts";
 
+type MachineView = Pick<Gr8, "board" | "cpu" | "memories">;
+
 const SCRATCH_ADDRESS = DRAM.base + LARGEST_IMAGE;
 const SLICE = 10_000_000;
 /** Four times what Debian's kernel takes, with xz. */
@@ -16,7 +18,7 @@ const MOST_INSTRUCTIONS = 8_000_000_000;
 const PLACES_IN_PAGE = [0, 64];
 
 /** The live bytes of the first zImage in DRAM, however it got there. */
-export function findZImage(machine: Gr8): Buffer | undefined {
+export function findZImage(machine: MachineView): Buffer | undefined {
   for (const run of new KernelMemory(machine).usedRuns()) {
     for (let page = 0; page < run.length; page += PAGE_SIZE) {
       const bytes = PLACES_IN_PAGE.map((offset) => run.subarray(page + offset)).find(isZImage);
@@ -31,13 +33,13 @@ export function findZImage(machine: Gr8): Buffer | undefined {
 }
 
 /** `working` is called between slices. Undefined if it crashes, hangs, or yields no tables. */
-export async function unpack(real: Gr8, zImage: Buffer, working: () => void): Promise<Kernel | undefined> {
+export async function unpack(real: MachineView, zImage: Buffer, working: () => void): Promise<Kernel | undefined> {
   const scratch = new Gr8({ board: real.board });
   const { cpu } = scratch;
   cpu.reset();
   scratch.bus.poke(SCRATCH_ADDRESS, zImage);
   cpu.state.pc = SCRATCH_ADDRESS;
-  cpu.hooks.exception = () => true;
+  cpu.watch({ exception: () => cpu.stop() });
   for (let before = ""; cpu.instructions < MOST_INSTRUCTIONS && linearMaps(scratch).length === 0; ) {
     const end = scratch.run({ instructions: cpu.instructions + SLICE });
     // After an error, an unpacker spins on one instruction.

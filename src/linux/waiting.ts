@@ -11,7 +11,7 @@ export class WaitingKernel {
   private last: { readonly zImage: Buffer; readonly result: Kernel | undefined } | undefined;
 
   constructor(
-    private readonly machine: Gr8,
+    private readonly machine: Pick<Gr8, "board" | "cpu" | "memories">,
     private readonly print: (text: string) => void,
   ) {}
 

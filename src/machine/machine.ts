@@ -2,7 +2,13 @@
 // deterministically. It names no block; a chip adds those.
 
 import { EventEmitter } from "node:events";
-import { CURRENT_REVISION, type ResetCause, revisionHas, type Switch } from "../../peripherals/kit/index.ts";
+import {
+  CURRENT_REVISION,
+  type Reporter,
+  type ResetCause,
+  revisionHas,
+  type Switch,
+} from "../../peripherals/kit/index.ts";
 import { Cpu, type CpuOptions } from "../cpu/cpu.ts";
 import type { SavedCpu } from "../cpu/saved-state.ts";
 import { Sctlr, SystemSlot } from "../cpu/system/slots.ts";
@@ -57,6 +63,8 @@ export class Machine extends EventEmitter<MachineEvents> {
   readonly bus: Bus;
   readonly clock: Clock;
   readonly inputs = new Inputs();
+  /** Makes what a part of this name reports through. */
+  readonly reporter: (part: string) => Reporter;
   /** For adding parts, such as the boot ROM or a user's device, before the first run. */
   readonly wiring: Wiring;
   /** Of the model. Only the replay of an older recording lowers it. */
@@ -86,6 +94,7 @@ export class Machine extends EventEmitter<MachineEvents> {
       () => this.cpu.state.pc,
       (kind) => this.isReported(kind),
     );
+    this.reporter = reporter;
     const port = new CpuPort(this, reporter("CPU"));
     this.port = port;
     const cpu = reserving(() => new Cpu(port, { ramSize: memories.size, engine }));
@@ -189,6 +198,11 @@ export class Machine extends EventEmitter<MachineEvents> {
   save(earlier?: MachineState): MachineState {
     const { revision, cpu, clock } = this;
     return { revision, cpu: cpu.save(), skew: clock.skew, parts: this.store.save(earlier?.parts) };
+  }
+
+  /** What each part's state starts out as. */
+  initialParts(): SavedParts {
+    return this.store.initial();
   }
 
   restore({ revision, cpu, skew, parts, newParts, warning }: MachineState): void {

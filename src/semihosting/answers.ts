@@ -7,7 +7,7 @@ export type Answers<Answer> = (ask: () => Answer | undefined) => Answer | undefi
 
 /** A recording may hold anything, so `isWellFormed` sees each answer first. */
 export function defineAnswers<Answer extends object>(
-  machine: Machine,
+  machine: Pick<Machine, "cpu" | "inputs" | "on">,
   name: string,
   isWellFormed: (answer: Answer) => boolean,
 ): Answers<Answer> {

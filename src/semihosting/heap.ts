@@ -5,6 +5,8 @@ import type { Chunk } from "../boot/program.ts";
 import type { Gr8 } from "../chip/gr8.ts";
 import type { Memories } from "../machine/memories.ts";
 
+type MachineView = Pick<Gr8, "cpu" | "dramc" | "memories">;
+
 /** Zero tells a C library to take that value from its linker script. */
 type HeapInfo = [heapBase: number, heapLimit: number, stackBase: number, stackLimit: number];
 
@@ -34,7 +36,11 @@ function gapFrom(memories: Memories, start: number, inside: number, loaded: read
 }
 
 /** The free RAM after the running program, and whether its start is known to be past the program's .bss. */
-function afterProgram({ cpu, memories }: Gr8, { program, data }: BootPlan, block: number): Gap & { isExact: boolean } {
+function afterProgram(
+  { cpu, memories }: MachineView,
+  { program, data }: BootPlan,
+  block: number,
+): Gap & { isExact: boolean } {
   const { pc, words } = cpu.state;
   const chunks = program?.chunks.toSorted((a, b) => a.address - b.address) ?? [];
   const code = chunks.find((chunk) => pc >= chunk.address && pc < endOf(chunk));
@@ -55,11 +61,11 @@ function afterProgram({ cpu, memories }: Gr8, { program, data }: BootPlan, block
 }
 
 /** The largest free stretch of another RAM than the heap's. DRAM counts once its controller is up. */
-function spareRam(machine: Gr8, { program, data }: BootPlan, heap: Gap): Gap | undefined {
+function spareRam(machine: MachineView, { program, data }: BootPlan, heap: Gap): Gap | undefined {
   const { memories } = machine;
   const loaded = [...(program?.chunks ?? []), ...data];
   return memories.rams
-    .filter((ram) => ram !== memories.at(heap.end - 1) && (ram !== memories.dram || machine.soc.system.dram.isUp))
+    .filter((ram) => ram !== memories.at(heap.end - 1) && (ram !== memories.dram || machine.dramc.isUp))
     .flatMap((ram) => {
       const ends = loaded.filter(({ address }) => memories.at(address) === ram).map(endOf);
       return [ram.base, ...ends].map((start) => gapFrom(memories, start, ram.base, loaded));
@@ -72,7 +78,7 @@ function spareRam(machine: Gr8, { program, data }: BootPlan, heap: Gap): Gap | u
  * `block` is where the answer goes. newlib starts its heap at the end of its .bss whatever it is told, and wants the
  * stack above the heap. So the heap's limit is always in the RAM that directly follows the program.
  */
-export function heapInfo(machine: Gr8, plan: BootPlan, block: number): HeapInfo {
+export function heapInfo(machine: MachineView, plan: BootPlan, block: number): HeapInfo {
   const { state, mmu } = machine.cpu;
   if (!machine.memories.at(state.pc) || mmu.inspect(state.pc) !== state.pc) return [0, 0, 0, 0];
   const free = afterProgram(machine, plan, block);

@@ -14,6 +14,8 @@ import { Handles } from "./handles.ts";
 import { heapInfo } from "./heap.ts";
 import { type Host, OPERATIONS, SYS_ELAPSED, SYS_READ, SYS_WRITE, WAIT } from "./operations.ts";
 
+type MachineView = Pick<Gr8, "bus" | "clock" | "cpu" | "dramc" | "has" | "inputs" | "memories" | "on" | "wiring">;
+
 export interface SemihostingOptions {
   write(bytes: Uint8Array): void;
   writeError(bytes: Uint8Array): void;
@@ -77,7 +79,7 @@ export class Semihosting {
   private errors: Uint8Array[] = [];
 
   constructor(
-    private readonly machine: Gr8,
+    private readonly machine: MachineView,
     private readonly options: SemihostingOptions,
   ) {
     const { report, persistentState } = machine.wiring.part("Semihosting");

@@ -34,9 +34,10 @@ test.each(ENGINES)("on the %s engine, an instruction whose device throws has not
 test("after an exception hook throws, the handler runs as usual", () => {
   const program = assemble(`mov r7, #${TIMER}\n svc #0\n 1: ldr r1, [r7]\n add r2, r2, r1\n b 1b`);
   const rig = new Rig(program, { engine: "jit" });
-  rig.cpu.hooks.exception = () => {
+  const exception = () => {
     throw new Error("broken hook");
   };
+  rig.cpu.watch({ exception });
   expect(() => rig.runTo(50)).toThrow("broken hook");
   expect(rig.runTo(50).outcome).toEqual(new Rig(program, { engine: "jit" }).runTo(50).outcome);
 });

@@ -181,10 +181,11 @@ test("on the first release's machine, HLT and the debug channel are still undefi
     session.powerOn();
     machine.revision = revision;
     const addresses = [];
-    machine.cpu.hooks.exception = ({ address }) => {
+    const exception = ({ address }) => {
       addresses.push(address - symbolsOf(elf)._start);
       machine.cpu.redirect(address + 4);
     };
+    machine.cpu.watch({ exception });
     machine.run({ instructions: 10 });
     return addresses;
   };

@@ -21,7 +21,7 @@ interface FetchContext extends ExceptionContext {
   readonly mmu: Pick<Mmu, "translate" | "fault" | "tlb">;
   readonly ram: Ram;
   readonly bus: Pick<SystemBus, "ramOffset" | "execute" | "notModelled">;
-  readonly hooks: Pick<DebugHooks, "breakpoint" | "exception">;
+  readonly hooks: Pick<DebugHooks, "breakpoint">;
   yield(): void;
   restartInstruction(): void;
   countFetchAsInstruction(): void;

@@ -23,7 +23,7 @@ function atBreakpoint(cpu: RoutineContext): void {
 }
 
 function atZeros(cpu: RoutineContext): void {
-  for (const watcher of cpu.watchers) watcher.zeros();
+  for (const watcher of cpu.watchers) watcher.zeros?.();
 }
 
 export class Translator {

@@ -14,7 +14,7 @@ interface AccessContext extends ExceptionContext {
   readonly mmu: Pick<Mmu, "translate" | "fault" | "tlb" | "cacheUnprivileged">;
   readonly ram: Ram;
   readonly bus: Pick<SystemBus, "ramOffset" | "read" | "write" | "notModelled">;
-  readonly hooks: Pick<DebugHooks, "watchesPage" | "access" | "exception">;
+  readonly hooks: Pick<DebugHooks, "watchesPage" | "access">;
   stopBeforeInstruction(): void;
 }
 

@@ -3,17 +3,14 @@ import type { Counters } from "../counters.ts";
 import { advanceIt } from "../isa/it-state.ts";
 import { Slot } from "../layout.ts";
 import { LeftOut, type ReportContext, reportUse } from "../left-out.ts";
-import type { CpuWatcher, DebugHooks, ExceptionKind } from "../ports.ts";
+import type { CpuWatcher, ExceptionKind } from "../ports.ts";
 import { ProcessorMode, Psr } from "../state.ts";
 import { Scr, Sctlr, SystemSlot } from "./slots.ts";
-
-export type { ExceptionKind };
 
 /** What it takes to enter an exception or return from one, and to tell those who watch. */
 export interface ExceptionContext extends ReportContext {
   readonly counters: Counters;
   readonly watchers: readonly CpuWatcher[];
-  readonly hooks: Pick<DebugHooks, "exception">;
   /** Retires the current instruction, if any, and continues at `address`. */
   redirect(address: number): void;
   /** Ends the run after the current instruction. */
@@ -67,8 +64,7 @@ export function takeException(cpu: ExceptionContext, exception: ExceptionSpec): 
   cpu.redirect((toMonitor ? state.get(SystemSlot.MVBAR) : base) + exception.vector);
   cpu.counters.exceptions++;
   const taken = { kind: exception.kind, address, cpsr };
-  for (const watcher of cpu.watchers) watcher.exception(taken);
-  if (cpu.hooks.exception?.(taken)) cpu.stop();
+  for (const watcher of cpu.watchers) watcher.exception?.(taken);
 }
 
 export function undefinedInstruction(cpu: ExceptionContext): void {
@@ -91,5 +87,5 @@ export function returnFromException(cpu: ExceptionContext, address: number, cpsr
   if (cpsr & Psr.J) reportUse(cpu, cpsr & Psr.T ? LeftOut.thumbEE : LeftOut.jazelle);
   cpu.state.cpsr = cpsr;
   cpu.redirect(address & (cpu.state.thumb ? ~1 : ~3));
-  for (const watcher of cpu.watchers) watcher.returned(cpu.state.pc);
+  for (const watcher of cpu.watchers) watcher.returned?.(cpu.state.pc);
 }

@@ -39,7 +39,7 @@ export function isOnStack(address: number, sp: number): boolean {
 
 export class Causes {
   constructor(
-    private readonly machine: Gr8,
+    private readonly machine: Pick<Gr8, "cpu" | "intc">,
     private readonly code: GuestCode,
     private readonly places: Places,
   ) {}

@@ -3,14 +3,15 @@
 import { hex } from "../../base/numbers.ts";
 import type { Gr8 } from "../../chip/gr8.ts";
 import { BOOT_ROM, ramWindowAt } from "../../chip/memories.ts";
-import type { CpuWatcher, TakenException } from "../../cpu/ports.ts";
+import type { CpuWatcher, ExceptionKind, TakenException } from "../../cpu/ports.ts";
 import { ProcessorMode, Psr } from "../../cpu/state.ts";
-import type { ExceptionKind } from "../../cpu/system/exceptions.ts";
 import { Sctlr, SystemSlot } from "../../cpu/system/slots.ts";
 import { MemoryView } from "../memory.ts";
 import type { Places } from "../places.ts";
 import { type Cause, Causes, type Evidence, isOnStack } from "./causes.ts";
 import { GuestCode, kindOf } from "./code.ts";
+
+type MachineView = Pick<Gr8, "bus" | "cpu" | "intc" | "memories" | "on">;
 
 export interface Crash extends Cause {
   /** What became of the guest, if the cause does not say. */
@@ -51,13 +52,13 @@ export class CrashWatcher implements CpuWatcher {
   private retries = 0;
 
   constructor(
-    private readonly machine: Gr8,
+    private readonly machine: MachineView,
     places: Places,
     private readonly listener: CrashListener,
   ) {
     this.code = new GuestCode(new MemoryView(machine));
     this.causes = new Causes(machine, this.code, places);
-    machine.cpu.watchers.push(this);
+    machine.cpu.watch(this);
     machine.on("stray-access", (physical) => this.strayAccess(physical));
     for (const event of ["reset", "restore"] as const) machine.on(event, () => this.forget());
   }

@@ -5,6 +5,8 @@ import { UserError } from "../../base/user-error.ts";
 import { REGISTERS_BY_NAME } from "../registers.ts";
 import type { Workbench } from "../workbench.ts";
 
+type WorkbenchView = Pick<Workbench, "machine" | "memory" | "symbols">;
+
 /** A C++ or Rust name is one word, for all the spaces in its brackets or before its `const`. */
 function wordsOf(args: string): string[] {
   const words: string[] = [];
@@ -33,14 +35,14 @@ export function parseSwitch(text: string, current: boolean): boolean {
 }
 
 /** A symbol as messages show it, which may be in quotes and have an offset: `main+0x14`. */
-function symbolAddress(text: string, { symbols }: Workbench): number | undefined {
+function symbolAddress(text: string, { symbols }: WorkbenchView): number | undefined {
   const [, name = "", offset = "0"] = /^['"]?(.*?)['"]?(?:\+(0x[\da-f]+|\d+))?$/is.exec(text)!;
   const address = symbols.addressOf(name);
   return address === undefined ? undefined : (address + Number(offset)) >>> 0;
 }
 
 /** A number, a symbol, or a CPU register such as `$sp`. */
-export function parseAddress(text: string, workbench: Workbench): number {
+export function parseAddress(text: string, workbench: WorkbenchView): number {
   const { machine, memory } = workbench;
   const register = text.startsWith("$") ? REGISTERS_BY_NAME.get(text.slice(1)) : undefined;
   const number = parseNumber(text);

@@ -5,7 +5,7 @@ import type { MonitorGroup } from "./table.ts";
 
 const normalised = (request: string) => request.toLowerCase().replace(/\s+/g, " ");
 
-export function catchCommands({ stops: { catches } }: Workbench): MonitorGroup {
+export function catchCommands({ stops: { catches } }: Pick<Workbench, "stops">): MonitorGroup {
   const status = () => `Catching: ${catches.active.join(", ") || "nothing"}`;
   const events = () => {
     const rows = Array.from(catches.events.values(), ({ usage, summary }) => [usage, summary]);

@@ -6,6 +6,11 @@ import type { Workbench } from "../workbench.ts";
 import { parseAddress, parseSwitch } from "./arguments.ts";
 import type { MonitorCommand, MonitorGroup } from "./table.ts";
 
+type WorkbenchView = Pick<
+  Workbench,
+  "changes" | "history" | "machine" | "memory" | "places" | "print" | "settings" | "stepper" | "stops" | "symbols"
+>;
+
 const NANOSECONDS_PER_MILLISECOND = 1e6;
 const LONGEST_SLEEP_MS = 60_000;
 const INSTRUCTIONS_PER_TURN = 1_000_000;
@@ -19,7 +24,7 @@ function alsoNamed(names: string, command: MonitorCommand): MonitorCommand[] {
 }
 
 /** Runs the machine for a span of guest time. Returns what stopped it sooner, in words, if anything did. */
-async function runFor(workbench: Workbench, milliseconds: number): Promise<string[] | undefined> {
+async function runFor(workbench: WorkbenchView, milliseconds: number): Promise<string[] | undefined> {
   const { machine, history, stops, settings } = workbench;
   const time = machine.clock.now + milliseconds * NANOSECONDS_PER_MILLISECOND;
   stops.arm();
@@ -35,7 +40,7 @@ async function runFor(workbench: Workbench, milliseconds: number): Promise<strin
   return undefined;
 }
 
-export function controlCommands(workbench: Workbench): MonitorGroup {
+export function controlCommands(workbench: WorkbenchView): MonitorGroup {
   const { machine, changes, places, stepper, settings } = workbench;
   const where = () => places.name(machine.cpu.state.pc);
 

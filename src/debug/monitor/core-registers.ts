@@ -8,6 +8,10 @@ import { type CpuRegister, REGISTERS_BY_NAME } from "../registers.ts";
 import type { Workbench } from "../workbench.ts";
 import { parseAddress } from "./arguments.ts";
 
+type WorkbenchView = Pick<Workbench, "changes" | "machine" | "memory" | "symbols">;
+
+type MachineView = Pick<Machine, "cpu">;
+
 const OTHER_NAMES = new Map(Object.entries({ fp: "r11", ip: "r12", r13: "sp", r14: "lr", r15: "pc" }));
 const CORE = Array.from({ length: 16 }, (_, n) => findCpuRegister(`r${n}`)!);
 
@@ -17,13 +21,13 @@ export function findCpuRegister(text: string): CpuRegister | undefined {
 }
 
 /** `pc (/32): 0x40000000` */
-function describe({ cpu }: Machine, { name, bits, read }: CpuRegister): string {
+function describe({ cpu }: MachineView, { name, bits, read }: CpuRegister): string {
   const digits = read(cpu).toString(16);
   return `${name} (/${bits}): 0x${digits.padStart(bits / 4, "0")}`;
 }
 
 /** An address of any kind, a number wider than that, or J-Link's `(ADDRESS)` for the word there. */
-function parseValue(text: string, { bits }: CpuRegister, workbench: Workbench): number | bigint {
+function parseValue(text: string, { bits }: CpuRegister, workbench: WorkbenchView): number | bigint {
   const [, inner] = /^\((.*)\)$/.exec(text) ?? [];
   if (inner !== undefined) {
     const address = parseAddress(inner.trim(), workbench);
@@ -36,7 +40,7 @@ function parseValue(text: string, { bits }: CpuRegister, workbench: Workbench): 
 }
 
 /** Writes the value, if there is one, and shows the register. OpenOCD's `force` only asks for a fresh read. */
-export function accessCpuRegister(workbench: Workbench, register: CpuRegister, value: string): string {
+export function accessCpuRegister(workbench: WorkbenchView, register: CpuRegister, value: string): string {
   if (value !== "" && value !== "force") {
     const { name, write } = register;
     if (!write) throw new UserError(`${name} is read-only`);
@@ -45,12 +49,12 @@ export function accessCpuRegister(workbench: Workbench, register: CpuRegister, v
   return describe(workbench.machine, register);
 }
 
-export function listCoreRegisters(machine: Machine): string {
+export function listCoreRegisters(machine: MachineView): string {
   return [...CORE, findCpuRegister("cpsr")!].map((register) => describe(machine, register)).join("\n");
 }
 
 /** As QEMU lays them out: `R00=00000000`, four to a line, and then `PSR=600001d3 -ZC- A svc32`. */
-export function tabulateCoreRegisters({ cpu }: Machine): string {
+export function tabulateCoreRegisters({ cpu }: MachineView): string {
   const { cpsr, thumb } = cpu.state;
   const digits = (value: number) => hex(value).slice(2);
   const cells = CORE.map(

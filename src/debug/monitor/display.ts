@@ -8,13 +8,15 @@ import { encodePng } from "../../host/png-output.ts";
 import type { Workbench } from "../workbench.ts";
 import type { MonitorGroup } from "./table.ts";
 
+type WorkbenchView = Pick<Workbench, "machine">;
+
 /** Enough for any mode that the chip can drive, and a bound on the time and memory that one picture takes. */
 const LONGEST_SIDE = 2048;
 const OUTPUT_NAMES = { panel: "LCD", tv: "composite" };
 
-function screenOf({ machine }: Workbench): Screen {
+function screenOf({ machine }: WorkbenchView): Screen {
   try {
-    const screen = machine.soc.display.screen();
+    const screen = machine.display.screen();
     const { width, height } = screen.picture;
     needs([Math.max(width, height) <= LONGEST_SIDE, `TCON scans ${width}x${height}, over ${LONGEST_SIDE} on a side`]);
     return screen;
@@ -24,7 +26,7 @@ function screenOf({ machine }: Workbench): Screen {
   }
 }
 
-export function displayCommands(workbench: Workbench): MonitorGroup {
+export function displayCommands(workbench: WorkbenchView): MonitorGroup {
   return {
     title: "Display",
     commands: [

@@ -8,6 +8,8 @@ import { parseAddress, splitWords } from "./arguments.ts";
 import { listInstructions, parseCount } from "./memory.ts";
 import type { MonitorCommand, MonitorGroup } from "./table.ts";
 
+type WorkbenchView = Pick<Workbench, "changes" | "machine" | "memory" | "places" | "symbols">;
+
 const OPENOCD_SIZES = { w: 4, h: 2, b: 1, d: 8 };
 const QEMU_SIZES: Readonly<Record<string, number>> = { b: 1, h: 2, w: 4, g: 8 };
 const LARGEST_DUMP = 2 ** 16;
@@ -48,7 +50,7 @@ function dump(bytes: Uint8Array, address: number, size: number, perLine: number,
   return text.trimStart();
 }
 
-export function dumpCommands(workbench: Workbench): MonitorGroup {
+export function dumpCommands(workbench: WorkbenchView): MonitorGroup {
   const { machine, memory, changes } = workbench;
   const physical = new MemoryView(machine);
   physical.physical = true;

@@ -4,7 +4,7 @@ import type { Workbench } from "../workbench.ts";
 import { parseSwitch } from "./arguments.ts";
 import type { MonitorGroup } from "./table.ts";
 
-export function historyCommands({ history }: Workbench): MonitorGroup {
+export function historyCommands({ history }: Pick<Workbench, "history">): MonitorGroup {
   function describe(): string {
     const { extent, timeline, budget } = history;
     if (!extent) return "No history is being kept";

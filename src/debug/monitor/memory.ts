@@ -10,6 +10,8 @@ import { parseAddress, parseSwitch, splitWords } from "./arguments.ts";
 import type { MonitorGroup } from "./table.ts";
 import { describeTranslation } from "./translation.ts";
 
+type WorkbenchView = Pick<Workbench, "machine" | "memory" | "places" | "symbols">;
+
 const MOST_INSTRUCTIONS = 1000;
 
 export function parseCount(text: string, most: number): number {
@@ -18,7 +20,7 @@ export function parseCount(text: string, most: number): number {
   return count;
 }
 
-function disassemble(args: string, workbench: Workbench): Promise<string> {
+function disassemble(args: string, workbench: WorkbenchView): Promise<string> {
   const [, rest = "", set] = /^(.*?)(?:(?:^|\s)(arm|thumb))?$/is.exec(args)!;
   const [start = "$pc", countText = "8"] = splitWords(rest.trim(), 2);
   return listInstructions(workbench, workbench.memory, parseAddress(start, workbench), countText, set);
@@ -26,7 +28,7 @@ function disassemble(args: string, workbench: Workbench): Promise<string> {
 
 /** `set` is "arm" or "thumb". */
 export async function listInstructions(
-  { machine, places }: Workbench,
+  { machine, places }: WorkbenchView,
   memory: MemoryView,
   given: number,
   countText: string,
@@ -47,7 +49,7 @@ export async function listInstructions(
   return columns(rows).join("\n");
 }
 
-export function memoryCommands(workbench: Workbench): MonitorGroup {
+export function memoryCommands(workbench: WorkbenchView): MonitorGroup {
   const { machine, memory } = workbench;
   return {
     title: "Memory",

@@ -1,15 +1,16 @@
 // Monitor commands for the NAND chip: what it holds, and faults to put in it.
+
 import { NandArray } from "../../../peripherals/parts/nand-array.ts";
 import { NAND_FAULTS } from "../../../peripherals/parts/nand-faults.ts";
 import { UserError } from "../../base/user-error.ts";
 import { describeFault, parseFault } from "../../boot/media/nand/fault.ts";
 import { describeNand } from "../../boot/media/nand/index.ts";
-import type { Workbench } from "../workbench.ts";
+import type { Gr8 } from "../../chip/gr8.ts";
 import { splitWords } from "./arguments.ts";
 import type { MonitorCommand, MonitorGroup } from "./table.ts";
 
-export function nandCommands({ machine }: Workbench): MonitorGroup {
-  const { nand } = machine.soc;
+export function nandCommands({ machine }: { readonly machine: Pick<Gr8, "nand"> }): MonitorGroup {
+  const { nand } = machine;
   const chip = () => {
     if (!nand.storage) throw new UserError("This board has no NAND chip. Give it one with --nand");
     return nand.storage;

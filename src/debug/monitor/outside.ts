@@ -1,4 +1,5 @@
 // Monitor commands that show the pins and play the outside world: pins, keys, touches, voltages and remote controls.
+
 import { necCode, rc5Code } from "../../../peripherals/parts/remote-control.ts";
 import type { PinDrive } from "../../../peripherals/pio/pio.ts";
 import type { ModemInputs } from "../../../peripherals/uart/port.ts";
@@ -7,8 +8,8 @@ import { parseNumber } from "../../base/numbers.ts";
 import { UserError } from "../../base/user-error.ts";
 import { PIN_DRIVES, type Pins } from "../../board/pins.ts";
 import { checkRange } from "../../board/ranges.ts";
+import type { Gr8 } from "../../chip/gr8.ts";
 import { ANALOGUE_INPUTS } from "../../chip/wiring/sensors.ts";
-import type { Workbench } from "../workbench.ts";
 import { parseSwitch, splitWords } from "./arguments.ts";
 import type { MonitorGroup } from "./table.ts";
 
@@ -69,8 +70,12 @@ function modemSettings(words: readonly string[], current: Readonly<ModemInputs>)
   return Object.fromEntries(settings);
 }
 
-export function outsideCommands({ machine }: Workbench): MonitorGroup {
-  const { pins, keys, sensors, uarts } = machine.soc;
+export function outsideCommands({
+  machine,
+}: {
+  readonly machine: Pick<Gr8, "keys" | "pins" | "sensors" | "uarts">;
+}): MonitorGroup {
+  const { pins, keys, sensors, uarts } = machine;
   const uartFrom = (text: string | undefined) =>
     uarts[
       checkRange("The UART", numberFrom(text?.replace(/^uart(?=\d)/i, ""), "a UART's number"), 0, uarts.length - 1)

@@ -18,7 +18,9 @@ import { splitWords } from "./arguments.ts";
 import { accessCpuRegister, findCpuRegister, listCoreRegisters, tabulateCoreRegisters } from "./core-registers.ts";
 import type { MonitorGroup } from "./table.ts";
 
-function memoryMap({ bus, memories: { rams } }: Machine): string {
+type WorkbenchView = Pick<Workbench, "changes" | "machine" | "memory" | "symbols">;
+
+function memoryMap({ bus, memories: { rams } }: Pick<Machine, "bus" | "memories">): string {
   const memories = [...rams, BOOT_ROM].map(({ name, base, size, window, description }) => ({
     name,
     base,
@@ -37,7 +39,7 @@ function memoryMap({ bus, memories: { rams } }: Machine): string {
   return columns(rows).join("\n");
 }
 
-export function peripheralCommands(workbench: Workbench): MonitorGroup {
+export function peripheralCommands(workbench: WorkbenchView): MonitorGroup {
   const { machine } = workbench;
   const read = (register: MappedRegister) => peekRegister(machine, register);
   return {

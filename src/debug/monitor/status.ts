@@ -1,13 +1,17 @@
 // Monitor commands that report on the emulation itself.
 
 import { columns } from "../../base/columns.ts";
+import type { Gr8 } from "../../chip/gr8.ts";
 import { COUNTER_MEANINGS, type Counters } from "../../cpu/counters.ts";
-import type { Workbench } from "../workbench.ts";
 import type { MonitorGroup } from "./table.ts";
 
 const NANOSECONDS_PER_SECOND = 1e9;
 
-export function statusCommands({ machine: { cpu, clock } }: Workbench): MonitorGroup {
+export function statusCommands({
+  machine: { cpu, clock },
+}: {
+  readonly machine: Pick<Gr8, "clock" | "cpu">;
+}): MonitorGroup {
   return {
     title: "Emulation",
     commands: [

@@ -3,8 +3,8 @@
 import { columns } from "../../base/columns.ts";
 import { formatSize } from "../../base/size.ts";
 import { UserError } from "../../base/user-error.ts";
+import type { Gr8 } from "../../chip/gr8.ts";
 import { MMC_NUMBERS } from "../../chip/wiring/storage.ts";
-import type { Workbench } from "../workbench.ts";
 import { parseSwitch } from "./arguments.ts";
 import type { MonitorGroup } from "./table.ts";
 
@@ -13,8 +13,8 @@ function socket(number: string): string {
   throw new UserError(`The controller must be ${MMC_NUMBERS.join(", ")}, not "${number}"`);
 }
 
-export function storageCommands({ machine }: Workbench): MonitorGroup {
-  const { media, felPin } = machine.soc;
+export function storageCommands({ machine }: { readonly machine: Pick<Gr8, "felPin" | "media"> }): MonitorGroup {
+  const { media, felPin } = machine;
   const describe = (slot: string) => {
     const medium = media.serving(slot);
     if (!medium) return [slot, "empty"];

@@ -1,12 +1,13 @@
 // Monitor commands that show the clock tree and the interrupt controller.
+
 import type { ClockStatus } from "../../../peripherals/ccm/ccm.ts";
 import { SOURCES } from "../../../peripherals/intc/registers.ts";
 import { columns } from "../../base/columns.ts";
 import { suggestion } from "../../base/suggestion.ts";
 import { UserError } from "../../base/user-error.ts";
 import { PLACEMENTS } from "../../chip/blocks.ts";
+import type { Gr8 } from "../../chip/gr8.ts";
 import type { System } from "../../chip/wiring/system.ts";
-import type { Workbench } from "../workbench.ts";
 import type { MonitorGroup } from "./table.ts";
 
 function frequency(hz: number): string {
@@ -14,7 +15,7 @@ function frequency(hz: number): string {
   return hz >= 1e6 ? `${hz / 1e6} MHz` : `${hz / 1e3} kHz`;
 }
 
-function clockTree({ ccm }: System, filter: string): string {
+function clockTree({ ccm }: Pick<System, "ccm">, filter: string): string {
   const all = ccm.status();
   const sourceOf = (clock: ClockStatus) => all.find(({ name }) => name === clock.source);
   const isWanted = ({ name, hz }: ClockStatus) => filter === "" || (filter === "on" ? hz > 0 : name.includes(filter));
@@ -39,7 +40,7 @@ function clockTree({ ccm }: System, filter: string): string {
   return columns([["Clock", "Rate", "Gate"], ...rows(undefined, "")]).join("\n");
 }
 
-function interrupts({ intc }: System, filter: string): string {
+function interrupts({ intc }: Pick<System, "intc">, filter: string): string {
   if (filter !== "" && filter !== "all") throw new UserError("Usage: monitor irq [all]");
   const known = PLACEMENTS.flatMap((placement) => placement.interrupts);
   const rows = Array.from({ length: SOURCES }, (_, source) => {
@@ -54,7 +55,7 @@ function interrupts({ intc }: System, filter: string): string {
   return columns([["Source", "Name", "To", "Priority", "Count", "State"], ...rows]).join("\n");
 }
 
-export function systemCommands({ machine }: Workbench): MonitorGroup {
+export function systemCommands({ machine }: { readonly machine: Pick<Gr8, "ccm" | "intc"> }): MonitorGroup {
   return {
     title: "Clocks and interrupts",
     commands: [
@@ -63,13 +64,13 @@ export function systemCommands({ machine }: Workbench): MonitorGroup {
         arguments: "[on|NAME]",
         summary: "Show the clock tree with rates and gates: all of it, what runs, or the way to a clock",
         examples: ["clocks uart1"],
-        run: (args) => clockTree(machine.soc.system, args.toLowerCase()),
+        run: (args) => clockTree(machine, args.toLowerCase()),
       },
       {
         name: "irq",
         arguments: "[all]",
         summary: "Show which interrupts are enabled and pending, and how often each was raised",
-        run: (args) => interrupts(machine.soc.system, args.toLowerCase()),
+        run: (args) => interrupts(machine, args.toLowerCase()),
       },
     ],
   };

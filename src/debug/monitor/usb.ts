@@ -1,11 +1,12 @@
 // Monitor commands for the USB sockets: plugging things in, pulling them out, and typing on the keyboard.
+
 import { type Chord, chordOfCharacter, chordOfKey, KEY_NAMES, MOST_KEYS } from "../../../peripherals/usb/keys.ts";
 import { columns } from "../../base/columns.ts";
 import { suggestion } from "../../base/suggestion.ts";
 import { UserError } from "../../base/user-error.ts";
 import type { UsbSocket } from "../../board/usb-socket.ts";
+import type { Gr8 } from "../../chip/gr8.ts";
 import { HOST_PORT, OTG_PORT } from "../../chip/wiring/usb.ts";
-import type { Workbench } from "../workbench.ts";
 import type { MonitorGroup } from "./table.ts";
 
 const ESCAPES: Readonly<Record<string, string>> = { n: "\n", t: "\t", "\\": "\\" };
@@ -33,8 +34,8 @@ function parseChord(text: string): Chord {
   return { modifiers: parts.reduce((all, { modifiers }) => all | modifiers, 0), keys };
 }
 
-export function usbCommands({ machine }: Workbench): MonitorGroup {
-  const { media, usb } = machine.soc;
+export function usbCommands({ machine }: { readonly machine: Pick<Gr8, "media" | "usb"> }): MonitorGroup {
+  const { media, usb } = machine;
   const socketAt = (number: string): UsbSocket => {
     if (number === "") return usb.sockets[HOST_PORT];
     if (number === "0" || number === "1") return usb.sockets[number];

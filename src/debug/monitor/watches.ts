@@ -22,7 +22,10 @@ function describe({ kind, targets, request }: BusWatchpoint): string {
 }
 
 /** Remarks on each address that was typed as a number, and that the MMU takes somewhere else. */
-function virtualAddresses({ cpu, bus, memories }: Machine, { targets }: BusWatchpoint): string[] {
+function virtualAddresses(
+  { cpu, bus, memories }: Pick<Machine, "bus" | "cpu" | "memories">,
+  { targets }: BusWatchpoint,
+): string[] {
   return targets.flatMap(({ typed }) => {
     const physical = typed === undefined || bus.deviceAt(typed) ? undefined : cpu.mmu.inspect(typed);
     if (physical === undefined || memories.canonical(physical) === memories.canonical(typed!)) return [];
@@ -30,7 +33,10 @@ function virtualAddresses({ cpu, bus, memories }: Machine, { targets }: BusWatch
   });
 }
 
-export function watchCommands({ machine, stops: { busWatchpoints } }: Workbench): MonitorGroup {
+export function watchCommands({
+  machine,
+  stops: { busWatchpoints },
+}: Pick<Workbench, "machine" | "stops">): MonitorGroup {
   const setter = (name: string, kind: WatchKind, examples: string[]): MonitorCommand => ({
     name,
     arguments: "WHAT [if COND]",

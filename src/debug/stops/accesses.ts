@@ -43,7 +43,7 @@ export class Accesses {
   private stopObserving: (() => void) | undefined;
 
   constructor(
-    private readonly machine: Machine,
+    private readonly machine: Pick<Machine, "bus" | "cpu" | "memories">,
     private readonly hits: Hits,
   ) {
     machine.cpu.hooks.access = (virtual, physical, length, write, value) => {

@@ -9,6 +9,8 @@ import type { Hit } from "./hits.ts";
 import { describeFields, describeTransfer, type Transfer, transferAt } from "./transfer.ts";
 import { parseWatchTargets, type WatchTarget } from "./watch-targets.ts";
 
+type MachineView = Pick<Gr8, "bus" | "cpu" | "dma" | "memories">;
+
 export interface BusWatchpoint {
   readonly id: number;
   readonly kind: WatchKind;
@@ -31,7 +33,7 @@ export class BusWatchpoints {
   private nextId = 1;
 
   constructor(
-    private readonly machine: Gr8,
+    private readonly machine: MachineView,
     private readonly accesses: Accesses,
     private readonly places: Places,
   ) {}
@@ -68,7 +70,7 @@ export class BusWatchpoints {
       for (let at = overlap(target, access) ?? end; at < end; ) {
         const transfer = transferAt(this.machine.bus, access, at);
         if (matches(target, transfer)) {
-          const master = this.machine.soc.system.dma.describeMaster(access.master);
+          const master = this.machine.dma.describeMaster(access.master);
           return { source: watchpoint, explain: () => this.explain(watchpoint, master, transfer) };
         }
         at = transfer.address + transfer.size;

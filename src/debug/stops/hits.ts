@@ -24,7 +24,7 @@ export class Hits {
   private caught: "here" | "earlier" | undefined;
 
   constructor(
-    private readonly machine: Machine,
+    private readonly machine: Pick<Machine, "cpu" | "on" | "stop">,
     private readonly areIgnored: () => boolean,
   ) {
     for (const event of ["reset", "restore"] as const) machine.on(event, () => this.forgetPassed());

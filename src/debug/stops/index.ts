@@ -11,6 +11,8 @@ import { Hits } from "./hits.ts";
 import { machineEvents } from "./machine-events.ts";
 import { Watchpoints } from "./watchpoints.ts";
 
+type MachineView = Pick<Gr8, "bus" | "cpu" | "dma" | "inputs" | "intc" | "memories" | "off" | "on" | "once" | "stop">;
+
 export class Stops {
   readonly hits: Hits;
   readonly breakpoints: Breakpoints;
@@ -21,7 +23,7 @@ export class Stops {
   private isAttached = false;
 
   constructor(
-    private readonly machine: Gr8,
+    private readonly machine: MachineView,
     private readonly places: Places,
     history: History,
   ) {

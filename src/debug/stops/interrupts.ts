@@ -22,7 +22,7 @@ export function nameInterrupt(source: number): string {
 }
 
 /** The sources that are pending, enabled and not masked. */
-export function activeInterrupts(machine: Gr8): number[] {
-  const statuses = Array.from({ length: SOURCE_COUNT }, (_, source) => machine.soc.system.intc.status(source));
+export function activeInterrupts(machine: Pick<Gr8, "intc">): number[] {
+  const statuses = Array.from({ length: SOURCE_COUNT }, (_, source) => machine.intc.status(source));
   return statuses.filter(({ isPending, isMasked }) => isPending && !isMasked).map(({ source }) => source);
 }

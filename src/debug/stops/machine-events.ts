@@ -3,9 +3,8 @@ import type { EventEmitter } from "node:events";
 import type { ResetCause } from "../../../peripherals/kit/index.ts";
 import { hex } from "../../base/numbers.ts";
 import type { Gr8 } from "../../chip/gr8.ts";
-import type { TakenException } from "../../cpu/ports.ts";
+import type { ExceptionKind, TakenException } from "../../cpu/ports.ts";
 import { modeName, Psr } from "../../cpu/state.ts";
-import type { ExceptionKind } from "../../cpu/system/exceptions.ts";
 import { SystemSlot } from "../../cpu/system/slots.ts";
 import type { Diagnostic } from "../../machine/events.ts";
 import type { Interrupt } from "../../machine/placement.ts";
@@ -14,9 +13,11 @@ import type { Places } from "../places.ts";
 import type { Catchable } from "./catches.ts";
 import { activeInterrupts, findInterrupt, nameInterrupt } from "./interrupts.ts";
 
+type MachineView = Pick<Gr8, "cpu" | "intc" | "off" | "on">;
+
 /** Returns the function that ends it. */
 function subscribe<Arguments extends unknown[]>(
-  emitter: EventEmitter,
+  emitter: Pick<EventEmitter, "on" | "off">,
   event: string,
   listener: (...values: Arguments) => void,
 ): () => void {
@@ -25,22 +26,9 @@ function subscribe<Arguments extends unknown[]>(
   return () => void emitter.off(event, untyped);
 }
 
-export function machineEvents(machine: Gr8, places: Places): Catchable[] {
+export function machineEvents(machine: MachineView, places: Places): Catchable[] {
   const { cpu } = machine;
-  const listeners = new Set<(exception: TakenException) => void>();
-  const dispatch = (exception: TakenException) => {
-    for (const listener of listeners) listener(exception);
-    return false;
-  };
-
-  function onException(listener: (exception: TakenException) => void): () => void {
-    cpu.hooks.exception = dispatch;
-    listeners.add(listener);
-    return () => {
-      listeners.delete(listener);
-      if (listeners.size === 0) cpu.hooks.exception = undefined;
-    };
-  }
+  const onException = (exception: (taken: TakenException) => void) => cpu.watch({ exception });
 
   async function explain(what: string, { kind, address, cpsr }: TakenException): Promise<string> {
     const relation = kind === "irq" || kind === "fiq" ? "before" : "at";
@@ -78,7 +66,7 @@ export function machineEvents(machine: Gr8, places: Places): Catchable[] {
       const wanted = argument ? findInterrupt(argument) : undefined;
       const endPolled = subscribe(machine, "interrupt", ({ number }: Interrupt, level: boolean) => {
         if (number !== wanted || !level) return;
-        const { isEnabled, isMasked } = machine.soc.system.intc.status(number);
+        const { isEnabled, isMasked } = machine.intc.status(number);
         if (isEnabled && !isMasked) return;
         const why = `it is ${isEnabled ? "masked" : "disabled"} in the INTC, so the CPU does not take it`;
         caught(() => `Caught ${nameInterrupt(number)} being raised; ${why}\n  before ${places.name(cpu.state.pc)}`);

@@ -8,6 +8,8 @@ import { MemoryView } from "../memory.ts";
 import { type Access, type Accesses, overlap, type Watcher } from "./accesses.ts";
 import type { Hit } from "./hits.ts";
 
+type MachineView = Pick<Gr8, "bus" | "cpu" | "dma" | "memories">;
+
 class VirtualWatcher implements Watcher {
   readonly space = "virtual";
   readonly kind: WatchKind;
@@ -15,7 +17,7 @@ class VirtualWatcher implements Watcher {
   private behind: { readonly sctlr: number; readonly ttbr0: number; readonly spans: readonly Span[] } | undefined;
 
   constructor(
-    private readonly machine: Gr8,
+    private readonly machine: MachineView,
     { kind, address, length }: Watchpoint,
   ) {
     this.kind = kind;
@@ -32,7 +34,7 @@ class VirtualWatcher implements Watcher {
     for (const span of this.physicalSpans()) {
       const physical = overlap(span, access);
       if (physical !== undefined) {
-        const master = this.machine.soc.system.dma.describeMaster(access.master);
+        const master = this.machine.dma.describeMaster(access.master);
         const words = `${master} ${access.write ? "wrote" : "read"} the watched memory at ${hex(physical)}`;
         return { ...this.hitAt(start + physical - span.address), explain: () => `Bus master ${words}` };
       }
@@ -67,7 +69,7 @@ export class Watchpoints {
   private readonly removers = new Map<string, () => void>();
 
   constructor(
-    private readonly machine: Gr8,
+    private readonly machine: MachineView,
     private readonly accesses: Accesses,
   ) {}
 

@@ -6,7 +6,8 @@ import type { Chunk } from "../../boot/program.ts";
 import type { Machine } from "../../machine/machine.ts";
 import { MemoryView, type PhysicalWrite } from "../memory.ts";
 import type { SymbolFile } from "./file.ts";
-import type { SymbolTable } from "./table.ts";
+
+type MachineView = Pick<Machine, "bus" | "cpu" | "inputs" | "memories">;
 
 type Region = Omit<ElfSection, "name">;
 
@@ -44,9 +45,9 @@ export class Presence {
   private known = new WeakMap<SymbolFile, Knowledge>();
 
   constructor(
-    private readonly machine: Machine,
+    private readonly machine: MachineView,
     private readonly rom: { readonly plan: BootPlan },
-    private readonly symbols: SymbolTable,
+    private readonly symbols: { readonly files: readonly SymbolFile[]; readonly program: SymbolFile | undefined },
   ) {
     this.memory = new MemoryView(machine);
     machine.inputs.observe(({ name, argument }) => {

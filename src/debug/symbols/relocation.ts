@@ -6,6 +6,8 @@ import { MemoryView } from "../memory.ts";
 import type { Catchable } from "../stops/catches.ts";
 import type { SymbolTable } from "./table.ts";
 
+type MachineView = Pick<Machine, "bus" | "cpu" | "memories" | "on" | "wiring">;
+
 const COMPARED_BYTES = 1024;
 const LEAST_ALIKE = 0.9;
 /** Blank memory, or two vector tables alone, are alike too. */
@@ -43,7 +45,7 @@ export class Relocations {
   latest: string | undefined;
   private readonly listeners = new Set<(announcement: string) => void>();
 
-  constructor(machine: Machine, symbols: SymbolTable) {
+  constructor(machine: MachineView, symbols: SymbolTable) {
     const memory = new MemoryView(machine);
     // Saved with the machine, so that the symbols are right at any moment that it is put back to.
     const state = machine.wiring.part("debugger").state("relocations", () => ({ moves: [] as Move[] }));

@@ -4,6 +4,8 @@ import type { Machine } from "../../machine/machine.ts";
 import type { SavedParts } from "../../machine/state-store.ts";
 import { check, Damage, type Fields, isFields } from "./values.ts";
 
+type MachineView = Pick<Machine, "bus" | "wiring">;
+
 export interface Revisions {
   /** Of the machine that wrote the file. */
   readonly revision: number;
@@ -18,7 +20,7 @@ export interface Contents {
 }
 
 /** The register file of each block, and the name of the piece of state that holds its words. */
-export function registerFiles({ bus }: Machine) {
+export function registerFiles({ bus }: MachineView) {
   return bus.devices.flatMap(({ name, file }) => (file ? [{ name, piece: `${name}/registers`, file }] : []));
 }
 
@@ -38,7 +40,7 @@ function putBack(fields: Fields, prefix: string, taken: Fields): void {
 }
 
 /** A file leaves out each register that had the reset value of its own revision. Throws a Damage. */
-export function migrated(stored: Contents, { revision, runsAs }: Revisions, machine: Machine): Contents {
+export function migrated(stored: Contents, { revision, runsAs }: Revisions, machine: MachineView): Contents {
   const had = (name: Switch) => revisionHas(revision, name);
   const gains = (name: Switch) => !had(name) && revisionHas(runsAs, name);
   const [registers, pieces] = [{ ...stored.registers }, structuredClone(stored.pieces)];
@@ -62,7 +64,7 @@ export function migrated(stored: Contents, { revision, runsAs }: Revisions, mach
 const isFieldsOrWords = (value: unknown) => typeof value === "object" && value !== null;
 
 /** The names in a file that today's machine has no place for, and the fields that it needs and the file lacks. */
-export function unaccountedFor({ registers, pieces }: Contents, initial: SavedParts, machine: Machine): string[] {
+export function unaccountedFor({ registers, pieces }: Contents, initial: SavedParts, machine: MachineView): string[] {
   const known = new Set(
     registerFiles(machine).flatMap(({ name, file }) => file.all.map(({ layout }) => `${name}.${layout.name}`)),
   );
@@ -76,7 +78,7 @@ export function unaccountedFor({ registers, pieces }: Contents, initial: SavedPa
 }
 
 /** The parts that the file's machine lacked: a new block, a new model behind old registers, or a new part on a board. */
-export function newParts({ pieces }: Contents, blocks: readonly unknown[], initial: SavedParts, machine: Machine) {
+export function newParts({ pieces }: Contents, blocks: readonly unknown[], initial: SavedParts, machine: MachineView) {
   const files = registerFiles(machine);
   const partsOf = (names: readonly string[]) => new Set(names.map((name) => name.split("/")[0]!));
   const stored = partsOf(Object.keys(pieces));

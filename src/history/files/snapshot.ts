@@ -20,6 +20,8 @@ import { type StoredState, stateForFile } from "./state.ts";
 import { check, type Fields, isCount, isFields } from "./values.ts";
 import { addressOfPage, FIRST_BLOCKS, FIRST_REVISION, withPartsRenamed } from "./version-1.ts";
 
+type MachineView = Pick<Gr8, "board" | "bus" | "cpu" | "has" | "initialParts" | "memories" | "save" | "wiring">;
+
 export type Pages = Map<number, Uint8Array>;
 
 export interface SavedMedium extends MediumName {
@@ -86,12 +88,12 @@ export function* pageFrames(pages: Iterable<[number, Uint8Array]>, medium?: numb
   if (batch.length > 0) yield frame();
 }
 
-function* filledPages(machine: Gr8): Generator<[number, Uint8Array]> {
+function* filledPages(machine: MachineView): Generator<[number, Uint8Array]> {
   for (const page of usedPages(machine)) if (!isBlank(page[1])) yield page;
 }
 
 export function* snapshotFrames(
-  machine: Gr8,
+  machine: MachineView,
   { plan: bootPlan, ...surroundings }: Surroundings,
   media: readonly { readonly disk: Disk; readonly fingerprint?: string | undefined }[],
 ): Generator<Frame> {

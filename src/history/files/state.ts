@@ -6,6 +6,8 @@ import { copyOf } from "../../machine/plain-data.ts";
 import { migrated, newParts, type Revisions, registerFiles, unaccountedFor } from "./migration.ts";
 import { check, type Fields, isCount, isFields } from "./values.ts";
 
+type MachineView = Pick<Machine, "bus" | "cpu" | "has" | "initialParts" | "save" | "wiring">;
+
 /** Only its revisions have been checked. */
 export type StoredState = Fields & Revisions;
 
@@ -13,7 +15,7 @@ const MOST_NAMED = 5;
 const TIMER = ".timer";
 const CPU_PARTS = ["instructions", "core", "cpsr", "banked", "extension", "named", "tlb"];
 
-export function stateForFile(machine: Machine): Fields {
+export function stateForFile(machine: MachineView): Fields {
   const { revision, cpu, skew, parts: all } = machine.save();
   const parts: Fields = { ...all };
   const registers: Fields = {};
@@ -52,7 +54,7 @@ function conform(saved: unknown, model: unknown, path: string): unknown {
   return saved;
 }
 
-export function cpuFromFile(saved: unknown, { cpu }: Machine): SavedCpu {
+export function cpuFromFile(saved: unknown, { cpu }: MachineView): SavedCpu {
   const model = cpu.save();
   check(isFields(saved) && CPU_PARTS.every((key) => key in saved), "only part of the CPU's state");
   const named = Object.fromEntries(Object.keys(model.named).map((name) => [name, 0]));
@@ -68,13 +70,13 @@ function warningOf(strays: readonly string[]): string | undefined {
 }
 
 /** Throws a Damage. It changes nothing. */
-export function stateFromFile(saved: StoredState, machine: Machine): MachineState {
+export function stateFromFile(saved: StoredState, machine: MachineView): MachineState {
   const { skew, blocks, runsAs } = saved;
   check(isFields(saved.registers) && isFields(saved.parts) && Array.isArray(blocks), "no registers or no parts");
   const cpu = cpuFromFile(saved.cpu, machine);
   check(isCount(skew) && isCount(cpu.instructions + skew), "no time");
   const contents = migrated({ registers: saved.registers, pieces: saved.parts }, saved, machine);
-  const initial = machine.wiring.chassis.store.initial();
+  const initial = machine.initialParts();
   const all = conform(contents.pieces, initial, "parts") as Record<string, Fields>;
   const parts: Record<string, object> = {};
   for (const name of Object.keys(initial)) {

@@ -5,6 +5,11 @@ import { CPU_MASTER, type MmioAccess } from "../../machine/bus.ts";
 import type { MachineEvents } from "../../machine/events.ts";
 import type { TraceRecord } from "../record.ts";
 
+type MachineView = Pick<
+  Gr8,
+  "getMaxListeners" | "setMaxListeners" | "bus" | "clock" | "cpu" | "inputs" | "off" | "on" | "pins" | "pwm"
+>;
+
 export interface Symbols {
   describe(address: number, verbatim: true): string | undefined;
 }
@@ -36,8 +41,8 @@ class SymbolCache {
 }
 
 /** Returns the function that takes the probe off again, after which it costs nothing. */
-export function attachProbe(machine: Gr8, symbols: Symbols, emit: (record: TraceRecord) => void): () => void {
-  const { cpu, clock, bus, soc } = machine;
+export function attachProbe(machine: MachineView, symbols: Symbols, emit: (record: TraceRecord) => void): () => void {
+  const { cpu, clock, bus, pwm, pins } = machine;
   const cache = new SymbolCache(symbols);
   const names = new Map<Register, string>();
   const now = () => ({ icount: cpu.instructions, ns: clock.now });
@@ -96,7 +101,7 @@ export function attachProbe(machine: Gr8, symbols: Symbols, emit: (record: Trace
   machine.setMaxListeners(machine.getMaxListeners() + 1);
   machine.on("interrupt", interrupt).on("reset", reset).on("restore", forgetNames);
 
-  const waves = soc.system.pwm.map((channel, n) => {
+  const waves = pwm.map((channel, n) => {
     let shape = IDLE_WAVE;
     const report = () => {
       const { level, nextEdge, wave } = channel;
@@ -122,7 +127,7 @@ export function attachProbe(machine: Gr8, symbols: Symbols, emit: (record: Trace
   const endings = [
     ...waves,
     bus.observe({ mmio, dma }),
-    soc.pins.onChange((name, level) => emit({ ...now(), op: "pin", name, level: Number(level) })),
+    pins.onChange((name, level) => emit({ ...now(), op: "pin", name, level: Number(level) })),
     () => machine.off("interrupt", interrupt).off("reset", reset).off("restore", forgetNames),
     () => machine.setMaxListeners(machine.getMaxListeners() - 1),
     machine.inputs.observe(({ name }) => name === "debugger/memory" && forgetNames()),

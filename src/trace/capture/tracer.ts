@@ -4,6 +4,11 @@ import { type Filter, parseFilter } from "../filter.ts";
 import type { TraceRecord } from "../record.ts";
 import { attachProbe, type Symbols } from "./probe.ts";
 
+type MachineView = Pick<
+  Gr8,
+  "getMaxListeners" | "setMaxListeners" | "bus" | "clock" | "cpu" | "inputs" | "off" | "on" | "pins" | "pwm"
+>;
+
 export const RING_SIZE = 10_000;
 
 export interface TraceSink {
@@ -22,7 +27,7 @@ export class Tracer {
   private latest = 0;
 
   constructor(
-    private readonly machine: Gr8,
+    private readonly machine: MachineView,
     private readonly symbols: Symbols,
     private readonly isReplaying: () => boolean,
   ) {}

@@ -36,10 +36,12 @@ export class Subject {
     const { buffer, byteOffset } = this.cpu.ram.bytes;
     this.code = Buffer.from(buffer, byteOffset, CODE_SIZE);
     this.data = Buffer.from(buffer, byteOffset + CODE_SIZE, DATA_SIZE);
-    this.cpu.hooks.exception = (exception) => {
-      this.exception = exception;
-      return true;
-    };
+    this.cpu.watch({
+      exception: (taken) => {
+        this.exception = taken;
+        this.cpu.stop();
+      },
+    });
   }
 
   begin(image, address, start, data) {
