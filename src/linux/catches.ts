@@ -3,7 +3,7 @@
 import { hex } from "../base/numbers.ts";
 import { UserError } from "../base/user-error.ts";
 import { Psr } from "../cpu/state.ts";
-import type { Catchable } from "../debug/stops/catches.ts";
+import type { Catchable, Caught, Explanation } from "../debug/stops/catches.ts";
 import type { Workbench } from "../debug/workbench.ts";
 import { printable } from "./memory.ts";
 import { moduleName } from "./modules.ts";
@@ -21,8 +21,8 @@ export function kernelEvents({ machine, stops, symbols, places }: WorkbenchView,
   const { memory } = tracker;
 
   /** Stops at the first instruction of a function, where its arguments are still in their registers. */
-  function onCall(name: string, explain: () => string | Promise<string>, condition?: () => boolean): () => void {
-    const breakpoint = { explain, condition };
+  function onCall(caught: Caught, name: string, explain: Explanation, isWanted = () => true): () => void {
+    const breakpoint = { explain, condition: () => isWanted() && caught.atBreakpoint(explain) };
     let remove: (() => void) | undefined;
     const follow = () => {
       remove?.();
@@ -73,14 +73,19 @@ export function kernelEvents({ machine, stops, symbols, places }: WorkbenchView,
     {
       usage: "module [NAME]",
       summary: "Linux has loaded a module, and is about to run its init function",
-      listen: (_, name) =>
+      listen: (caught, name) =>
         onCall(
+          caught,
           "do_init_module",
           () => `Caught the loading of module ${startingModule() ?? "?"}`,
           () => !name || startingModule()?.toLowerCase() === name.replaceAll("-", "_"),
         ),
     },
-    { usage: "oops", summary: "Linux has faulted in its own code", listen: () => onCall("die", explainOops) },
-    { usage: "panic", summary: "Linux panics", listen: () => onCall("panic", explainPanic) },
+    {
+      usage: "oops",
+      summary: "Linux has faulted in its own code",
+      listen: (caught) => onCall(caught, "die", explainOops),
+    },
+    { usage: "panic", summary: "Linux panics", listen: (caught) => onCall(caught, "panic", explainPanic) },
   ];
 }
