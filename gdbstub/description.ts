@@ -1,6 +1,6 @@
 // The XML documents that tell a debugger about the target, and look-ups in its description.
 import { ADDRESS_SPACE } from "./limits.ts";
-import type { RegisterDescription, TargetDescription, VectorType } from "./target.ts";
+import type { Library, RegisterDescription, TargetDescription, Thread, VectorType } from "./target.ts";
 
 export function coreRegisters(description: TargetDescription): readonly RegisterDescription[] {
   return description.features[0].registers;
@@ -55,6 +55,30 @@ export function targetXml({ architecture, features }: TargetDescription): string
     ]),
     "</target>",
   ].join("\n");
+}
+
+/** Anything but plain ASCII becomes a character reference, so a guest's text can neither be markup nor break a packet. */
+function escaped(text: string): string {
+  return text.replace(/[^ -~]|[<>&"]/gu, (character) =>
+    /[\p{Cc}\p{Cs}\p{Noncharacter_Code_Point}]/u.test(character) ? "?" : `&#${character.codePointAt(0)};`,
+  );
+}
+
+export function threadsXml(threads: readonly Thread[]): string {
+  const elements = threads.map(({ id, name, extra }) => {
+    const opening = `<thread id="${id.toString(16)}"${name ? ` name="${escaped(name)}"` : ""}`;
+    return extra ? `${opening}>${escaped(extra)}</thread>` : `${opening}/>`;
+  });
+  return `<threads>${elements.join("")}</threads>`;
+}
+
+export function librariesXml(libraries: readonly Library[]): string {
+  const elements = libraries.map((library) => {
+    const [part, addresses] = "sections" in library ? ["section", library.sections] : ["segment", library.segments];
+    const parts = addresses.map((address) => `<${part} address="0x${address.toString(16)}"/>`);
+    return `<library name="${escaped(library.name)}">${parts.join("")}</library>`;
+  });
+  return `<library-list>${elements.join("")}</library-list>`;
 }
 
 /** GDB refuses addresses outside the map, and an MMU can put memory anywhere, so the map is the whole address space. */

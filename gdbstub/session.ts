@@ -5,8 +5,8 @@ import { Link } from "./link.ts";
 import type { Conversation, Log, Response } from "./packets/handler.ts";
 import { findHandler } from "./packets/index.ts";
 import { stopReply } from "./stop-reply.ts";
-import type { Client, Stop, Target } from "./target.ts";
-import { NoSuchThread } from "./threads.ts";
+import type { Client, Stop, Target, View } from "./target.ts";
+import { NoSuchThread, type Selection, threadsOf } from "./threads.ts";
 import { MalformedPacket, Reply } from "./wire.ts";
 
 /**
@@ -27,10 +27,13 @@ export interface SessionEvents {
 export class Session implements Conversation, Client {
   extended = false;
   clientFeatures: ReadonlySet<string> = new Set();
+  selection: Selection = {};
   readonly link: Link;
   readonly log: Log;
   private state: State = "connected";
   private lastStop: Stop = { reason: "trap" };
+  /** The thread that the latest stop was reported in, unless that was the running one. */
+  private lastThread: number | undefined;
   private interruptQueued = false;
   private flushScheduled = false;
   private readonly backlog = new Backlog();
@@ -54,10 +57,25 @@ export class Session implements Conversation, Client {
     return this.state === "idle" || this.state === "running" || this.state === "commanding";
   }
 
+  get view(): View {
+    const { general } = this.selection;
+    return (general !== undefined && threadsOf(this.target).sleeper(general)) || this.target;
+  }
+
+  get isGdb(): boolean {
+    return this.clientFeatures.has("vContSupported+");
+  }
+
+  get followsLibraries(): boolean {
+    return this.isGdb;
+  }
+
   attach(): void {
     if (!this.attached) this.target.attach(this);
     this.state = "idle";
     this.lastStop = { reason: "trap" };
+    this.lastThread = undefined;
+    this.selection = {};
   }
 
   release(options: { resume: boolean }): void {
@@ -79,7 +97,8 @@ export class Session implements Conversation, Client {
   status(): string {
     // The client is asking why the target is halted. This reply also answers any Ctrl-C that it sent while connecting.
     this.interruptQueued = false;
-    return stopReply(this.lastStop, this.target, this.clientFeatures);
+    const thread = this.lastThread ?? threadsOf(this.target).running();
+    return stopReply(this.lastStop, thread, this.target, this.clientFeatures);
   }
 
   run(start: () => void): undefined {
@@ -89,10 +108,13 @@ export class Session implements Conversation, Client {
     this.trickle();
   }
 
-  stopped(stop: Stop): void {
+  stopped(stop: Stop, thread?: number): void {
     if (this.state !== "running") return;
     this.state = "idle";
     this.lastStop = stop;
+    this.lastThread = thread;
+    // GDB takes the thread of a stop reply to be selected.
+    this.selection.general = thread;
     this.flushOutput();
     this.link.send(this.status());
     if (stop.reason !== "exit") return;

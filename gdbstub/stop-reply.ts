@@ -2,7 +2,7 @@
 import { coreRegisters } from "./description.ts";
 import { hexByte } from "./framing.ts";
 import type { Stop, Target } from "./target.ts";
-import { THREAD } from "./threads.ts";
+import { threadsOf } from "./threads.ts";
 import { spellRegister } from "./wire.ts";
 
 export const Signal = { interrupt: 2, trap: 5, kill: 9 } as const;
@@ -20,18 +20,22 @@ function cause(stop: Stop, clientFeatures: ReadonlySet<string>): string {
       return `${WATCH_KEYS[stop.kind]}:${stop.address.toString(16)};`;
     case "history":
       return `replaylog:${stop.edge};`;
+    case "libraries":
+      return "library:;";
     default:
       return "";
   }
 }
 
-export function stopReply(stop: Stop, target: Target, clientFeatures: ReadonlySet<string>): string {
+export function stopReply(stop: Stop, thread: number, target: Target, clientFeatures: ReadonlySet<string>): string {
   if (stop.reason === "exit") return `W${hexByte(stop.status)}`;
   const signal = stop.reason === "interrupt" ? Signal.interrupt : Signal.trap;
-  let reply = `T${hexByte(signal)}${cause(stop, clientFeatures)}thread:${THREAD};`;
+  let reply = `T${hexByte(signal)}${cause(stop, clientFeatures)}thread:${thread.toString(16)};`;
+  const view = threadsOf(target).sleeper(thread) ?? target;
   // With the core registers in hand, the client needs no `g` after a step.
   for (const register of coreRegisters(target.description)) {
-    reply += `${hexByte(register.number)}:${spellRegister(register, target.readRegister(register.number))};`;
+    const value = view.readRegister(register.number);
+    if (value !== undefined) reply += `${hexByte(register.number)}:${spellRegister(register, value)};`;
   }
   return reply;
 }

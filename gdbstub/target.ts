@@ -61,6 +61,8 @@ export type Stop =
   /** Reported before the access. The address lies inside the watched range. */
   | { readonly reason: "watchpoint"; readonly kind: WatchKind; readonly address: number }
   | { readonly reason: "history"; readonly edge: "begin" | "end" }
+  /** GDB reads the list of libraries again, and resumes by itself. */
+  | { readonly reason: "libraries" }
   | { readonly reason: "exit"; readonly status: number };
 
 export type Motion =
@@ -70,10 +72,67 @@ export type Motion =
   /** One step, and more for as long as the PC stays at or above `start` and below `end`. */
   | { readonly kind: "range"; readonly start: number; readonly end: number };
 
+/** The thread that a resumption is about. */
+export interface Focus {
+  readonly thread: number;
+  /** The client takes the other threads for halted, and must not hear of a stop in one of them. */
+  readonly alone: boolean;
+}
+
+/** The ID of the only thread of a target that has no others. */
+export const FIRST_THREAD = 1;
+
+export interface Thread {
+  readonly id: number;
+  readonly name?: string | undefined;
+  /** Shown in brackets after the name. */
+  readonly extra?: string | undefined;
+}
+
+/** Registers and memory: the core's, a sleeping thread's, or those that a tracepoint collected. */
+export interface View {
+  /** Undefined if it is unavailable. */
+  readRegister(number: number): RegisterValue | undefined;
+  /** False if the register cannot take the value. */
+  writeRegister(number: number, value: RegisterValue): boolean;
+  /** Has no side effect. The result ends early at the first byte that cannot be read. */
+  readMemory(address: number, length: number): Uint8Array;
+  writeMemory(address: number, bytes: Uint8Array): boolean;
+}
+
+/** Threads that take turns on the one core. Their IDs are positive. */
+export interface ThreadList {
+  /** It includes the running one. */
+  list(): readonly Thread[];
+  running(): number;
+  has(id: number): boolean;
+  /** Whether a packet may name this thread. One that is accepted but not listed stands for the running one. */
+  accepts(id: number): boolean;
+  /** Undefined unless the thread is listed and is not running. */
+  sleeper(id: number): View | undefined;
+}
+
+/** `name` is the path of the file on the client's host. */
+export type Library =
+  /** For a relocatable object: the address of every section with SHF_ALLOC, even an empty one, in the file's order. */
+  | { readonly name: string; readonly sections: readonly number[] }
+  /** For a linked file: the address of each loadable segment, or of the first alone if they move together. */
+  | { readonly name: string; readonly segments: readonly number[] };
+
+export interface LibraryList {
+  /** The list, for the client. */
+  read(): readonly Library[];
+}
+
 /** The debugger, as the target sees it. */
 export interface Client {
-  /** Reports the stop that ends a `resume`. It is called once for each, either during that call or later. */
-  stopped(stop: Stop): void;
+  /** Whether it resumes by itself after a stop for the libraries. */
+  readonly followsLibraries?: boolean;
+  /**
+   * Reports the stop that ends a `resume`, in the running thread unless another is given. It is called once for each,
+   * either during that call or later.
+   */
+  stopped(stop: Stop, thread?: number): void;
   /**
    * Shows text to the user. While the target is halted, the text is held until the next monitor command or resumption.
    */
@@ -97,8 +156,12 @@ export interface MonitorResult {
   readonly lenient?: boolean;
 }
 
-export interface Target extends Inspectable {
+export interface Target extends Inspectable, View {
   readonly description: TargetDescription;
+  readonly threads?: ThreadList;
+  readonly libraries?: LibraryList;
+
+  readRegister(number: number): RegisterValue;
 
   /** Halts the target for a new client. */
   attach(client: Client): void;
@@ -112,12 +175,6 @@ export interface Target extends Inspectable {
   /** Goes back to the first instruction of the program, halted. */
   restart(): void;
 
-  /** False if the register cannot take the value. */
-  writeRegister(number: number, value: RegisterValue): boolean;
-  /** Has no side effect. The result ends early at the first byte that cannot be read. */
-  readMemory(address: number, length: number): Uint8Array;
-  writeMemory(address: number, bytes: Uint8Array): boolean;
-
   /** Replaces any breakpoint of this kind at this address. */
   insertBreakpoint(kind: BreakpointKind, address: number, condition: (() => boolean) | undefined): void;
   removeBreakpoint(kind: BreakpointKind, address: number): void;
@@ -125,9 +182,10 @@ export interface Target extends Inspectable {
   insertWatchpoint(watchpoint: Watchpoint): void;
   removeWatchpoint(watchpoint: Watchpoint): void;
 
-  resume(motion: Motion): void;
+  /** A step of a sleeping thread first runs the target until that thread has the core. */
+  resume(motion: Motion, focus?: Focus): void;
   /** Present if the target can run backwards. It is answered as `resume` is. */
-  readonly resumeBackwards?: ((motion: "step" | "continue") => void) | undefined;
+  readonly resumeBackwards?: ((motion: "step" | "continue", focus?: Focus) => void) | undefined;
   /** Asks a resumed target to stop soon. */
   interrupt(): void;
 

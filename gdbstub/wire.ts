@@ -58,8 +58,9 @@ function reversed(digits: string): string {
 
 const scratch = Buffer.alloc(4);
 
-export function spellRegister({ bits }: RegisterDescription, value: RegisterValue): string {
-  if (typeof value === "bigint") return reversed(value.toString(16).padStart(bits / 4, "0"));
+export function spellRegister({ bits }: RegisterDescription, value: RegisterValue | undefined): string {
+  if (value === undefined) return "x".repeat(bits / 4);
+  if (typeof value === "bigint" || bits > 32) return reversed(value.toString(16).padStart(bits / 4, "0"));
   scratch.writeUInt32LE(value >>> 0);
   return scratch.toString("hex");
 }

@@ -1,6 +1,7 @@
 // What a packet handler is, and what it may do to the session.
 import type { Link } from "../link.ts";
-import type { Target } from "../target.ts";
+import type { Target, View } from "../target.ts";
+import type { Selection } from "../threads.ts";
 
 export type Log = (level: "info" | "warn" | "error", message: string) => void;
 
@@ -10,6 +11,11 @@ export interface Conversation {
   readonly log: Log;
   /** Whether the client is attached to a program. */
   readonly attached: boolean;
+  readonly selection: Selection;
+  /** The registers and memory that the client has chosen to look at. */
+  readonly view: View;
+  /** Whether the client is GDB, which alone announces `vContSupported`. */
+  readonly isGdb: boolean;
   extended: boolean;
   /** From the client's `qSupported`, as written there: `swbreak+`. */
   clientFeatures: ReadonlySet<string>;

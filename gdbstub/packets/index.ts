@@ -7,6 +7,7 @@ import { lldbPackets } from "./lldb.ts";
 import { memoryPackets } from "./memory.ts";
 import { queryPackets } from "./queries.ts";
 import { registerPackets } from "./registers.ts";
+import { threadPackets } from "./threads.ts";
 
 interface Entry {
   readonly prefix: string;
@@ -26,7 +27,7 @@ function entries(groups: readonly Handlers[], needsProcess: boolean): Entry[] {
 
 const TABLE = [
   ...entries([memoryPackets, executionPackets, registerPackets, breakpointPackets], true),
-  ...entries([queryPackets, lifecyclePackets, lldbPackets], false),
+  ...entries([queryPackets, threadPackets, lifecyclePackets, lldbPackets], false),
 ];
 
 export function findHandler(body: string): Entry | undefined {

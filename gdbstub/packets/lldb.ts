@@ -1,6 +1,6 @@
 // The queries that LLDB adds to the protocol.
 import type { Target } from "../target.ts";
-import { checkThread, THREAD } from "../threads.ts";
+import { PROCESS, parseThread, threadsOf } from "../threads.ts";
 import { Reply } from "../wire.ts";
 import type { Handlers } from "./handler.ts";
 
@@ -19,10 +19,11 @@ function platform({ description }: Target): string {
 
 export const lldbPackets: Handlers = {
   qHostInfo: ({ target }) => platform(target) + pairs({ watchpoint_exceptions_received: "before" }),
-  qProcessInfo: ({ target, attached }) => (attached ? pairs({ pid: THREAD }) + platform(target) : Reply.noProcess),
+  qProcessInfo: ({ target, attached }) => (attached ? pairs({ pid: PROCESS }) + platform(target) : Reply.noProcess),
   "qWatchpointSupportInfo*": () => pairs({ num: WATCHPOINT_SLOTS }),
   "qThreadStopInfo*": (session, thread) => {
-    checkThread(thread);
-    return session.status();
+    const id = parseThread(session.target, thread);
+    const sleeps = id !== undefined && threadsOf(session.target).sleeper(id);
+    return sleeps ? `T00thread:${id.toString(16)};` : session.status();
   },
 };

@@ -1,7 +1,7 @@
 // Reading, writing and checksumming memory, in hex and in binary.
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { ADDRESS_SPACE, CRC_LENGTH, READ_LENGTH } from "../limits.ts";
-import type { Target } from "../target.ts";
+import type { View } from "../target.ts";
 import { match, parseBytes, parseSpan, Reply, spell } from "../wire.ts";
 import type { Handler, Handlers } from "./handler.ts";
 
@@ -14,22 +14,22 @@ const CRC_TABLE = Int32Array.from({ length: 256 }, (_, byte) => {
 });
 
 function reader(encode: (bytes: Uint8Array) => string): Handler {
-  return ({ target }, args) => {
+  return ({ view }, args) => {
     const { address, length } = parseSpan(args);
-    const bytes = target.readMemory(address, Math.min(length, READ_LENGTH, ADDRESS_SPACE - address));
+    const bytes = view.readMemory(address, Math.min(length, READ_LENGTH, ADDRESS_SPACE - address));
     return bytes.length === 0 && length > 0 ? Reply.badAddress : encode(bytes);
   };
 }
 
 function writer(decode: (data: string) => Uint8Array): Handler {
-  return ({ target }, args) => {
+  return ({ view }, args) => {
     const [span] = match(/^([^:]*):/, args);
     const { address, length } = parseSpan(span);
     const bytes = decode(args.slice(span!.length + 1));
     if (bytes.length !== length) return Reply.malformed;
     // GDB probes for `X` with an empty write.
     if (length === 0) return Reply.ok;
-    return address + length <= ADDRESS_SPACE && target.writeMemory(address, bytes) ? Reply.ok : Reply.badAddress;
+    return address + length <= ADDRESS_SPACE && view.writeMemory(address, bytes) ? Reply.ok : Reply.badAddress;
   };
 }
 
@@ -38,12 +38,12 @@ function extendCrc(crc: number, bytes: Uint8Array): number {
   return crc;
 }
 
-async function checksum(target: Target, address: number, length: number): Promise<string> {
+async function checksum(view: View, address: number, length: number): Promise<string> {
   let crc = -1;
   for (let done = 0; done < length; done += READ_LENGTH) {
     if (done > 0) await nextTurn();
     const wanted = Math.min(READ_LENGTH, length - done);
-    const bytes = target.readMemory(address + done, wanted);
+    const bytes = view.readMemory(address + done, wanted);
     if (bytes.length < wanted) return Reply.badAddress;
     crc = extendCrc(crc, bytes);
   }
@@ -58,9 +58,9 @@ export const memoryPackets: Handlers = {
   "M*": writer(parseBytes),
   "X*": writer((data) => Buffer.from(data, "latin1")),
 
-  "qCRC:*": ({ target }, args) => {
+  "qCRC:*": ({ view }, args) => {
     const { address, length } = parseSpan(args);
     if (length > CRC_LENGTH) return Reply.tooLarge;
-    return address + length > ADDRESS_SPACE ? Reply.badAddress : checksum(target, address, length);
+    return address + length > ADDRESS_SPACE ? Reply.badAddress : checksum(view, address, length);
   },
 };

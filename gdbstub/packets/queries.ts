@@ -1,9 +1,9 @@
-// Negotiation, the documents that describe the target, its one thread, and monitor commands.
-import { MEMORY_MAP_XML, targetXml } from "../description.ts";
-import { PACKET_SIZE, READ_LENGTH } from "../limits.ts";
-import { checkThread, THREAD } from "../threads.ts";
-import { match, parseBytes, parseSpan, Reply } from "../wire.ts";
-import type { Conversation, Handler, Handlers } from "./handler.ts";
+// Negotiation, the documents that describe the target, and monitor commands.
+import { librariesXml, MEMORY_MAP_XML, targetXml } from "../description.ts";
+import { PACKET_SIZE } from "../limits.ts";
+import { parseBytes, Reply } from "../wire.ts";
+import { document } from "./document.ts";
+import type { Handler, Handlers } from "./handler.ts";
 
 const FEATURES = [
   `PacketSize=${PACKET_SIZE.toString(16)}`,
@@ -20,20 +20,9 @@ const REVERSE_FEATURES = ["ReverseStep+", "ReverseContinue+"];
 
 const supported: Handler = (session, args) => {
   session.clientFeatures = new Set(args.split(";"));
-  return [...FEATURES, ...(session.target.resumeBackwards ? REVERSE_FEATURES : [])].join(";");
+  const { resumeBackwards, libraries } = session.target;
+  return [FEATURES, resumeBackwards ? REVERSE_FEATURES : [], libraries ? "qXfer:libraries:read+" : []].flat().join(";");
 };
-
-/** Serves a document in the pieces that the client asks for. */
-function document(annex: string, content: (session: Conversation) => string): Handler {
-  return (session, args) => {
-    const [name, span] = match(/^([^:]*):(.*)$/, args);
-    if (name !== annex) return Reply.malformed;
-    const { address: offset, length } = parseSpan(span);
-    const text = content(session);
-    const end = offset + Math.min(length, READ_LENGTH);
-    return (end < text.length ? "m" : "l") + text.slice(offset, end);
-  };
-}
 
 export const queryPackets: Handlers = {
   qSupported: supported,
@@ -49,24 +38,8 @@ export const queryPackets: Handlers = {
   // regions, and addresses that it has sign-extended.
   "qXfer:memory-map:read:*": document("", () => MEMORY_MAP_XML),
 
-  // GDB lists the threads after every step. This query takes one packet, where `qfThreadInfo` and `qsThreadInfo` take
-  // two.
-  "qXfer:threads:read:*": document(
-    "",
-    ({ attached }) => `<threads>${attached ? `<thread id="${THREAD}"/>` : ""}</threads>`,
-  ),
-  qfThreadInfo: ({ attached }) => (attached ? `m${THREAD}` : "l"),
-  qsThreadInfo: () => "l",
-  qC: () => `QC${THREAD}`,
-  // A letter for the kind of operation comes before the thread.
-  "H*": (_, args) => {
-    checkThread(args.slice(1));
-    return Reply.ok;
-  },
-  "T*": ({ attached }, thread) => {
-    checkThread(thread);
-    return attached ? Reply.ok : Reply.noProcess;
-  },
+  "qXfer:libraries:read:*": document("", ({ target }) => librariesXml(target.libraries?.read() ?? [])),
+
   // "Attached to an existing process": quitting GDB then detaches, and does not kill.
   "qAttached*": () => "1",
   "qSymbol:*": () => Reply.ok,

@@ -1,6 +1,6 @@
 // Reading and writing registers: the core set at once, or any one by number.
 import { allRegisters, coreRegisters } from "../description.ts";
-import type { RegisterDescription, Target } from "../target.ts";
+import type { RegisterDescription, Target, View } from "../target.ts";
 import { MalformedPacket, match, parseNumber, parseRegister, Reply, spellRegister } from "../wire.ts";
 import type { Handlers } from "./handler.ts";
 
@@ -11,17 +11,17 @@ function findRegister(target: Target, text: string | undefined): RegisterDescrip
   return register;
 }
 
-function read(target: Target, register: RegisterDescription): string {
-  return spellRegister(register, target.readRegister(register.number));
+function read(view: View, register: RegisterDescription): string {
+  return spellRegister(register, view.readRegister(register.number));
 }
 
 export const registerPackets: Handlers = {
-  g: ({ target }) =>
+  g: ({ target, view }) =>
     coreRegisters(target.description)
-      .map((register) => read(target, register))
+      .map((register) => read(view, register))
       .join(""),
 
-  "G*": ({ target }, args) => {
+  "G*": ({ target, view }, args) => {
     let end = 0;
     const writes = coreRegisters(target.description).map((register) => {
       const start = end;
@@ -29,19 +29,20 @@ export const registerPackets: Handlers = {
       return { number: register.number, value: parseRegister(register, args.slice(start, end)) };
     });
     if (end !== args.length) return Reply.malformed;
+    if (view !== target) return Reply.refused;
     // Write in order. If the status register switches banks, the registers before it have then gone to the bank that
     // they were read from.
     for (const { number, value } of writes) {
-      if (value !== target.readRegister(number)) target.writeRegister(number, value);
+      if (value !== view.readRegister(number)) view.writeRegister(number, value);
     }
     return Reply.ok;
   },
 
-  "p*": ({ target }, args) => read(target, findRegister(target, args)),
+  "p*": ({ target, view }, args) => read(view, findRegister(target, args)),
 
-  "P*": ({ target }, args) => {
+  "P*": ({ target, view }, args) => {
     const [number, value] = match(/^(\w+)=(\w+)$/, args);
     const register = findRegister(target, number);
-    return target.writeRegister(register.number, parseRegister(register, value!)) ? Reply.ok : Reply.refused;
+    return view.writeRegister(register.number, parseRegister(register, value!)) ? Reply.ok : Reply.refused;
   },
 };

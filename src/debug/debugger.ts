@@ -2,18 +2,21 @@
 import type {
   BreakpointKind,
   Client,
+  Focus,
   MonitorResult,
   Motion,
   RegisterValue,
+  Stop,
   Target,
   Watchpoint,
 } from "../../gdbstub/index.ts";
 import type { Gr8 } from "../chip/gr8.ts";
 import type { History } from "../history/history.ts";
-import { compare } from "../history/position.ts";
+import { compare, type Position } from "../history/position.ts";
 import { Calls } from "./calls.ts";
 import { type Changes, defineChanges } from "./changes.ts";
 import { type Driver, Execution } from "./execution.ts";
+import { LIBRARIES_CHANGED, Libraries } from "./libraries.ts";
 import { Loads } from "./loads.ts";
 import { MemoryView } from "./memory.ts";
 import { MONITOR_GROUPS } from "./monitor/index.ts";
@@ -25,6 +28,7 @@ import { Stepper } from "./stepper.ts";
 import { Stops } from "./stops/index.ts";
 import { NOT_RELOCATED, Relocations } from "./symbols/relocation.ts";
 import type { SymbolTable } from "./symbols/table.ts";
+import { Threads } from "./threads.ts";
 import type { Settings, Workbench } from "./workbench.ts";
 
 export interface DebuggerOptions {
@@ -45,6 +49,8 @@ export class Debugger implements Target, Workbench {
   readonly memory: MemoryView;
   readonly changes: Changes;
   readonly stops: Stops;
+  readonly threads: Threads;
+  readonly libraries: Libraries;
   readonly stepper: Stepper;
   readonly history: History;
   readonly commands = new Monitor();
@@ -54,6 +60,8 @@ export class Debugger implements Target, Workbench {
   private readonly execution: Execution;
   private readonly relocations: Relocations;
   private client: Client | undefined;
+  /** A stop that waits while the client reads the libraries. It answers the next resumption, if that is from there. */
+  private postponed: { readonly stop: Stop; readonly thread: number | undefined; readonly at: Position } | undefined;
 
   constructor(
     readonly machine: Gr8,
@@ -75,7 +83,13 @@ export class Debugger implements Target, Workbench {
     this.stops.breakpoints.isIgnored = (address) =>
       this.calls.arePassing || (this.memory.awaitsPaging(address) && !this.calls.returnsTo(address));
     this.stepper = new Stepper(machine, this.changes, this.history);
-    this.execution = new Execution(machine, driver, this.stops, this.stepper, this.history, this.calls);
+    this.threads = new Threads(machine, history.timeline, {
+      memory: this.memory,
+      write: (memory, address, bytes) => this.writeThrough(memory, address, bytes),
+      print: (text) => this.print(text),
+    });
+    this.libraries = new Libraries(machine.cpu, this.stops.hits, history);
+    this.execution = new Execution(machine, driver, this.stops, this.stepper, history, this.threads, this.calls);
     this.history.timeline.on("recording-end", () =>
       this.stops.hits.after({ source: this.history, stop: { reason: "history", edge: "end" } }),
     );
@@ -97,6 +111,8 @@ export class Debugger implements Target, Workbench {
   detach({ resume }: { resume: boolean }): void {
     const wasResumed = this.execution.abandon();
     this.client = undefined;
+    this.postponed = undefined;
+    this.libraries.forget();
     this.loads.settle();
     this.calls.forget();
     this.stops.detach();
@@ -108,6 +124,7 @@ export class Debugger implements Target, Workbench {
     Object.assign(this.settings, USUAL_SETTINGS);
     this.memory.physical = false;
     this.stepper.entersInterrupts = false;
+    this.threads.forget();
     this.stops.forgetSettings();
   }
 
@@ -147,12 +164,7 @@ export class Debugger implements Target, Workbench {
   }
 
   writeMemory(address: number, bytes: Uint8Array): boolean {
-    const writes = this.memory.planWrite(address, bytes);
-    for (const write of writes ?? []) {
-      this.loads.writingMemory(write);
-      this.changes.writeMemory(write);
-    }
-    return writes !== undefined;
+    return this.writeThrough(this.memory, address, bytes);
   }
 
   insertBreakpoint(kind: BreakpointKind, address: number, condition: (() => boolean) | undefined): void {
@@ -171,17 +183,19 @@ export class Debugger implements Target, Workbench {
     this.stops.watchpoints.remove(watchpoint);
   }
 
-  resume(motion: Motion): void {
+  resume(motion: Motion, focus?: Focus): void {
+    if (this.tellPostponed()) return;
     const skips = this.settings.skipsStep && motion.kind !== "continue";
     this.setOut();
     if (skips) this.client!.stopped({ reason: "trap" });
-    else this.execution.resume(motion, this.followingRelocation());
+    else this.execution.resume(motion, this.keptInformed(), focus);
   }
 
   /** Offered even while no history is kept, since GDB asks only once whether it is there. */
-  resumeBackwards(motion: "step" | "continue"): void {
+  resumeBackwards(motion: "step" | "continue", focus?: Focus): void {
+    if (this.tellPostponed()) return;
     this.setOut();
-    this.execution.resumeBackwards(motion, this.followingRelocation());
+    this.execution.resumeBackwards(motion, this.keptInformed(), focus);
   }
 
   interrupt(): void {
@@ -194,6 +208,23 @@ export class Debugger implements Target, Workbench {
     return result.ok ? result : { ...result, lenient: !this.settings.strict };
   }
 
+  private writeThrough(memory: MemoryView, address: number, bytes: Uint8Array): boolean {
+    const writes = memory.planWrite(address, bytes);
+    for (const write of writes ?? []) {
+      this.loads.writingMemory(write);
+      this.changes.writeMemory(write);
+    }
+    return writes !== undefined;
+  }
+
+  private tellPostponed(): boolean {
+    const { postponed } = this;
+    this.postponed = undefined;
+    if (!postponed || compare(postponed.at, this.history.timeline.position) !== 0) return false;
+    this.client!.stopped(postponed.stop, postponed.thread);
+    return true;
+  }
+
   /** The client has finished preparing the machine, and sets it going. */
   private setOut(): void {
     this.loads.settle();
@@ -202,20 +233,24 @@ export class Debugger implements Target, Workbench {
     this.settings.skipsStep = false;
   }
 
-  /** The client, which is told at the stop if a movement through history has crossed a relocation. */
-  private followingRelocation(): Client {
+  /** The client, which is told before the stop of new libraries, and of a relocation that history has crossed. */
+  private keptInformed(): Client {
     const client = this.client!;
     const before = this.relocations.latest;
     const { timeline } = this.history;
     const [origin, wasReplaying] = [timeline.position, timeline.replaying];
+    this.libraries.areAwaited = client.followsLibraries === true;
     return {
       print: (text) => client.print(printableLines(text)),
-      stopped: (stop) => {
+      stopped: (stop, thread) => {
         const { latest } = this.relocations;
         if (latest !== before && (wasReplaying || compare(timeline.position, origin) < 0)) {
           this.print(`${latest ?? NOT_RELOCATED}\n`);
         }
-        client.stopped(stop);
+        const hasNews = this.libraries.areAwaited && stop.reason !== "exit" && this.libraries.takeNews();
+        this.libraries.areAwaited = false;
+        if (hasNews && stop !== LIBRARIES_CHANGED) this.postponed = { stop, thread, at: timeline.position };
+        client.stopped(hasNews ? LIBRARIES_CHANGED : stop, thread);
       },
     };
   }

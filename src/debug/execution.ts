@@ -1,16 +1,19 @@
 // Drives the machine for a client, by the run loop, by steps or through history, and reports where it stops.
-import type { Client, Motion, Stop } from "../../gdbstub/index.ts";
+import type { Client, Focus, Motion, Stop } from "../../gdbstub/index.ts";
 import { UserError } from "../base/user-error.ts";
 import { Psr } from "../cpu/state.ts";
 import type { History, Task } from "../history/history.ts";
 import type { Machine } from "../machine/machine.ts";
 import type { Calls } from "./calls.ts";
 import { disassembler } from "./disassembler.ts";
+import { LIBRARIES_CHANGED } from "./libraries.ts";
 import { loopExits } from "./loop-exits.ts";
 import { MemoryView } from "./memory.ts";
+import { REGISTERS_BY_NAME } from "./registers.ts";
 import type { Stepper } from "./stepper.ts";
 import type { Hit } from "./stops/hits.ts";
 import type { Stops } from "./stops/index.ts";
+import type { Threads } from "./threads.ts";
 import { Travel } from "./travel.ts";
 
 /** The loop that runs the machine in slices, at the pace the user chose. */
@@ -29,8 +32,12 @@ interface Journey {
   readonly motion: Motion;
   readonly client: Client;
   readonly startedAt: number;
-  /** The breakpoints that end a free run in the middle of a range step. */
+  /** Absent while the core is the only thread. */
+  readonly focus: Focus | undefined;
+  /** The breakpoints that end a free run in the middle of a step. */
   detour?: { readonly source: object; readonly remove: () => void } | undefined;
+  /** The detour lasts until the sleeper that is to be stepped wakes. */
+  awaitsCore?: boolean;
   /** The movement through history that is under way. */
   task?: Task<unknown> | undefined;
 }
@@ -38,6 +45,7 @@ interface Journey {
 /** Few enough to take some milliseconds, so that Ctrl-C is heard. */
 const STEPS_PER_TURN = 10_000;
 const TURN_MS = 5;
+const PC = REGISTERS_BY_NAME.get("pc")!.number;
 const TRAP: Stop = { reason: "trap" };
 const INTERRUPT: Stop = { reason: "interrupt" };
 
@@ -51,32 +59,40 @@ export class Execution {
     private readonly stops: Stops,
     private readonly stepper: Stepper,
     private readonly history: History,
+    private readonly threads: Threads,
     calls: Calls,
   ) {
     this.travel = new Travel(history, stops, stepper, calls);
     driver.onStop(() => this.freeRunStopped());
+    // One core cannot keep the other threads still, so they run, and pass the client's breakpoints and watchpoints.
+    stops.addFilter(
+      ({ kind }) => kind === "bus-watchpoint" || !this.journey?.focus?.alone || this.hasCore(this.journey),
+    );
   }
 
-  resume(motion: Motion, client: Client): void {
-    const journey = { motion, client, startedAt: this.machine.cpu.instructions };
-    this.journey = journey;
-    this.stops.arm();
+  resume(motion: Motion, client: Client, focus?: Focus): void {
+    const journey = this.begin(motion, client, this.machine.cpu.instructions, focus);
     if (motion.kind === "continue") {
       if (motion.hitsAgain) this.stops.breakpoints.unpassCurrent();
       this.driver.start();
-    } else {
-      this.stops.breakpoints.passCurrent();
-      if (this.history.scripted) this.perform(journey, this.stepInPast(journey));
-      else this.stepOn(journey, false);
+      return;
+    }
+    const wakesAt = journey.focus && this.threads.sleeper(journey.focus.thread)?.readRegister(PC);
+    if (wakesAt === undefined) this.step(journey);
+    else {
+      this.plantDetour(journey, [Number(wakesAt)], () => this.hasCore(journey));
+      journey.awaitsCore = true;
+      this.driver.start();
     }
   }
 
-  resumeBackwards(kind: "step" | "continue", client: Client): void {
-    const journey = { motion: { kind }, client, startedAt: -1 };
-    this.journey = journey;
-    this.stops.arm();
+  resumeBackwards(kind: "step" | "continue", client: Client, focus?: Focus): void {
+    const journey = this.begin({ kind }, client, -1, focus);
     if (!this.history.extent) client.print('No history is being kept; "monitor record on" starts it\n');
-    this.perform(journey, kind === "step" ? this.travel.stepBackwards() : this.travel.continueBackwards());
+    const leftAt = kind === "step" && !this.hasCore(journey) ? this.threads.switchAddress : undefined;
+    if (leftAt !== undefined) this.plantDetour(journey, [leftAt], () => this.hasCore(journey));
+    const isOneStep = kind === "step" && leftAt === undefined;
+    this.perform(journey, isOneStep ? this.travel.stepBackwards() : this.travel.continueBackwards());
   }
 
   interrupt(): void {
@@ -88,10 +104,10 @@ export class Execution {
 
   /** Halts the machine, and gives the client this answer if it awaits one. */
   finish(stop: Stop): void {
-    const client = this.journey?.client;
+    const { journey } = this;
     this.driver.pause();
     this.abandon();
-    client?.stopped(stop);
+    if (journey) this.answer(journey, stop, stop === TRAP && journey.motion.kind !== "continue");
   }
 
   /** Forgets the resumption, leaving the run loop as it is. True if there was one. */
@@ -101,6 +117,40 @@ export class Execution {
     journey?.task?.return(undefined);
     this.journey = undefined;
     return journey !== undefined;
+  }
+
+  private begin(motion: Motion, client: Client, startedAt: number, wanted: Focus | undefined): Journey {
+    const { threads } = this;
+    const isKnown = wanted && threads.provider && threads.has(wanted.thread);
+    const running = threads.provider && { thread: threads.running(), alone: false };
+    this.journey = { motion, client, startedAt, focus: isKnown ? wanted : running };
+    this.stops.arm();
+    return this.journey;
+  }
+
+  /** Whether the thread that the client resumed is the running one. */
+  private hasCore({ focus }: Journey): boolean {
+    return !focus || focus.thread === this.threads.running();
+  }
+
+  /**
+   * GDB expects a step to end in the thread that it stepped, even if that thread has gone to sleep meanwhile. After a
+   * stop for the libraries it resumes the thread that it was told of, so that must be the stepped one too.
+   */
+  private answer(journey: Journey, stop: Stop, endsStep: boolean): void {
+    const { client, focus, motion } = journey;
+    const { reason } = stop;
+    if (reason !== "exit" && reason !== "libraries") {
+      for (const note of this.stops.notesOn(endsStep ? "step" : reason)) client.print(`${note}\n`);
+    }
+    const staysInFocus = focus?.alone || endsStep || (reason === "libraries" && motion.kind !== "continue");
+    client.stopped(stop, focus && staysInFocus && this.threads.sleeper(focus.thread) ? focus.thread : undefined);
+  }
+
+  private step(journey: Journey): void {
+    this.stops.breakpoints.passCurrent();
+    if (this.history.scripted) this.perform(journey, this.stepInPast(journey));
+    else this.stepOn(journey, false);
   }
 
   /** Works at a task in turns. It ends with what stopped it, or with nothing if a live step is to follow. */
@@ -126,16 +176,17 @@ export class Execution {
     else this.finish(TRAP);
   }
 
-  private *stepInPast({ motion }: Journey): Task<Hit[] | undefined> {
+  private *stepInPast(journey: Journey): Task<Hit[] | undefined> {
     for (;;) {
       const hits = yield* this.travel.stepForwards();
-      if (hits?.length !== 0 || !this.isInRange(motion)) return hits;
+      if (hits?.length !== 0 || !this.isInRange(journey)) return hits;
     }
   }
 
-  private isInRange(motion: Motion): boolean {
+  private isInRange(journey: Journey): boolean {
+    const { motion } = journey;
     const { pc } = this.machine.cpu.state;
-    return motion.kind === "range" && pc >= motion.start && pc < motion.end;
+    return motion.kind === "range" && pc >= motion.start && pc < motion.end && this.hasCore(journey);
   }
 
   /**
@@ -143,7 +194,6 @@ export class Execution {
    * machine runs freely round the loop and through each sleep and handler, and stepping goes on when it is back.
    */
   private stepOn(journey: Journey, patient: boolean): void {
-    const { motion } = journey;
     const { cpu } = this.machine;
     const visited = new Set<number>();
     for (let steps = 0; this.journey === journey; steps++) {
@@ -163,7 +213,7 @@ export class Execution {
         this.report(journey, this.stops.hits.take());
         return;
       }
-      if (!this.isInRange(motion)) this.finish(TRAP);
+      if (!this.isInRange(journey)) this.finish(TRAP);
     }
   }
 
@@ -181,14 +231,18 @@ export class Execution {
     const { state } = this.machine.cpu;
     const [mode, sp] = [state.mode, state.words[13]];
     // Another task may run the same code meanwhile, but on a stack of its own.
-    const source = { condition: () => state.mode === mode && state.words[13] === sp };
+    this.plantDetour(journey, addresses, () => state.mode === mode && state.words[13] === sp);
+    this.driver.start();
+  }
+
+  private plantDetour(journey: Journey, addresses: readonly number[], condition: () => boolean): void {
+    const source = { condition };
     const removers = addresses.map((address) => this.stops.breakpoints.plant(address, source));
     const remove = () => {
       for (const remover of removers) remover();
     };
     journey.detour = { source, remove };
     this.stops.arm();
-    this.driver.start();
   }
 
   private freeRunStopped(): void {
@@ -202,7 +256,10 @@ export class Execution {
       detour.remove();
       journey.detour = undefined;
       this.stops.arm();
-      if (this.isInRange(journey.motion)) this.stepOn(journey, true);
+      const { awaitsCore } = journey;
+      journey.awaitsCore = false;
+      if (awaitsCore) this.step(journey);
+      else if (this.isInRange(journey)) this.stepOn(journey, true);
       else this.finish(TRAP);
     }
   }
@@ -226,14 +283,18 @@ export class Execution {
       for (const result of results) {
         journey.client.print(`${result.status === "fulfilled" ? result.value : result.reason}\n`);
       }
-      journey.client.stopped(stop);
+      this.answer(journey, stop, false);
     });
   }
 
-  private stopFor({ motion, startedAt }: Journey, hits: readonly Hit[]): Stop {
-    const own = hits.find(({ stop }) => stop)?.stop;
-    if (own || motion.kind === "continue") return own ?? TRAP;
+  private stopFor({ motion, startedAt, detour }: Journey, hits: readonly Hit[]): Stop {
+    const hasMoved = this.machine.cpu.instructions !== startedAt;
+    const others = hits.filter(({ stop }) => stop !== LIBRARIES_CHANGED);
+    if (others.length === 0) return motion.kind === "continue" || detour || !hasMoved ? LIBRARIES_CHANGED : TRAP;
+    const own = others.find(({ stop }) => stop)?.stop;
+    if (own) return own;
+    if (others.every(({ source }) => source === detour?.source)) return TRAP;
     // GDB would take a plain trap for the end of one of its many steps, and go on without a word.
-    return motion.kind === "range" || this.machine.cpu.instructions !== startedAt ? INTERRUPT : TRAP;
+    return motion.kind === "range" || (motion.kind === "step" && hasMoved) ? INTERRUPT : TRAP;
   }
 }

@@ -9,6 +9,9 @@ export interface PhysicalWrite {
   readonly bytes: Uint8Array;
 }
 
+/** From a virtual address to a physical one. Undefined where nothing is mapped. */
+export type Translation = (address: number) => number | undefined;
+
 export const ADDRESS_SPACE = 2 ** 32;
 
 /** Linux always maps its vectors here. */
@@ -18,9 +21,13 @@ export class MemoryView {
   /** Takes addresses as physical even while the MMU is on. */
   physical = false;
   /** Translates an address that is not mapped now, but that the guest is known to map on first use. */
-  lazyMapping: ((address: number) => number | undefined) | undefined;
+  lazyMapping: Translation | undefined;
 
-  constructor(private readonly machine: Pick<Machine, "bus" | "cpu" | "memories">) {}
+  /** `mapping` takes the place of the MMU, to look into an address space that is not the current one. */
+  constructor(
+    private readonly machine: Pick<Machine, "bus" | "cpu" | "memories">,
+    private readonly mapping?: Translation,
+  ) {}
 
   /** The physical runs behind a range, up to the first page that is not mapped. */
   spans(address: number, length: number): Span[] {
@@ -86,6 +93,9 @@ export class MemoryView {
   }
 
   private translate(address: number): number | undefined {
-    return this.physical ? address : (this.machine.cpu.mmu.inspect(address) ?? this.lazyMapping?.(address));
+    if (this.physical) return address;
+    return (
+      (this.mapping ? this.mapping(address) : this.machine.cpu.mmu.inspect(address)) ?? this.lazyMapping?.(address)
+    );
   }
 }

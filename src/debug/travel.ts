@@ -186,7 +186,8 @@ export class Travel {
       for (const hit of stops.hits.take()) {
         // GDB expects to find the access done, and undoes it with a step of its own.
         const isGdbs = hit.stop?.reason === "watchpoint";
-        const place = isGdbs && hit.isAhead ? earliestAt(this.cpu.instructions + 1) : this.place;
+        const count = isGdbs && hit.isAhead ? this.cpu.instructions + 1 : hit.since;
+        const place = count === undefined ? this.place : earliestAt(count);
         if (!isGdbs && order(place, origin) >= 0) continue;
         if (!last || order(place, last.place) > 0) last = { place, hits: [] };
         if (order(place, last.place) === 0) last.hits.push(hit);

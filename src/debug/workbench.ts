@@ -3,11 +3,13 @@
 import type { Gr8 } from "../chip/gr8.ts";
 import type { History } from "../history/history.ts";
 import type { Changes } from "./changes.ts";
+import type { Libraries } from "./libraries.ts";
 import type { MemoryView } from "./memory.ts";
 import type { Places } from "./places.ts";
 import type { Stepper } from "./stepper.ts";
 import type { Stops } from "./stops/index.ts";
 import type { SymbolTable } from "./symbols/table.ts";
+import type { Threads } from "./threads.ts";
 
 export interface Settings {
   /** A monitor command that fails is an error in the client. */
@@ -26,6 +28,8 @@ export interface Workbench {
   readonly memory: MemoryView;
   readonly changes: Changes;
   readonly stops: Stops;
+  readonly threads: Threads;
+  readonly libraries: Libraries;
   readonly stepper: Stepper;
   readonly history: History;
   readonly settings: Settings;

@@ -22,6 +22,11 @@ export interface MonitorCommand {
   readonly examples?: readonly string[];
   /** The full help gives only its name, as for another server's word for a command that is listed. */
   readonly minor?: boolean;
+  /**
+   * Set if the command changes nothing and touches no host file, so that an observer may give it. For one that also
+   * sets things, a pattern says which arguments only look: `/^$/` for none.
+   */
+  readonly looks?: true | RegExp;
   /** Gets the rest of the line, trimmed. Throws a UserError for bad input. */
   run(args: string): string | Promise<string>;
 }

@@ -40,7 +40,8 @@ export class Breakpoints {
 
   insert(kind: BreakpointKind, address: number, condition: Breakpoint["condition"]): void {
     this.remove(kind, address);
-    const remove = this.plant(address, { condition, stop: { reason: "breakpoint", kind } });
+    const subject = { kind: "breakpoint", address: instructionAt(address) } as const;
+    const remove = this.plant(address, { condition, subject, stop: { reason: "breakpoint", kind } });
     this.clients.set(`${kind} ${instructionAt(address)}`, remove);
   }
 

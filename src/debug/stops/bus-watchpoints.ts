@@ -71,7 +71,8 @@ export class BusWatchpoints {
         const transfer = transferAt(this.machine.bus, access, at);
         if (matches(target, transfer)) {
           const master = this.machine.dma.describeMaster(access.master);
-          return { source: watchpoint, explain: () => this.explain(watchpoint, master, transfer) };
+          const subject = { kind: "bus-watchpoint", id: watchpoint.id } as const;
+          return { source: watchpoint, subject, explain: () => this.explain(watchpoint, master, transfer) };
         }
         at = transfer.address + transfer.size;
       }

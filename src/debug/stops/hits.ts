@@ -2,6 +2,15 @@
 import type { Stop } from "../../../gdbstub/index.ts";
 import type { Machine } from "../../machine/machine.ts";
 
+/** Something that the user set, as a filter sees it. A client's are known by their virtual addresses. */
+export type Subject =
+  | { readonly kind: "breakpoint"; readonly address: number }
+  | { readonly kind: "watchpoint"; readonly address: number; readonly length: number }
+  | { readonly kind: "bus-watchpoint"; readonly id: number };
+
+/** False to let the machine run on. It must go by the machine's state alone, so that it holds in reverse too. */
+export type Filter = (subject: Subject) => boolean;
+
 export interface Hit {
   /** The breakpoint, watchpoint or catch that was hit. */
   readonly source: object;
@@ -11,9 +20,14 @@ export interface Hit {
   readonly explain?: () => string | Promise<string>;
   /** It stopped an instruction that has yet to run. */
   readonly isAhead?: boolean;
+  /** If given, filters may hold the hit back. */
+  readonly subject?: Subject;
+  /** The instruction count before what it reports. If given, a search backwards goes there. */
+  readonly since?: number;
 }
 
 export class Hits {
+  readonly filters = new Set<Filter>();
   private pending: Hit[] = [];
   /** What has already stopped the instruction that is about to run. Weak, or it would keep what clients have removed. */
   private passed = new WeakSet<object>();
@@ -32,6 +46,7 @@ export class Hits {
 
   /** For a CPU hook to return: true to stop before the current instruction, unless this source already has. */
   before(hit: Hit): boolean {
+    if (this.isHeldBack(hit)) return false;
     const isCatcher = hit.explain !== undefined && !hit.stop;
     if (isCatcher) this.catchers.add(hit.source);
     if (this.areIgnored() || !this.pass(hit.source) || (isCatcher && this.caught === "earlier")) return false;
@@ -41,7 +56,7 @@ export class Hits {
 
   /** Stops the machine once the current instruction or event is over. */
   after(hit: Hit): void {
-    if (this.areIgnored()) return;
+    if (this.areIgnored() || this.isHeldBack(hit)) return;
     if (!this.pending.some(({ source }) => source === hit.source)) this.pending.push(hit);
     this.machine.stop();
   }
@@ -76,6 +91,11 @@ export class Hits {
     const hits = this.pending;
     this.pending = [];
     return hits;
+  }
+
+  private isHeldBack({ subject }: Hit): boolean {
+    if (subject) for (const lets of this.filters) if (!lets(subject)) return true;
+    return false;
   }
 
   private followCpu(): void {

@@ -1,5 +1,6 @@
 // Everything that can stop the machine. How the machine is driven, forwards or backwards, is not its concern.
 
+import type { Stop } from "../../../gdbstub/index.ts";
 import type { Gr8 } from "../../chip/gr8.ts";
 import type { History } from "../../history/history.ts";
 import type { Places } from "../places.ts";
@@ -7,11 +8,18 @@ import { Accesses } from "./accesses.ts";
 import { Breakpoints } from "./breakpoints.ts";
 import { BusWatchpoints } from "./bus-watchpoints.ts";
 import { Catches } from "./catches.ts";
-import { Hits } from "./hits.ts";
+import { type Filter, Hits } from "./hits.ts";
 import { machineEvents } from "./machine-events.ts";
 import { Watchpoints } from "./watchpoints.ts";
 
 type MachineView = Pick<Gr8, "bus" | "cpu" | "dma" | "inputs" | "intc" | "memories" | "off" | "on" | "once" | "stop">;
+
+/**
+ * Gives a line to show with a stop, or nothing. `step` is the plain end of a step, and `trap` a stop that a monitor
+ * command set up. GDB makes steps and breakpoints of its own that the user never sees, many for one `next`, so for those
+ * two causes it is best to speak only when there is news.
+ */
+export type Note = (cause: Exclude<Stop["reason"], "exit" | "libraries"> | "step") => string | undefined;
 
 export class Stops {
   readonly hits: Hits;
@@ -20,6 +28,7 @@ export class Stops {
   readonly busWatchpoints: BusWatchpoints;
   readonly catches: Catches;
   private readonly accesses: Accesses;
+  private readonly notes = new Set<Note>();
   private isAttached = false;
 
   constructor(
@@ -40,6 +49,25 @@ export class Stops {
   /** Whether anything but a breakpoint is set. */
   get watchesEvents(): boolean {
     return this.machine.cpu.hooks.watchesPage !== undefined || this.catches.active.length > 0;
+  }
+
+  /** Adds a line to every stop that a client is told of, after its explanation. Returns the function that ends it. */
+  addNote(note: Note): () => void {
+    this.notes.add(note);
+    return () => void this.notes.delete(note);
+  }
+
+  notesOn(cause: Parameters<Note>[0]): string[] {
+    return [...this.notes].flatMap((note) => note(cause) ?? []);
+  }
+
+  /**
+   * Lets a filter hold back the client's breakpoints and watchpoints, and bus watchpoints, each time that one is hit.
+   * Returns the function that ends it.
+   */
+  addFilter(filter: Filter): () => void {
+    this.hits.filters.add(filter);
+    return () => void this.hits.filters.delete(filter);
   }
 
   attach(): void {

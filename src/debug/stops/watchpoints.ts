@@ -44,7 +44,8 @@ class VirtualWatcher implements Watcher {
   }
 
   private hitAt(address: number): Hit {
-    return { source: this, stop: { reason: "watchpoint", kind: this.kind, address } };
+    const subject = { kind: "watchpoint", ...this.spans[0] } as const;
+    return { source: this, subject, stop: { reason: "watchpoint", kind: this.kind, address } };
   }
 
   /** DMA can come a word at a time, so the translation is kept for as long as the same tables are in use. */
