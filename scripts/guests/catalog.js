@@ -4,6 +4,7 @@ import { join } from "node:path";
 import { binaryPackage } from "./apt.js";
 import { initramfs } from "./initramfs.js";
 import { debianKernel } from "./kernel.js";
+import { thumb2Kernel } from "./thumb2-kernel.js";
 import { buildUBoot } from "./u-boot.js";
 
 export const guests = {
@@ -40,3 +41,6 @@ export const guests = {
   /** An initramfs with nothing but a shell. */
   busybox: () => ({ initrd: initramfs() }),
 };
+
+/** Guests that take minutes to build. Only the long tests use them, and "npm run guests" builds one only by name. */
+export const longGuests = { thumb2Linux: thumb2Kernel };

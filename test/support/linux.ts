@@ -8,11 +8,12 @@ import { changedDtb, guests, initramfs, SHELL_PROMPT } from "./guests.ts";
  * - `modules`, `files`, `packages`: as for initramfs. Modules are there for modprobe, and not yet loaded.
  * - `load`: modules that are also loaded, in order, before the shell starts.
  * - `stock`: boot the zImage, with the kernel's cryptographic self-tests, which takes ten times the instructions.
+ * - `linux`: the files of another kernel than Debian's.
  * - `args`: more of gr8's arguments.
  */
 export function linuxArguments(options = {}) {
   const { board = "chip-pro", dts, append = "", modules = [], load = [], files, packages, args = [] } = options;
-  const { kernel: zImage, image, dtbs } = guests.linux();
+  const { kernel: zImage, image, dtbs } = options.linux ?? guests.linux();
   const [kernel, shortcut] = options.stock ? [zImage, ""] : [image, " cryptomgr.notests"];
   // The line editor would otherwise wrap the echo of a long command.
   const rc = ["stty cols 2000", ...load.map((name) => `modprobe ${name}`), files?.["/etc/rc"] ?? ""].join("\n");
