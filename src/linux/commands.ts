@@ -6,10 +6,13 @@ import { hex, parseNumber } from "../base/numbers.ts";
 import { UserError } from "../base/user-error.ts";
 import { parseAddress } from "../debug/monitor/arguments.ts";
 import type { MonitorGroup } from "../debug/monitor/table.ts";
+import type { SymbolFile } from "../debug/symbols/file.ts";
+import { ModuleFile } from "../debug/symbols/module-file.ts";
 import type { Workbench } from "../debug/workbench.ts";
 import { demangle } from "../host/demangle.ts";
 import { filesOf } from "../host/files/host-files.ts";
 import type { Image } from "./image.ts";
+import type { Module } from "./modules.ts";
 import { formatRecord, readLog } from "./printk.ts";
 import { writeSymbolFile } from "./symbol-file.ts";
 import type { KernelTracker } from "./tracker.ts";
@@ -33,6 +36,13 @@ function matchesGlob(pieces: readonly string[], name: string): boolean {
   return name.slice(at).endsWith(pieces.at(-1)!);
 }
 
+function remarkOn(file: SymbolFile, modules: readonly Module[]): string {
+  if (!(file instanceof ModuleFile)) return file.offset ? `moved by ${hex(file.offset)}` : "a file";
+  const module = modules.find(({ name }) => name === file.moduleName);
+  const state = !module ? "which is not loaded" : module.build ? "which is loaded" : "but another build is loaded";
+  return `for module ${file.moduleName}, ${state}`;
+}
+
 export function linuxCommands(workbench: WorkbenchView, tracker: KernelTracker, waiting: WaitingKernel): MonitorGroup {
   const { symbols, places } = workbench;
 
@@ -42,9 +52,10 @@ export function linuxCommands(workbench: WorkbenchView, tracker: KernelTracker, 
   }
 
   async function list(): Promise<string> {
-    const [kernel, ...modules] = await images();
+    const [kernel] = await images();
+    const modules = tracker.modules();
     const rows = [
-      ...symbols.files.map(({ name, count, offset }) => [name, count, offset ? `moved by ${hex(offset)}` : "a file"]),
+      ...symbols.files.map((file) => [file.name, file.count, remarkOn(file, modules)]),
       ...(kernel ? [[kernel.name, kernel.symbols.length, tracker.kernel ? "running" : "not running yet"]] : []),
       ...modules.map((module) => [module.name, module.symbols.length, "a module"]),
     ];

@@ -8,24 +8,32 @@ export interface ImageSymbol extends SymbolEntry {
 }
 
 export class Image {
-  /** Their names come from the guest, so control characters are escaped. */
-  readonly symbols: readonly ImageSymbol[];
-  private readonly index: SymbolFile;
+  private contents: { readonly symbols: readonly ImageSymbol[]; readonly index: SymbolFile } | undefined;
 
-  /** Of symbols with one name, or at one address, the last wins. */
+  /** Of symbols with one name, or at one address, the last wins. A function is called when they are first needed. */
   constructor(
     readonly name: string,
-    symbols: readonly ImageSymbol[],
-  ) {
-    this.symbols = symbols.map((one) => (/[^ -~]/.test(one.name) ? { ...one, name: printable(one.name) } : one));
-    this.index = new SymbolFile(this.symbols, name);
+    private readonly source: readonly ImageSymbol[] | (() => readonly ImageSymbol[]),
+  ) {}
+
+  /** Their names come from the guest, so control characters are escaped. */
+  get symbols(): readonly ImageSymbol[] {
+    return this.read().symbols;
   }
 
   describe(address: number): string | undefined {
-    return this.index.describe(address);
+    return this.read().index.describe(address);
   }
 
   addressOf(name: string): number | undefined {
-    return this.symbols.findLast((symbol) => symbol.name === name)?.address ?? this.index.addressOf(name);
+    return this.symbols.findLast((symbol) => symbol.name === name)?.address ?? this.read().index.addressOf(name);
+  }
+
+  private read() {
+    if (this.contents) return this.contents;
+    const found = typeof this.source === "function" ? this.source() : this.source;
+    const symbols = found.map((one) => (/[^ -~]/.test(one.name) ? { ...one, name: printable(one.name) } : one));
+    this.contents = { symbols, index: new SymbolFile(symbols, this.name) };
+    return this.contents;
   }
 }

@@ -9,7 +9,7 @@ import { WaitingKernel } from "./waiting.ts";
 /** Returns its monitor commands. `print` reaches the client while a command runs. */
 export function addLinuxSupport(workbench: Workbench, print: (text: string) => void): MonitorGroup {
   const { machine, memory, symbols, stops } = workbench;
-  const tracker = new KernelTracker(machine);
+  const tracker = new KernelTracker(machine, symbols);
   symbols.fallback = tracker;
   memory.lazyMapping = (address) => tracker.lazyMapping(address);
   stops.catches.define(kernelEvents(workbench, tracker));

@@ -51,6 +51,15 @@ export class KernelMemory {
     return this.read(address, longest).toString(encoding).split("\0", 1)[0]!;
   }
 
+  /** The addresses at which some bytes occur, within a range of the kernel's direct view of RAM. */
+  *search(bytes: Buffer, start: number, length: number): Generator<number> {
+    const from = this.offsetOf(start);
+    for (const run of from < 0 ? [] : this.usedRuns(from, from + length)) {
+      const base = start + run.byteOffset - this.cpu.ram.bytes.byteOffset - from;
+      for (let at = run.indexOf(bytes); at >= 0; at = run.indexOf(bytes, at + 1)) yield base + at;
+    }
+  }
+
   /** The live bytes of each stretch of DRAM that was ever written, within a range of offsets. */
   usedRuns(from = 0, to = this.memories.dram.size): Buffer[] {
     const { ram } = this.cpu;
@@ -66,11 +75,16 @@ export class KernelMemory {
 
   /** A process gets a new module's pages only when it first touches them. Linux keeps its master table in TTBR1. */
   inMasterTable(address: number): number | undefined {
+    return this.inTable(this.cpu.state.get(SystemSlot.TTBR1), address);
+  }
+
+  /** Translates by the first-level table at a physical address, in place of the one that the MMU is using. */
+  inTable(table: number, address: number): number | undefined {
     const { state, mmu } = this.cpu;
-    const master = state.get(SystemSlot.TTBR1) & ~DIRECTORY_MASK;
+    const base = table & ~DIRECTORY_MASK;
     let level = 0;
     const mapping = walk(state, address, (at) =>
-      mmu.readDescriptor(level++ === 0 ? (master | (at & DIRECTORY_MASK)) >>> 0 : at),
+      mmu.readDescriptor(level++ === 0 ? (base | (at & DIRECTORY_MASK)) >>> 0 : at),
     );
     return mapping & Mapping.VALID ? ((mapping & ~PAGE_MASK) | (address & PAGE_MASK)) >>> 0 : undefined;
   }

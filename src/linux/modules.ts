@@ -1,41 +1,128 @@
 // Finds loaded modules and their symbol tables by structure, since most kernels keep no names for their variables.
 import { PAGE_SIZE } from "../cpu/layout.ts";
+import { BUILD_ID_SECTION, type ModuleBuild, type ModuleFile } from "../debug/symbols/module-file.ts";
 import { Image, type ImageSymbol } from "./image.ts";
 import type { KernelMemory } from "./memory.ts";
+import { isStartUpSection, placeBySymbols, readSections, type Sections } from "./module-sections.ts";
 
 /** Modules go just below the kernel's view of RAM, until that is full. */
 export const MODULE_AREA = 16 * 2 ** 20;
 /** How `struct module` begins, in every version and configuration. */
 const Field = { STATE: 0, NEXT: 4, PREVIOUS: 8, NAME: 12 };
-const LAST_STATE = 3;
+/** The last of its states: it is being set up or taken apart. */
+const UNFORMED = 3;
 const NAME_LENGTH = 60;
 const STRUCTURE_ALIGNMENT = 32;
-const LARGEST_STRUCTURE = 1024;
+const LARGEST_STRUCTURE = 2048;
 /** `struct mod_kallsyms`, and the ELF symbols that it points to. */
 const Table = { SYMBOLS: 0, COUNT: 4, STRINGS: 8 };
 const ElfSymbol = { NAME: 0, VALUE: 4, SIZE: 8, INFO: 12, SECTION: 14, LENGTH: 16 };
 const FUNCTION = 2;
 const FIRST_SPECIAL_SECTION = 0xff00;
 const LONGEST_SYMBOL = 512;
+/** In the note, the identifier follows three words and the name "GNU". */
+const BUILD_ID_OFFSET = 16;
 const MOST_MODULES = 1000;
 /** Of all modules together. */
 const MOST_SYMBOLS = 200_000;
 
+/** Where a module's parts are, and the build in the user's file that it was loaded from. */
+interface Placement {
+  readonly sections: Sections;
+  readonly build: ModuleBuild | undefined;
+}
+
+/** A module as it was when it was found. Its symbols and sections are read when they are first needed. */
 export class Module extends Image {
+  /** It still has its start-up code. */
+  readonly isStarting: boolean;
+  /** Words of memory that change when it is unloaded or replaced, and their values. */
+  private readonly marks = new Map<number, number | undefined>();
+  private placed: Placement | undefined;
+
   constructor(
-    name: string,
-    symbols: readonly ImageSymbol[],
-    /** False once it has been unloaded, or has dropped its start-up code. */
-    readonly isCurrent: () => boolean,
+    private readonly memory: KernelMemory,
+    /** Of its `struct module`. */
+    readonly address: number,
+    /** Where that keeps the address of its symbol table. */
+    private readonly tablePointer: number,
+    private readonly symbolCount: number,
+    /** The user's files that have its name. */
+    readonly files: readonly ModuleFile[],
   ) {
-    super(name, symbols);
+    super(moduleName(memory, address)!, () => [...this.kernelsSymbols(), ...this.filesSymbols()]);
+    this.isStarting = memory.word(tablePointer) !== tablePointer + 4;
+    this.mark(
+      address,
+      address + Field.NAME,
+      address + Field.NAME + 8,
+      tablePointer,
+      tablePointer + 4,
+      tablePointer + 8,
+    );
+  }
+
+  /** The address of each section that is in memory, by name. Empty if the kernel does not tell. */
+  get sections(): Sections {
+    return new Map([...this.loadedSections].filter(([name]) => this.isStarting || !isStartUpSection(name)));
+  }
+
+  /** With the start-up sections, even if they have been freed. */
+  get loadedSections(): Sections {
+    return this.placement.sections;
+  }
+
+  /** The .ko file that the user named, if this module was loaded from that build. */
+  get build(): ModuleBuild | undefined {
+    return this.placement.build;
+  }
+
+  /** False once it has been unloaded, or has dropped its start-up code. */
+  isCurrent(): boolean {
+    for (const [address, value] of this.marks) if (this.memory.word(address) !== value) return false;
+    return true;
+  }
+
+  private get placement(): Placement {
+    this.placed ??= this.place();
+    return this.placed;
+  }
+
+  private place(): Placement {
+    const { memory, address } = this;
+    if (memory.word(address + Field.STATE) === UNFORMED) return { sections: new Map(), build: undefined };
+    const listed = readSections(memory, address, LARGEST_STRUCTURE);
+    const note = listed?.get(BUILD_ID_SECTION);
+    if (note) this.mark(note + BUILD_ID_OFFSET);
+    const isLoaded = ({ id }: ModuleBuild) => !note || !id || id.equals(memory.read(note, id.length));
+    const build = this.files.flatMap((file) => file.builds()).find(isLoaded);
+    return { sections: listed ?? (build ? placeBySymbols(build, this.kernelsSymbols(), address) : new Map()), build };
+  }
+
+  private kernelsSymbols(): ImageSymbol[] {
+    return readSymbols(this.memory, this.memory.word(this.tablePointer)!, this.symbolCount);
+  }
+
+  /** What the kernel lacks, which without CONFIG_KALLSYMS_ALL is every variable. */
+  private filesSymbols(): ImageSymbol[] {
+    const { build, sections } = this;
+    const known = new Set(build && this.kernelsSymbols().map(({ name }) => name));
+    return (build?.symbols ?? []).flatMap(({ name, address, size, isFunction, isThumb, sectionName }) => {
+      const base = sections.get(sectionName);
+      if (base === undefined || size === 0 || known.has(name)) return [];
+      return { name, address: (base + address) >>> 0, size, isCode: isFunction, isThumb };
+    });
+  }
+
+  private mark(...addresses: number[]): void {
+    for (const address of addresses) this.marks.set(address, this.memory.word(address));
   }
 }
 
 /** Undefined unless a `struct module` is at this address, on a list. */
 export function moduleName(memory: KernelMemory, address: number): string | undefined {
   const link = address + Field.NEXT;
-  if ((memory.word(address + Field.STATE) ?? Number.POSITIVE_INFINITY) > LAST_STATE) return undefined;
+  if ((memory.word(address + Field.STATE) ?? Number.POSITIVE_INFINITY) > UNFORMED) return undefined;
   if (memory.word(memory.word(address + Field.PREVIOUS)) !== link || memory.word(link) === link) return undefined;
   const name = memory.string(address + Field.NAME, NAME_LENGTH);
   return /^[\w-]+$/.test(name) ? name : undefined;
@@ -90,17 +177,20 @@ function findStructures(memory: KernelMemory, pageOffset: number): Set<number> {
   return found;
 }
 
-export function findModules(memory: KernelMemory, pageOffset: number): Module[] {
+export function findModules(memory: KernelMemory, pageOffset: number, files: readonly ModuleFile[]): Module[] {
   let allowance = MOST_SYMBOLS;
   return [...findStructures(memory, pageOffset)].flatMap((address) => {
     const pointer = findTablePointer(memory, address);
     if (pointer === undefined) return [];
-    const table = memory.word(pointer)!;
-    const count = Math.min(memory.word(table + Table.COUNT)!, allowance);
+    const count = Math.min(memory.word(memory.word(pointer)! + Table.COUNT)!, allowance);
     allowance -= count;
-    const marks = [pointer, pointer + 4, pointer + 8, address + Field.NAME, address + Field.NAME + 8];
-    const expected = marks.map((mark) => memory.word(mark));
-    const isCurrent = () => marks.every((mark, index) => memory.word(mark) === expected[index]);
-    return [new Module(moduleName(memory, address)!, readSymbols(memory, table, count), isCurrent)];
+    const name = moduleName(memory, address);
+    return new Module(
+      memory,
+      address,
+      pointer,
+      count,
+      files.filter((file) => file.moduleName === name),
+    );
   });
 }

@@ -2,7 +2,8 @@
 
 import type { Gr8 } from "../chip/gr8.ts";
 import { PAGE_SHIFT } from "../cpu/layout.ts";
-import type { SymbolSource } from "../debug/symbols/table.ts";
+import { splitModuleSymbol } from "../debug/symbols/module-file.ts";
+import type { SymbolSource, SymbolTable } from "../debug/symbols/table.ts";
 import { Kernel, linearMaps } from "./kernel.ts";
 import { KernelMemory } from "./memory.ts";
 import { findModules, MODULE_AREA, type Module } from "./modules.ts";
@@ -24,7 +25,10 @@ export class KernelTracker implements SymbolSource {
   /** The instruction count when each page of the module area last had no owner. */
   private readonly unclaimed = new Map<number, number>();
 
-  constructor(private readonly machine: Pick<Gr8, "cpu" | "memories" | "on">) {
+  constructor(
+    private readonly machine: Pick<Gr8, "cpu" | "memories" | "on">,
+    private readonly symbols: Pick<SymbolTable, "moduleFiles">,
+  ) {
     this.memory = new KernelMemory(machine);
     machine.cpu.hooks.mmuEnabled = () => this.changed(true);
     for (const event of ["reset", "restore"] as const) {
@@ -61,7 +65,8 @@ export class KernelTracker implements SymbolSource {
   }
 
   modules(): readonly Module[] {
-    this.knownModules = this.kernel ? findModules(this.memory, this.kernel.pageOffset) : [];
+    const { kernel } = this;
+    this.knownModules = kernel ? findModules(this.memory, kernel.pageOffset, this.symbols.moduleFiles) : [];
     return this.knownModules;
   }
 
@@ -78,9 +83,13 @@ export class KernelTracker implements SymbolSource {
     return found;
   }
 
-  addressOf(name: string): number | undefined {
-    const inModule = () => this.modules().flatMap((module) => module.addressOf(name) ?? [])[0];
-    return this.kernel?.addressOf(name) ?? inModule();
+  /** Takes `MODULE:NAME` too. */
+  addressOf(text: string): number | undefined {
+    const { module, name } = splitModuleSymbol(text);
+    const inKernel = module ? undefined : this.kernel?.addressOf(name);
+    if (inKernel !== undefined) return inKernel;
+    const candidates = this.modules().filter((one) => !module || one.name === module);
+    return candidates.flatMap((one) => one.addressOf(name) ?? [])[0];
   }
 
   /** Where a kernel address lies that the current process's tables do not have yet. */
@@ -91,8 +100,8 @@ export class KernelTracker implements SymbolSource {
 
   private describeInModule(address: number): string | undefined {
     for (const module of this.knownModules) {
-      const name = module.describe(address);
-      if (name && module.isCurrent()) return name;
+      const name = module.isCurrent() && module.describe(address);
+      if (name) return name;
     }
     return undefined;
   }

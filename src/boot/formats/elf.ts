@@ -33,6 +33,16 @@ export interface ElfSymbol {
   readonly address: number;
   readonly size: number;
   readonly isFunction: boolean;
+  readonly isThumb: boolean;
+  /** The index of its section's header. */
+  readonly section: number;
+}
+
+/** Any section, whether or not it is loaded. */
+export interface ElfSectionHeader extends ElfSection {
+  readonly isAllocated: boolean;
+  /** The zeroes of thread-local variables have an address, but take up no room there. */
+  readonly takesRoom: boolean;
 }
 
 const Header = { CLASS: 4, DATA: 5, TYPE: 16, MACHINE: 18, ENTRY: 24, SECTION_NAMES: 50, SIZE: 52 };
@@ -103,21 +113,23 @@ function readSections(file: InputFile) {
   }));
 }
 
-export function readElfSections(file: InputFile): ElfSection[] {
+/** By index. */
+export function readElfSectionHeaders(file: InputFile): ElfSectionHeader[] {
   const sections = readSections(file);
   const names = sections[readHeader(file).readUInt16LE(Header.SECTION_NAMES)];
-  return (
-    sections
-      // The zeroes of thread-local variables have an address, but take up no room there.
-      .filter(({ allocated, size, type, flags }) => allocated && size > 0 && !(type === SHT_NOBITS && flags & SHF_TLS))
-      .map(({ nameAt, type, flags, address, offset, size }) => ({
-        name: names ? cString(file.bytes, names.offset + nameAt, LONGEST_NAME) : "",
-        address,
-        size,
-        isCode: (flags & SHF_EXECINSTR) !== 0,
-        data: type === SHT_NOBITS ? undefined : file.bytes.subarray(offset, offset + size),
-      }))
-  );
+  return sections.map(({ nameAt, type, flags, address, allocated, offset, size }) => ({
+    name: names ? cString(file.bytes, names.offset + nameAt, LONGEST_NAME) : "",
+    address,
+    size,
+    isCode: (flags & SHF_EXECINSTR) !== 0,
+    isAllocated: allocated,
+    takesRoom: allocated && size > 0 && !(type === SHT_NOBITS && flags & SHF_TLS),
+    data: type === SHT_NOBITS ? undefined : file.bytes.subarray(offset, offset + size),
+  }));
+}
+
+export function readElfSections(file: InputFile): ElfSection[] {
+  return readElfSectionHeaders(file).filter(({ takesRoom }) => takesRoom);
 }
 
 /** An object file or a kernel module, whose symbols are only offsets into its sections. */
@@ -178,7 +190,14 @@ export function readElfSymbols(file: InputFile): ElfSymbol[] {
     const value = entries.readUInt32LE(at + 4);
     const isFunction = type === STT_FUNC;
     const address = isFunction ? value - (value & 1) : value;
-    symbols.push({ name, address, size: entries.readUInt32LE(at + 8), isFunction });
+    symbols.push({
+      name,
+      address,
+      size: entries.readUInt32LE(at + 8),
+      isFunction,
+      isThumb: address !== value,
+      section,
+    });
   }
   return symbols;
 }

@@ -4,6 +4,7 @@ import { isElf, isUnlinked, readElfSections, readElfSymbols } from "../../boot/f
 import { fileError, type InputFile, readInputFile } from "../../host/input-file.ts";
 import { decodeText } from "../../host/text.ts";
 import { SymbolFile } from "./file.ts";
+import { ModuleFile } from "./module-file.ts";
 import { listsUnlinked, parseSystemMap } from "./system-map.ts";
 import type { SymbolTable } from "./table.ts";
 
@@ -17,12 +18,12 @@ export function elfSymbolFile(file: InputFile): SymbolFile {
 function withoutAddresses({ name }: InputFile): SymbolFile {
   const warning =
     `${name}: the symbols of an object file or kernel module have no addresses, so they are not used. ` +
-    "A module's names are read from the running kernel once it is loaded; for other code, name the linked program";
+    "Name the linked program, or a module's .ko file";
   return Object.assign(new SymbolFile([], name), { warning });
 }
 
 function fromElf(file: InputFile): SymbolFile {
-  if (isUnlinked(file)) return withoutAddresses(file);
+  if (isUnlinked(file)) return ModuleFile.of(file) ?? withoutAddresses(file);
   const symbols = elfSymbolFile(file);
   if (symbols.count > 0) return symbols;
   throw fileError(file, "an ELF file with no symbols", "Name the copy that was not stripped");

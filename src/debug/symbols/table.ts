@@ -1,6 +1,7 @@
 // Names for addresses, from any number of files, following code that has copied itself elsewhere.
 import { printable } from "../../base/printable.ts";
 import { type SymbolEntry, SymbolFile } from "./file.ts";
+import { ModuleFile } from "./module-file.ts";
 import type { Presence } from "./presence.ts";
 
 export type { SymbolEntry };
@@ -24,6 +25,11 @@ export class SymbolTable {
 
   get files(): readonly SymbolFile[] {
     return this.loaded;
+  }
+
+  /** The kernel modules among them. */
+  get moduleFiles(): readonly ModuleFile[] {
+    return this.loaded.filter((file) => file instanceof ModuleFile);
   }
 
   add(symbols: readonly SymbolEntry[], fileName: string): void {
