@@ -24,7 +24,6 @@ export class Core {
   /** A call that has the machine to itself has yet to settle. */
   isDriven = false;
   loan: (Loan & { readonly key: symbol }) | undefined;
-  private refreshPlan = () => {};
 
   constructor(options: MachineOptions) {
     const { onLog = () => {} } = options;
@@ -45,14 +44,13 @@ export class Core {
   powerOn(options: MachineOptions): void {
     const { session } = this;
     equip(session, options);
-    this.refreshPlan = planProgram(session, options);
-    session.rom.refreshPlan = () => this.refreshPlan();
+    planProgram(session, options);
     session.powerOn();
   }
 
   load(program: Program): void {
     const { session } = this;
-    this.refreshPlan = planProgram(session, program);
+    planProgram(session, program);
     session.history.startOver(() => session.machine.reset("power-on"));
   }
 

@@ -3,7 +3,6 @@ import { Writable } from "node:stream";
 import { loadSymbolFile, SymbolTable } from "../debug/index.ts";
 import { loadBoard } from "../host/board-file.ts";
 import { createLog } from "../host/log.ts";
-import { planFromFiles } from "../session/boot.ts";
 import { addHistory } from "../session/history.ts";
 import { attachMedia } from "../session/media.ts";
 import { enableSemihosting, prepareArguments } from "../session/semihosting.ts";
@@ -49,8 +48,8 @@ export function equip(session: Session, { media = {}, ephemeral = false, semihos
   addHistory(session, {});
 }
 
-/** Changes nothing unless all of the files will do. Returns the function that reads them again if they have changed. */
-export function planProgram(session: Session, program: Program): () => void {
+/** Changes nothing unless all of the files will do. */
+export function planProgram(session: Session, program: Program): void {
   const { image, kernel, dtb, initrd, append, load = [], symbols = [], args = [] } = program;
   for (const key of FILES) if (program[key] !== undefined) text(key, program[key]);
   must(append === undefined || typeof append === "string", "append", "a string", append);
@@ -66,9 +65,8 @@ export function planProgram(session: Session, program: Program): () => void {
   for (const path of list("symbols", symbols)) loadSymbolFile(named, text("An entry of symbols", path));
 
   const earlier = session.symbols.files.length;
-  const refresh = planFromFiles(session, { image, kernel, dtb, initrd, append, load: placed, entry });
+  session.bootFiles.load({ image, kernel, dtb, initrd, append, load: placed, entry });
   session.symbols.dropOldest(earlier);
   session.symbols.addAll(named);
   giveArguments();
-  return refresh;
 }

@@ -38,8 +38,7 @@ export class BootRom {
   readonly media: BootMedium[] = [];
   /** A plan with something to run stands for a held FEL pin: the media are not tried. It counts from the next reset. */
   plan: BootPlan = { data: [] };
-  /** Runs before a debugger's reset boots, and may replace the plan. */
-  refreshPlan: () => void = () => {};
+  private readonly refreshers: (() => void)[] = [];
   private readonly context: PartContext;
   private readonly state: { stage: "spl" | "program" | "waiting" };
 
@@ -58,6 +57,16 @@ export class BootRom {
       this.boot();
     };
     machine.executeRom = (address) => this.execute(address);
+  }
+
+  /** The listener runs at each `refreshPlan`, and may replace the plan. */
+  onRefresh(listener: () => void): void {
+    this.refreshers.push(listener);
+  }
+
+  /** Brings the plan up to date with the files that it was made from. A debugger's reset does this before it boots. */
+  refreshPlan(): void {
+    for (const refresh of this.refreshers) refresh();
   }
 
   private boot(): void {

@@ -91,19 +91,10 @@ export function startFrom(session: Session, { snapshot, recording, outlivesRecor
 
 /** Call it before power-on. */
 export function addHistory(session: Session, { budget, record: path }: HistoryOptions): void {
-  const { machine, rom, debugger: target } = session;
+  const { debugger: target } = session;
   const { history } = target;
   if (budget !== undefined) history.budget = budget;
   const isRecording = path === undefined ? () => false : record(session, path);
   target.commands.add(snapshotCommands(session, isRecording));
-  session.onPowerOn(() => {
-    if (budget !== undefined) history.start();
-    // What the old program did cannot be repeated with the new one in the ROM's hands.
-    const { refreshPlan } = rom;
-    rom.refreshPlan = () => {
-      const { plan } = rom;
-      refreshPlan();
-      if (rom.plan !== plan) machine.once("reset", () => history.startOver());
-    };
-  });
+  if (budget !== undefined) session.onPowerOn(() => history.start());
 }

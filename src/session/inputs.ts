@@ -1,6 +1,6 @@
 // Lists the files that a session's options name for reading, so that no output can replace one.
 import type { NamedFile } from "../host/files/host-files.ts";
-import type { BootOptions } from "./boot.ts";
+import type { BootOptions } from "./boot-files.ts";
 
 /** Images and the board's file are not here: the session notes those itself. */
 export interface InputOptions extends BootOptions {

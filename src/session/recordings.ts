@@ -70,7 +70,7 @@ export function record(session: Session, path: string): () => boolean {
       flush();
     }, FLUSH_MS).unref();
     // A replay could not follow a program that was rebuilt on the way.
-    session.rom.refreshPlan = () => {};
+    session.bootFiles.freeze();
   });
   history.onBreak = (reason) => {
     if (isOpen) session.log.warn(`${reason}, so the recording ends here`);
@@ -120,8 +120,7 @@ export function prepareReplay(
   recording: Recording,
   verdict = new ReplayVerdict(session),
 ): () => void {
-  const { machine, rom } = session;
-  const { history } = session;
+  const { machine, bootFiles, history } = session;
   const { timeline, disks } = history;
   checkSameBoard(session, recording);
   const given = disks.list.find((disk) => !disk.isBuiltIn)?.medium;
@@ -149,7 +148,7 @@ export function prepareReplay(
         disks.of(machine.soc.media.add(saved.kind, recordedImage(saved, overlays))).hasNoFile = true;
     }
     install(session, recording, state);
-    rom.refreshPlan = () => {};
+    bootFiles.freeze();
     verdict.start();
     timeline.follow(entries, recording.end ?? timeline.position);
   };

@@ -13,6 +13,7 @@ import { RunLoop, type Speed } from "../host/run-loop.ts";
 import { SerialLine } from "../host/serial/line.ts";
 import { systemCause } from "../host/system-error.ts";
 import { addLinuxSupport } from "../linux/index.ts";
+import { BootFiles } from "./boot-files.ts";
 import { haltOnFaults } from "./faults.ts";
 import { Outputs } from "./outputs.ts";
 import { logMachineReports } from "./reports.ts";
@@ -34,6 +35,7 @@ export interface Ending {
 export class Session {
   readonly machine: Gr8;
   readonly rom: BootRom;
+  readonly bootFiles: BootFiles;
   readonly loop: RunLoop;
   readonly history: History;
   readonly checks: Checks;
@@ -50,8 +52,6 @@ export class Session {
   terminal: SerialLine | undefined;
   /** Set when a protocol runs on standard input and output. */
   stdioTaken = false;
-  /** The path of the program's ELF, if it is one. */
-  elf: string | undefined;
   /** By option, the files that the guest hears or sees as it runs. A snapshot or recording needs the same ones. */
   readonly sources = new Map<string, InputFile>();
   /** Told that the guest has ended. True keeps the session, as for a debugger that may run the guest again. */
@@ -78,6 +78,7 @@ export class Session {
       log.info(news);
       this.debugger.print(`${news}\n`);
     });
+    this.bootFiles = new BootFiles(this);
     this.loop = new RunLoop(this.history, speed);
     this.files = filesOf(machine);
     this.outputs = new Outputs(this.files, this.loop, log);

@@ -39,7 +39,7 @@ export const gdb = optionGroup({
     const bound = await listenForGdb(session, args.gdb, args["monitor-dir"]);
     const command = [
       "gdb-multiarch",
-      session.elf ?? WITHOUT_ELF,
+      session.bootFiles.elf ?? WITHOUT_ELF,
       "-ex",
       `target remote ${formatAddress(bound)}`,
     ].flat();
