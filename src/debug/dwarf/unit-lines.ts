@@ -1,0 +1,105 @@
+// Puts a unit's line table together with its functions, and those that were inlined into them.
+import { demangle } from "../../host/demangle.ts";
+import { LineTable, type Sequence } from "./line-table.ts";
+import { covers, type Range, rangesOf } from "./ranges.ts";
+import { type Entry, numberOf, Tag, type Unit } from "./unit.ts";
+
+export interface SourceLine {
+  /** Undefined where the DWARF names none, as for most assembly code. */
+  readonly function: string | undefined;
+  readonly file: string;
+  readonly line: number;
+}
+
+interface Scope {
+  readonly entry: Entry;
+  ranges?: readonly Range[];
+  name?: string | undefined;
+}
+
+/** From a copy of a function to its definition, and on to its declaration. */
+const MOST_REFERENCES = 8;
+
+function rangesIn(scope: Scope): readonly Range[] {
+  scope.ranges ??= rangesOf(scope.entry);
+  return scope.ranges;
+}
+
+/** The name for the linker, where that says more, and the name in the source. */
+function namesOf(start: Entry): { linkage?: string | undefined; plain?: string | undefined } {
+  let [linkage, plain]: (string | undefined)[] = [];
+  let entry: Entry | undefined = start;
+  for (let steps = 0; entry && steps < MOST_REFERENCES; steps++) {
+    const { unit, values }: Entry = entry;
+    linkage ??= unit.string(values.linkageName);
+    plain ??= unit.string(values.name);
+    entry = unit.follow(values.origin ?? values.specification);
+  }
+  return { linkage, plain };
+}
+
+function nameOf(scope: Scope): string | undefined {
+  if (scope.name) return scope.name;
+  const { linkage, plain } = namesOf(scope.entry);
+  scope.name = linkage?.startsWith("_Z") || linkage?.startsWith("_R") ? demangle(linkage) : (plain ?? linkage);
+  return scope.name;
+}
+
+export class UnitLines {
+  private readonly table: LineTable;
+  private readonly functions: Scope[] = [];
+  /** What was inlined into each function that has been asked about, outermost first. */
+  private readonly inlined = new Map<Scope, Scope[]>();
+
+  constructor(private readonly unit: Unit) {
+    this.table = new LineTable(unit, numberOf(unit.root, "lines") ?? -1);
+    unit.visit(unit.root, [Tag.subprogram], (entry) => {
+      if (entry.values.low ?? entry.values.ranges) this.functions.push({ entry });
+    });
+  }
+
+  /** The instruction's own line, and then the call of each inlined function that it is in. */
+  at(address: number): SourceLine[] {
+    const outer = this.functions.findLast((scope) =>
+      rangesIn(scope).some((range) => covers(range, address) && (range.start > 0 || this.isAtZero(scope))),
+    );
+    const sequence = this.sequenceAt(address, outer);
+    if (!sequence) return [];
+    const inside = (scope: Scope) => rangesIn(scope).some((range) => covers(range, address));
+    const scopes = outer ? [outer, ...this.inlinedInto(outer).filter(inside)] : [undefined];
+    const lines: SourceLine[] = [];
+    let { file, line } = this.table.rowAt(sequence, address);
+    for (const scope of scopes.reverse()) {
+      const name = this.table.fileName(file);
+      if (name && line > 0) lines.push({ function: scope && nameOf(scope), file: name, line });
+      file = (scope && numberOf(scope.entry, "callFile")) ?? -1;
+      line = (scope && numberOf(scope.entry, "callLine")) ?? 0;
+    }
+    return lines;
+  }
+
+  /** Discarded functions lie at address 0, on top of whatever a program really has there. */
+  private isAtZero({ entry }: Scope): boolean {
+    const { linkage, plain } = namesOf(entry);
+    return this.unit.file.functionsAtZero.has(linkage ?? plain ?? "");
+  }
+
+  private sequenceAt(address: number, outer: Scope | undefined): Sequence | undefined {
+    const candidates = this.table.sequences.filter((sequence) => covers(sequence, address));
+    const placed = candidates.find(({ start }) => start > 0);
+    if (placed) return placed;
+    const range = outer && rangesIn(outer).find((one) => covers(one, address));
+    if (range) return candidates.filter(({ end }) => end >= range.end).sort((a, b) => a.end - b.end)[0];
+    const isDiscarded = this.functions.some((scope) => rangesIn(scope).some((one) => covers(one, address)));
+    return isDiscarded ? undefined : candidates[0];
+  }
+
+  private inlinedInto(outer: Scope): Scope[] {
+    if (!this.inlined.has(outer)) {
+      const scopes: Scope[] = [];
+      this.unit.visit(outer.entry, [Tag.inlined], (entry) => scopes.push({ entry }));
+      this.inlined.set(outer, scopes);
+    }
+    return this.inlined.get(outer)!;
+  }
+}
