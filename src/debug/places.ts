@@ -2,10 +2,16 @@
 import { hex } from "../base/numbers.ts";
 import type { Machine } from "../machine/machine.ts";
 import { disassembler, LONGEST_INSTRUCTION } from "./disassembler.ts";
+import { DebugFiles } from "./dwarf/debug-files.ts";
 import { MemoryView } from "./memory.ts";
 import type { SymbolTable } from "./symbols/table.ts";
+import { Callers } from "./unwind/callers.ts";
+import { Unwinder } from "./unwind/unwinder.ts";
 
 export class Places {
+  readonly files: DebugFiles;
+  readonly unwinder: Unwinder;
+  readonly callers: Callers;
   private readonly memory: MemoryView;
 
   constructor(
@@ -13,6 +19,9 @@ export class Places {
     private readonly symbols: SymbolTable,
   ) {
     this.memory = new MemoryView(machine);
+    this.files = new DebugFiles(symbols);
+    this.unwinder = new Unwinder(machine.cpu, symbols, this.files);
+    this.callers = new Callers(machine.cpu.state, this.memory, symbols, this.files, this.unwinder);
   }
 
   /** `0x00001a2c <dramc_init+0x94>` */

@@ -10,6 +10,7 @@ import { nandCommands } from "./nand.ts";
 import { outsideCommands } from "./outside.ts";
 import { peripheralCommands } from "./peripherals.ts";
 import { probeCommands } from "./probes.ts";
+import { stackCommands } from "./stacks.ts";
 import { statusCommands } from "./status.ts";
 import { storageCommands } from "./storage.ts";
 import { systemCommands } from "./system.ts";
@@ -33,4 +34,5 @@ export const MONITOR_GROUPS: readonly ((workbench: Workbench) => MonitorGroup)[]
   displayCommands,
   statusCommands,
   probeCommands,
+  stackCommands,
 ];
