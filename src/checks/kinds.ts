@@ -24,7 +24,7 @@ export const KINDS: Readonly<Record<Misuse, Kind>> = {
   "bad-descriptor": { summary: "A DMA descriptor cannot work" },
   "bad-setting": { summary: "A setting cannot work" },
   "bad-sequence": { summary: "A step is left out, comes out of order, or comes too soon" },
-  "unaligned-access": { summary: "An unaligned access to device or strongly ordered memory" },
+  "unaligned-access": { summary: "An unaligned access to device or strongly ordered memory", isCostly: true },
   "dirty-cache": { summary: "DMA meets data that may still be in the cache", isCostly: true },
   "stale-cache": { summary: "The CPU may read a cached line that DMA has outdated", isCostly: true },
   "stale-instructions": { summary: "Rewritten code runs with no clean or invalidation", isCostly: true },

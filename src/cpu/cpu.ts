@@ -3,13 +3,16 @@ import { type Counters, zeroedCounters } from "./counters.ts";
 import { itAt, offsetAt, POSITION } from "./engine/bytecode.ts";
 import { CodeCache } from "./engine/code-cache.ts";
 import { type Core, instantiateCore } from "./engine/dispatcher.ts";
+import type { HostCalls } from "./engine/host-calls.ts";
 import { CACHE_LIMITS, type CacheLimits } from "./engine/limits.ts";
 import type { EngineName } from "./jit/jit.ts";
-import { Engine, PAGE_MASK, RAM, Slot } from "./layout.ts";
+import { Engine, PAGE_MASK, Slot } from "./layout.ts";
 import { Mmu } from "./mmu/mmu.ts";
 import { SlowPath } from "./mmu/slow-path.ts";
 import { Tlb } from "./mmu/tlb.ts";
 import type { CpuWatcher, DebugHooks, SystemBus } from "./ports.ts";
+import type { MemoryProbe } from "./probe/probe.ts";
+import { Shadow, shadowEnd } from "./probe/shadow.ts";
 import { Ram } from "./ram.ts";
 import { restoreRegisters, type SavedCpu, saveRegisters } from "./saved-state.ts";
 import { CpuState, Psr } from "./state.ts";
@@ -36,6 +39,7 @@ export class Cpu {
   readonly state: CpuState;
   readonly ram: Ram;
   readonly mmu: Mmu;
+  readonly shadow: Shadow;
   readonly hooks: DebugHooks = {};
   /** Replaced by `watch`, never changed, so that a watcher may leave while it is being told. */
   watchers: readonly CpuWatcher[] = [];
@@ -44,9 +48,12 @@ export class Cpu {
   interruptsHeld = false;
   /** Set when a hook or `stop` ends a run. Whoever runs the CPU clears it. */
   stopped = false;
+  /** Set it with `attachProbe`. */
+  probe: MemoryProbe | undefined;
   private readonly words: Int32Array;
   private readonly code: CodeCache;
-  private readonly core: Core;
+  private readonly makeCore: (shadow?: Shadow) => Core;
+  private core: Core;
   /** The instruction count at which the budget will be spent, including the part that `yield` or `shorten` withheld. */
   private budgetEnd = 0;
   private limit = 0;
@@ -58,17 +65,18 @@ export class Cpu {
     readonly bus: SystemBus,
     options: CpuOptions,
   ) {
-    const pages = Math.ceil((RAM + options.ramSize) / WASM_PAGE);
+    const pages = Math.ceil(shadowEnd(options.ramSize) / WASM_PAGE);
     const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
     const tlb = new Tlb(memory.buffer);
     this.words = new Int32Array(memory.buffer);
     this.state = new CpuState(memory.buffer, () => this.contextChanged());
     this.ram = new Ram(memory.buffer, options.ramSize, tlb);
+    this.shadow = new Shadow(memory.buffer, options.ramSize);
     this.mmu = new Mmu(this.state, tlb, bus, this.ram);
     this.code = new CodeCache(this, memory, options.engine, { ...CACHE_LIMITS, ...options.limits });
     const slowPath = new SlowPath(this, memory.buffer);
     const { routines } = this.code.arena;
-    this.core = instantiateCore(memory, this.code.jit.table, {
+    const calls: HostCalls = {
       prepare: () => void this.code.prepare(),
       warm: (block) => this.code.warm(block),
       link: (site, entry) => this.code.jit.linker.link(site, entry),
@@ -90,8 +98,10 @@ export class Cpu {
         routines[routine]!(this, a >>> 0, b >>> 0);
         this.leaveHost();
       },
-    });
-    this.code.jit.enter = this.core.enter;
+    };
+    this.makeCore = (shadow) => instantiateCore(memory, this.code.jit.table, calls, shadow);
+    this.core = this.makeCore();
+    this.code.jit.core = this.core;
     this.reset();
   }
 
@@ -185,6 +195,16 @@ export class Cpu {
 
   /** Empties the fast tables, so that the next access to each page asks `hooks.watchesPage` again. */
   refreshWatches(): void {
+    this.mmu.tlb.uncacheAll();
+  }
+
+  /** Replaces the probe, or removes it. All code is then translated afresh. Do not call it during a run. */
+  attachProbe(probe: MemoryProbe | undefined): void {
+    this.probe = probe;
+    this.ram.probe = probe;
+    this.core = this.makeCore(probe && this.shadow);
+    this.code.jit.core = this.core;
+    this.code.clear();
     this.mmu.tlb.uncacheAll();
   }
 

@@ -82,6 +82,8 @@ export const Engine = {
   USER_MANAGERS: 0xc0,
   /** A bit for each missing feature that is reported only once, set when it has been. See `Feature.usual`. */
   REPORTED: 0xc4,
+  /** Kept by a probe: what a line of code is marked with as it runs. See `Shadow.fetched`. */
+  FETCH_EPOCH: 0xc8,
 } as const;
 
 /** The interpreter's temporaries, 16 bytes each. */

@@ -1,6 +1,7 @@
 // Guest RAM. Writes are announced here, so that the code cache and whoever tracks dirty pages learn of them.
 import { PAGE_SHIFT, PAGE_SIZE, RAM } from "./layout.ts";
 import type { Tlb } from "./mmu/tlb.ts";
+import type { MemoryProbe } from "./probe/probe.ts";
 
 enum Page {
   /** Written since the last `markClean`. */
@@ -21,6 +22,7 @@ export class Ram {
   onDirty: ((page: number) => void) | undefined;
   /** Runs before a write to a page that holds translated code. */
   onCodeWrite: ((page: number, start: number, end: number) => void) | undefined;
+  probe: Pick<MemoryProbe, "loading"> | undefined;
   private readonly pages: Uint8Array;
   /** For each page, the virtual page whose fast table entry may allow writes to it. */
   private readonly writers: Int32Array;
@@ -45,7 +47,9 @@ export class Ram {
     return this.bytes.subarray(page * PAGE_SIZE, (page + 1) * PAGE_SIZE);
   }
 
-  willWrite(offset: number, length: number): void {
+  /** `byChip` is for the CPU and DMA, as against a debugger or a loader. */
+  willWrite(offset: number, length: number, byChip = false): void {
+    if (!byChip) this.probe?.loading(offset, length);
     const end = offset + length;
     for (let page = offset >> PAGE_SHIFT; page * PAGE_SIZE < end; page++) {
       if (!(this.pages[page]! & Page.Dirty)) {
@@ -59,8 +63,8 @@ export class Ram {
     }
   }
 
-  write(offset: number, data: Uint8Array): void {
-    this.willWrite(offset, data.length);
+  write(offset: number, data: Uint8Array, byChip = false): void {
+    this.willWrite(offset, data.length, byChip);
     this.bytes.set(data, offset);
   }
 
@@ -69,7 +73,7 @@ export class Ram {
    * `willWrite`.
    */
   claimForFastWrites(page: number, virtualPage: number): boolean {
-    if (this.pages[page]! & Page.Code) return false;
+    if (this.holdsCode(page)) return false;
     const other = this.writers[page]!;
     const isShared = other !== virtualPage && other >= 0 && this.tlb.allowsWrites(other, RAM + page * PAGE_SIZE);
     this.writers[page] = isShared || other === SEVERAL_WRITERS ? SEVERAL_WRITERS : virtualPage;
@@ -82,6 +86,10 @@ export class Ram {
     else if (writer !== NO_WRITER) this.tlb.uncacheWritesThrough(writer);
     this.writers[page] = NO_WRITER;
     this.pages[page]! |= Page.Code;
+  }
+
+  holdsCode(page: number): boolean {
+    return (this.pages[page]! & Page.Code) !== 0;
   }
 
   unmarkCode(page: number): void {

@@ -1,6 +1,7 @@
 // Routines: TypeScript functions that do the work of an instruction that is too rare or intricate to translate.
 import type { Mmu } from "./mmu/mmu.ts";
 import type { DebugHooks, SystemBus } from "./ports.ts";
+import type { MemoryProbe } from "./probe/probe.ts";
 import type { ExceptionContext } from "./system/exceptions.ts";
 
 /** What a routine may do. It cannot run the CPU, access guest memory or devices, or reach the code cache. */
@@ -8,6 +9,7 @@ export interface RoutineContext extends ExceptionContext {
   readonly bus: Pick<SystemBus, "now" | "notModelled">;
   readonly mmu: Pick<Mmu, "tlb" | "readDescriptor" | "domainsChanged">;
   readonly hooks: DebugHooks;
+  readonly probe: MemoryProbe | undefined;
   /** Instructions retired before this one. */
   readonly instructions: number;
   /** Set it to sleep until an interrupt, as WFI does. */

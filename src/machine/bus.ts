@@ -116,11 +116,11 @@ export class Bus {
   }
 
   /** A debugger's or loader's write. Registers see the widest aligned accesses. Returns the bytes written. */
-  poke(address: number, data: Uint8Array): number {
+  poke(address: number, data: Uint8Array, byDma = false): number {
     return this.eachPiece(
       address,
       data.length,
-      (offset, at, length) => this.ram.write(offset, data.subarray(at, at + length)),
+      (offset, at, length) => this.ram.write(offset, data.subarray(at, at + length), byDma),
       (_, piece, at, size) => this.write(DEBUGGER_MASTER, piece, size, littleEndian(data, at, size)),
     );
   }
@@ -132,7 +132,7 @@ export class Bus {
       if (!memory || address + data.length > memory.base + memory.window) return false;
       if (!write) this.peek(address, data);
       for (const observer of this.observers) observer.dma?.(master, write, address, data);
-      if (write) this.poke(address, data);
+      if (write) this.poke(address, data, true);
       return true;
     };
     const word = new Uint8Array(4);

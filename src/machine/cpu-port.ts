@@ -1,6 +1,7 @@
 // The CPU's way to the bus: events that are due come first, a device that throws is reported, and the access takes time.
 
 import type { Reporter } from "../../peripherals/kit/index.ts";
+import type { Cpu } from "../cpu/cpu.ts";
 import type { SystemBus } from "../cpu/ports.ts";
 import { type Bus, CPU_MASTER } from "./bus.ts";
 import type { BusTiming } from "./bus-timing.ts";
@@ -10,6 +11,7 @@ import type { Memories } from "./memories.ts";
 /** What the port needs of its machine, whose bus and clock are made after it. */
 interface Owner {
   readonly memories: Memories;
+  readonly cpu: Pick<Cpu, "probe">;
   readonly bus: Bus;
   readonly clock: Clock;
   executeRom(physical: number): boolean;
@@ -67,8 +69,10 @@ export class CpuPort implements SystemBus {
 
   notModelled(feature: string, isUsual: boolean): void {
     const { report } = this;
-    if (isUsual) report.note("info", `${feature} is not modelled, which a correct program does not notice`);
-    else report.notModelled(feature);
+    if (!isUsual) report.notModelled(feature);
+    // The usual features are caches and memory types, which a probe follows.
+    else if (!this.machine.cpu.probe)
+      report.note("info", `${feature} is not modelled, which a correct program does not notice`);
   }
 
   private blame(physical: number, error: unknown): void {

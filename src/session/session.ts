@@ -97,7 +97,7 @@ export class Session {
     this.ended = new Promise((resolve) => {
       this.announceEnd = resolve;
     });
-    this.checks = new Checks(machine);
+    this.checks = new Checks(machine, (address) => this.symbols.describe(address));
     this.debugger.commands.add(checkCommands(this.checks));
     logMachineReports(this);
     addHostServices(this);

@@ -14,10 +14,10 @@ import { Arena } from "./arena.ts";
 import { BlockHeader, position } from "./bytecode.ts";
 import type { Block, CodePage } from "./code-page.ts";
 import type { CacheLimits } from "./limits.ts";
-import { Translator } from "./translator.ts";
+import { type Probing, Translator } from "./translator.ts";
 
 /** What fetching code needs: memory, the debugger's breakpoints, and ways to abort or to leave stale code. */
-interface FetchContext extends ExceptionContext {
+interface FetchContext extends ExceptionContext, Probing {
   readonly mmu: Pick<Mmu, "translate" | "fault" | "tlb">;
   readonly ram: Ram;
   readonly bus: Pick<SystemBus, "ramOffset" | "execute" | "notModelled">;
@@ -58,7 +58,7 @@ export class CodeCache {
     private readonly limits: CacheLimits,
   ) {
     this.arena = new Arena(memory.buffer);
-    this.translator = new Translator(this.arena, cpu.ram, (_, page, half) => this.recheckStraddler(page, half));
+    this.translator = new Translator(this.arena, cpu.ram, cpu, (_, page, half) => this.recheckStraddler(page, half));
     this.jit = new Jit(memory, this.arena, this.translator, cpu.counters, engine, limits);
     cpu.ram.onCodeWrite = (page, start, end) => this.written(page, start, end);
   }
@@ -136,15 +136,20 @@ export class CodeCache {
     if (block) this.jit.needlessExit(block);
   }
 
-  /** Call it before adding to the cache, while no block is running. True if it dropped every translation. */
-  private clearIfFull(): boolean {
-    const { bytecode, blocks } = this.limits;
-    if (this.arena.bytesUsed <= bytecode && this.blocks.length < blocks && !this.jit.isFull) return false;
+  /** Drops every translation. No block may be running. */
+  clear(): void {
     for (const page of [...this.pages.keys()]) this.discard(page);
     this.blocks.length = 0;
     this.arena.clear();
     this.translator.clear();
     this.jit.clear();
+  }
+
+  /** Call it before adding to the cache, while no block is running. True if it dropped every translation. */
+  private clearIfFull(): boolean {
+    const { bytecode, blocks } = this.limits;
+    if (this.arena.bytesUsed <= bytecode && this.blocks.length < blocks && !this.jit.isFull) return false;
+    this.clear();
     this.cpu.counters.cacheFlushes++;
     return true;
   }
@@ -153,6 +158,7 @@ export class CodeCache {
   private fetchPage(address: number): CodePage | undefined {
     const { cpu } = this;
     const { state, mmu } = cpu;
+    cpu.probe?.translating(address, Intent.Execute, state.user);
     const physical = mmu.translate(address, Intent.Execute, state.user);
     const offset = physical < 0 ? -1 : cpu.bus.ramOffset(physical);
     if (offset < 0) {
@@ -201,6 +207,7 @@ export class CodeCache {
         user: state.user,
         strictAlignment: (state.get(SystemSlot.SCTLR) & Sctlr.A) !== 0,
         bigEndian: (settings & Psr.E) !== 0,
+        probed: this.cpu.probe !== undefined,
       },
       breakpoints,
       entryTable: this.arena.allocateEntryTable(),

@@ -1,6 +1,7 @@
 // Generates the loop that finds the code for the PC and runs it, and builds the module it shares with the interpreter.
 // This is the only module that imports the table of all regions, since each importer gets a copy of it.
 import { Engine, FETCH_TABLE, PAGE_MASK, PAGE_SHIFT, Slot } from "../layout.ts";
+import { ADMIT, type Shadow } from "../probe/shadow.ts";
 import { Code, type Label, Widths } from "../wasm/code.ts";
 import { assemble, signature } from "../wasm/module.ts";
 import { I32 } from "../wasm/operators.ts";
@@ -15,6 +16,7 @@ import { increment, interpreterCode } from "./interpreter.ts";
 export const REGION_SIGNATURE = signature(3, true);
 const ENTER = { name: "enter", signature: signature(2, true) };
 export const REGION_IMPORTS = [ENTER];
+export const PROBED_REGION_IMPORTS = [ENTER, ADMIT];
 
 export interface Core {
   /** Runs until the budget is spent, or for `TURNS_PER_CALL` turns of its loop. */
@@ -22,6 +24,8 @@ export interface Core {
   interpret(bytecode: number): void;
   /** For a site whose link missed: runs the compiled code at the PC, if there is any, and returns as a region does. */
   enter(site: number, depth: number): number;
+  /** Only with a probe. See `Shadow.admission`. */
+  admit?(host: number, address: number, access: number, pc: number): number;
 }
 
 const INTERPRET = HOST_IMPORTS.length;
@@ -112,19 +116,31 @@ function enterCode(): Code {
   return callRegion(code, entry, true).end().i32(0);
 }
 
-let module: WebAssembly.Module | undefined;
-
-export function instantiateCore(memory: WebAssembly.Memory, table: WebAssembly.Table, calls: HostCalls): Core {
-  module ??= new WebAssembly.Module(
+function coreModule(shadow?: Shadow): WebAssembly.Module {
+  return new WebAssembly.Module(
     assemble({
       imports: HOST_IMPORTS,
       importsTable: true,
       functions: [
-        { name: "interpret", signature: signature(1, false), code: interpreterCode() },
+        { name: "interpret", signature: signature(1, false), code: interpreterCode(shadow && INTERPRET + 1) },
+        ...(shadow ? [{ ...ADMIT, code: shadow.admission() }] : []),
         { name: "dispatch", signature: signature(0, false), code: dispatcherCode() },
         { ...ENTER, code: enterCode() },
       ],
     }),
   );
+}
+
+let plainModule: WebAssembly.Module | undefined;
+
+/** With `shadow`, the core serves a probe. */
+export function instantiateCore(
+  memory: WebAssembly.Memory,
+  table: WebAssembly.Table,
+  calls: HostCalls,
+  shadow?: Shadow,
+): Core {
+  plainModule ??= coreModule();
+  const module = shadow ? coreModule(shadow) : plainModule;
   return new WebAssembly.Instance(module, { host: { ...calls, memory, table } }).exports as unknown as Core;
 }

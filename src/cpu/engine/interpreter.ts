@@ -21,7 +21,7 @@ class InterpreterWriter {
   private readonly scratch = this.code.local();
   private readonly loop: Label;
 
-  constructor() {
+  constructor(private readonly admit: number | undefined) {
     const { code } = this;
     const handlers = this.handlers();
     this.loop = code.loop();
@@ -170,7 +170,13 @@ class InterpreterWriter {
     code.with(I32.mul, dataTable(false, true) - dataTable(false, false));
     code.get(address).with(I32.shrU, PAGE_SHIFT).with(I32.shl, 2).op(I32.add).load(dataTable(false, false));
     code.tee(host).op(I32.eqz).rarely().branchIf(slow);
-    code.get(host).get(address).op(I32.add).with(I32.add, ENTRY_BIAS).set(host).branch(done).end();
+    code.get(host).get(address).op(I32.add).with(I32.add, ENTRY_BIAS).set(host);
+    if (this.admit !== undefined) {
+      code.get(host).get(address).get(access).read(Engine.PAGE_BASE);
+      code.read(Engine.CURRENT).load(POSITION).with(I32.and, Position.OFFSET).op(I32.add);
+      code.call(this.admit).op(I32.eqz).branchIf(slow);
+    }
+    code.branch(done).end();
     code.i32(0).i32(1).store(Engine.WAS_SLOW);
     code.get(address).get(access).call(hostCall("open")).set(host);
     this.returnIfLeft();
@@ -201,6 +207,7 @@ class InterpreterWriter {
   }
 }
 
-export function interpreterCode(): Code {
-  return new InterpreterWriter().code;
+/** With a probe, `admit` is the index of the function that each access must pass. */
+export function interpreterCode(admit?: number): Code {
+  return new InterpreterWriter(admit).code;
 }

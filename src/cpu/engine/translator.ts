@@ -5,9 +5,12 @@ import { isWideThumb, runArm, runThumb16, runThumb32 } from "../isa/instruction-
 import { advanceIt } from "../isa/it-state.ts";
 import type { Mode } from "../isa/memory-op.ts";
 import { ALWAYS, Op } from "../isa/op.ts";
-import { ENTRY_TABLE_SOURCE, FETCH_TABLE, PAGE_SHIFT, PAGE_SIZE, Variant } from "../layout.ts";
+import { ENTRY_TABLE_SOURCE, Engine, FETCH_TABLE, PAGE_SHIFT, PAGE_SIZE, Variant } from "../layout.ts";
+import type { MemoryProbe } from "../probe/probe.ts";
+import { LINE_SHIFT, LINE_SIZE, type Shadow } from "../probe/shadow.ts";
 import type { Ram } from "../ram.ts";
 import type { Routine, RoutineContext } from "../routine.ts";
+import { Sctlr, SystemSlot } from "../system/slots.ts";
 import { Widths } from "../wasm/code.ts";
 import type { Arena } from "./arena.ts";
 import { BlockHeader, itAt, NEXT, Opcode, offsetAt, POSITION, position } from "./bytecode.ts";
@@ -26,6 +29,20 @@ function atZeros(cpu: RoutineContext): void {
   for (const watcher of cpu.watchers) watcher.zeros?.();
 }
 
+function atSuspect(cpu: RoutineContext, offset: number, size: number): void {
+  cpu.probe?.executing(offset, size);
+}
+
+export interface Probing {
+  readonly probe: MemoryProbe | undefined;
+  readonly shadow: Shadow;
+}
+
+/** Whether an instruction is the first of its block to reach into a cache line. */
+function entersLine(offset: number, size: number, index: number): boolean {
+  return index === 0 || offset % LINE_SIZE === 0 || (offset % LINE_SIZE) + size > LINE_SIZE;
+}
+
 export class Translator {
   private readonly op = new Op();
   private readonly writer: BytecodeWriter;
@@ -42,6 +59,7 @@ export class Translator {
   constructor(
     private readonly arena: Arena,
     private readonly ram: Ram,
+    private readonly probing: Probing,
     private readonly recheckStraddler: Routine,
   ) {
     this.writer = new BytecodeWriter(arena);
@@ -74,6 +92,7 @@ export class Translator {
         it === 0 &&
         offset !== LAST_HALFWORD &&
         !page.breakpoints &&
+        !(page.mode.probed && (entersLine(offset, size, length) || this.isSuspect(page, offset, size))) &&
         !(word === 0 && this.beginsZeros(page, offset, length));
       const earlier = isPlain ? written.get(word) : undefined;
       last = arena.cursor * 4;
@@ -175,6 +194,7 @@ export class Translator {
     if (offset + size > PAGE_SIZE) this.checkSecondHalf(page, word >>> 16);
     if (page.breakpoints?.has(offset)) op.checkIf(1, atBreakpoint);
     if (word === 0 && this.beginsZeros(page, offset, index)) op.checkIf(1, atZeros);
+    if (page.mode.probed) this.probeFetch(page, offset, size, index);
     if (page.mode.thumb) {
       op.begin(it !== 0 && word >> 8 !== THUMB_BKPT ? it >> 4 : ALWAYS);
       if (size === 4) runThumb32(op, (word << 16) | (word >>> 16));
@@ -184,6 +204,25 @@ export class Translator {
       runArm(op, word);
     }
     op.close(compiling);
+  }
+
+  private isSuspect({ ramPage }: CodePage, offset: number, size: number): boolean {
+    return this.probing.probe?.isSuspect(ramPage * PAGE_SIZE + offset, Math.min(size, PAGE_SIZE - offset)) === true;
+  }
+
+  /**
+   * Lets the probe see an instruction that it suspects, and marks the lines that are fetched. Asking at translation is
+   * enough, since a write to an instruction discards its translation.
+   */
+  private probeFetch(page: CodePage, offset: number, size: number, index: number): void {
+    const { op } = this;
+    const first = page.ramPage * PAGE_SIZE + offset;
+    const bytes = Math.min(size, PAGE_SIZE - offset);
+    if (this.isSuspect(page, offset, size)) op.checkIf(1, atSuspect, first, bytes);
+    if (!entersLine(offset, size, index)) return;
+    const mark = op.select(op.get(SystemSlot.SCTLR).and(Sctlr.I), op.get(Engine.FETCH_EPOCH), 0);
+    for (let line = first >> LINE_SHIFT; line << LINE_SHIFT < first + bytes; line++)
+      op.poke(this.probing.shadow.at.fetched + line * 4, mark);
   }
 
   /**

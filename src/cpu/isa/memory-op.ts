@@ -12,6 +12,8 @@ export interface Mode {
   readonly strictAlignment: boolean;
   /** CPSR.E */
   readonly bigEndian: boolean;
+  /** A probe is attached. */
+  readonly probed?: boolean;
 }
 
 /** A run of guest memory, checked once. Its bytes are in memory order, whatever CPSR.E says. */
@@ -36,6 +38,11 @@ export class MemoryOp extends Builder {
   store(address: Value, value: Value, width: Width = Widths.i32, options?: AccessOptions): void {
     const access = this.describe(width.bytes, width.bytes, true, options);
     this.effect(Kind.Store, access, address, this.inDataOrder(value, width.bytes), width);
+  }
+
+  /** Writes a word of the engine's own tables. */
+  poke(address: number, value: Value): void {
+    this.effect(Kind.Poke, 0, this.constant(address), value, Widths.i32);
   }
 
   /** Converts an element of 1, 2 or 4 bytes between a span's byte order and the one that CPSR.E selects. */

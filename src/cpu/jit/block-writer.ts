@@ -1,9 +1,11 @@
 // Writes the IR of one block as WebAssembly, with the TLB's fast path inline.
-import { Position } from "../engine/bytecode.ts";
+import { offsetAt, Position } from "../engine/bytecode.ts";
+import { PROBED_REGION_IMPORTS } from "../engine/dispatcher.ts";
 import { Access, alignmentMaskOf } from "../ir/access.ts";
 import { isDead, isInlined } from "../ir/liveness.ts";
 import { Kind, type Transfer, type Value } from "../ir/value.ts";
-import { dataTable, ENTRY_BIAS, PAGE_MASK, PAGE_SHIFT, PAGE_SIZE } from "../layout.ts";
+import { dataTable, ENTRY_BIAS, Engine, PAGE_MASK, PAGE_SHIFT, PAGE_SIZE } from "../layout.ts";
+import { ADMIT } from "../probe/shadow.ts";
 import { type Code, type Label, widthOf } from "../wasm/code.ts";
 import { I32, type Type } from "../wasm/operators.ts";
 import type { RegionNode } from "./region-node.ts";
@@ -34,6 +36,9 @@ export class BlockWriter {
   private readonly held: Value[] = [];
   /** The bytecode address of the current instruction. */
   private bytecode = 0;
+  /** Its page offset. */
+  private offset = 0;
+  private isProbed = false;
 
   constructor(
     private readonly code: Code,
@@ -43,11 +48,14 @@ export class BlockWriter {
     this.addend = code.local();
   }
 
-  write({ ir, bytecode }: RegionNode): void {
+  write({ ir, bytecode, block }: RegionNode): void {
+    this.isProbed = block.page.mode.probed === true;
     for (const node of ir) {
       if (isDead(node) || isInlined(node)) continue;
-      if (node.kind === Kind.Instruction) this.bytecode = bytecode[node.number >>> Position.INDEX_SHIFT]!;
-      else this.statement(node);
+      if (node.kind === Kind.Instruction) {
+        this.bytecode = bytecode[node.number >>> Position.INDEX_SHIFT]!;
+        this.offset = offsetAt(node.number);
+      } else this.statement(node);
     }
     this.releaseUpTo(ir.length);
   }
@@ -153,6 +161,11 @@ export class BlockWriter {
         code.rarely().branchIf(exit).get(address).with(I32.and, PAGE_MASK);
         code.with(I32.gtU, PAGE_SIZE - bytes);
       }
+    }
+    if (this.isProbed) {
+      code.rarely().branchIf(exit).get(address).get(addend).op(I32.add).with(I32.add, ENTRY_BIAS);
+      code.get(address).i32(access).get(this.around.localFor(Engine.PAGE_BASE)!).with(I32.add, this.offset);
+      code.call(PROBED_REGION_IMPORTS.indexOf(ADMIT)).op(I32.eqz);
     }
     return code.rarely().branchIf(exit).drop().get(address).get(addend).op(I32.add);
   }

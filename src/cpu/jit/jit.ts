@@ -4,7 +4,7 @@ import type { Counters } from "../counters.ts";
 import type { Arena } from "../engine/arena.ts";
 import { BlockHeader, CompiledEntry } from "../engine/bytecode.ts";
 import type { Block, CodePage } from "../engine/code-page.ts";
-import { type Core, REGION_IMPORTS, REGION_SIGNATURE } from "../engine/dispatcher.ts";
+import { type Core, PROBED_REGION_IMPORTS, REGION_IMPORTS, REGION_SIGNATURE } from "../engine/dispatcher.ts";
 import type { CacheLimits } from "../engine/limits.ts";
 import type { Translator } from "../engine/translator.ts";
 import { assemble } from "../wasm/module.ts";
@@ -41,8 +41,8 @@ export class Jit {
   readonly table = new WebAssembly.Table({ element: "anyfunc", initial: CompiledEntry.SLOTS });
   readonly countdown: number;
   readonly linker: Linker;
-  /** The core module's way into any compiled code. */
-  enter: Core["enter"] = () => 0;
+  /** What compiled code calls in the core module. */
+  core: Pick<Core, "enter" | "admit"> = { enter: () => 0 };
   private readonly eager: boolean;
   private readonly warmPages = new Set<CodePage>();
   /** Slots are not reused before everything is dropped, so an entry always means the same code. */
@@ -161,9 +161,10 @@ export class Jit {
       signature: REGION_SIGNATURE,
       code: writeRegion(region, sites, this.arena),
     }));
-    const bytes = assemble({ imports: REGION_IMPORTS, tableSize: sites.count, functions });
-    const { memory, enter } = this;
-    const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), { host: { memory, enter } });
+    const imports = this.core.admit ? PROBED_REGION_IMPORTS : REGION_IMPORTS;
+    const bytes = assemble({ imports, tableSize: sites.count, functions });
+    const host = { ...this.core, memory: this.memory };
+    const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), { host });
     sites.table = exports.table as WebAssembly.Table;
     this.codeBytes += bytes.length;
     this.modules++;

@@ -75,7 +75,8 @@ export function buildRegion(
     const runs = runsOf(block);
     if (block.slot !== undefined && runs - block.runsWhenCompiled > RUNS_FOR_ENTRY) block.needsEntry = true;
     const plain = translator.intermediate(page, bytecode, length);
-    const ir = block.needlessExits < EXITS_AGAINST_SHARING ? shareLookups(plain) : plain;
+    // A probe needs the exact bytes of each access.
+    const ir = block.needlessExits < EXITS_AGAINST_SHARING && !page.mode.probed ? shareLookups(plain) : plain;
     const isEntry = block.needsEntry || returnSites.has(block.offset);
     const { offset } = block;
     nodeAt.set(offset, {

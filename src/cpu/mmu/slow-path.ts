@@ -4,6 +4,7 @@ import { Access, alignmentMaskOf, unitOf } from "../ir/access.ts";
 import { BOUNCE_BUFFER, PAGE_MASK, PAGE_SHIFT, PAGE_SIZE, RAM } from "../layout.ts";
 import { LeftOut, reportUse } from "../left-out.ts";
 import type { DebugHooks, SystemBus } from "../ports.ts";
+import type { MemoryProbe } from "../probe/probe.ts";
 import type { Ram } from "../ram.ts";
 import { dataAbort, type ExceptionContext } from "../system/exceptions.ts";
 import type { Mmu } from "./mmu.ts";
@@ -15,6 +16,7 @@ interface AccessContext extends ExceptionContext {
   readonly ram: Ram;
   readonly bus: Pick<SystemBus, "ramOffset" | "read" | "write" | "notModelled">;
   readonly hooks: Pick<DebugHooks, "watchesPage" | "access">;
+  readonly probe: MemoryProbe | undefined;
   stopBeforeInstruction(): void;
 }
 
@@ -68,7 +70,11 @@ export class SlowPath {
       if (this.secondPhysical < 0) return 0;
     } else if (!this.watched) {
       const offset = this.cpu.bus.ramOffset(this.firstPhysical);
-      if (offset >= 0) return this.openRam(offset, bytes, write);
+      if (offset >= 0) {
+        const host = this.openRam(offset, bytes, write);
+        if (this.cpu.probe) this.tell(this.cpu.probe, write);
+        return host;
+      }
     }
     if (!write) this.transfer(false);
     return BOUNCE_BUFFER;
@@ -80,7 +86,11 @@ export class SlowPath {
 
   private translate(address: number, write: boolean): number {
     const { cpu } = this;
-    const physical = cpu.mmu.translate(address, write ? Intent.Write : Intent.Read, (this.access & Access.USER) !== 0);
+    const intent = write ? Intent.Write : Intent.Read;
+    const user = (this.access & Access.USER) !== 0;
+    if (cpu.probe && !cpu.mmu.tlb.hasData(address >>> PAGE_SHIFT, user, write))
+      cpu.probe.translating(address, intent, user);
+    const physical = cpu.mmu.translate(address, intent, user);
     if (physical < 0) dataAbort(cpu, address, cpu.mmu.fault | (write ? Fault.WRITE : 0));
     else if (cpu.hooks.watchesPage?.(address >>> PAGE_SHIFT, physical >>> PAGE_SHIFT, write)) this.watched = true;
     return physical;
@@ -89,7 +99,7 @@ export class SlowPath {
   private openRam(offset: number, bytes: number, write: boolean): number {
     const { ram, mmu, counters } = this.cpu;
     if (write) {
-      ram.willWrite(offset, bytes);
+      ram.willWrite(offset, bytes, true);
       if (!ram.claimForFastWrites(offset >> PAGE_SHIFT, this.address >>> PAGE_SHIFT)) {
         counters.writesBesideCode++;
         return RAM + offset;
@@ -102,6 +112,14 @@ export class SlowPath {
     else mmu.tlb.cacheData(page, user, write, addend);
     counters.tableFills++;
     return RAM + offset;
+  }
+
+  private tell(probe: MemoryProbe, write: boolean): void {
+    const { address, split } = this;
+    const bytes = this.access & Access.BYTES;
+    if (address & (unitOf(this.access) - 1)) probe.unaligned(address, write);
+    probe.accessing(address, this.firstPhysical, Math.min(bytes, split), write);
+    if (bytes > split) probe.accessing((address + split) >>> 0, this.secondPhysical, bytes - split, write);
   }
 
   private physicalAt(position: number): number {
@@ -122,7 +140,9 @@ export class SlowPath {
       }
     }
     cpu.counters.slowTransfers++;
-    if (unit !== unitOf(this.access) && bus.ramOffset(this.firstPhysical) < 0) reportUse(cpu, LeftOut.deviceAlignment);
+    if (cpu.probe) this.tell(cpu.probe, write);
+    else if (unit !== unitOf(this.access) && bus.ramOffset(this.firstPhysical) < 0)
+      reportUse(cpu, LeftOut.deviceAlignment);
     for (let position = 0; position < bytes; position += unit) {
       const physical = this.physicalAt(position);
       const offset = bus.ramOffset(physical);
@@ -130,7 +150,7 @@ export class SlowPath {
         writeUnit(buffer, position, unit, offset < 0 ? bus.read(physical, unit) : readUnit(ram.view, offset, unit));
       } else if (offset < 0) bus.write(physical, unit, readUnit(buffer, position, unit));
       else {
-        ram.willWrite(offset, unit);
+        ram.willWrite(offset, unit, true);
         writeUnit(ram.view, offset, unit, readUnit(buffer, position, unit));
       }
     }

@@ -17,7 +17,7 @@ const PER_PROCESS = 1;
 const CACHED = 2;
 
 /** How many 4 KiB pages the descriptor behind a mapping covers. */
-function pagesCovered(mapping: number): number {
+export function pagesCovered(mapping: number): number {
   if (mapping & Mapping.SECTION) return mapping & Mapping.LARGE ? 4096 : 256;
   return mapping & Mapping.LARGE ? 16 : 1;
 }
@@ -62,6 +62,10 @@ export class Tlb {
     this.fast[(dataTable(user, write) >> 2) + page] = addend - ENTRY_BIAS;
   }
 
+  hasData(page: number, user: boolean, write: boolean): boolean {
+    return this.fast[(dataTable(user, write) >> 2) + page] !== 0;
+  }
+
   cacheFetch(page: number, variant: number, user: boolean, entryTable: number): void {
     this.noteCached(page, user);
     this.fast[FETCH + page * 4 + variant] = entryTable;
@@ -102,6 +106,15 @@ export class Tlb {
       this.uncache(page);
     }
     this.forgetDomains();
+  }
+
+  uncache(page: number): void {
+    this.uncachePrivileged(page);
+    const { fast } = this;
+    fast[READ_USER + page] = 0;
+    fast[WRITE_USER + page] = 0;
+    fast[FETCH + page * 4 + 2] = 0;
+    fast[FETCH + page * 4 + 3] = 0;
   }
 
   uncacheFetches(page: number): void {
@@ -181,15 +194,6 @@ export class Tlb {
   private invalidate(page: number): void {
     this.mappings[page] = 0;
     this.uncache(page);
-  }
-
-  private uncache(page: number): void {
-    this.uncachePrivileged(page);
-    const { fast } = this;
-    fast[READ_USER + page] = 0;
-    fast[WRITE_USER + page] = 0;
-    fast[FETCH + page * 4 + 2] = 0;
-    fast[FETCH + page * 4 + 3] = 0;
   }
 
   private uncachePrivileged(page: number): void {

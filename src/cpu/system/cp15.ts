@@ -6,6 +6,7 @@ import { type Op, PC } from "../isa/op.ts";
 import { leftOut, reportUseIf } from "../isa/system.ts";
 import { registerSlot } from "../layout.ts";
 import { type Feature, LeftOut } from "../left-out.ts";
+import { PROBED_REGISTERS } from "../probe/probe.ts";
 import type { Routine, RoutineContext } from "../routine.ts";
 import type { CpuState } from "../state.ts";
 import { accessDebugChannel } from "./debug-channel.ts";
@@ -37,12 +38,13 @@ export function readSystemRegister(cpu: RoutineContext, { read, slot, value = 0 
   return read ? read(cpu) : slot === undefined ? value : cpu.state.get(slot);
 }
 
-/** Writes a register with all the side effects of an MCR. */
-export function writeSystemRegister(
-  cpu: RoutineContext,
-  { slot, writable = 0, written }: SystemRegister,
-  value: number,
-): void {
+/** A debugger's write, which has all the side effects of an MCR. */
+export function writeSystemRegister(cpu: RoutineContext, register: SystemRegister, value: number): void {
+  cpu.probe?.registerEdited();
+  store(cpu, register, value);
+}
+
+function store(cpu: RoutineContext, { slot, writable = 0, written }: SystemRegister, value: number): void {
   const before = slot === undefined ? 0 : cpu.state.get(slot);
   const after = slot === undefined ? value : ((before & ~writable) | (value & writable)) >>> 0;
   if (slot !== undefined) cpu.state.set(slot, after);
@@ -62,10 +64,12 @@ function read(op: Op, register: SystemRegister, t: number): void {
 
 function write(op: Op, register: SystemRegister, value: Value): void {
   const { slot, writable = 0, heeded } = register;
-  const fully: Routine = (cpu, written) => writeSystemRegister(cpu, register, written);
+  const fully: Routine = (cpu, written) => store(cpu, register, written);
   const isWritable = slot !== undefined || register.isOperation || register.written;
   if (LOCKABLE.has(register.name)) op.divertIf(op.get(SystemSlot.CP15SDISABLE), undefinedInstruction);
   for (const [feature, bits] of register.lacks ?? []) reportUseIf(op, feature, bits ? value.and(bits) : 1);
+  const probed = op.mode.probed && PROBED_REGISTERS.find((name) => name === register.name);
+  if (probed) op.checkIf(1, (cpu, written) => cpu.probe?.writing(probed, written), value);
   if (!isWritable || (op.mode.user && (register.user ?? "read") === "read")) op.undefined();
   else if (register.written && !heeded) op.finishWith(fully, value);
   else if (slot !== undefined) {

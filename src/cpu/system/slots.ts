@@ -34,9 +34,11 @@ export const Sctlr = {
   I: 1 << 12,
   V: 1 << 13,
   EE: 1 << 25,
+  TRE: 1 << 28,
   AFE: 1 << 29,
   TE: 1 << 30,
 } as const;
+export const Actlr = { L2EN: 1 << 1 } as const;
 export const Scr = { NS: 1 << 0, IRQ: 1 << 1, FIQ: 1 << 2 } as const;
 export const Ttbcr = { N: 7, PD0: 1 << 4, PD1: 1 << 5 } as const;
 export const ASID_MASK = 0xff;

@@ -2,10 +2,10 @@
 import { Bytes, type Code } from "./code.ts";
 import { Type } from "./operators.ts";
 
-const MAX_PARAMETERS = 3;
+const MAX_PARAMETERS = 4;
 const FUNCTION_NAMES = 1;
 
-/** Every function takes up to three i32 and returns one or none; each module declares all of those signatures. */
+/** Every function takes up to four i32 and returns one or none; each module declares all of those signatures. */
 export function signature(parameters: number, returns: boolean): number {
   return parameters * 2 + (returns ? 1 : 0);
 }
