@@ -6,7 +6,7 @@
 // `median` (in place of the best run). `measure` returns `value`, for which less is better, and may add
 // `peakMegabytes` and an `answer` that must be the same on every run of both emulators.
 import { bareMetal } from "./suites/bare-metal.js";
-import { historyCost, noise, recordingCost, unhitPoints, unhitPointsInLinux } from "./suites/costs.js";
+import { checksCost, historyCost, noise, recordingCost, unhitPoints, unhitPointsInLinux } from "./suites/costs.js";
 import { gdb } from "./suites/gdb.js";
 import { history } from "./suites/history.js";
 import { linux, linuxIdle, linuxMemory } from "./suites/linux.js";
@@ -27,6 +27,7 @@ export const suites = {
   history,
   "history-cost": historyCost,
   "record-cost": recordingCost,
+  "checks-cost": checksCost,
   noise,
   trace,
   "trace-memory": traceMemory,

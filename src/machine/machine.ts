@@ -87,6 +87,8 @@ export class Machine extends EventEmitter<MachineEvents> {
   /** Call `reset` once the blocks are wired. */
   constructor({ engine, memories, resetVector, timerRank }: MachineOptions) {
     super();
+    // Each feature may listen for a reset or a restore, and Node warns past ten listeners.
+    this.setMaxListeners(Number.POSITIVE_INFINITY);
     this.memories = memories;
     this.resetVector = resetVector;
     const reporter = reporters(

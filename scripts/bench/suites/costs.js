@@ -82,6 +82,10 @@ export const recordingCost = linuxCosts("record", "Recording a run under Linux",
   startGr8("run", ...args, ...(isRecorded ? ["--record", scratch("linux.recording")] : [])),
 );
 
+export const checksCost = linuxCosts("checks", "Every check under Linux", (args, isChecked) =>
+  startGr8("run", ...args, ...(isChecked ? ["--check", "all"] : [])),
+);
+
 export const noise = linuxCosts("noise", "The method's own error: both processes are alike", (args) =>
   startGr8("run", ...args),
 );

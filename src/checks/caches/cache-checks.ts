@@ -2,14 +2,16 @@
 // each maintenance operation to the part that follows it, and opens a line's gates once no part needs to hear more.
 import type { Misuse } from "../../../peripherals/kit/index.ts";
 import { hex } from "../../base/numbers.ts";
+import { SP } from "../../cpu/isa/op.ts";
 import { PAGE_SHIFT } from "../../cpu/layout.ts";
 import type { Intent } from "../../cpu/mmu/walk.ts";
 import type { MemoryProbe, ProbedRegister } from "../../cpu/probe/probe.ts";
 import { Gate, LINE_SHIFT, LINE_SIZE, ORDERED } from "../../cpu/probe/shadow.ts";
 import { Sctlr, SystemSlot } from "../../cpu/system/slots.ts";
-import type { BusObserver } from "../../machine/bus.ts";
+import { type BusObserver, CPU_MASTER, type MmioAccess } from "../../machine/bus.ts";
 import type { Machine } from "../../machine/machine.ts";
 import { DataCache, Maintenance } from "./data-cache.ts";
+import { Handovers } from "./handovers.ts";
 import { type Actor, type Describer, Hazards } from "./hazards.ts";
 import { InstructionCache } from "./instruction-cache.ts";
 import { MMU_OFF, policyOf } from "./memory-types.ts";
@@ -30,6 +32,7 @@ const inLine = (offset: number, end: number) => Math.min(end - offset, LINE_SIZE
 
 export class CacheChecks implements MemoryProbe, BusObserver {
   private readonly hazards: Hazards;
+  private readonly handovers: Handovers;
   private readonly data: DataCache;
   private readonly instructions: InstructionCache;
   private readonly translations: Translations;
@@ -49,7 +52,8 @@ export class CacheChecks implements MemoryProbe, BusObserver {
       return stamp & 1 ? (this.masters[stamp >> 1] ?? "a device") : stamp;
     };
     this.hazards = new Hazards(machine, describe);
-    this.data = new DataCache(cpu.shadow, this.hazards);
+    this.handovers = new Handovers(cpu.shadow.gates.length, () => cpu.state.words[SP]!);
+    this.data = new DataCache(cpu.shadow, this.hazards, this.handovers);
     this.instructions = new InstructionCache(cpu, this.data, this.hazards, writerOf);
     this.translations = new Translations(machine, this.data, this.hazards, writerOf);
     this.operations = this.listOperations();
@@ -80,7 +84,7 @@ export class CacheChecks implements MemoryProbe, BusObserver {
       length = inLine(offset, start + bytes);
       const at = physical + offset - start;
       const isSettled = write
-        ? this.store(offset, length, at, policyOf(page))
+        ? this.store(offset, length, address, at, policyOf(page))
         : this.data.load(offset, length, at, policyOf(page), state.pc);
       if (isSettled) shadow.gates[offset >> LINE_SHIFT]! |= page & (write ? Gate.STORES : Gate.LOADS);
     }
@@ -134,6 +138,10 @@ export class CacheChecks implements MemoryProbe, BusObserver {
     if (changesTables) this.translations.forget();
   }
 
+  mmio({ master, write, device }: MmioAccess): void {
+    if (write && device && master === CPU_MASTER) this.handovers.registerWritten(device.name);
+  }
+
   dma(master: string, write: boolean, address: number, { length: bytes }: Uint8Array): void {
     const { cpu, memories } = this.machine;
     for (let at = address, length = 0; at < address + bytes; at += length) {
@@ -165,13 +173,14 @@ export class CacheChecks implements MemoryProbe, BusObserver {
   };
 
   /** True if further stores to the line have nothing to tell. */
-  private store(offset: number, length: number, physical: number, policy: number): boolean {
+  private store(offset: number, length: number, address: number, physical: number, policy: number): boolean {
     const line = offset >> LINE_SHIFT;
-    this.instructions.willChange(line);
+    const isCode = this.machine.cpu.ram.holdsCode(offset >> PAGE_SHIFT);
+    if (this.instructions.willChange(line) || isCode) this.instructions.willPatch(offset, address);
     this.translations.willChange(offset, length);
     const isSettled = this.data.store(offset, length, physical, policy);
     // Translated code can enter the instruction cache again without a word.
-    return isSettled && !this.translations.watches(line) && !this.machine.cpu.ram.holdsCode(offset >> PAGE_SHIFT);
+    return isSettled && !this.translations.watches(line) && !isCode;
   }
 
   private listOperations(): CacheChecks["operations"] {

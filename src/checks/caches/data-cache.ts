@@ -2,6 +2,7 @@
 // predictors": a line may stay for ever or be evicted at any moment, so only maintenance changes what is known here.
 import { hex } from "../../base/numbers.ts";
 import { LINE_SHIFT, LINE_SIZE, type Shadow } from "../../cpu/probe/shadow.ts";
+import type { Handovers } from "./handovers.ts";
 import type { Hazards } from "./hazards.ts";
 import { Line } from "./memory-types.ts";
 
@@ -43,6 +44,7 @@ export class DataCache {
   constructor(
     private readonly shadow: Shadow,
     private readonly hazards: Hazards,
+    private readonly handovers: Handovers,
   ) {
     this.lines = new Uint8Array(shadow.gates.length);
     this.passedDown = new Uint8Array(shadow.stored.length);
@@ -52,6 +54,7 @@ export class DataCache {
     for (const set of this.sets) for (const line of set.splice(0)) this.lines[line] = 0;
     this.outdated.clear();
     this.waysDone.fill(0);
+    this.handovers.forget();
   }
 
   /** True if loads of the line under this policy have nothing more to tell. */
@@ -77,6 +80,7 @@ export class DataCache {
   store(offset: number, length: number, physical: number, policy: number): boolean {
     const line = offset >> LINE_SHIFT;
     const { lines } = this;
+    this.handovers.stored(line);
     if (!(lines[line]! & Line.DIRTY)) this.forgetStores(line);
     // A store that goes to memory would pass for dirty data in a line that has some, so that line is taken as clean.
     if (lines[line]! & (LOST | Line.DIRTY)) this.drop(line, LOST | (policy & Line.DIRTY ? 0 : Line.DIRTY));
@@ -102,9 +106,11 @@ export class DataCache {
   }
 
   dmaRead(offset: number, length: number, physical: number, master: string): void {
-    const state = this.lines[offset >> LINE_SHIFT]!;
+    const line = offset >> LINE_SHIFT;
+    const state = this.lines[line]!;
+    this.handovers.read(line);
     const byte = state & (Line.DIRTY | LOST) ? this.firstStored(offset, length, true) : -1;
-    if (byte < 0) return;
+    if (byte < 0 || this.handovers.isRace(line, master)) return;
     const store = this.shadow.stamps[byte >> 2]!;
     const fate =
       state & LOST
@@ -128,7 +134,10 @@ export class DataCache {
 
   /** To the point of coherency, which is memory. */
   maintain(line: number, operation: number): void {
-    if (operation & Maintenance.CLEAN) this.drop(line, Line.DIRTY);
+    if (operation & Maintenance.CLEAN) {
+      this.drop(line, Line.DIRTY);
+      this.handovers.cleaned(line);
+    }
     if (operation & Maintenance.INVALIDATE) this.invalidate(line, Line.HELD | Line.DIRTY);
   }
 

@@ -1,6 +1,7 @@
 // The entries that the chip's TLBs may hold, compared with the tables as each page is used. The source is ARMv7-A's "TLB
 // maintenance". The CPU's own TLB cannot tell, since it is one for code and data and keeps only the current ASID.
 import { hex } from "../../base/numbers.ts";
+import { SP } from "../../cpu/isa/op.ts";
 import { PAGE_MASK, PAGE_SHIFT } from "../../cpu/layout.ts";
 import { pagesCovered } from "../../cpu/mmu/tlb.ts";
 import { faultOf, Intent, Mapping, usesTtbr1, walk } from "../../cpu/mmu/walk.ts";
@@ -19,7 +20,6 @@ const GLOBAL = ASID_MASK + 1;
 const SIZES = [1, 256, 16, 4096];
 /** TTBR.RGN, which lets a walk look in level 2. No walk looks in level 1, as ID_MMFR3 says. */
 const OUTER_CACHEABLE = 3 << 3;
-const SP = 13;
 const USES = { [Intent.Read]: "A load of", [Intent.Write]: "A store to", [Intent.Execute]: "A fetch from" };
 
 /** The result of a walk. The offsets into RAM and values are those of its first descriptor and its last. */
@@ -99,8 +99,7 @@ export class Translations {
     const isHeld = this.compare(tlb[GLOBAL], address, intent, user) || this.compare(tlb[asid], address, intent, user);
     if (!(fresh.mapping & Mapping.VALID)) return UNCACHED;
     if (!isHeld) {
-      this.checkWalk(address, fresh.firstAt);
-      this.checkWalk(address, fresh.lastAt);
+      this.checkWalk(address);
       const owner = fresh.mapping & Mapping.NOT_GLOBAL ? asid : GLOBAL;
       tlb[owner] ??= new Map();
       tlb[owner].set(keyOf(page, SIZES.indexOf(pagesCovered(fresh.mapping))), { ...fresh });
@@ -203,11 +202,15 @@ export class Translations {
     ]);
   }
 
-  private checkWalk(address: number, descriptor: number): void {
+  private checkWalk(address: number): void {
+    const { firstAt, lastAt } = this.fresh;
     const { state } = this.machine.cpu;
     const ttbr = state.get(usesTtbr1(state, address) ? SystemSlot.TTBR1 : SystemSlot.TTBR0);
     const seesLevel2 = (ttbr & OUTER_CACHEABLE) !== 0 && (state.get(SystemSlot.ACTLR) & Actlr.L2EN) !== 0;
-    if (this.data.firstUnseen(descriptor, 4, seesLevel2) < 0) return;
+    const isUnseen = (offset: number) => this.data.firstUnseen(offset, 4, seesLevel2) >= 0;
+    // Linux copies its pointers to second-level tables with no clean, and its walks look in level 2.
+    const descriptor = !seesLevel2 && isUnseen(firstAt) ? firstAt : lastAt;
+    if (!isUnseen(descriptor)) return;
     const writer = this.writerOf(descriptor);
     this.hazards.report("stale-tlb", [writer, "walk"], () => [
       `The table walk for ${hex(address)} may read an old descriptor: ${this.hazards.writer(writer)} changed it, ` +
