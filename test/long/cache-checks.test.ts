@@ -22,7 +22,10 @@ async function makeNand() {
 
 describe("U-Boot draws no report", () => {
   test("as Debian builds it", async () => {
-    const { command, reports } = await checkedUBoot(guests.chipUBoot(), { media: { usbStorage: makeDisk() } });
+    const { command, reports } = await checkedUBoot(
+      { image: guests.chipUBoot().image },
+      { media: { usbStorage: makeDisk() } },
+    );
     expect(await command("usb start; usb tree")).toContain("Mass Storage");
     expect(reports).toEqual([]);
   });

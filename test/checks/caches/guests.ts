@@ -25,7 +25,7 @@ async function atPrompt(options, prompt, typedAhead) {
 }
 
 export function checkedUBoot({ image, elf }, options = {}) {
-  return atPrompt({ image, symbols: [elf], ephemeral: true, ...options }, "\n=> ", " ");
+  return atPrompt({ image, symbols: elf ? [elf] : [], ephemeral: true, ...options }, "\n=> ", " ");
 }
 
 /** `modules` are loaded before the shell starts. */

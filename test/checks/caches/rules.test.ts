@@ -168,8 +168,10 @@ describe("a check only watches", () => {
     for (const options of [{}, { engine: "interpreter" }, { kinds: "default" }]) {
       const { machine, reports } = await loaded(body, { thumb: true, ...options });
       await machine.runUntilSymbol("exit");
-      const registers = ["r0", "r1", "r2", "r3", "cpsr"].map((name) => machine.readRegister(name));
-      runs.push({ reports, end: [machine.instructions, machine.nanoseconds, registers] });
+      // A snapshot holds the registers, RAM, the TLB and the time.
+      const snapshot = join(temporaryFolder(), "end.snapshot");
+      await machine.saveSnapshot(snapshot);
+      runs.push({ reports, end: readFileSync(snapshot).toString("base64") });
     }
     expect(runs[0].reports).toHaveLength(1);
     expect(runs.slice(1)).toEqual([runs[0], { ...runs[0], reports: [] }]);
