@@ -1,5 +1,6 @@
 // Registers and memory by name, read and written as a debugger would.
 import { fieldValue } from "../../peripherals/kit/index.ts";
+import { integer, must, onlyKeys, text, word } from "../base/arguments.ts";
 import { hex } from "../base/numbers.ts";
 import { UserError } from "../base/user-error.ts";
 import { LARGEST_DRAM } from "../chip/memories.ts";
@@ -8,7 +9,6 @@ import { MemoryView } from "../debug/memory.ts";
 import { peekRegister, pokeRegister } from "../debug/peripheral-registers.ts";
 import { type CpuRegister, REGISTERS_BY_NAME } from "../debug/registers.ts";
 import { REGISTER_MAP } from "../register-map/index.ts";
-import { integer, must, onlyKeys, text, word } from "./checks.ts";
 import type { Address, MemoryOptions } from "./public.d.ts";
 
 const ALIASES: ReadonlyMap<string, string> = new Map(Object.entries({ r13: "sp", r14: "lr", r15: "pc" }));

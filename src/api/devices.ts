@@ -4,6 +4,17 @@ import type { Line } from "../../peripherals/kit/index.ts";
 import type { PinDrive } from "../../peripherals/pio/pio.ts";
 import { CHIP_SELECTS } from "../../peripherals/spi/bus.ts";
 import { FIRST_ADDRESS, LAST_ADDRESS } from "../../peripherals/twi/bus.ts";
+import {
+  callable,
+  integer,
+  LARGEST_WORD,
+  must,
+  nanoseconds,
+  onlyKeys,
+  plainData,
+  text,
+  word,
+} from "../base/arguments.ts";
 import { hex } from "../base/numbers.ts";
 import { UserError } from "../base/user-error.ts";
 import { PIN_DRIVES } from "../board/pins.ts";
@@ -12,7 +23,6 @@ import type { Gr8 } from "../chip/gr8.ts";
 import { isFields } from "../history/files/values.ts";
 import { copyOf } from "../machine/plain-data.ts";
 import type { Callbacks } from "./callbacks.ts";
-import { callable, integer, LARGEST_WORD, must, nanoseconds, onlyKeys, plainData, text, word } from "./checks.ts";
 import { Gr8Error, messageOf } from "./error.ts";
 import type { Device, I2cDevice, MmioDevice, MmioDeviceLink, MmioPlace, SpiDevice } from "./public.d.ts";
 

@@ -1,18 +1,21 @@
 // The machine as the library's user holds it. public.d.ts documents each method.
-import { inputsOf } from "../session/inputs.ts";
-import { prepareSnapshot, readSnapshotFile, saveSnapshot } from "../session/snapshots.ts";
+
+import { callable, must, nanoseconds, onlyKeys, text, word } from "../base/arguments.ts";
+import { digest } from "../machine/digest.ts";
+import { saveSnapshot } from "../session/snapshots.ts";
 import { attachProbe } from "../trace/capture/probe.ts";
 import { parseFilter } from "../trace/filter.ts";
 import { isAccess } from "../trace/record.ts";
 import { addressOf, readMemory, readRegister, writeMemory, writeRegister } from "./access.ts";
-import { callable, must, nanoseconds, onlyKeys, text, word } from "./checks.ts";
-import { Core } from "./core.ts";
+import type { Core } from "./core.ts";
 import { checkDrive } from "./devices.ts";
 import { asGr8Error, Gr8Error } from "./error.ts";
-import { lendToGdb } from "./gdb.ts";
+import { termsOf } from "./gdb.ts";
+import { openCore } from "./open.ts";
+import { programConfiguration } from "./options.ts";
 import type * as Public from "./public.d.ts";
 import { Aborted, type Goal } from "./runner.ts";
-import { MACHINE_KEYS, PROGRAM_KEYS } from "./setup.ts";
+import { checkCommand } from "./shell.ts";
 
 const DEFAULT_LIMIT_MS = 10_000;
 const WORD_BYTES = 4;
@@ -21,15 +24,9 @@ const RUN_KEYS = ["withinMs", "signal"] as const;
 type TextOptions = Public.RunOptions & Public.UartOptions;
 
 export async function openMachine(options: Public.MachineOptions = {}): Promise<Public.Machine> {
-  let core: Core | undefined;
   try {
-    core = new Core(onlyKeys("The options", options, MACHINE_KEYS));
-    core.powerOn(options);
-    core.session.files.noteInputs(inputsOf(options));
-    core.callbacks.rethrow();
-    return new Machine(core);
+    return new Machine(await openCore(options));
   } catch (error) {
-    await core?.session.close();
     throw asGr8Error(error);
   }
 }
@@ -53,11 +50,17 @@ class Machine implements Public.Machine {
     return this.#look(({ session }) => session.machine.cpu.instructions);
   }
 
+  get gdbServer(): Public.GdbServer | undefined {
+    const loan = this.#look((core) => core.loan);
+    return loan && this.#serverFor(loan.key, loan.host, loan.port);
+  }
+
+  digest(): string {
+    return this.#look(({ session }) => digest(session.machine));
+  }
+
   async load(program: Public.Program): Promise<void> {
-    this.#alone((core) => {
-      core.load(onlyKeys("The program", program, PROGRAM_KEYS));
-      core.session.files.noteInputs(inputsOf(program));
-    });
+    this.#alone((core) => core.load(programConfiguration(program)));
   }
 
   reset(): void {
@@ -94,17 +97,24 @@ class Machine implements Public.Machine {
     return this.#run(options, RUN_KEYS, ({ session, runner }) => {
       const locate = () => addressOf(session.debugger, symbol);
       return {
-        name: session.debugger.places.name(locate()),
+        name: session.places.name(locate()),
         watch: (reach) => runner.awaitAddress(locate, reach),
       };
     });
   }
 
   runUntilExit(options: Public.RunOptions = {}): Promise<number> {
-    return this.#run(options, RUN_KEYS, ({ runner }) => ({
-      name: "its exit",
-      watch: (reach) => runner.awaitExit(reach),
-    }));
+    return this.#run(options, RUN_KEYS, () => ({ name: "its exit", atEnd: (status) => status }));
+  }
+
+  runCommand(command: string, options: TextOptions = {}): Promise<Public.CommandResult> {
+    return this.#run(options, [...RUN_KEYS, "uart"], (core) => {
+      checkCommand(command);
+      return {
+        name: `the command ${JSON.stringify(command)} to finish`,
+        watch: (reach) => core.shell.run(core.transcript(options.uart), command, reach),
+      };
+    });
   }
 
   runFor(milliseconds: number, options: Pick<Public.RunOptions, "signal"> = {}): Promise<void> {
@@ -112,7 +122,6 @@ class Machine implements Public.Machine {
       name: `${milliseconds} ms to pass`,
       limit: nanoseconds("The time", milliseconds),
       atLimit: { result: undefined },
-      watch: () => () => {},
     }));
   }
 
@@ -204,17 +213,12 @@ class Machine implements Public.Machine {
   }
 
   async restoreSnapshot(path: string): Promise<void> {
-    this.#alone(({ session, devices, transcripts }) => {
-      const snapshot = readSnapshotFile(text("The path", path));
-      devices.checkSameAs(path, snapshot.state);
-      prepareSnapshot(session, snapshot)();
-      for (const transcript of transcripts) transcript.clear();
-    });
+    this.#alone((core) => core.restore(text("The path", path)));
   }
 
   monitor(command: string): Promise<string> {
     return this.#drive(async ({ session, callbacks }) => {
-      const { ok, text: answer, fault } = await session.debugger.commands.run(text("The command", command));
+      const { ok, text: answer, fault } = await session.monitor.run(text("The command", command));
       callbacks.rethrow();
       if (!ok) throw new Gr8Error(fault === undefined ? "bad-input" : "internal", answer.trimEnd(), { cause: fault });
       return answer;
@@ -222,13 +226,8 @@ class Machine implements Public.Machine {
   }
 
   async serveGdb(options: Public.GdbOptions = {}): Promise<Public.GdbServer> {
-    const key = Symbol();
-    const { host, port } = await this.#drive(async (core) => {
-      const loan = await lendToGdb(core.session, options);
-      core.loan = Object.assign(loan, { key });
-      return loan;
-    });
-    return this.#serverFor(key, host, port);
+    await this.#drive((core) => core.lend(termsOf(options)));
+    return this.gdbServer!;
   }
 
   attachI2c(place: { bus: number; address: number }, device: Public.I2cDevice): Public.DeviceLink {
@@ -287,7 +286,7 @@ class Machine implements Public.Machine {
   #run<Result>(
     options: TextOptions,
     keys: readonly (keyof TextOptions)[],
-    aim: (core: Core) => Pick<Goal<Result>, "name" | "watch"> & Partial<Goal<Result>>,
+    aim: (core: Core) => Pick<Goal<Result>, "name"> & Partial<Goal<Result>>,
   ): Promise<Result> {
     return this.#drive((core) => {
       const { withinMs = DEFAULT_LIMIT_MS, signal, uart } = onlyKeys("The options", options, keys);
@@ -296,7 +295,8 @@ class Machine implements Public.Machine {
     });
   }
 
-  // What the rest hand out reaches the core only through this object, so that none keeps a closed machine alive.
+  // The methods below return handles that a caller may keep. A handle reaches the core only through `this.#core`, so it
+  // does not keep a closed machine's memory alive.
 
   #subscribe<Event>(
     name: string,
@@ -306,7 +306,7 @@ class Machine implements Public.Machine {
     const key = this.#look((core) => {
       callable("The listener", listener);
       const tell = core.callbacks.listener(name, listener);
-      const end = start(core, (event) => core.session.loop.subject.replaying || tell(event));
+      const end = start(core, (event) => core.session.history.replaying || tell(event));
       const key = Symbol();
       core.subscriptions.set(key, end);
       return key;

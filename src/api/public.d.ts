@@ -5,42 +5,115 @@
 /** Makes a machine, halted at the first instruction of its program. */
 export function createMachine(options?: MachineOptions): Promise<Machine>;
 
+/** For an option that the command lets repeat. */
+export type OneOrMore<Value> = Value | readonly Value[];
+
 /** What to run. Each key is the `gr8 run` option of that name, and each string but `append` is a path. */
 export interface Program {
-  /** An ELF, eGON, uImage or zImage file. An ELF's symbols are read too. */
+  /** An ELF, Intel HEX, S-record, eGON, uImage, FIT or zImage file, which may be gzipped. An ELF's symbols are read. */
   image?: string | undefined;
   kernel?: string | undefined;
   dtb?: string | undefined;
   initrd?: string | undefined;
   append?: string | undefined;
   /** Raw files to put in RAM. With nothing else to run, the first is entered at its start. */
-  load?: readonly { path: string; address: number }[] | undefined;
+  load?: OneOrMore<{ path: string; address: number } | string> | undefined;
   /** Odd for Thumb. */
-  entry?: number | undefined;
+  entry?: number | string | undefined;
   /** More ELF or System.map files. */
-  symbols?: readonly string[] | undefined;
+  symbols?: OneOrMore<string> | undefined;
   /** The program's arguments, as after `--`. It gets them through semihosting. */
   args?: readonly string[] | undefined;
 }
 
+/** Every option of `gr8 run`, under its name in camel case. A string is spelled as on the command line. */
 export interface MachineOptions extends Program {
   /** `"chip-pro"`, the default, `"gr8-evb"`, or the path of a board file. */
   board?: string | undefined;
-  /** Image files, each as `FILE`, or as `N=FILE` for another controller or port than the usual one. */
-  media?: { [Kind in "sd" | "emmc" | "nand" | "spiNor" | "usbStorage"]?: string | readonly string[] | undefined };
-  /** The image files are never written. */
-  ephemeral?: boolean | undefined;
-  /** Serves semihosting calls: the console, arguments, heap and exit, and files too if a folder is named. */
-  semihosting?: boolean | { folder: string } | undefined;
+  /**
+   * `"real"` keeps guest time from outrunning the wall clock. That is the default for a debugger's runs, and for a
+   * machine with `net` or with a serial line on a TCP port or stdio. Otherwise the default is `"max"`.
+   */
+  speed?: "real" | "max" | undefined;
   /** The results are the same on both. */
   engine?: "jit" | "interpreter" | undefined;
+
+  /** An image file, as `FILE`, or as `N=FILE` for another controller or port than the usual one. */
+  sd?: OneOrMore<string> | undefined;
+  emmc?: OneOrMore<string> | undefined;
+  usbStorage?: OneOrMore<string> | undefined;
+  nand?: string | undefined;
+  spiNor?: string | undefined;
+  /** Another way to give the five above. */
+  media?: { [Kind in "sd" | "emmc" | "nand" | "spiNor" | "usbStorage"]?: OneOrMore<string> | undefined };
+  /** The image files are never written. */
+  ephemeral?: boolean | undefined;
+  /** Holds the FEL pin, so that the boot ROM tries no medium. */
+  fel?: boolean | undefined;
+  /** The USB port that has a keyboard: 1 is the host port, and 0 the OTG port. */
+  usbKeyboard?: OneOrMore<number | string> | undefined;
+  /** Where a UART also goes, such as `"2=file:uart2.log"` or `"0=tcp:5000"`. The machine's methods still hear it. */
+  serial?: OneOrMore<string> | undefined;
+
+  /** A snapshot to start from. */
+  restore?: string | undefined;
+  /** The file to record the run in. It is complete once the machine is closed. */
+  record?: string | undefined;
+  /** A recording to repeat. If the replay differs from it, the run or `close` fails with `replay-differs`. */
+  replay?: string | undefined;
+  /** The memory to keep history in, for GDB's reverse commands: bytes, a size such as `"64M"`, or `"off"`. */
+  history?: number | string | undefined;
+
+  /** Serves semihosting calls: the console, arguments, heap and exit, and files too if a folder is named. */
+  semihosting?: boolean | { folder: string } | undefined;
+  /** The same as `semihosting: { folder }`. */
+  semihostingDir?: string | undefined;
+  /** The file to trace MMIO to, or `"-"` for readable text on standard error. */
+  trace?: string | undefined;
+  /** What to trace, such as `"ccm.pll*,uart1,!read"`. */
+  traceFilter?: OneOrMore<string> | undefined;
+  /** A port, `"HOST:PORT"` or `"stdio"`. The machine starts out lent to that server, which is its `gdbServer`. */
+  gdb?: number | string | undefined;
+  /** The only folder whose files monitor commands may touch. */
+  monitorDir?: string | undefined;
+
+  /** The PNG file that the camera sees. */
+  camera?: string | undefined;
+  /** The WAV file that the codec records from, or `"i2s=FILE"`. */
+  audioIn?: OneOrMore<string> | undefined;
+  /** The WAV file that the codec plays into, or `"i2s=FILE"` or `"owa=FILE"`. */
+  audioOut?: OneOrMore<string> | undefined;
+  /** Ethernet on a Unix socket: `"listen:PATH"` or `"connect:PATH"`. */
+  net?: string | undefined;
+  /** The file to write the Ethernet frames of both directions to. */
+  pcap?: string | undefined;
+
+  /** Ends the run for good once the console prints this. `runUntilExit` then returns 0. */
+  until?: string | undefined;
+  /** Seconds of wall time from `createMachine`, after which the run ends for good with `time-limit`. */
+  timeout?: number | string | undefined;
+  /** Has `close` log the command's last line, with the machine's digest. */
+  digest?: boolean | undefined;
+
   /** Gets what `gr8 run` would log, such as a warning that the guest has misused a block. */
   onLog?: ((entry: LogEntry) => void) | undefined;
+  /** `"info"` by default. Given without `onLog`, it sends the log to standard error. */
+  logLevel?: "silent" | "fatal" | "error" | "warn" | "info" | "debug" | "trace" | undefined;
+  /** Makes each message a JSON object with all of its fields. Given without `onLog`, it logs to standard error. */
+  logJson?: boolean | undefined;
 }
 
 export interface LogEntry {
-  readonly level: "info" | "warn" | "error";
+  /** The first two come only if `logLevel` asks for them. */
+  readonly level: "trace" | "debug" | "info" | "warn" | "error";
   readonly message: string;
+}
+
+export interface CommandResult {
+  /** All that the console showed while the command ran, without carriage returns. */
+  readonly output: string;
+  /** The shell's `$?`. */
+  readonly status: number;
 }
 
 export interface RunOptions {
@@ -73,22 +146,29 @@ export interface Machine extends AsyncDisposable {
   /** Guest time, which does not depend on the host. */
   readonly nanoseconds: number;
   readonly instructions: number;
+  /** The server that the machine is lent to, by the option `gdb` or by `serveGdb`, until that server is closed. */
+  readonly gdbServer: GdbServer | undefined;
+
+  /** A SHA-256 of all that the guest can see, as the option `digest` logs it. */
+  digest(): string;
 
   /** Replaces the program and its symbols, and resets the machine. */
   load(program: Program): Promise<void>;
   /** Goes back to the program's first instruction. Guest time runs on, and RAM is not cleared. */
   reset(): void;
-  /** Closes the machine's files and ports and lets go of its memory. A second call does nothing. */
+  /** Completes the machine's files, closes its ports and lets go of its memory. A second call does nothing. */
   close(): Promise<void>;
 
-  /** Runs until the guest has printed `text`. Returns what came after the previous match, up to and with this one. */
+  /** Runs until the guest has printed `text`. Returns what came after the previous match, up to and including this one. */
   runUntilText(text: string, options?: RunOptions & UartOptions): Promise<string>;
   /** Runs until the guest has printed a whole line that matches. The line is tested without its newline. */
   runUntilLine(pattern: RegExp, options?: RunOptions & UartOptions): Promise<RegExpExecArray>;
-  /** Runs until the instruction at an address is next. A second call goes on to the next time that it is. */
+  /** Runs until the instruction at an address is next. A second call runs until it is reached again. */
   runUntilSymbol(symbol: Address, options?: RunOptions): Promise<void>;
-  /** Runs until the guest exits through semihosting, and returns its status, or powers off, and returns 0. */
+  /** Runs until the guest exits or powers off, `until` is seen, or a replay ends. Returns the command's exit code. */
   runUntilExit(options?: RunOptions): Promise<number>;
+  /** Types a command at the prompt of a POSIX shell or of U-Boot, and runs until it has finished. */
+  runCommand(command: string, options?: RunOptions & UartOptions): Promise<CommandResult>;
   /** Runs for this much guest time. */
   runFor(milliseconds: number, options?: Pick<RunOptions, "signal">): Promise<void>;
 
@@ -233,9 +313,10 @@ export interface MmioDeviceLink extends DeviceLink {
 }
 
 /**
- * - `bad-input`: an argument, a name or a file will not do.
- * - `time-limit`: the guest time ran out.
- * - `guest-ended`: the guest exited or powered off first.
+ * - `bad-input`: an argument, a name or a file was refused, or a file could not be written.
+ * - `time-limit`: `withinMs` or `timeout` ran out.
+ * - `guest-ended`: the guest exited or powered off, `until` was seen, or a replay ended, before the goal was met.
+ * - `replay-differs`: a replay did not repeat its recording.
  * - `stopped`: a `watch` or `catch` monitor command stopped the run.
  * - `callback`: one of your listeners or devices threw, and `cause` is what it threw.
  * - `busy`: the machine is running, is lent to a debugger, or is inside a callback.
@@ -243,7 +324,15 @@ export interface MmioDeviceLink extends DeviceLink {
  * - `internal`: a bug in this package.
  */
 export type ErrorCode =
-  "bad-input" | "time-limit" | "guest-ended" | "stopped" | "callback" | "busy" | "closed" | "internal";
+  | "bad-input"
+  | "time-limit"
+  | "guest-ended"
+  | "replay-differs"
+  | "stopped"
+  | "callback"
+  | "busy"
+  | "closed"
+  | "internal";
 
 /** What every method throws or rejects with. A later version may add codes. */
 export class Gr8Error extends Error {

@@ -6,7 +6,7 @@ import { textMatcher } from "../host/serial/text-matcher.ts";
 const KEPT = 4 * 2 ** 20;
 const FIRST_CAPACITY = 1024;
 
-/** Sees each byte after the previous match, with the position after it. True ends the match there. */
+/** Is given each byte after the previous match, and the offset just past that byte. Returns true at a match's last. */
 export type Scanner = (byte: number, end: number) => boolean;
 
 export class Transcript {
@@ -19,7 +19,7 @@ export class Transcript {
 
   constructor(readonly line: SerialLine) {
     line.watch((byte) => this.add(byte));
-    line.output = (bytes) => {
+    line.tap = (bytes) => {
       for (const listener of [...this.listeners]) listener(new Uint8Array(bytes));
     };
   }
@@ -28,14 +28,14 @@ export class Transcript {
     return this.bytes.toString("utf8", 0, this.length);
   }
 
-  /** The machine is at another moment now, which neither the output nor the input so far belongs to. */
+  /** Forgets the output so far and the input that waits, as when a snapshot has replaced the machine. */
   clear(): void {
     this.length = 0;
     this.matched = 0;
     this.line.discardInput();
   }
 
-  /** Each of these calls `found` once, perhaps at once, and returns the function that gives up. */
+  /** Each of these calls `found` once, perhaps at once. It returns a function that gives up whichever wait is current. */
   awaitText(text: string, found: (text: string) => void): () => void {
     return this.scan(textMatcher(text), found);
   }

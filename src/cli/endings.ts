@@ -2,8 +2,11 @@
 // They are heard from the start, while an input pipe is still awaited, until the last output has been flushed.
 import { constants } from "node:os";
 import { WriteFailure } from "../host/files/errors.ts";
-import type { Ending, Session } from "../session/session.ts";
-import { ExitCode, exitOnError, exitOnFailedOutput, isReaderGone, reportError, SIGNALS, say } from "./exit.ts";
+import { type Ending, ExitCode, timedOut } from "../session/ending.ts";
+import type { Session } from "../session/session.ts";
+import { exitOnError, exitOnFailedOutput, isReaderGone, reportError, SIGNALS, say } from "./exit.ts";
+
+type Followed = Pick<Session, "end" | "ending" | "stdioTaken" | "log">;
 
 const signalStatus = (signal: NodeJS.Signals) => ExitCode.SIGNALLED + constants.signals[signal];
 
@@ -13,7 +16,7 @@ export class Endings {
   /** Resolves with the first signal or the time limit, even if the run had ended before. */
   readonly interrupted: Promise<Ending>;
   private announce!: (ending: Ending) => void;
-  private session: Session | undefined;
+  private session: Followed | undefined;
 
   /** `timeout` is in seconds. */
   constructor(timeout: number | undefined) {
@@ -27,13 +30,11 @@ export class Endings {
         this.interrupt({ status: signalStatus(signal), cause: "signal", message: `Ended by ${signal}` });
       });
     }
-    const message = `Timed out after ${timeout} s`;
-    const expire = () => this.interrupt({ status: ExitCode.TIMED_OUT, cause: "timeout", message });
-    if (timeout !== undefined) setTimeout(expire, timeout * 1000);
+    if (timeout !== undefined) setTimeout(() => this.interrupt(timedOut(timeout)), timeout * 1000);
   }
 
   /** From here on, an ending goes through the session. */
-  follow(session: Session): void {
+  follow(session: Followed): void {
     this.session = session;
     process.stderr.on("error", (error) => {
       this.hasLostOutput ||= !isReaderGone(error);
@@ -45,7 +46,7 @@ export class Endings {
     });
   }
 
-  private outputFailed(session: Session, error: Error): void {
+  private outputFailed(session: Followed, error: Error): void {
     const cause = "output-closed";
     if (isReaderGone(error)) {
       session.end({ status: signalStatus("SIGPIPE"), cause, message: "Standard output closed" });

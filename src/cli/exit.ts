@@ -3,13 +3,13 @@
 import { printable } from "../base/printable.ts";
 import { UserError } from "../base/user-error.ts";
 import { WriteFailure } from "../host/files/errors.ts";
+import { ExitCode } from "../session/ending.ts";
 
-export const ExitCode = { FAILED: 1, BAD_INPUT: 2, INTERNAL_ERROR: 70, TIMED_OUT: 124, SIGNALLED: 128 } as const;
 export const SIGNALS = ["SIGINT", "SIGTERM", "SIGHUP"] as const;
 
-/** For when there is no log. */
+/** Writes an error to standard error, before there is a log or in a command that has none. */
 export function say(message: string): void {
-  // The arguments may be what could not be parsed.
+  // The flag is looked for by hand, since the error may be that the arguments could not be parsed.
   const json = process.argv.includes("--log-json");
   process.stderr.write(
     `${json ? JSON.stringify({ level: "error", time: Date.now(), msg: message }) : `gr8: ${message}`}\n`,
@@ -24,7 +24,7 @@ export function reportError(error: unknown): number {
   return isUsers ? ExitCode.BAD_INPUT : ExitCode.INTERNAL_ERROR;
 }
 
-/** A reader such as `head` has seen enough. */
+/** Whether a write failed because its reader, such as `head`, has closed the pipe. */
 export const isReaderGone = (error: unknown) =>
   ["EPIPE", "ECONNRESET"].includes((error as NodeJS.ErrnoException)?.code ?? "");
 

@@ -59,12 +59,12 @@ function openPipe(name: string): number | undefined {
   }
 }
 
-async function readPipeAhead(name: string): Promise<void> {
+async function readPipeAhead(name: string, signal?: AbortSignal): Promise<void> {
   const fd = openPipe(name);
   if (fd === undefined) return;
   const pieces: Buffer[] = [];
   let length = 0;
-  for await (const piece of new Socket({ fd, writable: false })) {
+  for await (const piece of new Socket({ fd, writable: false, signal })) {
     pieces.push(piece);
     length += piece.length;
     if (length > LARGEST_STREAM) throw tooLarge(name, LARGEST_STREAM);
@@ -73,8 +73,22 @@ async function readPipeAhead(name: string): Promise<void> {
 }
 
 /** Reads those of the files that are pipes. `readInputFile` would hear no signal or timer while it waited for one. */
-export async function readPipesAhead(names: readonly string[]): Promise<void> {
-  await Promise.all(Array.from(new Set(names), readPipeAhead));
+export async function readPipesAhead(names: readonly string[], signal?: AbortSignal): Promise<void> {
+  await Promise.all(Array.from(new Set(names), (name) => readPipeAhead(name, signal)));
+}
+
+/** As `readPipesAhead`, but what was read is kept only while `use` runs. */
+export async function withPipesReadAhead<Result>(
+  names: readonly string[],
+  use: () => Promise<Result>,
+  signal?: AbortSignal,
+): Promise<Result> {
+  try {
+    await readPipesAhead(names, signal);
+    return await use();
+  } finally {
+    for (const name of names) readAhead.delete(name);
+  }
 }
 
 /** Never returns an empty file. */

@@ -31,12 +31,20 @@ function readable(record: string, coloured: boolean): string {
   return `${coloured ? `\x1b[${colour}m${prefix}\x1b[0m` : prefix}${printable(msg)}\n`;
 }
 
-export function createLog({ level, json, output, beforeLine }: LogOptions): Log {
+/** Returns the function that writes one record, which is a line of JSON, in the form that the options ask for. */
+export function lineWriter({ json, output, beforeLine }: Omit<LogOptions, "level">): (record: string) => void {
   const coloured = output.isTTY === true && !process.env.NO_COLOR;
-  const write = (record: string) => {
+  return (record) => {
     if (!output.writable || output.writableLength >= LARGEST_BACKLOG) return;
     beforeLine?.();
     output.write(json ? record : readable(record, coloured));
   };
+}
+
+export function logTo(level: LogOptions["level"], write: (record: string) => void): Log {
   return pino({ level, base: null, formatters: { level: (label) => ({ level: label }) } }, { write });
+}
+
+export function createLog(options: LogOptions): Log {
+  return logTo(options.level, lineWriter(options));
 }

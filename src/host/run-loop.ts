@@ -1,13 +1,14 @@
 // Runs a machine in slices of a few milliseconds, between which Node serves sockets and signals. Pacing only adds sleep.
 import type { RunEnd, RunLimits } from "../machine/machine.ts";
+import { NS_PER_MS, Pace, wallTime } from "./pace.ts";
 
 /** What the loop drives: a Machine, or a layer over one that records and replays it. */
 export interface Runnable {
   readonly cpu: { readonly instructions: number; readonly waiting: boolean };
   readonly clock: { readonly now: number; readonly next: number };
-  /** True while it goes over what has happened before. It is then not paced, fed or heard. */
+  /** True while it repeats its own past. It then runs at full speed, gets no input, and its output is dropped. */
   readonly replaying?: boolean;
-  /** True while its inputs come from a record. It is then not fed. */
+  /** True while its inputs come from its history or a recording. It then gets none from the host. */
   readonly scripted?: boolean;
   run(limits: RunLimits): RunEnd;
 }
@@ -22,31 +23,35 @@ export interface LoopClient {
 
 export type Speed = "real" | "max";
 
-const NS_PER_MS = 1e6;
 const SLICE_MS = 4;
-/** Between looks at the wall clock: enough to hide the cost of a look, few enough to be brief in slow code. */
+/** Instructions between readings of the wall clock. Fewer would cost time, and more would make slices too long. */
 const STRIDE = 100_000;
-/** A guest that fell further behind than this does not make it up, or its next sleep would end early. */
-const LONGEST_LAG = 20 * NS_PER_MS;
 const SHORTEST_SLEEP_MS = 2;
 const LONGEST_SLEEP_MS = 60_000;
-
-const wallTime = () => performance.now() * NS_PER_MS;
 
 export class RunLoop {
   running = false;
   private readonly clients: LoopClient[] = [];
   private readonly stopListeners: (() => void)[] = [];
   private holds = 0;
-  /** Wall time less the guest time that it allows. */
-  private origin = 0;
+  private readonly pace = new Pace();
   private immediate: NodeJS.Immediate | undefined;
   private timer: NodeJS.Timeout | undefined;
 
   constructor(
-    readonly subject: Runnable,
+    private readonly subject: Runnable,
     private readonly speed: Speed,
   ) {}
+
+  /** True while the guest goes over its past, whose output the host has had already. */
+  get replaying(): boolean {
+    return this.subject.replaying === true;
+  }
+
+  /** True while someone holds the guest back. */
+  get isHeld(): boolean {
+    return this.holds > 0;
+  }
 
   serve(client: LoopClient): void {
     this.clients.push(client);
@@ -99,7 +104,7 @@ export class RunLoop {
   }
 
   private resume(): void {
-    this.origin = wallTime() - this.subject.clock.now;
+    this.pace.restart(this.subject.clock.now);
     this.wake();
   }
 
@@ -127,23 +132,22 @@ export class RunLoop {
     const { cpu, clock, replaying } = subject;
     const paced = this.speed === "real" && !replaying;
     const began = wallTime();
-    const time = paced ? Math.floor(began - this.origin) : Number.POSITIVE_INFINITY;
+    const time = paced ? Math.floor(this.pace.allowed) : Number.POSITIVE_INFINITY;
     do {
       const end = subject.run({ instructions: cpu.instructions + STRIDE, time });
       if (end === "stopped" || end === "off" || !this.running) return "stopped";
       const fed = this.feed();
       if (end === "idle" || clock.now >= time) return fed ? "busy" : "ahead";
     } while (wallTime() - began < SLICE_MS * NS_PER_MS && subject.replaying === replaying);
-    const onTime = wallTime() - clock.now;
-    this.origin = paced ? Math.max(this.origin, onTime - LONGEST_LAG) : onTime;
+    if (paced) this.pace.forgiveLag(clock.now);
+    else this.pace.restart(clock.now);
     return "busy";
   }
 
   private sleepMs(): number {
     const { cpu, clock } = this.subject;
     const due = cpu.waiting ? clock.next : clock.now;
-    const wait = Math.ceil((due + this.origin - wallTime()) / NS_PER_MS);
-    const behind = wallTime() - this.origin - due > SHORTEST_SLEEP_MS * NS_PER_MS;
-    return behind ? 0 : Math.min(Math.max(wait, SHORTEST_SLEEP_MS), LONGEST_SLEEP_MS);
+    const wait = (due - this.pace.allowed) / NS_PER_MS;
+    return wait < -SHORTEST_SLEEP_MS ? 0 : Math.min(Math.max(Math.ceil(wait), SHORTEST_SLEEP_MS), LONGEST_SLEEP_MS);
   }
 }

@@ -5,8 +5,9 @@ import { polledRegisters } from "../checks/misuse.ts";
 import { GuestCode } from "../debug/index.ts";
 import { MemoryView } from "../debug/memory.ts";
 import type { LoopClient } from "../host/run-loop.ts";
-import { guestConsole } from "./semihosting.ts";
 import type { Session } from "./session.ts";
+
+export type Observed = Pick<Session, "machine" | "loop" | "ending" | "serial" | "places" | "guestConsole">;
 
 const SAMPLES = 4;
 /** In bytes. */
@@ -19,7 +20,7 @@ export class Activity implements LoopClient {
   private readonly samples: number[] = [];
   private sampledAt = 0;
 
-  constructor(private readonly session: Session) {
+  constructor(private readonly session: Observed) {
     session.loop.serve(this);
     session.loop.onStop(() => this.flush());
   }
@@ -39,12 +40,11 @@ export class Activity implements LoopClient {
 
   /** A sentence without its full stop. */
   describe(): string {
-    const { machine, serial } = this.session;
+    const { machine, serial, places, guestConsole: console } = this.session;
     const { cpu } = machine;
-    const at = `at ${this.session.debugger.places.name(cpu.state.pc)}`;
+    const at = `at ${places.name(cpu.state.pc)}`;
     if (machine.isOff) return `The CPU is off ${at}`;
     if (cpu.waiting) return `The CPU is asleep ${at}`;
-    const console = guestConsole(this.session);
     if (console.isStarved)
       return `The CPU is ${console.line.hasEnded ? "reading past the end of its input" : "waiting for input"} ${at}`;
     const polled = polledRegisters(machine);

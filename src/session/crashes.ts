@@ -3,23 +3,27 @@
 import { hex } from "../base/numbers.ts";
 import { printable } from "../base/printable.ts";
 import { type Crash, CrashWatcher } from "../debug/index.ts";
+import type { Places } from "../debug/places.ts";
 import { isFields } from "../history/files/values.ts";
-import type { Session } from "./session.ts";
+import type { History } from "../history/history.ts";
+import { type Reporting, report } from "./reports.ts";
+
+interface Parts extends Reporting {
+  readonly history: Pick<History, "replaying" | "timeline">;
+  readonly places: Places;
+  tellDebugger(text: string): void;
+}
 
 /** A guest that resets itself can crash in ever new ways. Past this many, none is logged. */
 const MOST_CRASHES = 20;
 
 export class Crashes {
-  /** The latest, and the instruction counts between which the guest is in it. */
+  /** The latest crash, and the range of instruction counts over which the guest counts as crashed. */
   private latest: { readonly message: string; readonly from: number; until: number } | undefined;
   private readonly told = new Set<string>();
 
-  constructor(
-    private readonly session: Session,
-    private readonly warn: (fields: object, message: string) => void,
-  ) {
-    const { machine } = session;
-    const { history, places } = session.debugger;
+  constructor(private readonly parts: Parts) {
+    const { machine, history, places } = parts;
     const watcher = new CrashWatcher(machine, places, {
       isListening: () => !history.replaying && this.current === undefined,
       crashed: (crash) => this.tell(crash),
@@ -28,7 +32,7 @@ export class Crashes {
       if (history.replaying || !this.latest) return;
       this.latest.until = Math.min(this.latest.until, machine.cpu.instructions);
       watcher.forget();
-      // Only the user can have made the guest try again, and should hear how that went.
+      // The user has restarted the guest, and will want to know if it crashes in the same way again.
       this.told.clear();
     };
     machine.on("restore", recover).on("reset", (cause) => {
@@ -48,19 +52,19 @@ export class Crashes {
   get current(): string | undefined {
     const { latest } = this;
     if (!latest) return undefined;
-    const { instructions } = this.session.machine.cpu;
+    const { instructions } = this.parts.machine.cpu;
     return instructions >= latest.from && instructions < latest.until ? latest.message : undefined;
   }
 
   private tell({ pc, problem, outcome, remedy }: Crash): void {
-    const { machine, symbols, debugger: target } = this.session;
+    const { machine, symbols } = this.parts;
     const symbol = symbols.describe(pc);
     const cause = `Crash: ${problem} (pc ${hex(pc)}${symbol ? `, ${symbol}` : ""})`;
     const message = [cause, outcome, remedy].filter(Boolean).join(". ");
     this.latest = { message, from: machine.cpu.instructions, until: Number.POSITIVE_INFINITY };
     if (this.told.has(message) || this.told.size === MOST_CRASHES) return;
     this.told.add(message);
-    this.warn({ kind: "crash", pc: hex(pc), symbol }, message);
-    target.print(`${printable(message)}\n`);
+    report(this.parts, "warn", { kind: "crash", pc: hex(pc), symbol }, message);
+    this.parts.tellDebugger(`${printable(message)}\n`);
   }
 }

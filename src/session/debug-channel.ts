@@ -1,21 +1,29 @@
 // Makes the CPU's debug channel (DCC) a console. Each word carries one character, in its low byte.
+
+import type { Gr8 } from "../chip/gr8.ts";
+import type { History } from "../history/history.ts";
 import { defineAnswers } from "../semihosting/answers.ts";
 import type { GuestConsole } from "./guest-console.ts";
-import type { Session } from "./session.ts";
 
-export function connectDebugChannel({ machine, loop }: Session, console: GuestConsole): void {
+interface Parts {
+  readonly machine: Gr8;
+  readonly history: Pick<History, "scripted">;
+  readonly guestConsole: GuestConsole;
+}
+
+export function connectDebugChannel({ machine, history, guestConsole: console }: Parts): void {
   const answers = defineAnswers<{ value: number }>(machine, "debug-channel/answer", ({ value }) =>
     Number.isInteger(value),
   );
   /** Zero is not recorded, so that a guest which waits for a key adds nothing to the history. */
   const ask = (find: () => number | undefined) =>
     answers(() => {
-      const value = loop.subject.scripted ? 0 : find();
+      const value = history.scripted ? 0 : find();
       return value ? { value } : undefined;
     })?.value ?? 0;
   machine.cpu.hooks.debugChannel = {
     isConnected: () => machine.has("debug-channel"),
-    // Looking takes no input from the UART, since a guest that only prints this way looks too.
+    // This must not take the input away from the UART: a guest that only prints reads the same status register.
     hasInput: () => ask(() => Number(console.hasInput())) !== 0,
     receive: () => ask(() => (console.hasInput() ? console.read(1)?.[0] : 0)),
     send(word) {

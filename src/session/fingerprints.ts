@@ -1,4 +1,4 @@
-// Hashes images ahead of a snapshot's saving or loading, in turns between which signals and timers are heard.
+// Hashes disk images before a snapshot is saved or loaded. It pauses often, so that signals and timers still work.
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { UserError } from "../base/user-error.ts";
 import type { Disk } from "../history/disks.ts";
@@ -7,7 +7,11 @@ import type { Session } from "./session.ts";
 const TURN_MS = 10;
 
 /** Each disk keeps its result. `progress` is called after every turn. Throws a UserError if the session ends. */
-export async function hashAhead(session: Session, disks: readonly Disk[], progress = () => {}): Promise<void> {
+export async function hashAhead(
+  session: Pick<Session, "isOver">,
+  disks: readonly Disk[],
+  progress = () => {},
+): Promise<void> {
   let began = performance.now();
   for (const disk of disks) {
     for (const _ of disk.hashing()) {

@@ -1,6 +1,15 @@
 // The console as semihosting and the debug channel use it, and the guest's standard error.
+
+import type { RunLoop } from "../host/run-loop.ts";
 import { SerialLine, type SerialPort } from "../host/serial/line.ts";
-import type { Session } from "./session.ts";
+
+interface Parts {
+  readonly machine: { readonly cpu: { readonly instructions: number } };
+  readonly loop: RunLoop;
+  readonly console: SerialLine;
+  readonly terminal: SerialLine | undefined;
+  readonly stdioTaken: boolean;
+}
 
 const NO_PORT: SerialPort = { room: 0, waiting: 0, receive() {}, onTransmit() {} };
 /** A guest that found no input within this many instructions is still looking for it. */
@@ -12,17 +21,17 @@ export class GuestConsole {
   /** The instruction counts at the last two reads, if they found nothing. */
   private emptyReads: number[] = [];
 
-  constructor(private readonly session: Session) {
-    this.errors = new SerialLine("Standard error", NO_PORT, session.loop);
+  constructor(private readonly parts: Parts) {
+    this.errors = new SerialLine("Standard error", NO_PORT, parts.loop);
   }
 
   get line(): SerialLine {
-    return this.session.terminal ?? this.session.console;
+    return this.parts.terminal ?? this.parts.console;
   }
 
   /** Whether the guest keeps asking for input that is not there. */
   get isStarved(): boolean {
-    const age = this.session.machine.cpu.instructions - this.emptyReads[1]!;
+    const age = this.parts.machine.cpu.instructions - this.emptyReads[1]!;
     return age >= 0 && age < LONGEST_TURN;
   }
 
@@ -36,10 +45,10 @@ export class GuestConsole {
   }
 
   writeError(bytes: Uint8Array): void {
-    const { line, errors, session } = this;
+    const { line, errors, parts } = this;
     // The two streams often end on one terminal, where they must stay in order.
     line.flush();
-    this.write(bytes, errors.output && !session.stdioTaken ? errors : line);
+    this.write(bytes, errors.output && !parts.stdioTaken ? errors : line);
     errors.flush();
   }
 
@@ -50,11 +59,11 @@ export class GuestConsole {
     return bytes;
   }
 
-  /** Rests the run loop until input comes or ends, or for a moment, since a debugger may send the guest elsewhere. */
+  /** Holds the guest until input comes or ends. The wait is short, in case a debugger has moved the PC meanwhile. */
   awaitInput(): void {
     const { line } = this;
     if (line.onInput) return;
-    const release = this.session.loop.hold();
+    const release = this.parts.loop.hold();
     const wake = () => {
       clearTimeout(timer);
       line.onInput = undefined;
@@ -70,13 +79,13 @@ export class GuestConsole {
     return hasInput;
   }
 
-  /** A guest that prints between its looks at the debug channel is only waiting for room to send. */
+  /** Call it when the guest prints: its reads of the debug channel's status were for room to send, not for input. */
   forgetReads(): void {
     this.emptyReads.length = 0;
   }
 
   private noteRead(found: boolean): void {
     if (found) this.forgetReads();
-    else this.emptyReads = [this.session.machine.cpu.instructions, ...this.emptyReads.slice(0, 1)];
+    else this.emptyReads = [this.parts.machine.cpu.instructions, ...this.emptyReads.slice(0, 1)];
   }
 }

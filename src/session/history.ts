@@ -6,9 +6,18 @@ import type { MonitorGroup } from "../debug/index.ts";
 import type { Recording } from "../history/files/recording.ts";
 import type { Snapshot } from "../history/files/snapshot.ts";
 import { hashAhead } from "./fingerprints.ts";
-import { prepareReplay, prepareUnattendedReplay, record } from "./recordings.ts";
+import type { Configuration } from "./options/configuration.ts";
+import { prepareReplay, type Recorded, type Replayed, readRecordingFile, record } from "./recordings.ts";
 import type { Session } from "./session.ts";
-import { candidateDisks, fittedDisks, prepareSnapshot, readSnapshotFile, saveSnapshot } from "./snapshots.ts";
+import {
+  candidateDisks,
+  fittedDisks,
+  prepareSnapshot,
+  type Restoring,
+  readSnapshotFile,
+  type Saving,
+  saveSnapshot,
+} from "./snapshots.ts";
 
 export interface StartingPoint {
   readonly snapshot?: Snapshot | undefined;
@@ -24,11 +33,13 @@ export interface HistoryOptions {
   readonly record?: string | undefined;
 }
 
+type Commanded = Saving & Restoring & Pick<Session, "places" | "isOver" | "isRecording" | "tellDebugger">;
+
 /** GDB gives up on a command that stays silent for a few seconds. */
 const PROGRESS_MS = 1000;
 
-function snapshotCommands(session: Session, isRecording: () => boolean): MonitorGroup {
-  const { machine, debugger: target } = session;
+function snapshotCommands(session: Commanded): MonitorGroup {
+  const { machine, places } = session;
   async function showingProgress(work: (progress: () => void) => Promise<string>): Promise<string> {
     let dots = 0;
     const began = performance.now();
@@ -36,10 +47,10 @@ function snapshotCommands(session: Session, isRecording: () => boolean): Monitor
       return await work(() => {
         if (performance.now() - began < (dots + 1) * PROGRESS_MS) return;
         dots++;
-        target.print(".");
+        session.tellDebugger(".");
       });
     } finally {
-      if (dots > 0) target.print("\n");
+      if (dots > 0) session.tellDebugger("\n");
     }
   }
   const save = async (path: string, progress: () => void) => {
@@ -48,11 +59,12 @@ function snapshotCommands(session: Session, isRecording: () => boolean): Monitor
     return `Saved ${path} (${size}) at instruction ${machine.cpu.instructions}`;
   };
   const load = async (path: string, progress: () => void) => {
-    if (isRecording()) throw new UserError("A recording cannot follow a jump to a snapshot. Start it with --restore");
+    if (session.isRecording)
+      throw new UserError("A recording cannot follow a jump to a snapshot. Start it with --restore");
     const snapshot = readSnapshotFile(path);
     await hashAhead(session, candidateDisks(session, snapshot), progress);
     prepareSnapshot(session, snapshot)();
-    const where = `instruction ${machine.cpu.instructions}, ${target.places.name(machine.cpu.state.pc)}`;
+    const where = `instruction ${machine.cpu.instructions}, ${places.name(machine.cpu.state.pc)}`;
     return `Loaded ${path}: ${where}. GDB shows the old registers until "maint flush register-cache".`;
   };
   return {
@@ -75,26 +87,40 @@ function snapshotCommands(session: Session, isRecording: () => boolean): Monitor
   };
 }
 
+/** Call it before the machine is made, since the file names its board. */
+export function readStartingPoint({ restore, replay, record }: Configuration): StartingPoint {
+  if (replay === undefined) return restore === undefined ? {} : { snapshot: readSnapshotFile(restore) };
+  const other = restore !== undefined ? "--restore" : record !== undefined ? "--record" : undefined;
+  if (other) throw new UserError(`--replay cannot be used with ${other}. Leave one out`);
+  return { recording: readRecordingFile(replay) };
+}
+
 /** Does the slow part of `startFrom` beforehand, in such a way that the session can be ended meanwhile. */
-export async function readImagesFor(session: Session, { snapshot }: StartingPoint): Promise<void> {
+export async function readImagesFor(
+  session: Pick<Session, "machine" | "history" | "isOver">,
+  { snapshot }: StartingPoint,
+): Promise<void> {
   if (snapshot) await hashAhead(session, candidateDisks(session, snapshot));
 }
 
 /** Call it after the media are attached, and before the boot is planned. */
-export function startFrom(session: Session, { snapshot, recording, outlivesRecording }: StartingPoint): void {
+export function startFrom(
+  session: Replayed & Pick<Session, "resume">,
+  { snapshot, recording, outlivesRecording = false }: StartingPoint,
+): void {
   if (snapshot) session.resume = prepareSnapshot(session, snapshot, { keepsGiven: true });
-  if (!recording) return;
-  session.resume = (outlivesRecording ? prepareReplay : prepareUnattendedReplay)(session, recording);
-  const announce = () => session.log.info("The recording has ended, and the machine is halted there");
-  if (outlivesRecording) session.history.timeline.on("recording-end", announce);
+  if (recording) session.resume = prepareReplay(session, recording, outlivesRecording);
 }
 
 /** Call it before power-on. */
-export function addHistory(session: Session, { budget, record: path }: HistoryOptions): void {
-  const { debugger: target } = session;
-  const { history } = target;
-  if (budget !== undefined) history.budget = budget;
-  const isRecording = path === undefined ? () => false : record(session, path);
-  target.commands.add(snapshotCommands(session, isRecording));
-  if (budget !== undefined) session.onPowerOn(() => history.start());
+export function addHistory(
+  session: Commanded & Recorded & Pick<Session, "monitor">,
+  { budget, record: path }: HistoryOptions,
+): void {
+  const { history, monitor } = session;
+  if (path !== undefined) record(session, path);
+  monitor.add(snapshotCommands(session));
+  if (budget === undefined) return;
+  history.budget = budget;
+  session.onPowerOn(() => history.start());
 }

@@ -1,13 +1,11 @@
 // Ends an unattended run on a text, and explains one that has run out of time.
 import { textMatcher } from "../host/serial/text-matcher.ts";
-import { Activity } from "./activity.ts";
-import { currentCrash } from "./reports.ts";
-import { guestConsole } from "./semihosting.ts";
+import { Activity, type Observed } from "./activity.ts";
 import type { Session } from "./session.ts";
 
 /** The machine stops on the very instruction or event that sends the text's last byte. */
-export function endOnText(session: Session, text: string): void {
-  for (const line of new Set([session.console, session.terminal ?? session.console, guestConsole(session).errors])) {
+export function endOnText(session: Pick<Session, "console" | "terminal" | "guestConsole" | "end">, text: string): void {
+  for (const line of new Set([session.console, session.terminal ?? session.console, session.guestConsole.errors])) {
     const completes = textMatcher(text);
     line.watch((byte) => {
       if (completes(byte)) session.end({ status: 0, cause: "until", message: `Saw ${JSON.stringify(text)}` });
@@ -16,13 +14,13 @@ export function endOnText(session: Session, text: string): void {
 }
 
 /** If the session ends by timing out, logs what the CPU was doing. */
-export function explainTimeout(session: Session): void {
+export function explainTimeout(session: Observed & Pick<Session, "ended" | "crashes" | "log">): void {
   const activity = new Activity(session);
   void session.ended.then(({ cause }) => {
     if (cause !== "timeout") return;
-    const place = session.debugger.places.name(session.machine.cpu.state.pc);
+    const place = session.places.name(session.machine.cpu.state.pc);
     const doing = activity.wasRunning ? activity.describe() : `The CPU is halted at ${place}`;
     session.loop.flush();
-    session.log.info(currentCrash(session) ? `${doing}, after its crash` : doing);
+    session.log.info(session.crashes.current ? `${doing}, after its crash` : doing);
   });
 }

@@ -23,8 +23,12 @@ function placement({ name: kind, slots }: MediaKind, given: string) {
 }
 
 /** Call it before the boot is planned, and even with no images, so that cards can be inserted later. */
-export function attachMedia(session: Session, { images, ephemeral, fel }: MediaOptions): void {
-  const { machine, rom, log } = session;
+export function attachMedia(
+  session: Pick<Session, "machine" | "rom" | "history" | "files" | "log" | "onClose">,
+  { images, ephemeral = false, fel }: MediaOptions,
+): void {
+  const { machine, rom, history, log } = session;
+  history.disks.ephemeral = ephemeral;
   const { media, felPin } = machine.soc;
   const open = (kind: string, path: string) => {
     const image = openNotedImage(session.files, mediaKind(kind), path, ephemeral ? "ephemeral" : "write");

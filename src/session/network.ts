@@ -5,16 +5,18 @@ import { NetworkSocket, type SocketAddress } from "../host/network/socket.ts";
 import { throttled } from "../host/throttle.ts";
 import type { Session } from "./session.ts";
 
+type Parts = Pick<Session, "machine" | "loop" | "log" | "outputs" | "onClose">;
+
 export interface NetworkOptions {
   /** Without one, the cable is plugged into nothing but the capture file. */
   readonly socket?: SocketAddress;
   readonly pcap?: string;
 }
 
-/** So that a flood of frames which the guest never hears cannot keep it from running. */
+/** Frames that the guest is not listening for never fill its buffer, so without a limit a flood would stall it. */
 const MOST_IN_ONE_FEED = 64;
 
-function captureTo(session: Session, name: string): (frame: Uint8Array) => void {
+function captureTo(session: Parts, name: string): (frame: Uint8Array) => void {
   const file = session.outputs.open({ name, role: "--pcap" });
   const write = throttled(session.loop, file);
   write(PCAP_HEADER);
@@ -22,7 +24,7 @@ function captureTo(session: Session, name: string): (frame: Uint8Array) => void 
   return (frame) => write(pcapRecord(session.machine.clock.now, frame));
 }
 
-export async function attachNetwork(session: Session, options: NetworkOptions): Promise<void> {
+export async function attachNetwork(session: Parts, options: NetworkOptions): Promise<void> {
   const { machine, loop, log } = session;
   const { cable } = machine.soc;
   const capture = options.pcap ? captureTo(session, options.pcap) : () => {};
@@ -31,7 +33,7 @@ export async function attachNetwork(session: Session, options: NetworkOptions): 
   session.onClose(() => socket.close());
 
   cable.onTransmit((frame) => {
-    if (loop.subject.replaying) return;
+    if (loop.replaying) return;
     capture(frame);
     socket.peer?.send(frame);
   });

@@ -1,4 +1,4 @@
-// What is given beside a snapshot that lacked it: a card or a USB device is plugged in once the machine is restored.
+// A card or USB device may be given with a snapshot that was made without it. It is plugged in after the restore.
 
 import { printable } from "../base/printable.ts";
 import { UserError } from "../base/user-error.ts";
@@ -11,7 +11,7 @@ import type { Session } from "./session.ts";
 const REMOVABLE = ["sd", USB_STORAGE];
 
 /** By slot, the media that the options fitted. Those of the board's file are only defaults. */
-function givenMedia({ machine }: Session): [string, Medium][] {
+function givenMedia({ machine }: Pick<Session, "machine">): [string, Medium][] {
   const { media } = machine.soc;
   const defaults = Object.values(machine.board.media ?? {});
   return media.slots.flatMap((slot) => {
@@ -25,7 +25,7 @@ function givenMedia({ machine }: Session): [string, Medium][] {
  * function that runs `restore` and then does the plugging.
  */
 export function preparePlugging(
-  session: Session,
+  session: Pick<Session, "machine" | "log">,
   snapshot: Snapshot,
   restored: Readonly<Record<string, MediumName>>,
 ): (restore: () => void) => void {

@@ -13,38 +13,45 @@ import { CPU_INPUT, type Entry } from "../history/timeline.ts";
 import { noteChecks, withCpuChecks } from "../history/witness.ts";
 import { fileError, readInputFile } from "../host/input-file.ts";
 import { Overlay } from "../host/media/overlay.ts";
-import { ReplayVerdict } from "./replay-verdict.ts";
+import type { Ending } from "./ending.ts";
+import { type Judged, ReplayVerdict } from "./replay-verdict.ts";
 import type { Session } from "./session.ts";
 import {
   builtInDisk,
   checkedState,
   checkSameBoard,
-  checkSameSources,
   findSaved,
   framesOf,
   install,
+  type Restoring,
+  type Saving,
 } from "./snapshots.ts";
+import { checkSameSources, recordSources } from "./sources.ts";
+
+export type Recorded = Saving &
+  Pick<Session, "log" | "outputs" | "bootFiles" | "isRecording" | "ending" | "onPowerOn" | "onClose">;
+export type Replayed = Restoring & Judged & Pick<Session, "loop" | "bootFiles" | "replay" | "onGuestEnd" | "onClose">;
 
 /** The most of a run that is lost if the process is killed. */
 const FLUSH_MS = 250;
 
-/** Call it before power-on, where the recording starts. Returns the function that tells whether it is still going on. */
-export function record(session: Session, path: string): () => boolean {
+/** Call it before power-on, where the recording starts. */
+export function record(session: Recorded, path: string): void {
   const { history } = session;
   const writer = new FrameWriter(path, "recording", session.files);
   let recorder: Recorder | undefined;
   let timer: NodeJS.Timeout | undefined;
   let noteCheck: ((isLast: boolean) => void) | undefined;
-  let isOpen = true;
+  session.isRecording = true;
 
   const close = () => {
     clearInterval(timer);
-    if (isOpen) (recorder ?? writer).close();
-    isOpen = false;
+    if (session.isRecording) (recorder ?? writer).close();
+    session.isRecording = false;
   };
   const flush = (status?: number) => {
     try {
-      if (isOpen) recorder?.flush(status);
+      if (session.isRecording) recorder?.flush(status);
     } catch (error) {
       if (!(error instanceof UserError)) throw error;
       session.log.error(`${error.message}. The recording ends here`);
@@ -53,7 +60,7 @@ export function record(session: Session, path: string): () => boolean {
     }
   };
   const finish = (status?: number) => {
-    if (isOpen) noteCheck?.(true);
+    if (session.isRecording) noteCheck?.(true);
     flush(status);
     close();
   };
@@ -62,6 +69,7 @@ export function record(session: Session, path: string): () => boolean {
     const builtIn = history.disks.list.filter((disk) => disk.isBuiltIn).map((disk) => ({ disk }));
     for (const frame of framesOf(session, builtIn)) writer.write(frame);
     recorder = new Recorder(history, writer, () => queueMicrotask(flush));
+    recordSources(session.sources);
     recorder.flush();
     writer.publish();
     noteCheck = noteChecks(session.machine, history.timeline);
@@ -73,11 +81,10 @@ export function record(session: Session, path: string): () => boolean {
     session.bootFiles.freeze();
   });
   history.onBreak = (reason) => {
-    if (isOpen) session.log.warn(`${reason}, so the recording ends here`);
+    if (session.isRecording) session.log.warn(`${reason}, so the recording ends here`);
     finish();
   };
   session.onClose(() => finish(session.ending?.cause === "guest" ? session.ending.status : undefined));
-  return () => isOpen;
 }
 
 export function readRecordingFile(path: string): Recording {
@@ -103,8 +110,11 @@ function recordedImage({ path, size, writeProtected, blocks }: SavedMedium, over
   return { name: path, size, writeProtected, read: overlay.read.bind(overlay), write: overlay.write.bind(overlay) };
 }
 
-/** The two inputs that could do more harm than to lead the machine astray. */
-function checkedEntry({ machine }: Session, { media }: Recording, entry: Entry): Entry {
+/**
+ * Most damaged inputs only make the replay differ. Two are checked first: a bad copy of the CPU's state could crash the
+ * emulator, and a change of card could name a file on this host.
+ */
+function checkedEntry({ machine }: Pick<Session, "machine">, { media }: Recording, entry: Entry): Entry {
   const { name, argument, instructions } = entry;
   if (name === CPU_INPUT) return { ...entry, argument: { ...cpuFromFile(argument, machine), instructions } };
   if (name === MEDIA_INPUT) {
@@ -114,12 +124,24 @@ function checkedEntry({ machine }: Session, { media }: Recording, entry: Entry):
   return entry;
 }
 
-/** Checks that a recording fits the session, and returns the function that starts it. */
-export function prepareReplay(
-  session: Session,
-  recording: Recording,
-  verdict = new ReplayVerdict(session),
-): () => void {
+/** Makes a replay that nobody attends end the session, as the recorded run did. */
+function endWithRecording(session: Replayed, verdict: ReplayVerdict): void {
+  const { machine, loop, history } = session;
+  session.onGuestEnd(() => {
+    // After a power-off, the recording still has its last check to come. An exit is never reached, since a recording
+    // stops on the instruction before it.
+    if (machine.isOff) loop.start();
+    else verdict.strayed();
+    return true;
+  });
+  history.timeline.on("recording-end", () => session.end(verdict.ending));
+}
+
+/**
+ * Checks that a recording fits the session, and returns the function that starts it. An attended replay halts at its
+ * end or at a difference, and any other ends the session there.
+ */
+export function prepareReplay(session: Replayed, recording: Recording, isAttended = true): () => void {
   const { machine, bootFiles, history } = session;
   const { timeline, disks } = history;
   checkSameBoard(session, recording);
@@ -132,6 +154,12 @@ export function prepareReplay(
       .filter((saved) => saved.isBuiltIn)
       .map((saved) => [builtInDisk(session, saved), saved] as const),
   }));
+  const ending: Ending = { status: recording.status ?? 0, cause: "guest", message: "The recording has ended" };
+  const verdict = new ReplayVerdict(session, ending, isAttended);
+  session.replay = verdict;
+  if (isAttended)
+    timeline.on("recording-end", () => session.log.info(`${ending.message}, and the machine is halted there`));
+  else endWithRecording(session, verdict);
   const overlays: Overlay[] = [];
   session.onClose(() => {
     try {
@@ -141,7 +169,7 @@ export function prepareReplay(
     }
   });
   return () => {
-    checkSameSources(session, recording);
+    checkSameSources(session.sources, recording);
     for (const [disk, { blocks }] of chips) disk.replaceChanges(blocks);
     for (const saved of recording.media) {
       if (!saved.isBuiltIn)
@@ -152,22 +180,4 @@ export function prepareReplay(
     verdict.start();
     timeline.follow(entries, recording.end ?? timeline.position);
   };
-}
-
-/** As `prepareReplay`, for a replay that no debugger can attach to: it ends as the recorded run did. */
-export function prepareUnattendedReplay(session: Session, recording: Recording): () => void {
-  const { machine, loop } = session;
-  const { status = 0 } = recording;
-  const verdict = new ReplayVerdict(session);
-  verdict.haltsOnly = false;
-  // A recording ends just before its guest's exit, and just after a power-off, where its last check is still to come.
-  session.outlivesGuest = () => {
-    if (machine.isOff) loop.start();
-    else verdict.strayed();
-    return true;
-  };
-  session.history.timeline.on("recording-end", () =>
-    session.end({ status, cause: "guest", message: "The recording has ended" }),
-  );
-  return prepareReplay(session, recording, verdict);
 }

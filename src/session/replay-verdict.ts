@@ -1,10 +1,25 @@
 // Decides whether a replay has repeated its recording, and makes the session fail if it has not.
 import { SECOND } from "../../peripherals/kit/index.ts";
 import { UserError } from "../base/user-error.ts";
+import type { Gr8 } from "../chip/gr8.ts";
+import type { Debugger } from "../debug/index.ts";
+import type { History } from "../history/history.ts";
 import { type Difference, Verifier } from "../history/witness.ts";
-import type { Session } from "./session.ts";
+import type { Log } from "../host/log.ts";
+import type { SerialLine } from "../host/serial/line.ts";
+import { type Ending, ExitCode } from "./ending.ts";
 
-const FAILED = 1;
+export interface Judged {
+  readonly machine: Gr8;
+  readonly history: History;
+  readonly log: Log;
+  readonly debugger: Pick<Debugger, "print" | "interrupt">;
+  readonly serial: readonly SerialLine[];
+  readonly terminal: SerialLine | undefined;
+  readonly ending: Ending | undefined;
+  end(ending: Ending): void;
+}
+
 const REMEDY = "This gr8 does not behave as the one that recorded it. Please report that, and use the other meanwhile";
 
 function describe({ what, from, to }: Difference): string {
@@ -14,13 +29,18 @@ function describe({ what, from, to }: Difference): string {
 }
 
 export class ReplayVerdict {
-  /** Whether a debugger may want to look at a replay that differs. If not, the session ends there. */
-  haltsOnly = true;
+  /** The first difference from the recording, in words. */
+  difference: string | undefined;
   private verifier: Verifier | undefined;
-  private hasSpoken = false;
   private stoppedAt = -1;
 
-  constructor(private readonly session: Session) {}
+  /** With `isAttended`, a replay that differs only halts, so that someone can look at it. Otherwise the session ends. */
+  constructor(
+    private readonly session: Judged,
+    /** How the recorded run ended. */
+    readonly ending: Ending,
+    private readonly isAttended: boolean,
+  ) {}
 
   /** Call it where the recording starts. */
   start(): void {
@@ -34,18 +54,20 @@ export class ReplayVerdict {
     this.speak(this.verifier?.strayed());
   }
 
-  /** Call it as the session closes. `--until` ends a run between two checks, so this goes on unheard to the next. */
+  /** Call it as the session closes. A run that `until` or the library cut short has got past its last check, so
+   * this runs on to the next one, with the output silenced. */
   close(): void {
     const { session, verifier } = this;
     const { history } = session;
-    if (session.ending?.cause === "until" && verifier) {
+    const cause = session.ending?.cause;
+    if ((cause === "until" || cause === "closed") && verifier) {
       for (const line of new Set([...session.serial, session.terminal])) if (line) line.output = () => {};
       const { passed } = verifier;
-      while (history.scripted && verifier.passed === passed && !this.hasSpoken) {
+      while (history.scripted && verifier.passed === passed && !this.difference) {
         if (history.replay({}) === "stopped" && this.isStuck()) this.strayed();
       }
     }
-    if (this.hasSpoken && session.ending?.status === 0) throw new UserError("The replay differed from its recording");
+    if (this.difference && session.ending?.status === 0) throw new UserError("The replay differed from its recording");
   }
 
   /** Whether the machine stops again where it last did, as at an exit that the recorded guest did not make. */
@@ -57,15 +79,16 @@ export class ReplayVerdict {
   }
 
   private speak(difference: Difference | undefined): void {
-    if (!difference || this.hasSpoken) return;
+    if (!difference || this.difference) return;
     const { session } = this;
+    const { log, debugger: target } = session;
     const message = describe(difference);
-    this.hasSpoken = true;
-    if (!this.haltsOnly && !session.ending) session.end({ status: FAILED, cause: "error", message });
+    this.difference = message;
+    if (!this.isAttended && !session.ending) session.end({ status: ExitCode.FAILED, cause: "error", message });
     else {
-      session.log.error(message);
-      session.debugger.print(`${message}\n`);
-      session.debugger.interrupt();
+      log.error(message);
+      target.print(`${message}\n`);
+      target.interrupt();
     }
   }
 }

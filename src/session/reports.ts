@@ -1,22 +1,33 @@
 // Logs what a machine has to say, with the place in the guest that caused it.
 import { hex } from "../base/numbers.ts";
-import { Crashes } from "./crashes.ts";
-import type { Session } from "./session.ts";
+import type { Gr8 } from "../chip/gr8.ts";
+import type { SymbolTable } from "../debug/index.ts";
+import type { Log } from "../host/log.ts";
+import type { RunLoop } from "../host/run-loop.ts";
 
-const CRASHES = new WeakMap<Session, Crashes>();
+export interface Reporting {
+  readonly machine: Gr8;
+  readonly loop: Pick<RunLoop, "replaying" | "flush">;
+  readonly log: Log;
+  readonly symbols: Pick<SymbolTable, "describe">;
+}
+
+type Level = "debug" | "info" | "warn" | "error";
 
 /** One instruction in a loop can go wrong at a thousand addresses. Past this many, it is logged only for debugging. */
 const MOST_PER_INSTRUCTION = 4;
 
-export function logMachineReports(session: Session): void {
-  const { machine, loop, log, symbols } = session;
-  const say = (level: "debug" | "info" | "warn" | "error", fields: object, message: string) => {
-    if (loop.subject.replaying || !log.isLevelEnabled(level)) return;
-    // So that the line comes after the console output that led to it.
-    loop.flush();
-    log[level]({ ...fields, icount: machine.cpu.instructions }, message);
-  };
-  CRASHES.set(session, new Crashes(session, (fields, message) => say("warn", fields, message)));
+/** Logs something that the guest has just done, unless it is only doing it again in a rerun of its past. */
+export function report({ machine, loop, log }: Reporting, level: Level, fields: object, message: string): void {
+  if (loop.replaying || !log.isLevelEnabled(level)) return;
+  // So that the line comes after the console output that led to it.
+  loop.flush();
+  log[level]({ ...fields, icount: machine.cpu.instructions }, message);
+}
+
+export function logMachineReports(parts: Reporting): void {
+  const { machine, symbols } = parts;
+  const say = (level: Level, fields: object, message: string) => report(parts, level, fields, message);
   const counts = new Map<string, number>();
   machine.on("diagnostic", ({ kind, part, problem, remedy, pc, isFirst }) => {
     if (!isFirst) return;
@@ -31,9 +42,4 @@ export function logMachineReports(session: Session): void {
   });
   machine.on("note", ({ level, part, message }) => say(level, { part }, `${part}: ${message}`));
   machine.on("reset", (cause) => say(cause === "watchdog" ? "info" : "debug", { reset: cause }, `Reset (${cause})`));
-}
-
-/** The words that were logged, if the guest has crashed and has not started afresh since. */
-export function currentCrash(session: Session): string | undefined {
-  return CRASHES.get(session)?.current;
 }

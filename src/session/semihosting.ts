@@ -1,23 +1,30 @@
-// Joins semihosting and the debug channel to a session: to its console, its program, its monitor and its end.
+// Joins semihosting to a session's console, program and end.
 import { basename } from "node:path";
+import type { BootPlan } from "../boot/plan.ts";
+import type { BootRom } from "../boot/rom.ts";
+import type { Gr8 } from "../chip/gr8.ts";
+import type { History } from "../history/history.ts";
 import { commandLineOf } from "../semihosting/command-line.ts";
-import { semihostingCommands } from "../semihosting/commands.ts";
 import { Semihosting } from "../semihosting/index.ts";
-import { connectDebugChannel } from "./debug-channel.ts";
-import { GuestConsole } from "./guest-console.ts";
-import type { Session } from "./session.ts";
+import type { GuestConsole } from "./guest-console.ts";
 
-const SERVICES = new WeakMap<Session, { readonly semihosting: Semihosting; readonly console: GuestConsole }>();
+interface Parts {
+  readonly machine: Gr8;
+  readonly rom: Pick<BootRom, "plan">;
+  readonly history: Pick<History, "replaying" | "scripted">;
+  readonly guestConsole: GuestConsole;
+  guestEnded(status: number, message: string): void;
+}
 
-function programName({ rom }: Session): string {
-  const { program, spl, data } = rom.plan;
+/** What the program gets as `argv[0]`. */
+export function programName({ program, spl, data }: BootPlan): string {
   return basename((program?.chunks[0] ?? spl ?? data[0])?.name ?? "program").replace(/["']/g, "");
 }
 
 /** Call it once, before any saved state is read. Semihosting starts out off. */
-export function addHostServices(session: Session): void {
-  const console = new GuestConsole(session);
-  const semihosting = new Semihosting(session.machine, {
+export function createSemihosting(parts: Parts): Semihosting {
+  const { machine, rom, history, guestConsole: console } = parts;
+  return new Semihosting(machine, {
     write: (bytes) => console.write(bytes),
     writeError: (bytes) => console.writeError(bytes),
     read(most) {
@@ -25,32 +32,10 @@ export function addHostServices(session: Session): void {
       return console.read(most);
     },
     awaitInput: () => console.awaitInput(),
-    exit: ({ status, message }) => session.guestEnded(status, message),
-    plan: () => session.rom.plan,
-    programName: () => commandLineOf([programName(session)]),
-    isReplaying: () => session.history.replaying,
-    isScripted: () => session.history.scripted,
+    exit: ({ status, message }) => parts.guestEnded(status, message),
+    plan: () => rom.plan,
+    programName: () => commandLineOf([programName(rom.plan)]),
+    isReplaying: () => history.replaying,
+    isScripted: () => history.scripted,
   });
-  SERVICES.set(session, { semihosting, console });
-  session.debugger.commands.add(semihostingCommands(semihosting));
-  session.onClose(() => semihosting.closeFiles());
-  connectDebugChannel(session, console);
-}
-
-export function guestConsole(session: Session): GuestConsole {
-  return SERVICES.get(session)!.console;
-}
-
-export function enableSemihosting(session: Session, folder: string | undefined): void {
-  SERVICES.get(session)!.semihosting.enable(folder);
-}
-
-/** Checks a program's arguments. Returns the function that gives them to it, to be called where history starts. */
-export function prepareArguments(session: Session, words: readonly string[]): () => void {
-  const { semihosting } = SERVICES.get(session)!;
-  commandLineOf(words);
-  return () => {
-    const isWanted = semihosting.isOn || words.length > 0;
-    semihosting.settings.commandLine = isWanted ? commandLineOf([programName(session), ...words]) : null;
-  };
 }

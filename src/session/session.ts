@@ -1,5 +1,5 @@
 // One run of one machine on the host: its boot ROM, run loop, serial lines and log, and its orderly end.
-// The command line and a library caller both add features to it, then start it.
+// open.ts adds what the options ask for. Other files take only the members that they need, with `Pick`.
 
 import { BootRom } from "../boot/rom.ts";
 import { Checks } from "../checks/checks.ts";
@@ -7,29 +7,28 @@ import { Gr8, type Gr8Options } from "../chip/gr8.ts";
 import { checkCommands, Debugger, SymbolTable } from "../debug/index.ts";
 import { History } from "../history/history.ts";
 import { filesOf, type HostFiles } from "../host/files/host-files.ts";
-import type { InputFile } from "../host/input-file.ts";
 import type { Log } from "../host/log.ts";
 import { RunLoop, type Speed } from "../host/run-loop.ts";
 import { SerialLine } from "../host/serial/line.ts";
 import { systemCause } from "../host/system-error.ts";
 import { addLinuxSupport } from "../linux/index.ts";
+import { semihostingCommands } from "../semihosting/commands.ts";
+import type { Semihosting } from "../semihosting/index.ts";
 import { BootFiles } from "./boot-files.ts";
+import { Crashes } from "./crashes.ts";
+import { connectDebugChannel } from "./debug-channel.ts";
+import type { Ending } from "./ending.ts";
 import { haltOnFaults } from "./faults.ts";
+import { GuestConsole } from "./guest-console.ts";
 import { Outputs } from "./outputs.ts";
+import type { ReplayVerdict } from "./replay-verdict.ts";
 import { logMachineReports } from "./reports.ts";
-import { addHostServices } from "./semihosting.ts";
+import { createSemihosting } from "./semihosting.ts";
+import type { Sources } from "./sources.ts";
 
 export interface SessionOptions extends Gr8Options {
   readonly speed: Speed;
   readonly log: Log;
-}
-
-export interface Ending {
-  /** For the process's exit code. */
-  readonly status: number;
-  readonly cause: "guest" | "until" | "timeout" | "signal" | "user" | "debugger" | "output-closed" | "error";
-  /** A sentence without its full stop. */
-  readonly message: string;
 }
 
 export class Session {
@@ -44,27 +43,35 @@ export class Session {
   readonly files: HostFiles;
   readonly outputs: Outputs;
   readonly symbols = new SymbolTable();
-  /** There even with no client, since it keeps the symbols right. */
+  /** It exists even with no client, since it follows a program that relocates itself and moves the symbols with it. */
   readonly debugger: Debugger;
+  /** The debugger's monitor commands, its names for addresses, and its reasons to stop. */
+  readonly monitor: Debugger["commands"];
+  readonly places: Debugger["places"];
+  readonly stops: Debugger["stops"];
+  readonly crashes: Crashes;
+  readonly guestConsole: GuestConsole;
+  readonly semihosting: Semihosting;
   /** By UART number. */
   readonly serial: readonly SerialLine[];
   /** The line that the user sees, if any: on stdio, or in the debugger. */
   terminal: SerialLine | undefined;
   /** Set when a protocol runs on standard input and output. */
   stdioTaken = false;
-  /** By option, the files that the guest hears or sees as it runs. A snapshot or recording needs the same ones. */
-  readonly sources = new Map<string, InputFile>();
-  /** Told that the guest has ended. True keeps the session, as for a debugger that may run the guest again. */
-  outlivesGuest: (status: number) => boolean = () => false;
+  readonly sources: Sources = new Map();
+  /** Set if the session follows a recording. */
+  replay: ReplayVerdict | undefined;
+  /** True while the run is being written to a recording. */
+  isRecording = false;
   /** Takes the place of power-on, as a snapshot does. Set it before the boot is planned. */
   resume: (() => void) | undefined;
-  /** Set if there is someone to look at a machine whose model has thrown. */
-  outlivesFaults = false;
   /** Set as soon as the end is decided. */
   ending: Ending | undefined;
   /** Resolves once the machine has halted for good, before anything is closed. */
   readonly ended: Promise<Ending>;
   private isClosed = false;
+  private outlivesFaults = false;
+  private readonly guestEndListeners: ((ending: Ending) => boolean)[] = [];
   private announceEnd!: (ending: Ending) => void;
   private readonly starters: (() => void)[] = [];
   private readonly closers: (() => unknown)[] = [];
@@ -76,7 +83,7 @@ export class Session {
     this.rom = new BootRom(machine);
     this.history = new History(machine, (news) => {
       log.info(news);
-      this.debugger.print(`${news}\n`);
+      this.tellDebugger(`${news}\n`);
     });
     this.bootFiles = new BootFiles(this);
     this.loop = new RunLoop(this.history, speed);
@@ -88,8 +95,11 @@ export class Session {
       history: this.history,
       notify: (news) => log.info(news),
     });
+    this.monitor = this.debugger.commands;
+    this.places = this.debugger.places;
+    this.stops = this.debugger.stops;
     this.debugger.loads.rom = this.rom;
-    this.debugger.commands.add(addLinuxSupport(this.debugger, (text) => this.debugger.print(text)));
+    this.monitor.add(addLinuxSupport(this.debugger, (text) => this.tellDebugger(text)));
     this.serial = machine.soc.uarts.map((port, number) => {
       const hint = `The guest writes to UART${number}, which goes nowhere. See it with --serial ${number}=stdio`;
       return new SerialLine(`UART${number}`, port, this.loop, () => log.warn({ uart: `UART${number}` }, hint));
@@ -98,10 +108,15 @@ export class Session {
       this.announceEnd = resolve;
     });
     this.checks = new Checks(machine, (address) => this.symbols.describe(address));
-    this.debugger.commands.add(checkCommands(this.checks));
+    this.monitor.add(checkCommands(this.checks));
+    this.crashes = new Crashes(this);
     logMachineReports(this);
-    addHostServices(this);
-    haltOnFaults(this);
+    this.guestConsole = new GuestConsole(this);
+    this.semihosting = createSemihosting(this);
+    this.monitor.add(semihostingCommands(this.semihosting));
+    this.onClose(() => this.semihosting.closeFiles());
+    connectDebugChannel(this);
+    haltOnFaults(this, (ending) => this.outlivesFaults || this.end(ending));
     machine.on("power-off", () => this.guestEnded(0, "The guest powered off"));
   }
 
@@ -132,14 +147,31 @@ export class Session {
     this.closers.push(closer);
   }
 
+  /** Every listener hears that the guest has exited or powered off. The session ends unless one of them returns true. */
+  onGuestEnd(listener: (ending: Ending) => boolean): void {
+    this.guestEndListeners.push(listener);
+  }
+
+  /** From now on a model that throws only halts the machine, since there is someone to look at it. */
+  keepAfterFaults(): void {
+    this.outlivesFaults = true;
+  }
+
+  /** Shows text in the console of the debugger, if one is connected. */
+  tellDebugger(text: string): void {
+    this.debugger.print(text);
+  }
+
   /** May be called from inside an instruction, which is then the last. */
   guestEnded(status: number, message: string): void {
-    if (this.loop.subject.replaying) return;
+    if (this.history.replaying) return;
     this.halt();
     queueMicrotask(() => {
       this.loop.flush();
-      if (this.outlivesGuest(status)) this.log.info(message);
-      else this.end({ status, cause: "guest", message });
+      const ending: Ending = { status, cause: "guest", message };
+      const isKept = this.guestEndListeners.map((listener) => listener(ending)).includes(true);
+      if (isKept) this.log.info(message);
+      else this.end(ending);
     });
   }
 
@@ -148,7 +180,7 @@ export class Session {
     if (this.ending) return;
     this.ending = ending;
     this.halt();
-    // A debugger may yet ask to go on.
+    // The hold is never released, so a debugger that asks to continue cannot run the guest any further.
     this.loop.hold();
     this.announceEnd(ending);
   }

@@ -1,6 +1,5 @@
 // Saves a session's machine in a file, and puts one back. Nothing changes until the whole file has been checked.
 
-import { createHash } from "node:crypto";
 import { isDeepStrictEqual } from "node:util";
 import { printable } from "../base/printable.ts";
 import type { MediumName } from "../board/media/medium.ts";
@@ -15,48 +14,34 @@ import { fileError, readInputFile } from "../host/input-file.ts";
 import { usedPages } from "../machine/guest-view.ts";
 import type { MachineState } from "../machine/machine.ts";
 import { preparePlugging } from "./plugging.ts";
-import { enableSemihosting } from "./semihosting.ts";
 import type { Session } from "./session.ts";
+import { checkSameSources, hashesOf } from "./sources.ts";
+
+type Fitted = Pick<Session, "machine" | "history">;
+export type Saving = Fitted & Pick<Session, "rom" | "sources" | "stops" | "files">;
+export type Restoring = Fitted & Pick<Session, "rom" | "sources" | "stops" | "semihosting" | "log">;
 
 const FITTED = "media/fitted";
 /** A snapshot that was saved in the past has two fingerprints for an image: as it was then, and as its file was. */
 const BETWEEN_FINGERPRINTS = " ";
 
-function hashesOf(sources: Session["sources"]): Record<string, string> {
-  const hash = (bytes: Buffer) => createHash("sha256").update(bytes).digest("hex");
-  return Object.fromEntries(Array.from(sources, ([option, { bytes }]) => [option, hash(bytes)]));
-}
-
-/** Call it last, since these files are given after the snapshot is. */
-export function checkSameSources({ sources }: Session, snapshot: Snapshot): void {
-  const [here, there] = [hashesOf(sources), snapshot.sources];
-  const option = Object.keys({ ...here, ...there }).find((key) => here[key] !== there[key]);
-  if (option === undefined) return;
-  if (!(option in there)) throw fileError(snapshot, `made without ${option}`, "Leave that out");
-  const cause = `made with ${option in here ? "another" : "a"} file as ${printable(option)}`;
-  throw fileError(snapshot, cause, "Give the same file again");
-}
-
 /** The machine's frames, with these of its media. */
-export function framesOf(
-  { machine, rom, sources, debugger: target }: Session,
-  media: Parameters<typeof snapshotFrames>[2],
-) {
+export function framesOf({ machine, rom, sources, stops }: Saving, media: Parameters<typeof snapshotFrames>[2]) {
   const semihosting = machine.cpu.hooks.supervisorCall !== undefined;
   const booting = { plan: rom.plan, bootsFromMedia: rom.media.length > 0 };
-  const { isCaught } = target.stops.hits;
+  const { isCaught } = stops.hits;
   return snapshotFrames(machine, { ...booting, semihosting, isCaught, sources: hashesOf(sources) }, media);
 }
 
 /** The images that a snapshot of this moment needs. */
-export function fittedDisks(session: Session): Disk[] {
+export function fittedDisks(session: Fitted): Disk[] {
   const { media } = session.machine.soc;
   const fitted = media.slots.map((slot) => media.in(slot));
   return session.history.disks.list.filter((disk) => fitted.includes(disk.medium));
 }
 
 /** The images that may be the ones that a snapshot needs. */
-export function candidateDisks(session: Session, { media }: Snapshot): Disk[] {
+export function candidateDisks(session: Fitted, { media }: Snapshot): Disk[] {
   return session.history.disks.list.filter(
     ({ isBuiltIn, medium }) =>
       !isBuiltIn && media.some((saved) => !saved.isBuiltIn && saved.kind === medium.kind && saved.size === medium.size),
@@ -69,7 +54,7 @@ function savedFingerprint(disk: Disk): string {
 }
 
 /** Returns the file's size. `progress` is called often. */
-export function saveSnapshot(session: Session, path: string, progress = () => {}): number {
+export function saveSnapshot(session: Saving, path: string, progress = () => {}): number {
   const fitted = fittedDisks(session);
   const writer = new FrameWriter(path, "snapshot", session.files);
   try {
@@ -92,7 +77,7 @@ export function readSnapshotFile(path: string): Snapshot {
   return reading(file, "snapshot", () => readSnapshot(readFrames(file, "snapshot"), path));
 }
 
-export function builtInDisk(session: Session, { kind, path }: SavedMedium): Disk {
+export function builtInDisk(session: Fitted, { kind, path }: SavedMedium): Disk {
   const { list } = session.history.disks;
   const disk = list.find(({ isBuiltIn, medium }) => isBuiltIn && medium.kind === kind && medium.path === path);
   check(disk, "a chip that its board lacks");
@@ -102,7 +87,7 @@ export function builtInDisk(session: Session, { kind, path }: SavedMedium): Disk
 const fingerprintsOf = ({ fingerprint = "" }: SavedMedium) => fingerprint.split(BETWEEN_FINGERPRINTS);
 
 /** How likely it is that the user meant this disk, where several have the same contents. */
-function likeness({ machine }: Session, { state }: Snapshot, saved: SavedMedium, { medium }: Disk): number {
+function likeness({ machine }: Fitted, { state }: Snapshot, saved: SavedMedium, { medium }: Disk): number {
   const fitted = isFields(state) && isFields(state.parts) ? state.parts[FITTED] : undefined;
   const slot = machine.soc.media.slots.find((name) => machine.soc.media.in(name) === medium);
   const there = slot && isFields(fitted) ? fitted[slot] : undefined;
@@ -110,7 +95,7 @@ function likeness({ machine }: Session, { state }: Snapshot, saved: SavedMedium,
 }
 
 /** A snapshot's paths are never opened: its media are looked for among those that the user has named. */
-function matchingDisk(session: Session, snapshot: Snapshot, saved: SavedMedium, taken: Disk[]): Disk {
+function matchingDisk(session: Fitted, snapshot: Snapshot, saved: SavedMedium, taken: Disk[]): Disk {
   const { kind, size } = saved;
   const wanted = `${kind} image ${printable(saved.path)}`;
   const candidates = session.history.disks.list
@@ -144,7 +129,7 @@ export function findSaved(media: readonly SavedMedium[], name: unknown): SavedMe
 
 /** Throws a Damage or a UserError. `nameOf` says what each of the file's media is called here. */
 export function checkedState(
-  { machine }: Session,
+  { machine }: Fitted,
   snapshot: Snapshot,
   nameOf: (saved: SavedMedium) => MediumName,
 ): MachineState {
@@ -156,7 +141,7 @@ export function checkedState(
   return { ...state, parts: { ...state.parts, [FITTED]: Object.fromEntries(fitted) } };
 }
 
-export function checkSameBoard(session: Session, snapshot: Snapshot): void {
+export function checkSameBoard(session: Fitted, snapshot: Snapshot): void {
   const { board } = session.machine;
   if (isDeepStrictEqual(portable(board), portable(snapshot.board))) return;
   const cause = `made on the board ${printable(snapshot.board.name)}, which differs from this ${board.name}`;
@@ -164,7 +149,7 @@ export function checkSameBoard(session: Session, snapshot: Snapshot): void {
 }
 
 /** Everything but the media's contents. */
-export function install(session: Session, snapshot: Snapshot, state: MachineState): void {
+export function install(session: Restoring, snapshot: Snapshot, state: MachineState): void {
   const { machine, rom } = session;
   const { ram, hooks } = machine.cpu;
   const write = (address: number, bytes: Uint8Array) => ram.write(machine.memories.offsetOf(address), bytes);
@@ -174,7 +159,7 @@ export function install(session: Session, snapshot: Snapshot, state: MachineStat
   rom.plan = snapshot.plan;
   if (!snapshot.bootsFromMedia) rom.media.length = 0;
   else if (rom.media.length === 0) rom.media.push(...MEDIA_KINDS.flatMap((kind) => kind.bootMedia?.(machine) ?? []));
-  if (snapshot.semihosting && !hooks.supervisorCall) enableSemihosting(session, undefined);
+  if (snapshot.semihosting && !hooks.supervisorCall) session.semihosting.enable(undefined);
   machine.restore(state);
 }
 
@@ -182,7 +167,7 @@ export function install(session: Session, snapshot: Snapshot, state: MachineStat
  * Checks that a snapshot fits the session, and returns the function that puts it in place. With `keepsGiven`, what is
  * plugged in now and is not in the snapshot is plugged in again afterwards.
  */
-export function prepareSnapshot(session: Session, snapshot: Snapshot, { keepsGiven = false } = {}): () => void {
+export function prepareSnapshot(session: Restoring, snapshot: Snapshot, { keepsGiven = false } = {}): () => void {
   const { history } = session;
   checkSameBoard(session, snapshot);
   const disks: Disk[] = [];
@@ -195,12 +180,13 @@ export function prepareSnapshot(session: Session, snapshot: Snapshot, { keepsGiv
   const fitted = state.parts[FITTED] as Record<string, MediumName>;
   const around = keepsGiven ? preparePlugging(session, snapshot, fitted) : (restore: () => void) => restore();
   return () => {
-    checkSameSources(session, snapshot);
+    checkSameSources(session.sources, snapshot);
     const pairs = disks.map((disk, index) => ({ disk, saved: snapshot.media[index]! }));
     const writable = pairs.filter(({ disk }) => !disk.isVolatile);
     const rewound = writable.filter(({ disk, saved }) => disk.fingerprints().stored !== fingerprintsOf(saved)[0]);
     for (const { disk, saved } of writable) {
-      // If only the file matches, the cut must not write this moment into it.
+      // The snapshot matches the file, but not the past moment that the guest now sees. Drop that moment's view, or
+      // the cut below would write it to the file.
       if (!fingerprintsOf(saved).includes(disk.fingerprints().seen)) disk.leavePast(false);
     }
     history.timeline.cut("A snapshot was loaded at a moment in the past");
@@ -209,7 +195,7 @@ export function prepareSnapshot(session: Session, snapshot: Snapshot, { keepsGiv
       // Last, since it may write to files, and the plugging may yet be refused.
       for (const { disk, saved } of pairs) disk.replaceChanges(saved.blocks);
     });
-    if (snapshot.isCaught) session.debugger.stops.hits.passCatchers();
+    if (snapshot.isCaught) session.stops.hits.passCatchers();
     for (const { disk } of rewound) {
       session.log.info(`${disk.medium.path} is put back as it was at the snapshot's moment`);
     }

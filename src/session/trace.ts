@@ -16,11 +16,13 @@ export interface TraceOptions {
   readonly patterns?: string;
 }
 
+type Parts = Pick<Session, "machine" | "loop" | "symbols" | "outputs" | "monitor" | "end" | "onClose">;
+
 interface Output extends TraceSink {
   flush(): void;
 }
 
-function readableOutput(session: Session): Output {
+function readableOutput(session: Parts): Output {
   const { loop, machine } = session;
   const write = throttled(loop, process.stderr);
   let text = "";
@@ -42,7 +44,7 @@ function readableOutput(session: Session): Output {
   };
 }
 
-function fileOutput(session: Session, name: string, patterns: string): Output {
+function fileOutput(session: Parts, name: string, patterns: string): Output {
   // `--trace firmware.bin` is an easy slip, and must not cost the firmware.
   const replacesOnly = { refusal: "exists and is not a trace, so it is not replaced", matches: beginsAsText };
   const file = session.outputs.open(
@@ -61,9 +63,9 @@ function fileOutput(session: Session, name: string, patterns: string): Output {
 }
 
 /** Tracing starts at once if there is an output or a filter. */
-export function addTracer(session: Session, { output, patterns }: TraceOptions = {}): Tracer {
+export function addTracer(session: Parts, { output, patterns }: TraceOptions = {}): Tracer {
   const { machine, symbols, loop } = session;
-  const tracer = new Tracer(machine, symbols, () => loop.subject.replaying === true);
+  const tracer = new Tracer(machine, symbols, () => loop.replaying);
   if (output !== undefined || patterns !== undefined) tracer.start(patterns ?? "");
   const sink =
     output === "-" ? readableOutput(session) : output ? fileOutput(session, output, tracer.patterns) : undefined;
@@ -73,6 +75,6 @@ export function addTracer(session: Session, { output, patterns }: TraceOptions =
     loop.serve({ feed: () => false, flush });
     loop.onStop(flush);
   }
-  session.debugger.commands.add(traceCommands(tracer, output === "-" ? "standard error" : output, flush));
+  session.monitor.add(traceCommands(tracer, output === "-" ? "standard error" : output, flush));
   return tracer;
 }

@@ -12,8 +12,8 @@ import { DEMO, failureOf, library, open } from "./support.ts";
 test("the package exports these, and no more", async () => {
   expect(Object.keys(library).sort()).toEqual(["Gr8Error", "createMachine"]);
   const machine = await open();
-  const members = `addressOf attachI2c attachMmio attachSpi close constructor instructions load monitor nanoseconds onMmio
-    onOutput onPinChange output readMemory readPin readRegister readWord reset restoreSnapshot runFor runUntilExit
+  const members = `addressOf attachI2c attachMmio attachSpi close constructor digest gdbServer instructions load monitor nanoseconds onMmio
+    onOutput onPinChange output readMemory readPin readRegister readWord reset restoreSnapshot runCommand runFor runUntilExit
     runUntilLine runUntilSymbol runUntilText saveSnapshot serveGdb setPin type writeMemory writeRegister writeWord`;
   expect(Object.getOwnPropertyNames(Object.getPrototypeOf(machine)).sort()).toEqual(members.split(/\s+/));
   expect(Reflect.ownKeys(machine)).toEqual([]);

@@ -9,7 +9,7 @@ import { PLACEMENTS } from "../../src/chip/blocks.ts";
 import { HostFiles } from "../../src/host/files/host-files.ts";
 import { createLog } from "../../src/host/log.ts";
 import { RunLoop } from "../../src/host/run-loop.ts";
-import { attachAudio } from "../../src/session/audio.ts";
+import { attachAudioOutputs } from "../../src/session/audio.ts";
 import { attachNetwork } from "../../src/session/network.ts";
 import { Outputs } from "../../src/session/outputs.ts";
 import { Bench, MILLISECOND } from "../peripherals/bench.ts";
@@ -66,16 +66,17 @@ test.each(["CODEC", "I2S", "OWA", "CSI", "EMAC"])(
 test("what is played or sent again during re-execution is not written again", async () => {
   machine.restore(initial);
   const [wav, pcap] = ["out.wav", "out.pcap"].map((name) => join(temporaryFolder(), name));
-  const loop = new RunLoop({ replaying: false }, "max");
+  const subject = { replaying: false };
+  const loop = new RunLoop(subject, "max");
   const closers = [];
   const log = createLog({ level: "silent", output: new Writable() });
   const outputs = new Outputs(new HostFiles(), loop, log);
   const session = { machine, loop, log, outputs, onClose: (closer) => closers.push(closer) };
-  attachAudio(session, new Map(), new Map([["codec", wav]]));
+  attachAudioOutputs(session, [{ jack: "codec", path: wav }]);
   await attachNetwork(session, { pcap });
   outputs.begin();
   for (const replaying of [false, true]) {
-    loop.subject.replaying = replaying;
+    subject.replaying = replaying;
     machine.restore(initial);
     for (const name of ["CODEC.AC_DAC_TXDATA", "CODEC.AC_DAC_TXDATA", "EMAC.EMAC_TX_IO_DATA_REG"])
       bench.write(name, -1);

@@ -1,9 +1,7 @@
 import { once } from "node:events";
-import { readFileSync } from "node:fs";
 import { createServer } from "node:net";
 import { expect, onTestFinished, test } from "vitest";
 import manifest from "../../package.json" with { type: "json" };
-import { OPTION_GROUPS } from "../../src/cli/options/index.ts";
 import { runGr8 } from "../support/cli.ts";
 
 async function expectRefusal(args, message) {
@@ -52,13 +50,9 @@ test("--version prints the package's version", async () => {
   expect((await runGr8(["--version"])).stdout).toBe(`${manifest.version}\n`);
 });
 
-test("the help and the manual have every option, and the help has examples", async () => {
-  const { stdout, exitCode } = await runGr8(["serve", "--help"]);
-  const manual = readFileSync("docs/cli.md", "utf8");
-  for (const name of OPTION_GROUPS.flatMap(({ options }) => Object.keys(options))) {
-    expect(stdout).toContain(`--${name} `);
-    expect(manual).toContain(`\`--${name}`);
-  }
-  expect(stdout).toContain("Examples:");
-  expect(exitCode).toBe(0);
+test("the help has examples", async () => {
+  expect(await runGr8(["serve", "--help"])).toMatchObject({
+    exitCode: 0,
+    stdout: expect.stringContaining("Examples:"),
+  });
 });

@@ -3,7 +3,7 @@ import { execFileSync } from "node:child_process";
 import { existsSync, mkdirSync, readdirSync, readFileSync, symlinkSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { createSession, equip, planProgram } from "../../src/api/setup.ts";
+import { startSession } from "../history/support.ts";
 import { runGr8, temporaryFolder } from "../support/cli.ts";
 import { compileFirmware, runFirmware, runFirmwareOnQemu, symbolsOf } from "../support/firmware.ts";
 
@@ -174,11 +174,7 @@ test("on the first release's machine, HLT and the debug channel are still undefi
     { language: "assembly", runtime: false, memory: "dram" },
   );
   const undefinedAt = (revision) => {
-    const session = createSession({}, () => {});
-    const { machine } = session;
-    equip(session, { semihosting: true });
-    planProgram(session, { image: elf });
-    session.powerOn();
+    const { machine } = startSession({ image: elf, before: ({ semihosting }) => semihosting.enable() });
     machine.revision = revision;
     const addresses = [];
     const exception = ({ address }) => {

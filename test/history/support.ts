@@ -26,7 +26,6 @@ export function startSession({
   const session = new Session({ board, speed: "max", log: pino({ level: "silent" }) });
   cleanUp(() => session.close());
   attachMedia(session, { images, ephemeral });
-  session.history.disks.ephemeral = ephemeral;
   before?.(session);
   startFrom(session, start);
   loadBootFiles(session, { image });

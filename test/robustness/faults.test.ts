@@ -1,7 +1,6 @@
 // A bug in one of our own models or commands: it is told in one line, and the machine is left whole.
 import { PassThrough } from "node:stream";
 import { expect, test } from "vitest";
-import { planProgram } from "../../src/api/setup.ts";
 import { BOARDS } from "../../src/board/built-in.ts";
 import { createLog } from "../../src/host/log.ts";
 import { listenForGdb } from "../../src/session/gdb.ts";
@@ -32,7 +31,7 @@ function sessionWithBugIn(culprit) {
   const write = () => timer.after(1 + use("write"));
   bus.attach({ name: "BUGGY", base: BASE, size: 256, read: (_offset, _size, peek) => (peek ? 0 : use("read")), write });
   cpu.hooks.supervisorCall = () => use("hook") || "done";
-  planProgram(session, { image: compileFirmware(SOURCE) });
+  session.bootFiles.load({ image: compileFirmware(SOURCE) });
   session.powerOn();
   return { session, machine: session.machine, logged: () => output.read() };
 }

@@ -2,13 +2,15 @@
 import { truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
-import { equip } from "../../src/api/setup.ts";
 import { BOARDS } from "../../src/board/built-in.ts";
 import { MEDIA_KINDS } from "../../src/boot/media/index.ts";
 import { createLog } from "../../src/host/log.ts";
 import { sizeOf } from "../../src/machine/plain-data.ts";
 import { listenForGdb } from "../../src/session/gdb.ts";
+import { addHistory } from "../../src/session/history.ts";
+import { attachMedia } from "../../src/session/media.ts";
 import { Session } from "../../src/session/session.ts";
+import { addTracer } from "../../src/session/trace.ts";
 import { Random } from "../cpu/differential/random.ts";
 import { RawClient } from "../gdbstub/client.ts";
 import { cleanUp, temporaryFolder } from "../support/cleanup.ts";
@@ -27,7 +29,7 @@ function blankMedia(folder) {
   const kinds = MEDIA_KINDS.map((kind) => {
     const path = join(folder, `${kind.name}.img`);
     writeBlankImage(kind, path, 2 ** 22);
-    return [kind.name.replace(/-(.)/, (_, letter) => letter.toUpperCase()), path];
+    return [kind.name, [path]];
   });
   return Object.fromEntries(kinds);
 }
@@ -38,12 +40,14 @@ export async function startRig() {
   const session = new Session({ board: BOARDS["chip-pro"], speed: "max", log });
   cleanUp(() => session.close());
   const { machine } = session;
-  equip(session, { media: blankMedia(folder), ephemeral: true });
+  attachMedia(session, { images: blankMedia(folder), ephemeral: true });
+  addTracer(session);
+  addHistory(session, {});
   machine.soc.usb.sockets[0].fit("cable");
   session.rom.plan = { data: [], program: { chunks: [], entry: 0x4000_0000 } };
   session.powerOn();
   const { port } = await listenForGdb(session, { host: "127.0.0.1", port: 0 }, folder);
-  session.outlivesGuest = () => true;
+  session.onGuestEnd(() => true);
   const client = await RawClient.connect(port);
   cleanUp(() => client.drop());
   const faults = [];

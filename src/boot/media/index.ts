@@ -1,4 +1,4 @@
-// The kinds of image. A new one is a file like its neighbours, a line here, and an option in cli/options/media.ts.
+// The kinds of image. A new one is a file like its neighbours, a line here, and an option in session/options/table.ts.
 import { UserError } from "../../base/user-error.ts";
 import { emmc, sd } from "./card.ts";
 import type { MediaKind } from "./kind.ts";

@@ -3,7 +3,7 @@ import type { CommandModule } from "yargs";
 import { UserError } from "../../base/user-error.ts";
 import { EXPORT_FORMATS, type ExportFormat } from "../../svd/formats.ts";
 import { commandFiles } from "../files.ts";
-import { oneOf, single, text } from "../options/values.ts";
+import { oneOf, single, text } from "../values.ts";
 
 interface Options {
   format: ExportFormat | undefined;

@@ -19,6 +19,8 @@ const LARGEST_QUEUE = 2 ** 20;
 export class SerialLine implements LoopClient {
   /** Where the guest's output goes, in pieces. */
   output: ((bytes: Buffer) => void) | undefined;
+  /** Gets a copy of the same pieces, wherever they go. */
+  tap: ((bytes: Buffer) => void) | undefined;
   /** Set while the input is a terminal in raw mode. It makes the terminal echo and edit lines again. */
   leaveRawMode: (() => void) | undefined;
   /** Runs when input is queued, or a source of it ends. */
@@ -63,7 +65,7 @@ export class SerialLine implements LoopClient {
 
   /** Adds a byte to the guest's output. */
   emit(byte: number): void {
-    if (this.loop.subject.replaying) return;
+    if (this.loop.replaying) return;
     // The loop flushes after a slice, but a debugger's steps run outside it.
     if (this.gathered.push(byte) === 1) queueMicrotask(() => this.flush());
     for (const watcher of this.watchers) watcher(byte);
@@ -134,8 +136,9 @@ export class SerialLine implements LoopClient {
     if (this.gathered.length === 0) return;
     const bytes = Buffer.from(this.gathered);
     this.gathered = [];
+    this.tap?.(bytes);
     if (this.output) this.output(bytes);
-    else {
+    else if (!this.tap) {
       const { unheard } = this;
       this.unheard = undefined;
       unheard?.();

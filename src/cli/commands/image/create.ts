@@ -3,7 +3,7 @@ import type { CommandModule } from "yargs";
 import { parseSize } from "../../../base/size.ts";
 import { readInputFile } from "../../../host/input-file.ts";
 import { filesForContents } from "../../files.ts";
-import { single } from "../../options/values.ts";
+import { single } from "../../values.ts";
 import { CONTENTS, kindOf, print, type Target, targetArguments } from "./target.ts";
 
 export const create: CommandModule<object, Target & { contents?: string[]; size?: number }> = {

@@ -5,7 +5,7 @@ import { parseSize } from "../../../base/size.ts";
 import { UserError } from "../../../base/user-error.ts";
 import { placeOf } from "../../../host/files/place.ts";
 import { commandFiles } from "../../files.ts";
-import { single } from "../../options/values.ts";
+import { single } from "../../values.ts";
 import { print, type Target, targetArguments, withImage } from "./target.ts";
 
 const argument = (describe: string) => ({ type: "string", demandOption: true, describe }) as const;

@@ -3,7 +3,7 @@ import type { CommandModule } from "yargs";
 import { parseSize } from "../../../base/size.ts";
 import { readInputFile } from "../../../host/input-file.ts";
 import { filesForContents } from "../../files.ts";
-import { single } from "../../options/values.ts";
+import { single } from "../../values.ts";
 import { CONTENTS, type Target, targetArguments, withImage } from "./target.ts";
 
 export const write: CommandModule<object, Target & { content: string; offset?: number }> = {

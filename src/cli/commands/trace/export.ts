@@ -2,7 +2,7 @@
 import type { CommandModule } from "yargs";
 import { UserError } from "../../../base/user-error.ts";
 import { EXPORT_FORMATS, formatOfPath } from "../../../trace/export/index.ts";
-import { oneOf, single, text } from "../../options/values.ts";
+import { oneOf, single, text } from "../../values.ts";
 import { type Filtered, noteTraces, openInput, print, withInputs } from "./input.ts";
 
 interface Options extends Filtered {

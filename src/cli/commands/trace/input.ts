@@ -2,7 +2,7 @@
 import type { Argv } from "yargs";
 import { printable } from "../../../base/printable.ts";
 import { commandFiles } from "../../files.ts";
-import { repeated, text } from "../../options/values.ts";
+import { repeated, text } from "../../values.ts";
 
 export interface Filtered {
   readonly filter: string[] | undefined;

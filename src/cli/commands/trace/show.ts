@@ -1,6 +1,6 @@
 // gr8 trace show
 import type { CommandModule } from "yargs";
-import { flag } from "../../options/values.ts";
+import { flag } from "../../values.ts";
 import { type Filtered, noteTraces, openInput, print, withInputs } from "./input.ts";
 
 interface Options extends Filtered {

@@ -1,6 +1,6 @@
 // gr8 trace stats
 import type { CommandModule } from "yargs";
-import { single } from "../../options/values.ts";
+import { single } from "../../values.ts";
 import { type Filtered, noteTraces, openInput, withInputs } from "./input.ts";
 
 interface Options extends Filtered {

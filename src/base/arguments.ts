@@ -1,7 +1,7 @@
-// Checks what callers hand in, since many have no compiler to do it. Each throws a UserError.
+// Checks the values that a JavaScript caller hands in, since many have no compiler to do it. Each throws a UserError.
 import { inspect } from "node:util";
-import { suggestion } from "../base/suggestion.ts";
-import { UserError } from "../base/user-error.ts";
+import { suggestion } from "./suggestion.ts";
+import { UserError } from "./user-error.ts";
 
 export const LARGEST_WORD = 2 ** 32 - 1;
 const NS_PER_MS = 1e6;

@@ -1,0 +1,308 @@
+// Every option of a session. The command's flags and help, the library's checks and the table in docs/cli.md are made
+// from this. A key is the library's name, and the flag is the same words with dashes: `spiNor` is `--spi-nor`.
+//
+// To add an option, add its entry here, its line in api/public.d.ts, and what it turns on to a phase in ../open.ts.
+// Every command loads this file, so it imports nothing heavy.
+import { word } from "../../base/arguments.ts";
+import { flag, repeated, single } from "./kinds.ts";
+import {
+  address,
+  fileOnJack,
+  gdbEndpoint,
+  historyBudget,
+  oneOf,
+  placedFile,
+  placedObject,
+  programArgument,
+  route,
+  seconds,
+  socketAddress,
+  text,
+} from "./parsers.ts";
+
+const LOG_LEVELS = ["silent", "fatal", "error", "warn", "info", "debug", "trace"] as const;
+const PERIPHERALS = "Audio, camera and network";
+
+const inputFile = { usage: "FILE", parse: text, reads: text };
+/** Every kind of medium has a list of images. A chip's list has one. */
+const chip = { group: "Storage", usage: "FILE", parse: (path: string): readonly string[] => [path] };
+const drive = { group: "Storage", usage: "[N=]FILE", parse: text };
+
+/** The help lists them in this order, and of two bad values the earlier is reported. */
+export const OPTIONS = {
+  image: single({
+    ...inputFile,
+    group: "Booting",
+    isPositional: true,
+    usage: "IMAGE",
+    help: "An ELF, Intel HEX, S-record, eGON, uImage, FIT or zImage file, which may be gzipped. Without one, the demo firmware",
+    manual:
+      "An ELF, Intel HEX, S-record, eGON, uImage, FIT or zImage file, which may be gzipped; see [Booting](booting.md)",
+  }),
+  board: single({
+    group: "Machine",
+    usage: "NAME-OR-FILE",
+    namesItsValues: true,
+    help: "chip-pro, the default, gr8-evb, or a board file",
+    manual: "`chip-pro` (the default), `gr8-evb`, or a [board file](boards.md)",
+    parse: text,
+  }),
+  speed: single({
+    group: "Machine",
+    usage: "real|max",
+    namesItsValues: true,
+    help: "real, the default, keeps guest time from outrunning the wall clock; max never waits",
+    manual: "Whether guest time [keeps to the wall clock](#speed). Default `real`",
+    parse: oneOf(["real", "max"]),
+  }),
+  engine: single({
+    group: "Machine",
+    usage: "jit|interpreter",
+    namesItsValues: true,
+    help: "jit, the default, or interpreter; results are the same",
+    manual: "How the CPU is emulated. Default `jit`; the results are the same",
+    parse: oneOf(["jit", "interpreter"]),
+  }),
+
+  sd: repeated({
+    ...drive,
+    help: "an SD card, on controller 0 or N",
+    manual: "An [SD card](storage.md), on controller 0 or N",
+  }),
+  emmc: repeated({ ...drive, help: "an eMMC chip, on controller 2 or N" }),
+  nand: single({ ...chip, help: "the NAND chip, from gr8 image create nand", manual: "The [NAND chip](nand.md)" }),
+  spiNor: single({ ...chip, help: "a NOR flash chip on SPI0" }),
+  usbStorage: repeated({
+    ...drive,
+    help: "a disk on USB port 1 (host), or N (0 is OTG)",
+    manual: "A [USB](usb.md) disk on port 1, the host port, or on N. The OTG port is 0",
+  }),
+  ephemeral: flag({
+    group: "Storage",
+    help: "Never write to these files; the guest's changes last until gr8 ends",
+    manual: "Never writes to the images of cards, chips and disks. The guest's changes last until the run ends",
+  }),
+  fel: flag({
+    group: "Storage",
+    help: "Hold the FEL pin: the boot ROM tries no medium",
+    manual: "Holds the FEL pin, so that the boot ROM tries no medium",
+  }),
+  usbKeyboard: repeated({
+    group: "Console",
+    usage: "N",
+    help: "a keyboard on USB port 1 (host) or 0 (OTG)",
+    parse: oneOf(["0", "1"]),
+    takesNumber: true,
+  }),
+
+  restore: single({
+    ...inputFile,
+    group: "History",
+    help: "start from a snapshot, made by monitor snapshot save",
+    manual: "Starts from a [snapshot](reverse-debugging.md#snapshots)",
+  }),
+  replay: single({
+    ...inputFile,
+    group: "History",
+    help: "repeat a recorded run",
+    manual: "Repeats a [recorded run](reverse-debugging.md#recordings)",
+  }),
+
+  kernel: single({
+    ...inputFile,
+    group: "Booting",
+    help: "boot Linux directly, from a zImage, uImage, FIT, Image or vmlinux",
+    manual: "[Boots Linux directly](booting.md), from a zImage, uImage, FIT, Image or vmlinux",
+  }),
+  dtb: single({ ...inputFile, group: "Booting", help: "its device tree", manual: "The kernel's device tree" }),
+  initrd: single({
+    ...inputFile,
+    group: "Booting",
+    help: "its initial RAM disk",
+    manual: "The kernel's initial RAM disk",
+  }),
+  append: single({
+    group: "Booting",
+    usage: "TEXT",
+    help: "its command line",
+    manual: "The kernel's command line",
+    parse: text,
+    mayBeEmpty: true,
+  }),
+  load: repeated({
+    group: "Booting",
+    usage: "FILE@ADDRESS",
+    help: "put a raw file in RAM",
+    manual: "Puts a raw file in RAM",
+    parse: placedFile,
+    convert: placedObject,
+    reads: ({ path }) => path,
+  }),
+  entry: single({
+    group: "Booting",
+    usage: "ADDRESS",
+    help: "start there; odd for Thumb",
+    manual: "Where to start. An odd address starts in Thumb state",
+    parse: address,
+    convert: word,
+  }),
+
+  symbols: repeated({
+    ...inputFile,
+    group: "Debugging",
+    help: "an ELF or System.map, for names in traces and messages",
+    manual:
+      "An ELF, a System.map or any output of `nm`, for [names](booting.md#names) in traces and messages. The symbols of an ELF image are used without this",
+  }),
+  semihosting: flag({
+    group: "Debugging",
+    help: "Serve the guest's semihosting calls: console, heap, exit, and the arguments after --",
+    manual: "Serves the guest's [semihosting](semihosting.md) calls: console, heap, arguments and exit",
+  }),
+  semihostingDir: single({
+    group: "Debugging",
+    usage: "FOLDER",
+    help: "the same, and let it use files below this folder",
+    manual: "Serves semihosting calls, and lets the guest use the files below that folder",
+    parse: text,
+  }),
+  args: repeated({
+    group: "Debugging",
+    isPositional: true,
+    usage: "-- WORDS",
+    help: "The program's arguments",
+    manual: "The program's [arguments](semihosting.md#arguments)",
+    parse: programArgument,
+    mayBeEmpty: true,
+  }),
+
+  camera: single({
+    ...inputFile,
+    group: PERIPHERALS,
+    help: "the PNG that the camera sees; default colour bars",
+    manual: "The PNG that the [camera](camera.md) sees. By default it sees colour bars",
+  }),
+  audioOut: repeated({
+    group: PERIPHERALS,
+    usage: "[i2s=|owa=]FILE",
+    help: "write what the codec, or that block, plays as WAV",
+    manual: "Writes the [sound](audio.md) that the codec, or that block, plays to a WAV file",
+    parse: fileOnJack(["codec", "i2s", "owa"]),
+  }),
+  audioIn: repeated({
+    group: PERIPHERALS,
+    usage: "[i2s=]FILE",
+    help: "the WAV that the codec, or I2S, records",
+    parse: fileOnJack(["codec", "i2s"]),
+    reads: ({ path }) => path,
+  }),
+  net: single({
+    group: PERIPHERALS,
+    usage: "listen:PATH or connect:PATH",
+    help: "Ethernet on a Unix socket, as QEMU's stream",
+    manual: "Connects [Ethernet](network.md) to a Unix socket",
+    parse: socketAddress,
+  }),
+  pcap: single({
+    group: PERIPHERALS,
+    usage: "FILE",
+    help: "write the Ethernet frames of both directions, for tcpdump or Wireshark",
+    manual: "Writes the Ethernet frames of both directions, for tcpdump or Wireshark",
+    parse: text,
+  }),
+  serial: repeated({
+    group: "Console",
+    usage: "N=stdio|tcp:PORT|file:PATH|none",
+    help: "where UART N, or usb (a gadget), goes; default 1=stdio",
+    manual:
+      "[Where UART N goes](#serial-ports). With `usb` for N, plugs the OTG port into a computer and says where the guest's [serial gadget](usb.md#the-serial-gadget) goes",
+    parse: route,
+  }),
+
+  trace: single({
+    group: "Debugging",
+    usage: "FILE or -",
+    help: "trace MMIO as JSON Lines (gzip for .gz), or as readable text on stderr",
+    manual:
+      "[Traces](tracing.md) MMIO to a file as JSON Lines, gzipped if the name ends in `.gz`. With `-`, writes readable text to standard error",
+    parse: text,
+  }),
+  traceFilter: repeated({
+    group: "Debugging",
+    usage: "PATTERNS",
+    help: "what to trace, such as 'ccm.pll*,uart1,!read'",
+    manual: "[What to trace](tracing.md#filters), such as `ccm.pll*,uart1,!read`",
+    parse: text,
+  }),
+  history: single({
+    group: "History",
+    usage: "SIZE or off",
+    help: "keep history for GDB's reverse commands, in this much memory",
+    manual:
+      "Keeps [history](reverse-debugging.md) for GDB's reverse commands, in this much memory. Default `512M` for `serve`, and `off` for `run`",
+    parse: historyBudget,
+    takesNumber: true,
+  }),
+  record: single({
+    group: "History",
+    usage: "FILE",
+    help: "record the run, for --replay on any host",
+    manual: "[Records](reverse-debugging.md#recordings) the run, for `--replay` on any host",
+    parse: text,
+  }),
+
+  until: single({
+    group: "Ending",
+    usage: "TEXT",
+    help: "exit with 0 once the console prints it",
+    manual: "Exits with 0 once the console prints TEXT. Carriage returns are ignored",
+    parse: text,
+  }),
+  timeout: single({
+    group: "Ending",
+    usage: "SECONDS",
+    help: "exit with 124 after this much wall time",
+    manual:
+      "Exits with 124 after this much wall time, and says [what the CPU was doing](diagnostics.md#timeouts). Time spent waiting for pipes and hashing images counts",
+    parse: seconds,
+    takesNumber: true,
+  }),
+  digest: flag({
+    group: "Ending",
+    help: "At exit, log a hash of all that the guest can see, to compare runs",
+    manual:
+      "Adds a SHA-256 of the CPU, RAM, every register and the time to the log's last line, for [comparing runs](#comparing-runs)",
+  }),
+
+  logLevel: single({
+    group: "Log, on stderr",
+    usage: "LEVEL",
+    namesItsValues: true,
+    help: `${LOG_LEVELS.join(", ")}; default info`,
+    manual: `How much is logged: ${LOG_LEVELS.map((level) => `\`${level}\``).join(", ")}. Default \`info\``,
+    parse: oneOf(LOG_LEVELS),
+  }),
+  logJson: flag({
+    group: "Log, on stderr",
+    help: "Write a JSON object on each line",
+    manual: "Logs a [JSON object](#the-log) on each line",
+  }),
+
+  gdb: single({
+    group: "Debugging",
+    usage: "[HOST:]PORT or stdio",
+    help: "where GDB connects; port 0 picks a free one",
+    manual:
+      "Where GDB connects. Default `127.0.0.1:1234` for `serve`. Port 0 picks a free one. A host other than loopback gets a warning, since whoever reaches the port controls the machine",
+    parse: gdbEndpoint,
+    takesNumber: true,
+  }),
+  monitorDir: single({
+    group: "Debugging",
+    usage: "FOLDER",
+    help: "the only one whose files monitor commands may touch",
+    manual:
+      "The only folder whose files [monitor commands may touch](limits.md#files-that-monitor-commands-touch). Without it, they may touch any file while GDB's port is on loopback, and none otherwise",
+    parse: text,
+  }),
+};
