@@ -61,6 +61,7 @@ export class Ccm {
   }
 
   private update(): void {
+    const outOfRange = new Set<ClockNode>();
     for (const [node, { name, signal }] of this.outputs) {
       const hz = node.gate?.isSet === false ? 0 : Math.round(node.rate(this.sourceOf(node)?.signal.hz ?? 0));
       if (hz === signal.hz) continue;
@@ -72,10 +73,14 @@ export class Ccm {
           "Start a PLL before selecting it in CPU_CLK_SRC_SEL, and select another source before stopping it",
         );
       }
+      // A bus has had its time to settle once it feeds something.
+      const source = node.source();
+      if (hz > 0 && source?.settles && !this.isInRange(source)) outOfRange.add(source);
       if (this.isInRange(node)) continue;
       if (node.settles) this.settled.after(SETTLING_TIME);
-      else this.reportRange(node);
+      else outOfRange.add(node);
     }
+    for (const node of outOfRange) this.reportRange(node);
   }
 
   private sourceOf(node: ClockNode) {
@@ -85,7 +90,8 @@ export class Ccm {
 
   private isInRange(node: ClockNode): boolean {
     const { hz } = this.outputs.get(node)!.signal;
-    return !node.range || hz === 0 || node.bypass?.isSet === true || (hz >= node.range[0] && hz <= node.range[1]);
+    if (!node.range || hz === 0 || hz === node.proven || node.bypass?.isSet) return true;
+    return hz >= node.range[0] && hz <= node.range[1];
   }
 
   private reportRange(node: ClockNode): void {

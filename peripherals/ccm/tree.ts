@@ -17,6 +17,8 @@ export interface ClockNode {
   readonly gate?: Field;
   /** The rates that the manual allows while it runs. */
   readonly range?: readonly [least: number, most: number];
+  /** A rate above the range at which a mainline driver runs it on real boards. */
+  readonly proven?: number;
   /** While this is set the range does not apply. */
   readonly bypass?: Field;
   /** Drivers set its source and its divider in two steps, so it may be out of range for a moment. */
@@ -86,7 +88,12 @@ function plls(regs: CcmRegisters) {
     "pll4-vco": vco4,
     pll4: output(vco4, divide(ve.PLL4_FACTOR_M, ve.PLL4_OUT_EXT_DIV_P)),
     "pll5-vco": vco5,
-    "pll5-ddr": output(vco5, divide(ddr.PLL5_FACTOR_M), ddr.DDR_CLK_OUT_EN),
+    "pll5-ddr": {
+      ...output(vco5, divide(ddr.PLL5_FACTOR_M), ddr.DDR_CLK_OUT_EN),
+      // Manual 3.4.1. U-Boot runs several sun5i boards at the next multiple of 24 MHz.
+      range: [0, 400 * MHZ],
+      proven: 408 * MHZ,
+    } satisfies ClockNode,
     pll5: output(vco5, divide(undefined, ddr.PLL5_OUT_EXT_DIV_P)),
     "pll6-vco": vco6,
     pll6,
@@ -103,12 +110,18 @@ function buses(regs: CcmRegisters, { osc32k, osc24m, pll1, pll6, ...pll }: Plls)
   const { CPU_AHB_APB0_CFG_REG: ratios, APB1_CLK_DIV_REG: apb1Ratio } = regs;
   const { AHB_GATING_REG0: ahb0, AHB_GATING_REG1: ahb1, APB0_GATING_REG: apb0Gates, APB1_GATING_REG: apb1Gates } = regs;
   const cpu = mux(ratios.CPU_CLK_SRC_SEL, [osc32k, osc24m, pll1, pll["pll6-third"]], { range: [0, 1200 * MHZ] });
-  const axi = from(cpu, { rate: divide(ratios.AXI_CLK_DIV_RATIO) });
+  // The limit is from U-Boot's clock_set_pll1.
+  const axi = from(cpu, { rate: divide(ratios.AXI_CLK_DIV_RATIO), range: [0, 450 * MHZ] });
   const ahb = mux(ratios.AHB_CLK_SRC_SEL, [axi, cpu, pll6], {
     rate: divide(undefined, ratios.AHB_CLK_DIV_RATIO),
     ...upTo(300),
   });
-  const apb0 = from(ahb, { rate: (hz) => hz / 2 ** (ratios.APB0_CLK_RATIO.value || 1) });
+  // Manual 3.4.1. Linux moves AHB to PLL6, and so runs this one at 150 MHz.
+  const apb0 = from(ahb, {
+    rate: (hz) => hz / 2 ** (ratios.APB0_CLK_RATIO.value || 1),
+    range: [0, 138 * MHZ],
+    proven: 150 * MHZ,
+  });
   const apb1 = mux(apb1Ratio.APB1_CLK_SRC_SEL, [osc24m, pll6, osc32k], {
     rate: divide(apb1Ratio.CLK_RAT_M, apb1Ratio.CLK_RAT_N),
     ...upTo(138),

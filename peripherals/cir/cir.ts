@@ -85,9 +85,23 @@ export class Cir {
     const { air, packet } = this;
     air.isLit = !air.isLit;
     packet.steady = 0;
+    if (air.isLit && !this.isReceiving) this.explainDeafness();
     if (packet.isOpen || !air.isLit || !this.isReceiving) return;
     packet.isOpen = true;
     requirePins(this.context.report, this.wires.pin);
+  }
+
+  /** Manual 8.4.3.1. A receiver that is turned off is no mistake. */
+  private explainDeafness(): void {
+    const { report, regs } = this.context;
+    const { GEN, RXEN, CIR_ENABLE } = regs.CIR_CTL;
+    if (!GEN.isSet || !RXEN.isSet) return;
+    if (CIR_ENABLE.value !== CIR_MODE) {
+      report.misuse("bad-setting", "A code was missed, since the receiver's mode is reserved", "Set CIR_ENABLE to 3");
+    } else {
+      const remedy = "Set SCLK_GATING in CCM.IR_SCLK_CFG_REG";
+      report.misuse("clock-gated", "A code was missed, since the module clock is stopped", remedy);
+    }
   }
 
   private record(samples: number): void {

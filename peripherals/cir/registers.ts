@@ -55,7 +55,8 @@ export const cirBlock = defineBlock({
         RPE: bit(1, "A packet has ended"),
         ROI: bit(0, "A run was lost to a full FIFO"),
       },
-      { reset: 0, access: "write-1-to-clear" },
+      // Linux's sunxi-cir clears the flags by writing ones across the low byte.
+      { reset: 0, access: "write-1-to-clear", harmless: 0xec },
     ),
     IR_CIR: register(
       0x34,

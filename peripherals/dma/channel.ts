@@ -9,7 +9,7 @@ import {
   timeFor,
 } from "../kit/index.ts";
 import { BURSTS, WIDTHS } from "./registers.ts";
-import type { DmaRequest, DmaRequests, Endpoint } from "./requests.ts";
+import { type ChannelKind, type DmaRequest, type DmaRequests, type Endpoint, isMemory } from "./requests.ts";
 import { type Side, Transfer } from "./transfer.ts";
 
 export interface SideRegisters {
@@ -22,6 +22,7 @@ export interface SideRegisters {
 }
 
 export interface ChannelRegisters {
+  readonly kind: ChannelKind;
   readonly load: Field;
   readonly continuous: Field;
   readonly showsRemaining: Field;
@@ -36,6 +37,8 @@ export interface ChannelWires {
   readonly requests: DmaRequests;
   /** Bytes moved before other channels and the CPU get a turn. */
   readonly bytesPerTurn: number;
+  /** Shared by all channels. It is set only inside a turn, during which the channel's own accesses move request lines. */
+  readonly moving: { channel: Channel | undefined };
   readonly reached: (point: "half" | "end") => void;
 }
 
@@ -43,14 +46,14 @@ export interface ChannelWires {
 const LATENCY_CYCLES = 16;
 const BYTES_PER_CYCLE = 2;
 const FIXED_ADDRESS = 1;
+/** Manual 3.11.4.6 and 3.11.4.10. */
+const MOST_KIB = { normal: 128, dedicated: 16384 };
 
 export class Channel {
   private readonly transfer: Transfer;
   private readonly turn: Timer;
   /** `half` is how many bytes are left at the half-way point, or -1 once that has passed. */
   private readonly progress: { half: number };
-  /** True only inside `takeTurn`, during which the channel's own accesses move request lines. */
-  private isMoving = false;
 
   constructor(
     private readonly context: PartContext,
@@ -79,6 +82,14 @@ export class Channel {
     if (this.transfer.uses(request)) this.wake();
   }
 
+  kindServing(request: DmaRequest): ChannelKind | undefined {
+    return this.transfer.uses(request) ? this.registers.kind : undefined;
+  }
+
+  private get isMoving(): boolean {
+    return this.wires.moving.channel === this;
+  }
+
   private wake(): void {
     if (this.registers.load.isSet && !this.turn.pending && !this.isMoving) this.schedule(0);
   }
@@ -88,9 +99,13 @@ export class Channel {
   }
 
   private load(): void {
-    const { source, destination, count } = this.registers;
+    const { source, destination, count, kind } = this.registers;
     this.transfer.begin(this.decode(source, "source"), this.decode(destination, "destination"));
     this.progress.half = Math.floor(count.value / 2);
+    if (count.value > MOST_KIB[kind] * 1024) {
+      const problem = `The byte count is above ${MOST_KIB[kind]} KiB, the most that a ${kind} channel can move`;
+      this.context.report.misuse("bad-descriptor", problem, "Split the transfer");
+    }
     if (this.wires.clock.hz > 0) return;
     const remedy = "Set DMA_AHB_GATING in CCM.AHB_GATING_REG0";
     this.context.report.misuse("clock-gated", "The channel was started with the controller's clock gated", remedy);
@@ -110,6 +125,11 @@ export class Channel {
         `The ${name} address is not a multiple of its width`,
         "Align it, or narrow the width",
       );
+    }
+    // Linux's sun4i-dma fixes the address on a block's side, since each request is for one FIFO register.
+    if (endpoint && !isMemory(endpoint) && side.mode.value === 0 && this.registers.count.value > (width ?? 1)) {
+      const problem = `The ${name} is a block's FIFO, but its address moves on to other registers`;
+      report.misuse("bad-descriptor", problem, `Set ${side.mode.layout.name} to 1`);
     }
     if (side.mode.value > FIXED_ADDRESS) report.notModelled("Page-mode addressing");
     return {
@@ -143,11 +163,11 @@ export class Channel {
   }
 
   private move(bytes: number): number {
-    this.isMoving = true;
+    this.wires.moving.channel = this;
     try {
       return this.transfer.move(bytes);
     } finally {
-      this.isMoving = false;
+      this.wires.moving.channel = undefined;
     }
   }
 }

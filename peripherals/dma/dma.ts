@@ -1,8 +1,8 @@
 // The DMA controller: puts sixteen channels on their registers, and gathers their interrupts.
 import type { BlockContext, ClockSignal, DmaPort, Line, RegistersOf } from "../kit/index.ts";
-import { Channel, type ChannelRegisters } from "./channel.ts";
+import { Channel, type ChannelRegisters, type ChannelWires } from "./channel.ts";
 import { CHANNELS_OF_A_KIND, type dmaBlock } from "./registers.ts";
-import { DmaRequests, ENDPOINTS } from "./requests.ts";
+import { type DmaRequest, DmaRequests, type DmaServer, ENDPOINTS } from "./requests.ts";
 import { MOST_BYTES_AT_ONCE } from "./transfer.ts";
 
 type DmaRegisters = RegistersOf<typeof dmaBlock>;
@@ -20,6 +20,7 @@ const NORMAL_TURN = 64;
 function normal(regs: DmaRegisters, n: number): ChannelRegisters {
   const control = regs.NDMA_CTRL_REG[n]!;
   return {
+    kind: "normal",
     load: control.NDMA_LOAD,
     continuous: control.NDMA_CONTI_EN,
     showsRemaining: control.BC_MODE_SEL,
@@ -46,6 +47,7 @@ function normal(regs: DmaRegisters, n: number): ChannelRegisters {
 function dedicated(regs: DmaRegisters, n: number): ChannelRegisters {
   const control = regs.DDMA_CFG_REG[n]!;
   return {
+    kind: "dedicated",
     load: control.DDMA_LOAD,
     continuous: control.DDMA_CONTI_MODE_EN,
     showsRemaining: control.BC_MODE_SEL,
@@ -72,6 +74,7 @@ function dedicated(regs: DmaRegisters, n: number): ChannelRegisters {
 export class Dma {
   readonly requests: DmaRequests;
   private readonly channels = new Map<string, Channel>();
+  private readonly moving: ChannelWires["moving"] = { channel: undefined };
 
   constructor(context: BlockContext<typeof dmaBlock>, { clock, interrupt, port }: DmaWires) {
     const { regs } = context;
@@ -86,7 +89,7 @@ export class Dma {
         updateInterrupt();
       };
       const bytesPerTurn = index === n ? NORMAL_TURN : MOST_BYTES_AT_ONCE;
-      const wires = { clock, requests, reached, bytesPerTurn, port: port(name) };
+      const wires = { clock, requests, reached, bytesPerTurn, moving: this.moving, port: port(name) };
       this.channels.set(name, new Channel(context.child(name), registers, wires));
     }
     for (const control of regs.DDMA_CFG_REG) control.DDMA_BSY_STA.computed(() => control.DDMA_LOAD.isSet);
@@ -96,6 +99,10 @@ export class Dma {
       for (const channel of this.channels.values()) channel.requested(request);
     };
     this.requests = requests;
+  }
+
+  serverOf(request: DmaRequest): DmaServer {
+    return () => this.moving.channel?.kindServing(request);
   }
 
   /** A bus master's name, and for one of these channels the blocks that it serves: `ddma0 (nand)`. */

@@ -62,6 +62,11 @@ export type DmaRequest = Exclude<Endpoint, "sram" | "sdram">;
  */
 export type DmaRequestLines = Readonly<Record<DmaRequest, Line>>;
 
+export type ChannelKind = keyof typeof ENDPOINTS;
+
+/** Asked during an access to a block: the kind of channel that makes it in answer to the block's request, if one does. */
+export type DmaServer = () => ChannelKind | undefined;
+
 export function isMemory(endpoint: Endpoint): endpoint is "sram" | "sdram" {
   return endpoint === "sram" || endpoint === "sdram";
 }

@@ -1,12 +1,11 @@
 // The DRAM controller's handshakes: calibration, initialisation and training, against the 16-bit DDR3 in the package.
 import { type BlockContext, type ClockSignal, timeFor } from "../kit/index.ts";
-import { BusWidth, DDR3, type dramcBlock } from "./registers.ts";
+import { checkSetUp } from "./checks.ts";
+import { BusWidth, DDR3, type dramcBlock, SMALLEST_CHIP } from "./registers.ts";
 
 const CALIBRATION_NANOSECONDS = 2000;
 /** Cycles for the mode register commands and the DRAM's own calibration, and for a training run. */
 const COMMAND_CYCLES = 1024;
-/** CHIP_DENSITY counts doublings of this many bytes. */
-const SMALLEST_CHIP = 32 * 2 ** 20;
 
 export class Dramc {
   private readonly chip: { isInitialised: boolean };
@@ -14,6 +13,8 @@ export class Dramc {
   constructor(
     private readonly context: BlockContext<typeof dramcBlock>,
     private readonly clock: ClockSignal,
+    /** Bytes of DRAM that are fitted. */
+    private readonly size: number,
   ) {
     const { SDR_CCR: control, SDR_CSR, SDR_MCR, SDR_IDCR, SDR_ZQCR0, SDR_ZQSR } = context.regs;
     this.chip = context.state("chip", () => ({ isInitialised: false }));
@@ -37,6 +38,7 @@ export class Dramc {
     control.INIT.onChange((start) =>
       start ? initialised.after(this.duration(SDR_IDCR.CKE_DELAY.value * 2 + COMMAND_CYCLES)) : initialised.cancel(),
     );
+    control.INIT.onChange((start) => start && clock.hz > 0 && checkSetUp(context, clock.hz, size));
     control.DATA_TRAINING.onChange((start) =>
       start ? trained.after(this.duration(COMMAND_CYCLES)) : trained.cancel(),
     );
@@ -52,12 +54,12 @@ export class Dramc {
     );
   }
 
-  /** Leaves the controller as a bootloader does for DRAM of this many bytes. */
-  bringUp(size: number): void {
+  /** Leaves the controller as a bootloader does. */
+  bringUp(): void {
     const { SDR_DCR: chip, SDR_MCR: pins, SDR_CCR: control } = this.context.regs;
     chip.TYPE.value = DDR3;
     chip.IO_WIDTH.value = 2;
-    chip.CHIP_DENSITY.value = Math.log2(size / SMALLEST_CHIP);
+    chip.CHIP_DENSITY.value = Math.log2(this.size / SMALLEST_CHIP);
     chip.BUS_WIDTH.value = BusWidth.BITS_16;
     for (const field of [chip.CMD_RANK_ALL, chip.MODE, pins.DCLK_OUT, pins.RESET, control.DQS_GATE]) field.value = 1;
     this.chip.isInitialised = true;

@@ -2,6 +2,8 @@
 import { bit, bits, defineBlock, register, registerArray, repeat } from "../kit/index.ts";
 
 export const DDR3 = 1;
+/** CHIP_DENSITY counts doublings of this many bytes. */
+export const SMALLEST_CHIP = 32 * 2 ** 20;
 export const BusWidth = { BITS_8: 0, BITS_16: 1, BITS_32: 3 } as const;
 
 const plain = (offset: number, description: string) => register(offset, description, {});

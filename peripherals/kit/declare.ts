@@ -44,6 +44,8 @@ export interface RegisterOptions {
   readonly size?: 1 | 2 | 4;
   /** What a guest read does: clears the register, or has another effect such as popping a FIFO. */
   readonly readAction?: "clear" | "modify";
+  /** Reserved bits that drivers set on the chip to no ill effect, so that doing so is not reported. */
+  readonly harmless?: number;
   /** Changes with time alone, so two runs are not expected to agree on it. */
   readonly freeRunning?: boolean;
   /**

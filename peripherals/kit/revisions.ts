@@ -7,6 +7,9 @@ export const CURRENT_REVISION = 2;
 export const SWITCHES = {
   "semihosting-hlt": { revision: 2, why: "HLT is a semihosting call, as in Arm's specification, and was undefined" },
   "debug-channel": { revision: 2, why: "The debug channel's registers answer, and were undefined" },
+  "uart-thre-empty": { revision: 2, why: "THRE means empty even with PTIME set, and meant that the FIFO had room" },
+  "uart-overrun-replaces": { revision: 2, why: "Without the FIFO an overrun keeps the new byte, and kept the old" },
+  "bootloader-cpu-supply": { revision: 2, why: "A direct boot leaves DCDC2 at 1.4 V as U-Boot does, and left 1.25 V" },
   "twi-busy-status": { revision: 2, why: "TWI_STAT reads 0xF8 while INT_FLAG is clear, and kept its last code" },
 } as const satisfies Record<string, { readonly revision: number; readonly why: string }>;
 

@@ -1,6 +1,8 @@
 // Conversions between guest nanoseconds and clock ticks that stay exact over months of guest time.
 
 export const SECOND = 1e9;
+/** Nanoseconds that the CPU is charged for an access to a register, through the AHB and APB bridges. */
+export const ACCESS_TIME = 150;
 /** The deadline of an event that will never happen. */
 export const NEVER = Number.POSITIVE_INFINITY;
 

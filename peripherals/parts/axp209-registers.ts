@@ -105,12 +105,6 @@ export const DEFAULTS: Readonly<Record<number, number>> = {
   [Address.GPIO2_CONTROL]: 0x07,
 };
 
-/** The regulators without which the chip stops, with their bits in OUTPUT_ENABLE. */
-export const VITAL_SUPPLIES = [
-  { mask: 0x10, problem: "DCDC2, which feeds the CPU, was turned off" },
-  { mask: 0x02, problem: "DCDC3, which feeds the chip's logic, was turned off" },
-];
-
 interface Converter {
   readonly enable: readonly [address: number, bit: number];
   /** A steady reading, or the GPIO that it measures. */

@@ -1,14 +1,17 @@
 // X-Powers' AXP209 power manager: regulators, converters, GPIOs, the power key and their interrupts.
-import { type Line, type PartContext, SECOND, type Timer } from "../kit/index.ts";
+import { type ClockSignal, type Line, type PartContext, SECOND, type Timer } from "../kit/index.ts";
 import type { PinDrive, PinStatus } from "../pio/pio.ts";
 import type { I2cDevice } from "../twi/bus.ts";
 import * as axp from "./axp209-registers.ts";
 import { Address, GpioMode, Irq } from "./axp209-registers.ts";
+import { checkOperatingPoint, checkSupply, settingFor } from "./axp209-supplies.ts";
 import type { Contact } from "./contact.ts";
 
 export interface Axp209Wires {
   /** True while an interrupt is pending. */
   readonly irq: Line;
+  /** The clock of the CPU, which DCDC2 feeds. */
+  readonly cpuClock: ClockSignal;
   readonly powerOff: () => void;
   readonly powerKey: Contact<true>;
   /** Runs after a GPIO's level may have changed. */
@@ -19,6 +22,7 @@ export const AXP209_ADDRESS = 0x34;
 export const AXP209_GPIOS = axp.GPIO_CONTROLS.length;
 
 const REGISTER_COUNT = 256;
+const BOOTLOADER_MILLIVOLTS = 1400;
 const MODE_NAMES = ["OUTPUT", "OUTPUT", "INPUT", "LDO5", "ADC"];
 
 const powerOnState = () => ({
@@ -43,12 +47,19 @@ export class Axp209 implements I2cDevice {
     this.outside = context.persistentState("outside", () => ({}));
     this.held = context.timer("held", () => this.keyHeld());
     wires.powerKey.onChange(() => this.senseKey());
+    wires.cpuClock.onChange(() => this.checkCpu());
     context.onReset((cause) => {
       // The watchdog resets only the GR8. Other resets stand for cycling the power.
       if (cause !== "watchdog") Object.assign(this.state, powerOnState());
       this.senseKey();
       wires.gpioChanged();
     });
+  }
+
+  /** Raises the CPU's supply, as U-Boot does for 1008 MHz. */
+  leaveAsBootloader(): void {
+    if (!this.context.has("bootloader-cpu-supply")) return;
+    this.state.registers[Address.DCDC2_VOLTAGE] = settingFor(BOOTLOADER_MILLIVOLTS);
   }
 
   start(): boolean {
@@ -124,11 +135,12 @@ export class Axp209 implements I2cDevice {
     if (address === Address.SHUTDOWN && value & axp.POWER_OFF) this.wires.powerOff();
     else if (address === Address.TIMER && value & axp.TIMER_MINUTES) report.notModelled("The minute timer");
     else if (address >= Address.GPIO0_CONTROL && address <= Address.GPIO2_CONTROL) this.wires.gpioChanged();
-    else if (address === Address.OUTPUT_ENABLE) {
-      for (const { mask, problem } of axp.VITAL_SUPPLIES) {
-        if (!(value & mask)) report.misuse("bad-setting", problem, "Keep it on: a real board would stop here");
-      }
-    }
+    else if (address === Address.DCDC2_VOLTAGE) this.checkCpu();
+    checkSupply(report, address, value);
+  }
+
+  private checkCpu(): void {
+    checkOperatingPoint(this.context.report, this.wires.cpuClock.hz, this.at(Address.DCDC2_VOLTAGE));
   }
 
   private senseKey(): void {

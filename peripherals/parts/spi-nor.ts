@@ -1,17 +1,20 @@
 // A Winbond W25Q serial NOR flash chip on one data line. It programs and erases far faster than silicon, since
 // drivers wait for it by polling.
 import { hex, type PartContext, SECOND } from "../kit/index.ts";
-import type { SpiDevice } from "../spi/bus.ts";
+import type { SpiClock, SpiDevice } from "../spi/bus.ts";
 import type { Storage, StorageSlot } from "../storage/storage.ts";
 import { ERASED, type NorModel, norModelFor } from "./spi-nor-models.ts";
 import { deviceId, discoverableParameters, jedecId, Opcode, protectedRange, Status } from "./spi-nor-protocol.ts";
 
 const PAGE = 256;
 const ADDRESS_BYTES = 3;
-const PROGRAM_NS = 20_000;
-const ERASE_NS = 200_000;
+const BUSY_NS = { program: 20_000, erase: 200_000 };
 /** The chip has no error flag, so a failure shows as being busy for longer than a driver waits. */
 const FAILURE_NS = 60 * SECOND;
+/** The W25Q data sheet's typical times for a page program, the smallest erase and a status write. */
+const REAL_NS = { program: 400_000, erase: 45_000_000, status: 10_000_000 };
+/** The data sheet's limit for READ, which has no dummy byte. */
+const FASTEST_READ = 50e6;
 const UNDRIVEN = 0xff;
 const NO_OPCODE = -1;
 
@@ -28,6 +31,8 @@ const KNOWN_OPCODES: readonly number[] = Object.values(Opcode);
 export class SpiNor implements SpiDevice {
   private readonly state;
   private readonly lasting;
+  /** Until when a real chip would be busy, unless the guest has seen it ready. */
+  private readonly real: { busyUntil: number };
   /** The page being read, or the data of a write. */
   private readonly page: Uint8Array;
 
@@ -47,6 +52,7 @@ export class SpiNor implements SpiDevice {
       busyUntil: 0,
     }));
     this.lasting = context.persistentState("status", () => ({ status: 0 }));
+    this.real = context.state("checks", () => ({ busyUntil: 0 }));
     this.page = new Uint8Array(context.words("page", PAGE / 4).buffer);
   }
 
@@ -76,8 +82,7 @@ export class SpiNor implements SpiDevice {
     const { state } = this;
     const index = state.count++ - 1;
     if (index < 0) this.begin(byte);
-    else if (STATUS_READS.includes(state.opcode))
-      return (this.status >> (8 * STATUS_READS.indexOf(state.opcode))) & 0xff;
+    else if (STATUS_READS.includes(state.opcode)) return this.readStatus();
     else if (state.opcode === Opcode.JEDEC_ID) return jedecId(this.model)[index] ?? 0;
     else if (index < ADDRESS_BYTES) state.address = (state.address << 8) | byte;
     else return this.afterAddress(index - ADDRESS_BYTES, byte);
@@ -95,15 +100,41 @@ export class SpiNor implements SpiDevice {
     else if (opcode === Opcode.RESET && state.previousOpcode === Opcode.ENABLE_RESET)
       Object.assign(state, { writeEnabled: false, busyUntil: 0 });
     else if (STATUS_WRITES.includes(opcode)) this.writeStatus(STATUS_WRITES.indexOf(opcode), operands);
-    else if (opcode === Opcode.PROGRAM && operands > ADDRESS_BYTES) this.program(address);
+    else if (opcode === Opcode.PROGRAM && operands > ADDRESS_BYTES) this.program(address, operands - ADDRESS_BYTES);
     else if (eraseSize && operands === ADDRESS_BYTES) this.erase(address, eraseSize);
     else if ((opcode === Opcode.ERASE_CHIP || opcode === Opcode.ERASE_CHIP_TOO) && operands === 0)
       this.erase(0, this.model.size);
   }
 
+  checkClock({ hz, mode }: SpiClock): void {
+    const { report } = this.context;
+    if (mode === 1 || mode === 2) {
+      const problem = `The chip is clocked in SPI mode ${mode}, so it would sample on the wrong edge`;
+      report.misuse("bad-setting", problem, "Use mode 0 or 3: give SPI_CTL.POL and PHA the same value");
+    }
+    if (this.state.opcode === Opcode.READ && hz > FASTEST_READ) {
+      const problem = "READ (0x03) is clocked above 50 MHz, faster than the chip can answer it";
+      report.misuse("clock-out-of-range", problem, "Slow the clock, or use FAST_READ (0x0b)");
+    }
+  }
+
+  private readStatus(): number {
+    const { opcode } = this.state;
+    if (opcode === Opcode.READ_STATUS_1 && !this.isBusy) this.real.busyUntil = 0;
+    return (this.status >> (8 * STATUS_READS.indexOf(opcode))) & 0xff;
+  }
+
   private begin(opcode: number): void {
     const { state } = this;
     const heardWhileBusy = STATUS_READS.includes(opcode) || opcode === Opcode.ENABLE_RESET || opcode === Opcode.RESET;
+    if (opcode === Opcode.RESET) this.real.busyUntil = 0;
+    if (!heardWhileBusy && this.context.now() < this.real.busyUntil) {
+      this.context.report.misuse(
+        "bad-sequence",
+        "A command came before a write or erase had finished, so a real chip would ignore it",
+        "Read the status (0x05) until BUSY is clear",
+      );
+    }
     if (state.asleep ? opcode !== Opcode.WAKE_UP : this.isBusy && !heardWhileBusy) return;
     if (!KNOWN_OPCODES.includes(opcode)) this.context.report.notModelled(`Command ${hex(opcode, 2)}`);
     state.opcode = opcode;
@@ -145,6 +176,7 @@ export class SpiNor implements SpiDevice {
     const { state, lasting } = this;
     const isVolatile = state.previousOpcode === Opcode.VOLATILE_WRITE_ENABLE;
     if (count === 0 || count > (firstByte === 0 ? 2 : 1) || !(isVolatile || this.takeWriteEnable())) return;
+    if (!isVolatile) this.real.busyUntil = this.context.now() + REAL_NS.status;
     for (let index = 0; index < count; index++) {
       const shift = 8 * (firstByte + index);
       const byte = (state.address >> (8 * (count - 1 - index))) & 0xff;
@@ -152,8 +184,12 @@ export class SpiNor implements SpiDevice {
     }
   }
 
-  private program(address: number): void {
-    this.change(address, PAGE, PROGRAM_NS, (start) => {
+  private program(address: number, length: number): void {
+    if ((address % PAGE) + length > PAGE) {
+      const problem = "A write ran past the end of its page, and wrapped round to the page's start";
+      this.context.report.misuse("bad-setting", problem, "Split it at each multiple of 256 bytes");
+    }
+    this.change(address, PAGE, "program", (start) => {
       const cells = new Uint8Array(PAGE);
       const programmed = () => cells.map((cell, index) => cell & this.page[index]!);
       return this.storage.read(start, cells) && this.storage.write(start, programmed());
@@ -161,18 +197,21 @@ export class SpiNor implements SpiDevice {
   }
 
   private erase(address: number, size: number): void {
-    this.change(address, size, ERASE_NS, (start) => this.storage.write(start, Buffer.alloc(size, ERASED)));
+    this.change(address, size, "erase", (start) => this.storage.write(start, Buffer.alloc(size, ERASED)));
   }
 
   /** Changes the aligned area of `size` bytes around an address, unless any of it is protected. */
-  private change(address: number, size: number, duration: number, apply: (start: number) => boolean): void {
+  private change(address: number, size: number, job: keyof typeof BUSY_NS, apply: (start: number) => boolean): void {
     const start = (address - (address % size)) % this.model.size;
     const [first, end] = protectedRange(this.status, this.model);
     if (!this.takeWriteEnable()) return;
     if (start < end && first < start + size) {
       const remedy = this.storage.writeProtected ? "Its image is read-only" : "Clear the protection bits of its status";
       this.context.report.misuse("read-only-write", "The chip ignored a write to a protected block", remedy);
-    } else this.state.busyUntil = this.context.now() + (apply(start) ? duration : FAILURE_NS);
+      return;
+    }
+    this.state.busyUntil = this.context.now() + (apply(start) ? BUSY_NS[job] : FAILURE_NS);
+    this.real.busyUntil = this.context.now() + REAL_NS[job];
   }
 
   private takeWriteEnable(): boolean {

@@ -89,6 +89,9 @@ export class Pio {
       get isMuxed() {
         return routes.some(isSelected);
       },
+      get isGpioOutput() {
+        return routes.some(({ pin }) => isSelected({ pin, select: OUTPUT }));
+      },
       problem: `${name} is used but reaches no pin`,
       remedy: `Set ${routes.map(({ pin, select }) => `${pin.name}_SELECT to ${select}`).join(" or ")} in the PIO`,
       onChange: (listener) => void this.muxListeners.push(listener),
@@ -158,7 +161,14 @@ export class Pio {
   private updateInterrupts(): void {
     const { PIO_INT_STATUS, PIO_INT_CTL } = this.context.regs;
     for (const pin of INTERRUPT_PINS) {
-      if (this.triggerOf(pin) === (this.level(pin) ? Trigger.HIGH_LEVEL : Trigger.LOW_LEVEL)) this.latchInterrupt(pin);
+      const trigger = this.triggerOf(pin);
+      if (trigger === undefined) continue;
+      if (trigger === (this.level(pin) ? Trigger.HIGH_LEVEL : Trigger.LOW_LEVEL)) this.latchInterrupt(pin);
+      // The manual's PIO_INT_CFG registers list five triggers.
+      if (trigger > Trigger.BOTH_EDGES && (PIO_INT_CTL.value >>> pin.interrupt!) & 1) {
+        const problem = `EINT${pin.interrupt} is enabled with a reserved trigger, so it would never interrupt`;
+        this.context.report.misuse("bad-setting", problem, "Choose 0 to 4 in PIO_INT_CFG");
+      }
     }
     this.irq((PIO_INT_STATUS.value & PIO_INT_CTL.value) !== 0);
   }

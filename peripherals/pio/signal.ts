@@ -3,6 +3,8 @@ import type { Reporter } from "../kit/index.ts";
 
 export interface PinSignal {
   readonly isMuxed: boolean;
+  /** Whether a pin that could carry it is a GPIO output instead. */
+  readonly isGpioOutput: boolean;
   /** What to tell a guest that uses the signal while it is not. */
   readonly problem: string;
   readonly remedy: string;

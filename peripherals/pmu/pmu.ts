@@ -1,5 +1,5 @@
 // The parts of the power management unit that the manual specifies: sending a voltage to the PMIC, and counting idle time.
-import { type BlockContext, type Line, ticksIn } from "../kit/index.ts";
+import { type BlockContext, type Line, type Register, ticksIn } from "../kit/index.ts";
 import type { I2cBus } from "../twi/bus.ts";
 import { type pmuBlock, SPEED_LIMITS } from "./registers.ts";
 
@@ -23,12 +23,23 @@ export class Pmu {
   ) {
     const { regs, file } = context;
     for (const register of file.all) {
-      if (register.layout.key in SPEED_LIMITS) register.acceptsWhen(() => !regs.PMU_DVFS_CTRL_REG0.DVFS_EN.isSet);
+      if (register.layout.key in SPEED_LIMITS) {
+        this.lockWhile(register, () => regs.PMU_DVFS_CTRL_REG0.DVFS_EN.isSet, "Clear DVFS_EN first");
+      }
     }
     regs.PMU_IRQ_EN_REG.onWrite(() => this.updateInterrupt());
     regs.PMU_IRQ_STATUS_REG.onWrite(() => this.updateInterrupt());
     this.addVoltageSetting();
     this.addIdleCounter();
+  }
+
+  /** Manual 3.3.3. */
+  private lockWhile(register: Register, isLocked: () => boolean, remedy: string): void {
+    register.acceptsWhen(() => {
+      if (!isLocked()) return true;
+      this.context.report.misuse("bad-sequence", `${register.layout.name} is locked, so a write was ignored`, remedy);
+      return false;
+    });
   }
 
   private addVoltageSetting(): void {
@@ -38,7 +49,8 @@ export class Pmu {
       (this.sendVoltage() ? events.DVFS_VOLT_CHANGE_FIN_PEND : events.DVFS_VOLT_CHANGE_ERR_PEND).isSet = true;
       this.updateInterrupt();
     });
-    manual.acceptsWhen(() => !scaling.VOLT_CHANGE_EN.isSet && !sent.pending);
+    const remedy = "Clear VOLT_CHANGE_EN, and wait until VOLT_SET_EN is clear";
+    this.lockWhile(manual, () => scaling.VOLT_CHANGE_EN.isSet || sent.pending, remedy);
     manual.VOLT_SET_EN.onSet(() => sent.after(MESSAGE_NANOSECONDS));
     this.context.regs.PMU_STATUS_REG.DVFS_BUSY.computed(() => sent.pending);
   }

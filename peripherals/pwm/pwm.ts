@@ -80,6 +80,11 @@ export class PwmChannel {
       const problem = `${prescale.layout.name} is reserved, so the output stands still`;
       this.context.report.misuse("bad-setting", problem, "See `gr8 reg PWM.PWM_CTRL_REG`");
     }
+    // Manual 3.7.3.2.
+    if (runs && this.activeCycles > this.cycles) {
+      const problem = `${this.period.layout.name} has more active cycles than its whole period`;
+      this.context.report.misuse("bad-setting", problem, "Keep PWM_ACT_CYC at or below PWM_ENT_CYC + 1");
+    }
     this.ticker.hz = bypass.isSet ? this.clock.hz * 2 : runs && divider ? this.clock.hz / divider : 0;
     this.pulseEnd.at(start.isSet && pulses.isSet ? this.ticker.timeOf(this.activeCycles) : NEVER);
     for (const listener of this.listeners) listener();

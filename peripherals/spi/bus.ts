@@ -1,11 +1,19 @@
 // The wires of one SPI controller, and what a part must do to sit on them.
 
+export interface SpiClock {
+  readonly hz: number;
+  /** 0 to 3: twice the polarity, plus the phase. */
+  readonly mode: number;
+}
+
 /** A part with an active-low chip select. Bytes are as the wire carries them, highest bit first. */
 export interface SpiDevice {
   select(): void;
   /** One byte each way. Only called while selected. */
   exchange(byte: number): number;
   deselect(): void;
+  /** Told how the bytes that it has just exchanged were clocked, so that it can report what it could not follow. */
+  checkClock?(clock: SpiClock): void;
 }
 
 export const CHIP_SELECTS = 4;

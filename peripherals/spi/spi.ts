@@ -1,16 +1,15 @@
 // An SPI controller as master: exchanges bytes between its FIFOs and the selected part at the serial clock's pace.
 import { type BlockContext, type ClockSignal, Fifo, type Line, type Timer, timeFor } from "../kit/index.ts";
-import { type PinSignal, requirePins } from "../pio/signal.ts";
-import type { SpiBus } from "./bus.ts";
+import type { SpiBus, SpiClock, SpiDevice } from "./bus.ts";
+import { SpiChecks, type SpiCheckWires } from "./checks.ts";
 import { FIFO_BYTES, type spiBlock } from "./registers.ts";
 
-export interface SpiWires {
+export interface SpiWires extends SpiCheckWires {
   readonly clock: ClockSignal;
   readonly bus: SpiBus;
   readonly interrupt: Line;
   readonly receiveRequest: Line;
   readonly transmitRequest: Line;
-  readonly clockPin: PinSignal;
 }
 
 const QUARTER = FIFO_BYTES / 4;
@@ -30,6 +29,7 @@ export class Spi {
   private readonly received: Fifo;
   private readonly toSend: Fifo;
   private readonly shifted: Timer;
+  private readonly checks: SpiChecks;
   /** The exchange's bytes still to go, those of them that come from the FIFO, and those now on the wire. */
   private readonly state: { left: number; fromFifo: number; batch: number; selected: number };
 
@@ -39,6 +39,7 @@ export class Spi {
   ) {
     const { regs } = context;
     this.regs = regs;
+    this.checks = new SpiChecks(context, wires);
     this.received = new Fifo(context, "rx", FIFO_BYTES);
     this.toSend = new Fifo(context, "tx", FIFO_BYTES);
     this.shifted = context.timer("shifted", () => this.shift());
@@ -60,6 +61,7 @@ export class Spi {
   }
 
   private take(size: number): void {
+    this.checks.read();
     if (size > this.received.length) {
       this.regs.SPI_INT_STA.RU.isSet = true;
       this.context.report.misuse("fifo-underrun", "More was read than the receive FIFO held", "Check RF_CNT first");
@@ -69,6 +71,7 @@ export class Spi {
   }
 
   private put(word: number, size: number): void {
+    this.checks.wrote();
     if (size > this.toSend.room) {
       this.regs.SPI_INT_STA.TO.isSet = true;
       this.context.report.misuse(
@@ -84,7 +87,8 @@ export class Spi {
     const { report } = this.context;
     this.state.left = this.regs.SPI_BC.value;
     this.state.fromFifo = Math.min(this.regs.SPI_TC.value, this.state.left);
-    requirePins(report, this.wires.clockPin);
+    const hasPart = this.wires.bus.at(this.regs.SPI_CTL.SS.value) !== undefined;
+    this.checks.started(this.serialClock, this.toSend.length, hasPart);
     if (!this.regs.SPI_CTL.MODE.isSet) report.notModelled("Slave mode");
     if (this.wires.clock.hz > 0) return;
     const remedy = `Set SCLK_GATING in CCM.${this.context.name}_SCLK_CFG_REG`;
@@ -102,10 +106,22 @@ export class Spi {
     return this.keepsReceived && this.regs.SPI_CTL.TP_EN.isSet ? Math.min(ready, this.received.room) : ready;
   }
 
-  private duration(bytes: number): number {
+  private get divider(): number {
     const { DRS, CDR1, CDR2 } = this.regs.SPI_CCTL;
-    const divider = DRS.isSet ? 2 * (CDR2.value + 1) : 2 << CDR1.value;
-    return timeFor(bytes * (8 + this.regs.SPI_WAIT.value) * divider, this.wires.clock.hz);
+    return DRS.isSet ? 2 * (CDR2.value + 1) : 2 << CDR1.value;
+  }
+
+  private get serialClock(): SpiClock {
+    const { POL, PHA } = this.regs.SPI_CTL;
+    return { hz: this.wires.clock.hz / this.divider, mode: 2 * POL.value + PHA.value };
+  }
+
+  private get device(): SpiDevice | undefined {
+    return this.state.selected === NOBODY ? undefined : this.wires.bus.at(this.state.selected);
+  }
+
+  private duration(bytes: number): number {
+    return timeFor(bytes * (8 + this.regs.SPI_WAIT.value) * this.divider, this.wires.clock.hz);
   }
 
   private shift(): void {
@@ -116,6 +132,7 @@ export class Spi {
       const answer = this.exchange(state.fromFifo > 0 ? this.toSend.pop() : control.DDB.value * ALL_ONES);
       if (state.fromFifo > 0) state.fromFifo--;
       state.left--;
+      if (keeps) this.checks.heard(answer);
       if (keeps && !this.received.push(answer)) {
         status.RO.isSet = true;
         this.context.report.misuse(
@@ -129,6 +146,7 @@ export class Spi {
         this.updateSelect();
       }
     }
+    this.device?.checkClock?.(this.serialClock);
     if (state.left === 0) {
       control.XCH.isSet = false;
       status.TC.isSet = true;
@@ -138,7 +156,7 @@ export class Spi {
 
   /** With no part driving it, the data input floats high. */
   private exchange(byte: number): number {
-    const device = this.state.selected === NOBODY ? undefined : this.wires.bus.at(this.state.selected);
+    const { device } = this;
     if (!device) return ALL_ONES;
     if (!this.regs.SPI_CTL.LMTF.isSet) return device.exchange(byte) & ALL_ONES;
     return REVERSED[device.exchange(REVERSED[byte]!) & ALL_ONES]!;

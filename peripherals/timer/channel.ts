@@ -1,9 +1,11 @@
 // Connects a down-counter to its control and interrupt fields, which the async and the sync timers have alike.
 import type { ClockSignal, Field, Line, PartContext, Register } from "../kit/index.ts";
+import { checkRestarts } from "./checks.ts";
 import { DownCounter } from "./down-counter.ts";
 
 export interface ChannelControls {
   readonly control: Register;
+  readonly intervals: readonly Register[];
   readonly enable: Field;
   readonly single: Field;
   /** Without one, the channel reloads whenever it starts. */
@@ -19,6 +21,7 @@ export function timerChannel(context: PartContext, controls: ChannelControls, in
   const { control, enable, single, reload, interruptEnable, pending, clocks, rate } = controls;
   const counter = new DownCounter(context, interrupt);
   const followRate = () => counter.setRate(rate());
+  checkRestarts(context, counter, controls);
   control.onWrite((written) => {
     const reloads = reload ? reload.of(written) === 1 : enable.isSet && !counter.isRunning;
     followRate();

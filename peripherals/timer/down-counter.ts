@@ -50,6 +50,10 @@ export class DownCounter {
       : intervalHigh + Math.floor((intervalLow - since) / WORD);
   }
 
+  get hz(): number {
+    return this.state.hz;
+  }
+
   get isRunning(): boolean {
     return this.state.isRunning && !this.hasStopped(this.elapsed);
   }

@@ -19,7 +19,7 @@ const SHARES_WITH_WATCHDOG = 2;
 const FIRST_WITH_INPUT = 4;
 const INPUT_SOURCE = 2;
 
-type Controls = Omit<ChannelControls, "interruptEnable" | "pending">;
+type Controls = Omit<ChannelControls, "intervals" | "interruptEnable" | "pending">;
 
 export class Timers {
   constructor(
@@ -37,6 +37,7 @@ export class Timers {
         context.child(`timer${n}`),
         {
           ...(n === 3 ? this.timer3Controls() : this.controls(n)),
+          intervals: [regs[`ASYNC_TMR${n}_INTV_VALUE_REG`]],
           interruptEnable: regs.ASYNC_TMR_IRQ_EN_REG[`TMR${n}_INT_EN`],
           pending: regs.ASYNC_TMR_IRQ_STAS_REG[`TMR${n}_IRQ_PEND`],
         },
@@ -59,6 +60,18 @@ export class Timers {
     const clocks = n < FIRST_WITH_INPUT ? [slow, crystal, pll] : [slow, crystal];
     source.onChange((value) => {
       if (value === INPUT_SOURCE && !clocks[value]) this.context.report.notModelled("Counting edges on a CLKIN pin");
+    });
+    // Manual 3.8.3.3.
+    control.onWrite(() => {
+      const { report } = this.context;
+      if (!fields.enable.isSet) return;
+      if (source.value > INPUT_SOURCE) {
+        const problem = `Timer ${n} was started with a reserved clock source, so it does not count`;
+        report.misuse("bad-setting", problem, `Set ${source.layout.name} to 1 for 24 MHz`);
+      } else if (clocks[source.value]?.hz === 0) {
+        const problem = `Timer ${n} was started with its clock source stopped, so it does not count`;
+        report.misuse("clock-gated", problem, "Start that clock first; `monitor clocks` shows it");
+      }
     });
     return { control, ...fields, clocks, rate: () => (clocks[source.value]?.hz ?? 0) / (1 << prescale.value) };
   }

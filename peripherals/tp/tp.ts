@@ -26,6 +26,8 @@ const FIFO_DEPTH = 32;
 const CLOCK_DIVISORS = [2, 3, 6, 1];
 const SLOWEST_SAMPLE_SHIFT = 20;
 const TEMPERATURE_PERIOD_CYCLES = 4096;
+const CONVERSION_CYCLES = 13;
+const ACQUISITION_STEP = 16;
 const COUNTS_PER_DEGREE = 10;
 const COUNTS_AT_FREEZING = 1447;
 
@@ -70,6 +72,7 @@ export class Tp {
   private sample(): void {
     const { TP_CTRL1, TP_INT } = this.context.regs;
     const { touch, inputs } = this.wires;
+    this.checkPace(TP_CTRL1.TP_ADC_SELECT.isSet ? 1 : 2);
     if (TP_CTRL1.TP_ADC_SELECT.isSet) {
       const selected = TP_CTRL1.ADC_CHAN_SELECT.value;
       for (let channel = 0; channel < inputs.length; channel++) {
@@ -81,6 +84,15 @@ export class Tp {
       this.store(swapped ? touch.value.y : touch.value.x);
       this.store(swapped ? touch.value.x : touch.value.y);
     }
+  }
+
+  /** Manual 3.13.3.2. */
+  private checkPace(conversions: number): void {
+    const { FS_DIV, T_ACQ } = this.context.regs.TP_CTRL0;
+    const needed = conversions * (ACQUISITION_STEP * (T_ACQ.value + 1) + CONVERSION_CYCLES);
+    if (needed <= 1 << (SLOWEST_SAMPLE_SHIFT - FS_DIV.value)) return;
+    const problem = "Samples are due faster than the chip can acquire and convert them";
+    this.context.report.misuse("bad-setting", problem, "Lower FS_DIV or T_ACQ in TP_CTRL0");
   }
 
   private store(counts: number): void {

@@ -2,6 +2,7 @@
 import { type BlockContext, type ClockSignal, type Line, type Timer, timeFor } from "../kit/index.ts";
 import { type PinSignal, requirePins } from "../pio/signal.ts";
 import type { I2cBus, I2cDevice } from "./bus.ts";
+import { checkDataAccess, checkEnd, checkStep } from "./checks.ts";
 import { Status, type twiBlock } from "./registers.ts";
 
 export interface TwiWires {
@@ -25,7 +26,7 @@ export class Twi {
     private readonly context: BlockContext<typeof twiBlock>,
     private readonly wires: TwiWires,
   ) {
-    const { TWI_CNTR, TWI_SRST, TWI_LCR } = context.regs;
+    const { TWI_CNTR, TWI_DATA, TWI_SRST, TWI_LCR } = context.regs;
     this.transfer = context.state("transfer", () => ({
       slave: NOBODY,
       awaitsClock: false,
@@ -41,6 +42,10 @@ export class Twi {
       this.proceed(TWI_CNTR.INT_FLAG.of(previous) !== 0);
       this.update();
     });
+    const touchData = (write: boolean) => {
+      if (this.step.pending && !TWI_CNTR.M_STA.isSet) checkDataAccess(context.report, this.transfer.outcome, write);
+    };
+    TWI_DATA.onWrite(() => touchData(true)).afterRead(() => touchData(false));
     TWI_SRST.onWrite(() => {
       this.stop();
       TWI_CNTR.value = 0;
@@ -63,6 +68,7 @@ export class Twi {
   private proceed(resumed: boolean): void {
     const { TWI_CNTR: control, TWI_CCR } = this.context.regs;
     if (control.INT_FLAG.isSet) return;
+    if (resumed && (control.M_STP.isSet || control.M_STA.isSet)) checkEnd(this.context.report, this.transfer.outcome);
     if (control.M_STP.isSet) this.stop();
     if (this.step.pending) return;
     const starting = control.M_STA.isSet;
@@ -71,7 +77,9 @@ export class Twi {
       this.context.report.misuse("bad-setting", "A transfer was started with the bus off", "Set TWI_CNTR.BUS_EN");
       return;
     }
-    const ticks = ((TWI_CCR.CLK_M.value + 1) << TWI_CCR.CLK_N.value) * TICKS_PER_BIT * (starting ? 1 : BITS_PER_BYTE);
+    const ticksPerBit = ((TWI_CCR.CLK_M.value + 1) << TWI_CCR.CLK_N.value) * TICKS_PER_BIT;
+    const ticks = ticksPerBit * (starting ? 1 : BITS_PER_BYTE);
+    checkStep(this.context.report, this.wires.clock.hz / ticksPerBit, starting ? Status.IDLE : this.transfer.outcome);
     this.transfer.awaitsClock = this.wires.clock.hz === 0;
     this.step.after(timeFor(ticks, this.wires.clock.hz));
   }

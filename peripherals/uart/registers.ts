@@ -39,13 +39,14 @@ export const uartBlock = defineBlock({
       0x04,
       "Interrupt enable",
       {
-        PTIME: bit(7, "The transmit interrupt follows the TFT threshold, and THRE shows that the FIFO has room"),
+        PTIME: bit(7, "The transmit interrupt follows the TFT threshold"),
         EDSSI: bit(3, "Interrupt when a modem input changes"),
         ELSI: bit(2, "Interrupt on an overrun, a parity or framing error, or a break"),
         ETBEI: bit(1, "Interrupt when the transmitter wants data"),
         ERBFI: bit(0, "Interrupt when received data reaches the trigger level or has lain unread"),
       },
-      { reset: 0 },
+      // The 8250 driver tries bit 6, which would turn on an XScale's UART.
+      { reset: 0, harmless: 0x40 },
     ),
     UART_DLH: register(
       0x04,

@@ -1,4 +1,5 @@
 // A UART. Its transmitter sends at once unless held back, so that a polled console costs no host time in waiting.
+import type { DmaServer } from "../dma/requests.ts";
 import {
   type BlockContext,
   type ClockSignal,
@@ -9,6 +10,7 @@ import {
   timeFor,
 } from "../kit/index.ts";
 import { type PinSignal, requirePins } from "../pio/signal.ts";
+import { UartChecks } from "./checks.ts";
 import { Feeder } from "./feeder.ts";
 import { BREAK, type SerialPort } from "./port.ts";
 import { InterruptId, type uartBlock } from "./registers.ts";
@@ -20,6 +22,7 @@ export interface UartWires {
   readonly pins: { readonly tx: PinSignal; readonly rx: PinSignal; readonly cts: PinSignal };
   readonly rxRequest: Line;
   readonly txRequest: Line;
+  readonly txServer: DmaServer;
 }
 
 const FIFO_DEPTH = 64;
@@ -39,6 +42,7 @@ export class Uart {
   private readonly unsent: Fifo;
   private readonly feeder: Feeder;
   private readonly timeout: Timer;
+  private readonly checks: UartChecks;
   private readonly pending;
 
   constructor(
@@ -46,6 +50,7 @@ export class Uart {
     private readonly wires: UartWires,
   ) {
     this.regs = context.regs;
+    this.checks = new UartChecks(context);
     this.received = new Fifo(context, "received", FIFO_DEPTH);
     this.unsent = new Fifo(context, "unsent", FIFO_DEPTH);
     this.pending = context.state("pending", () => ({ transmit: false, timeout: false, busy: false, breaks: 0 }));
@@ -81,6 +86,7 @@ export class Uart {
     const { UART_IER, UART_FCR, UART_LCR, UART_MCR, UART_HALT } = this.regs;
     UART_IER.ETBEI.onChange(() => {
       this.pending.transmit = true;
+      this.checks.interruptToggled();
     });
     UART_FCR.onWrite((written, previous) => {
       const toggled = UART_FCR.FIFOE.of(written ^ previous);
@@ -90,7 +96,9 @@ export class Uart {
       UART_FCR.XFIFOR.isSet = false;
     });
     UART_LCR.acceptsWhen((written) => {
-      if (!this.isBusy || (written & ~UART_LCR.BC.mask) === (UART_LCR.value & ~UART_LCR.BC.mask)) return true;
+      if ((written & ~UART_LCR.BC.mask) === (UART_LCR.value & ~UART_LCR.BC.mask)) return true;
+      this.checks.changedFormat(this.isBusy);
+      if (!this.isBusy) return true;
       this.pending.busy = true;
       this.update();
       return false;
@@ -103,24 +111,27 @@ export class Uart {
 
   private connectStatus(): void {
     const { UART_IER, UART_IIR, UART_LSR, UART_MSR, UART_USR, UART_TFL, UART_RFL } = this.regs;
-    const { received, unsent, pending } = this;
+    const { received, unsent, pending, checks } = this;
     const polled = () => {
       if (received.isEmpty) this.feeder.polled();
     };
     UART_IIR.computed(() => this.interruptId | (this.hasFifos ? UART_IIR.FEFLAG.mask : 0)).afterRead(() => {
       if (this.interruptId !== InterruptId.THR_EMPTY) return;
+      checks.sawEmptyInterrupt();
       pending.transmit = false;
       this.update();
     });
     // The hottest register of all, so its flags are put together in one function.
     const { DR, THRE, TEMT, FIFOERR } = UART_LSR;
     UART_LSR.computed(() => {
-      const ready = UART_IER.PTIME.isSet && this.hasFifos ? !unsent.isFull : unsent.isEmpty;
+      const showsRoom = UART_IER.PTIME.isSet && this.hasFifos && !this.context.has("uart-thre-empty");
+      const ready = showsRoom ? !unsent.isFull : unsent.isEmpty;
       const transmitter = (ready ? THRE.mask : 0) | (unsent.isEmpty ? TEMT.mask : 0);
       const receiver = (received.isEmpty ? 0 : DR.mask) | (pending.breaks && this.hasFifos ? FIFOERR.mask : 0);
       return this.lineErrors | transmitter | receiver;
     }).afterRead(() => {
       polled();
+      checks.sawIdle();
       if (!this.lineErrors) return;
       if (UART_LSR.BI.isSet) pending.breaks--;
       UART_LSR.value &= ~this.lineErrors;
@@ -137,10 +148,11 @@ export class Uart {
     UART_USR.BUSY.computed(() => this.isBusy);
     UART_USR.afterRead(() => {
       polled();
+      checks.sawIdle();
       pending.busy = false;
       this.update();
     });
-    UART_TFL.computed(() => unsent.length);
+    UART_TFL.computed(() => unsent.length).afterRead(() => checks.sawIdle());
     UART_RFL.computed(() => received.length).afterRead(polled);
   }
 
@@ -251,9 +263,13 @@ export class Uart {
   }
 
   private enqueue(character: number): void {
-    if (this.unsent.length < this.depth) this.unsent.push(character & this.dataMask);
+    const { checks, depth } = this;
+    if (this.unsent.length >= depth) checks.overran();
     else {
-      this.context.report.misuse("fifo-overrun", "THR was written while the transmitter was full", "Wait for LSR.THRE");
+      this.unsent.push(character & this.dataMask);
+      // A DMA channel waits for the UART's request, so it too has learned that there is room.
+      if (this.wires.txServer()) checks.sawIdle();
+      if (this.divisor) checks.wrote(this.characterTime, depth, this.regs.UART_IER.ETBEI.isSet);
     }
     this.pending.transmit = false;
     this.feeder.transmitted();
@@ -263,6 +279,9 @@ export class Uart {
 
   private drain(): void {
     const { UART_HALT, UART_MCR, UART_MSR } = this.regs;
+    if (this.hasFlowControl && !UART_MCR.LOOP.isSet && !this.unsent.isEmpty) {
+      requirePins(this.context.report, this.wires.pins.cts);
+    }
     if ((this.hasFifos && UART_HALT.HALT_TX.isSet) || (this.hasFlowControl && !UART_MSR.CTS.isSet)) return;
     while (!this.unsent.isEmpty) {
       const character = this.unsent.pop();
@@ -279,15 +298,20 @@ export class Uart {
   private checkSetUp(pin: PinSignal): void {
     const { report } = this.context;
     requirePins(report, pin);
-    if (!this.divisor)
-      report.misuse("bad-setting", "The UART is used with a divisor of 0", "Set UART_DLL and UART_DLH");
+    const { divisor } = this;
+    const { hz } = this.wires.clock;
+    if (!divisor) report.misuse("bad-setting", "The UART is used with a divisor of 0", "Set UART_DLL and UART_DLH");
+    else if (hz) this.checks.usedAt(hz / OVERSAMPLING / divisor, this.regs.UART_LCR.STOP.isSet);
   }
 
   private receive(entry: number): void {
     if (this.received.length >= this.depth) {
       // Only loopback gets here, and drivers overrun it on purpose to measure the FIFO, so it is no mistake.
       this.regs.UART_LSR.OE.isSet = true;
-    } else {
+      // Manual 8.3.5.10: a FIFO keeps what it has, but a lone receive buffer is overwritten.
+      if (!this.hasFifos && this.context.has("uart-overrun-replaces")) this.removeFront();
+    }
+    if (this.received.length < this.depth) {
       this.received.push(entry & (this.dataMask | BREAK | FROM_PORT));
       if (entry & BREAK) this.pending.breaks++;
       if (this.received.length === 1) this.showFront();
@@ -303,14 +327,16 @@ export class Uart {
     FE.isSet = BI.isSet;
   }
 
+  private removeFront(): void {
+    if (this.regs.UART_LSR.BI.isSet) this.pending.breaks--;
+    if (this.received.pop() & FROM_PORT) this.feeder.taken();
+  }
+
   private take(): void {
     // Drivers read an empty receiver to clear it, so that is no mistake.
     if (this.received.isEmpty) return;
-    if (this.regs.UART_LSR.BI.isSet) this.pending.breaks--;
-    if (this.received.pop() & FROM_PORT) {
-      this.checkSetUp(this.wires.pins.rx);
-      this.feeder.taken();
-    }
+    if (this.received.peek() & FROM_PORT) this.checkSetUp(this.wires.pins.rx);
+    this.removeFront();
     this.showFront();
     this.pending.timeout = false;
     this.restartTimeout();
@@ -335,5 +361,6 @@ export class Uart {
   private flushTransmitter(): void {
     if (!this.unsent.isEmpty) this.pending.transmit = true;
     this.unsent.clear();
+    this.checks.sawIdle();
   }
 }

@@ -71,6 +71,10 @@ class MisuseObserver implements BusObserver {
     if (!watched.mayBePolledForEver && !layout.spec.freeRunning) this.checkPoll(watched, register, access.value);
   }
 
+  dma(master: string, _write: boolean, address: number): void {
+    this.machine.checkRam(address, master);
+  }
+
   get polled(): PolledRegister[] {
     const { recent } = this;
     const now = this.machine.cpu.instructions;
@@ -137,14 +141,14 @@ function inPlace({ address, value }: MmioAccess, device: BusDevice, { layout }: 
 
 /** Writing back what was read, or zeros, is how drivers leave bits alone, so only an attempt to set one counts. */
 function checkWrite(access: MmioAccess, device: BusDevice, register: Register, { report, lastRead }: Watched): void {
-  const { name, masks, writable, declared } = register.layout;
+  const { name, masks, writable, declared, spec } = register.layout;
   if (!writable) {
     report.misuse("read-only-write", `Write to ${name}, which is read-only`, "Check the register's offset");
     return;
   }
   // All ones is the usual way to clear or mask everything.
   if (access.value === 2 ** (access.size * 8) - 1) return;
-  const suspect = inPlace(access, device, register) & (masks["read-only"] | ~declared);
+  const suspect = inPlace(access, device, register) & (masks["read-only"] | ~declared) & ~(spec.harmless ?? 0);
   const set = suspect && suspect & ~register.peek() & ~(lastRead.get(register) ?? 0);
   if (set & declared) {
     const fields = register.layout.fields.filter(({ mask }) => mask & set).map((field) => field.name);

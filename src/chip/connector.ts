@@ -1,6 +1,6 @@
 // Turns a block's row in the table into its context and live wires, for the code that makes its model.
 import type { ClockName } from "../../peripherals/ccm/tree.ts";
-import type { DmaRequestLines } from "../../peripherals/dma/requests.ts";
+import type { DmaRequest, DmaRequestLines, DmaServer } from "../../peripherals/dma/requests.ts";
 import type { BlockContext, ClockSignal, Line } from "../../peripherals/kit/index.ts";
 import type { Pio } from "../../peripherals/pio/pio.ts";
 import type { PinSignal } from "../../peripherals/pio/signal.ts";
@@ -27,9 +27,10 @@ function each<Name, Wire>(cell: Readonly<Record<string, Name>> | undefined, wire
 }
 
 export class Connector {
-  // Blocks supply these three themselves, so the CCM, the DMA controller and the PIO are wired before their users.
+  // Blocks supply these themselves, so the CCM, the DMA controller and the PIO are wired before their users.
   clocks!: Readonly<Record<ClockName, ClockSignal>>;
   requests!: DmaRequestLines;
+  serverOf!: (request: DmaRequest) => DmaServer;
   pio!: Pick<Pio, "signal">;
 
   constructor(readonly wiring: Wiring) {}

@@ -1,12 +1,10 @@
 // How long the CPU waits for a peripheral. A loop that only watches a counter is made to wait longer and longer for each
 // read of it, so that a guest's delay costs the host thousands of reads and not millions.
-import type { RegisterLayout } from "../../peripherals/kit/index.ts";
+import { ACCESS_TIME, type RegisterLayout } from "../../peripherals/kit/index.ts";
 import type { Bus } from "./bus.ts";
 import type { Clock } from "./clock.ts";
 import type { StateStore } from "./state-store.ts";
 
-/** Nanoseconds for an access, through the AHB and APB bridges. */
-const LATENCY = 150;
 /** A read in a poll takes this share of the time polled so far, which is all that the wait can overshoot by. */
 const POLL_SHARE = 1 / 64;
 const LONGEST_READ = 20_000;
@@ -44,12 +42,12 @@ export class BusTiming {
     if (!layout || now - poll.last > LONGEST_TURN || isFifo(layout)) poll.since = now;
     // A loop that reads no counter may time out by counting its turns, so it keeps the pace of silicon.
     const patience = layout?.spec.freeRunning ? Math.floor((now - poll.since) * POLL_SHARE) : 0;
-    clock.stall(Math.max(Math.min(patience, LONGEST_READ, clock.next - now), LATENCY));
+    clock.stall(Math.max(Math.min(patience, LONGEST_READ, clock.next - now), ACCESS_TIME));
     poll.last = clock.now;
   }
 
   afterWrite(): void {
     this.poll.first = this.poll.second = this.poll.third = 0;
-    this.clock.stall(LATENCY);
+    this.clock.stall(ACCESS_TIME);
   }
 }

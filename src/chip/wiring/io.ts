@@ -12,7 +12,7 @@ import { wireSerial } from "./serial.ts";
 import type { System } from "./system.ts";
 import { wireTwoWire } from "./two-wire.ts";
 
-export function wireIo(chip: Connector, board: Board, system: Pick<System, "pwm" | "nmi">) {
+export function wireIo(chip: Connector, board: Board, system: Pick<System, "pwm" | "nmi" | "clocks" | "onBootloader">) {
   const { wiring } = chip;
   const { context, irq } = chip.connect("PIO");
   const pio = new Pio(context, irq, (pin, level) => pins.announce(pin.name, level));
@@ -31,7 +31,7 @@ export function wireIo(chip: Connector, board: Board, system: Pick<System, "pwm"
   const uarts = wireSerial(chip);
   const i2c = wireTwoWire(chip);
   const { sensors, ladders } = wireSensors(chip);
-  const powerKey = board.pmic === "axp209" ? wirePmic(wiring, i2c[0]!, system.nmi, pins) : undefined;
+  const powerKey = board.pmic === "axp209" ? wirePmic(wiring, i2c[0]!, system, pins) : undefined;
   const keys = wireKeys(wiring, board, { pins, ladders, powerKey });
   pins.fitBoard();
   return { pio, pins, uarts, i2c, sensors, keys };

@@ -25,7 +25,8 @@ export function wireSerial(chip: Connector): readonly HostSerial[] {
   return UART_NUMBERS.map((number) => {
     const { context, irq, gate, dma, pins } = chip.connect(`UART${number}`);
     const port = new SerialPort(context.child("port"));
-    new Uart(context, { irq, clock: gate, port, pins, rxRequest: dma.rx, txRequest: dma.tx });
+    const txServer = chip.serverOf(`uart${number}-tx`);
+    new Uart(context, { irq, clock: gate, port, pins, rxRequest: dma.rx, txRequest: dma.tx, txServer });
     const receive = inputs.define(`uart${number}.receive`, (characters: number[]) => port.send(characters));
     return {
       get waiting() {

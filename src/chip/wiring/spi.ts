@@ -6,7 +6,7 @@ import type { Connector } from "../connector.ts";
 
 export function wireSpi(chip: Connector): readonly SpiBus[] {
   return ([0, 1, 2] as const).map((number) => {
-    const { context, irq, clocks, dma, pins } = chip.connect(`SPI${number}`);
+    const { context, irq, gate, clocks, dma, pins } = chip.connect(`SPI${number}`);
     const bus = new SpiBus();
     new Spi(context, {
       bus,
@@ -14,7 +14,10 @@ export function wireSpi(chip: Connector): readonly SpiBus[] {
       interrupt: irq,
       receiveRequest: dma.rx,
       transmitRequest: dma.tx,
-      clockPin: pins.clk,
+      busClock: gate,
+      pins,
+      receiveServer: chip.serverOf(`spi${number}-rx`),
+      transmitServer: chip.serverOf(`spi${number}-tx`),
     });
     return bus;
   });

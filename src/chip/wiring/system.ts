@@ -29,11 +29,12 @@ export function wireSystem(chip: Connector, dramSize: number) {
     port: (master) => wiring.dma(master),
   });
   chip.requests = dma.requests.lines;
+  chip.serverOf = (request) => dma.serverOf(request);
   const dramc = chip.connect("DRAMC");
-  const dram = new Dramc(dramc.context, dramc.clocks.module);
+  const dram = new Dramc(dramc.context, dramc.clocks.module, dramSize);
   const { CP15_WRITE_DISABLE } = chip.connect("CPUCTL").context.regs.CPU_CTRL_REG;
   CP15_WRITE_DISABLE.onChange((locked) => chassis.cp15Disable(locked === 1));
-  new Sramc(chip.connect("SRAMC").context);
+  const sram = new Sramc(chip.connect("SRAMC").context);
   const [sid, ce] = [chip.connect("SID").context, chip.connect("CE")];
   new CryptoEngine(ce.context, {
     clock: ce.clocks.module,
@@ -48,22 +49,27 @@ export function wireSystem(chip: Connector, dramSize: number) {
   const reset = () => chassis.requestReset("watchdog");
   new Timers(timers.context, { ...timers.clocks, interrupts: timers.interrupts, reset });
   new SyncTimers(sync.context, sync.gate, sync.interrupts);
+  const bootloaderSteps: (() => void)[] = [];
 
   return {
     ccm,
     clocks,
     intc,
     dram,
+    sram,
     dma,
     pwm,
     nmi: intc.nmi,
     dmaRequests: chip.requests,
     /** After a reset, sets the clocks as the boot ROM does before it starts a program. */
     leaveAsBootRom: () => ccm.apply(bootRomClocks),
+    /** Adds what U-Boot does to a part of the board before it raises the clocks. */
+    onBootloader: (step: () => void) => void bootloaderSteps.push(step),
     /** After a reset, sets the clocks and the DRAM controller as U-Boot does before it starts a kernel. */
     leaveAsBootloader(consoleUart: number): void {
+      for (const step of bootloaderSteps) step();
       ccm.apply(bootloaderClocks(consoleUart));
-      dram.bringUp(dramSize);
+      dram.bringUp();
     },
   };
 }
