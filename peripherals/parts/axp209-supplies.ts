@@ -14,10 +14,9 @@ const VITAL = [
 
 /** Millivolts, as the device trees of the GR8's boards allow them. */
 const LEAST = 1000;
-const MOST = 1400;
-const CONVERTERS: Readonly<Record<number, { name: string; mask: number }>> = {
-  [Address.DCDC2_VOLTAGE]: { name: "DCDC2", mask: 0x3f },
-  [Address.DCDC3_VOLTAGE]: { name: "DCDC3", mask: 0x7f },
+const CONVERTERS: Readonly<Record<number, { name: string; mask: number; most: number }>> = {
+  [Address.DCDC2_VOLTAGE]: { name: "DCDC2", mask: 0x3f, most: 1400 },
+  [Address.DCDC3_VOLTAGE]: { name: "DCDC3", mask: 0x7f, most: 1300 },
 };
 
 /** Linux's operating points in sun5i-a13.dtsi. A rate between two of them is held only to the lower one. */
@@ -41,11 +40,11 @@ export function checkSupply(report: Reporter, address: number, value: number): v
   const converter = CONVERTERS[address];
   if (!converter) return;
   const millivolts = millivoltsOf(address, value);
-  if (millivolts >= LEAST && millivolts <= MOST) return;
+  if (millivolts >= LEAST && millivolts <= converter.most) return;
   report.misuse(
     millivolts < LEAST ? "voltage-too-low" : "bad-setting",
     `${converter.name} was set to ${volts(millivolts)}, which would ${millivolts < LEAST ? "stop" : "strain"} the chip`,
-    `Keep it from ${volts(LEAST)} to ${volts(MOST)}: it gives 0.7 V, and 25 mV more for each step`,
+    `Keep it from ${volts(LEAST)} to ${volts(converter.most)}: it gives 0.7 V, and 25 mV more for each step`,
   );
 }
 

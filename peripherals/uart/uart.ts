@@ -264,12 +264,14 @@ export class Uart {
 
   private enqueue(character: number): void {
     const { checks, depth } = this;
+    const { UART_IER, UART_MCR } = this.regs;
     if (this.unsent.length >= depth) checks.overran();
     else {
       this.unsent.push(character & this.dataMask);
       // A DMA channel waits for the UART's request, so it too has learned that there is room.
       if (this.wires.txServer()) checks.sawIdle();
-      if (this.divisor) checks.wrote(this.characterTime, depth, this.regs.UART_IER.ETBEI.isSet);
+      // Drivers overfill it in loopback on purpose, to measure the FIFO.
+      if (this.divisor && !UART_MCR.LOOP.isSet) checks.wrote(this.characterTime, depth, UART_IER.ETBEI.isSet);
     }
     this.pending.transmit = false;
     this.feeder.transmitted();

@@ -47,11 +47,16 @@ export class Gr8 extends Machine {
     this.board = board;
     this.soc = wireSoc(this.wiring, board, memories.dram);
     Object.assign(this, this.soc);
-    const report = this.reporter(DRAM.name);
-    this.port.beforeRam = (physical) => {
-      if (physical < DRAM.base || this.dramc.isUp) return;
-      report.misuse("dram-not-ready", "Used before its controller is up", START_DRAM);
-    };
+    this.port.beforeRam = (physical) => this.checkRam(physical);
     this.reset("power-on");
+  }
+
+  /** Reports a use of RAM that the chip would not reach now, by the CPU or else by a DMA master. */
+  checkRam(physical: number, master?: string): void {
+    if (physical < DRAM.base) this.soc.sramc.checkOwner(physical);
+    else if (!this.dramc.isUp) {
+      const problem = `Used ${master ? `by DMA (${master}) ` : ""}before its controller is up`;
+      this.reporter(DRAM.name).misuse("dram-not-ready", problem, START_DRAM);
+    }
   }
 }

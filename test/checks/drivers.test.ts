@@ -30,23 +30,23 @@ describe.each(named(".c"))("%s", (file) => {
   let session;
   let addresses;
   beforeAll(() => {
-    const image = compileFirmware(source, { files: HEADERS, thumb: true, flags: ["-include", "cases.h"] });
+    const image = compileFirmware(source, { files: HEADERS, thumb: true });
     const flash = join(temporaryFolder(), "nor.img");
     writeFileSync(flash, Buffer.alloc(4096, 0xff));
     addresses = symbolsOf(image);
-    session = startSession({ image, images: { "spi-nor": flash } });
+    session = startSession({ image, images: { "spi-nor": [flash] } });
   });
 
   test.each(casesIn(source))("$name $verdict", ({ name, wanted }) => {
     const { machine, symbols } = session;
-    const { bus, clock, soc } = machine;
+    const { bus, clock, sensors } = machine;
     const reports = new Map();
     const note = ({ kind, problem, pc }) =>
       reports.set(problem, { kind, problem, place: symbols.describe(pc).split("+")[0] });
     machine.reset("power-on");
     machine.on("diagnostic", note);
     bus.poke(addresses.chosen, new Uint8Array(Uint32Array.of(addresses[`case_${name}`] | 1).buffer));
-    soc.sensors.sendInfrared([500, 500, 500]);
+    sensors.sendInfrared([500, 500, 500]);
     const end = clock.now + LONGEST_CASE;
     while (!machine.cpu.waiting && clock.now < end) machine.run({ time: clock.now + 100e3 });
     machine.off("diagnostic", note);

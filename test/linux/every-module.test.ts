@@ -68,7 +68,7 @@ describe.each(["chip-pro", "gr8-evb"])("%s", (board) => {
 
   test("the manual explains every report, and none is of an unknown register", async () => {
     expect(await unexplainedReports(linux, "Linux")).toEqual([]);
-    expect(linux.stderr).toContain('"reserved-write"');
+    expect(linux.stderr).toContain('"level":"debug"');
     expect(linux.stderr).not.toContain('"no-register"');
   });
 });

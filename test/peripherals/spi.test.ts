@@ -19,7 +19,7 @@ for (const bus of bench.machine.soc.spi) {
 
 beforeEach(() => {
   heard.length = 0;
-  bench.write("PIO.PC_CFG0", { PC2_SELECT: 3 });
+  bench.write("PIO.PC_CFG0", { PC0_SELECT: 3, PC1_SELECT: 3, PC2_SELECT: 3 });
   for (const n of [0, 1, 2]) bench.write(`CCM.SPI${n}_SCLK_CFG_REG`, { SCLK_GATING: 1 });
 });
 

@@ -1,12 +1,16 @@
 // The DRAM and SRAM controllers, the fuses, and the state that earlier boot stages leave.
 import { expect, test } from "vitest";
+import { CURRENT_REVISION } from "../../peripherals/kit/index.ts";
 import { MILLISECOND } from "./bench.ts";
 import { sharedBench } from "./shared-bench.ts";
 
 const bench = sharedBench();
 
 function initialiseDram(BUS_WIDTH) {
-  bench.write("DRAMC.SDR_DCR", { TYPE: 1, BUS_WIDTH });
+  bench.write("DRAMC.SDR_DCR", { TYPE: 1, BUS_WIDTH, CHIP_DENSITY: 3 });
+  bench.write("DRAMC.SDR_DRR", { TREFI: 2807, TRFC: 58 });
+  bench.write("DRAMC.SDR_MR", { CAS_LAT: 2 });
+  for (const line of [0, 1, 2]) bench.write(`DRAMC.SDR_DLLCR${line}`, { NRESET: 1 });
   bench.write("DRAMC.SDR_MCR", { DCLK_OUT: 1, RESET: 1 });
   bench.write("DRAMC.SDR_CSR", 0);
   for (const step of ["INIT", "DATA_TRAINING"]) {
@@ -48,4 +52,16 @@ test("the bootloader's state has U-Boot's register values, with DRAM up", () => 
   expect(registers.map((name) => bench.read(`CCM.${name}`))).toEqual([0xa1005510, 0xb1048f91, 0xa1009911, 0x20112]);
   expect([system.clocks.cpu.hz, system.clocks["apb1-uart1"].hz, system.dram.isUp]).toEqual([1008e6, 24e6, true]);
   expect(bench.diagnostics).toEqual([]);
+});
+
+test.each([
+  [CURRENT_REVISION, 0x1c],
+  [1, 0x16],
+])("the bootloader's state in revision %i has DCDC2 at step %i", (revision, step) => {
+  bench.machine.revision = revision;
+  bench.machine.leaveAsBootloader(1);
+  const pmic = bench.machine.i2c[0].deviceAt(0x34);
+  pmic.start(false);
+  pmic.write(0x23);
+  expect(pmic.read()).toBe(step);
 });

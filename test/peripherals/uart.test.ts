@@ -1,4 +1,5 @@
 import { beforeEach, describe, expect, test } from "vitest";
+import { CURRENT_REVISION } from "../../peripherals/kit/index.ts";
 import { InterruptId } from "../../peripherals/uart/registers.ts";
 import { MICROSECOND, MILLISECOND, SECOND } from "./bench.ts";
 import { sharedBench } from "./shared-bench.ts";
@@ -70,7 +71,20 @@ describe("the transmitter", () => {
     expect([read("USR"), read("IIR.IID")]).toEqual([1, InterruptId.NONE]);
     write("HALT", 0);
     expect(sent).toHaveLength(64);
-    expect(bench.diagnostics).toEqual([expect.stringContaining("fifo-overrun")]);
+    expect(bench.diagnostics).toEqual([/^fifo-overrun/, /^bad-sequence/].map((kind) => expect.stringMatching(kind)));
+  });
+
+  test.each([
+    [CURRENT_REVISION, 0],
+    [1, 1],
+  ])("with PTIME set and a character held, THRE in revision %i is %i", (revision, empty) => {
+    bench.machine.revision = revision;
+    setUp();
+    write("IER", { PTIME: 1 });
+    expect(read("LSR.THRE")).toBe(1);
+    write("HALT", { HALT_TX: 1 });
+    transmit("x");
+    expect(read("LSR.THRE")).toBe(empty);
   });
 
   test("waits for CTS under automatic flow control", () => {
@@ -168,6 +182,17 @@ test("loopback returns data and modem outputs, and can overrun", () => {
   expect(read("MSR") & 0xf0).toBe(0x90);
   transmit("y".repeat(65));
   expect([sent, read("LSR.OE"), read("LSR.OE"), drain()]).toEqual(["", 1, 0, "y".repeat(64)]);
+});
+
+test.each([
+  [CURRENT_REVISION, "b"],
+  [1, "a"],
+])("an overrun with no FIFO in revision %i leaves %s", (revision, kept) => {
+  bench.machine.revision = revision;
+  setUp({ FIFOE: 0 });
+  write("MCR", { LOOP: 1 });
+  transmit("ab");
+  expect([read("LSR.OE"), drain()]).toEqual([1, kept]);
 });
 
 test("a modem line's change interrupts until the status is read, and a ring only as it ends", () => {

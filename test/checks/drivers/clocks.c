@@ -6,7 +6,7 @@ enum { FROM_CRYSTAL = 1 << 16, FROM_PLL1 = 2 << 16, AHB_FROM_PLL6 = 2 << 6, DCDC
 HELPER void set_cpu(unsigned mhz, unsigned axi_divider, unsigned ahb_shift) {
   uint32_t ratios = (axi_divider - 1) | ahb_shift << 4;
   CCM(CPU_RATIOS) = FROM_CRYSTAL | ratios;
-  CCM(PLL1) = 0xa1005010 | mhz / 48 << 8;
+  CCM(PLL1) = 0xa1004010 | mhz / 48 << 8;
   delay_us(100);
   CCM(CPU_RATIOS) = FROM_PLL1 | ratios;
 }

@@ -1,4 +1,6 @@
 /* An infrared code arrives just after each case starts. */
+#include "cases.h"
+
 #define CIR(offset) REG32(0x01c21800 + (offset))
 #define TP(offset) REG32(0x01c25000 + (offset))
 #define PMU(offset) REG32(0x01c25400 + (offset))

@@ -1,3 +1,5 @@
+#include "cases.h"
+
 #define DRAMC(offset) REG32(0x01c01000 + (offset))
 #define SRAMC(offset) REG32(0x01c00000 + (offset))
 #define DRAM ((uint8_t *)0x40000000)

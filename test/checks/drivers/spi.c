@@ -1,4 +1,6 @@
 /* SPI0 has a NOR chip. */
+#include "cases.h"
+
 #define SPI(offset) REG32(0x01c05000 + (offset))
 #define RX REG8(0x01c05000)
 #define TX REG8(0x01c05004)

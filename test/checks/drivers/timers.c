@@ -1,3 +1,5 @@
+#include "cases.h"
+
 #define STIMER(offset) REG32(0x01c60000 + (offset))
 #define PWM(offset) REG32(0x01c20e00 + (offset))
 enum { CONTROL = 0x10, INTERVAL = 0x14, ENABLE = 1, RELOAD = 2, CRYSTAL = 4, FROM_PLL6 = 8, BY_128 = 7 << 4, SINGLE = 0x80 };

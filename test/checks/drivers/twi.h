@@ -1,4 +1,6 @@
 /* A polled driver for TWI0, which has the AXP209. */
+#include "cases.h"
+
 #define TWI(offset) REG32(0x01c2ac00 + (offset))
 enum { DATA = 0x08, CONTROL = 0x0c, STATUS = 0x10, CLOCK = 0x14 };
 enum { BUS_ON = 0x40, START = 0x20, STOP = 0x10, FLAG = 0x08, ACK = 0x04, AXP209 = 0x34 << 1, NOBODY = 0x22 << 1 };

@@ -1,3 +1,5 @@
+#include "cases.h"
+
 #define UART(offset) REG32(0x01c28400 + (offset))
 enum { THR = 0x00, IER = 0x04, IIR = 0x08, FCR = 0x08, LCR = 0x0c, MCR = 0x10, LSR = 0x14, USR = 0x7c, TFL = 0x80 };
 enum { THRE = BIT(5), TEMT = BIT(6), BUSY = BIT(0), NOT_FULL = BIT(1), UART1_TX = 9 };
@@ -51,8 +53,8 @@ CASE(divisor_off_by_one) { set_divisor(12); send(1); }
 CASE(rate_that_the_clock_cannot_make) { set_divisor(24000000 / 16 / 230400); send(1); }
 // bad-setting: 7212 baud
 CASE(forgets_the_oversampling) { set_divisor(24000000 / 115200); send(1); }
-// bad-setting: 480769 baud
-CASE(bus_clock_raised_later) { CCM(PLL6) = 0xa1009911; CCM(APB1_RATIO) = 1 << 24 | 5; send(1); }
+// bad-setting: 360577 baud
+CASE(bus_clock_raised_later) { CCM(PLL6) = 0xa1009911; CCM(APB1_RATIO) = 1 << 24 | 7; send(1); }
 CASE(at_9600) { set_divisor(156); send(1); }
 CASE(at_1500000) { set_divisor(1); send(1); }
 CASE(at_115200_from_pll6) { CCM(PLL6) = 0xa1009911; CCM(APB1_RATIO) = 1 << 24 | 5; set_divisor(54); send(1); }
