@@ -97,7 +97,8 @@ export class Uart {
     });
     UART_LCR.acceptsWhen((written) => {
       if ((written & ~UART_LCR.BC.mask) === (UART_LCR.value & ~UART_LCR.BC.mask)) return true;
-      this.checks.changedFormat(this.isBusy);
+      // Linux's 8250 driver probes in loopback, and retries the writes that are refused.
+      if (!UART_MCR.LOOP.isSet) this.checks.changedFormat(this.isBusy);
       if (!this.isBusy) return true;
       this.pending.busy = true;
       this.update();

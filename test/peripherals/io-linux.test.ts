@@ -142,11 +142,8 @@ test("the AXP209's regulators, converters and LED work", async () => {
 
 test("no driver complained or was complained of, and poweroff ends the process", async () => {
   expect(await gr8.command("dmesg | grep -iE 'WARNING|timed out|nobody cared|Ctlr Error|bus locked'")).toBe("");
-  // These are the drivers' own doing, and docs/diagnostics.md explains them.
-  const log = gr8.stderr.replace(
-    /.*(UART_IER sets reserved bits 0x00000040|sunxi_ir_set_timeout|sunxi_ir_hw_init).*/g,
-    "",
-  );
+  // This is the driver's own doing, and docs/diagnostics.md explains it.
+  const log = gr8.stderr.replace(/.*sunxi_ir_set_timeout.*/g, "");
   expect(log).not.toMatch(/\b(UART\d|TWI\d|PIO|LRADC|TP|CIR|AXP209)\b/);
   gr8.send("poweroff -f\n");
   expect(await gr8.waitForExit()).toBe(0);

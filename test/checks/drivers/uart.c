@@ -41,7 +41,7 @@ CASE(trusts_the_interrupt) {
 // bad-sequence: UART_LCR
 CASE(changes_rate_while_sending) { await(THRE); send(1); set_divisor(26); }
 // bad-sequence: UART_LCR
-CASE(changes_parity_with_data_unread) { UART(MCR) = 0x10; send(1); await(TEMT); UART(LCR) = 0x0b; }
+CASE(changes_parity_while_halted) { UART(FCR) = 1; UART(0xa4) = 1; send(1); delay_us(200); UART(LCR) = 0x0b; }
 CASE(changes_rate_once_empty) { send(1); await(TEMT); set_divisor(26); }
 CASE(changes_rate_once_idle) { send(1); while (UART(USR) & BUSY) {} set_divisor(26); }
 CASE(changes_rate_after_a_pause) { send(1); delay_us(100); set_divisor(26); }
