@@ -133,18 +133,18 @@ static void uart(void) {
 /* Reads 200 bytes from offset 16 of the NOR chip. */
 static void spi(void) {
   enum { RECEIVED = 0x00, TO_SEND = 0x04, CONTROL = 0x08, REQUESTS = 0x14, BURST = 0x20, SENT = 0x24 };
-  enum { MASTER = 0x13, EXCHANGE = 1 << 10, DISCARD = 1 << 15, PAUSE = 1 << 18 };
+  enum { MASTER = 0x13, DEDICATED = 1 << 5, EXCHANGE = 1 << 10, DISCARD = 1 << 15, PAUSE = 1 << 18 };
   static const uint8_t command[] = {0x03, 0, 0, 16};
   static char text[201];
   PC_CFG0 = 0x3333;
   CCM(SPI0_CLOCK) = ON;
-  SPI0(CONTROL) = MASTER;
+  SPI0(CONTROL) = MASTER | DEDICATED;
   SPI0(REQUESTS) = 1 << 0 | 1 << 9;
   SPI0(BURST) = sizeof command + 200;
   SPI0(SENT) = sizeof command;
   start(DDMA(0), command, &SPI0(TO_SEND), sizeof command, DEDICATED_SRAM | (26 | FIXED) << TO);
   start(DDMA(1), &SPI0(RECEIVED), text, 200, 27 | FIXED | DEDICATED_SRAM << TO);
-  SPI0(CONTROL) = MASTER | EXCHANGE | DISCARD | PAUSE;
+  SPI0(CONTROL) = MASTER | DEDICATED | EXCHANGE | DISCARD | PAUSE;
   finish(DDMA(1));
   printf("spi: %s\n", text);
 }
