@@ -1,8 +1,8 @@
 // The card in a socket: its mode, its status and its way to the image. What each command does is in the tables.
 import type { PartContext, Timer } from "../kit/index.ts";
-import type { MmcDevice, Response } from "../mmc/bus.ts";
+import { CommandIndex, type MmcDevice, type Response } from "../mmc/bus.ts";
 import type { Storage, StorageSlot } from "../storage/storage.ts";
-import type { CommandTarget } from "./command.ts";
+import type { CardType, CommandTarget } from "./command.ts";
 import { EMMC } from "./emmc.ts";
 import { BLOCK, cardCapacity, LARGEST_STANDARD_CARD } from "./geometry.ts";
 import { reply, Status, statusIn } from "./protocol.ts";
@@ -15,7 +15,9 @@ const ERASE_STEP_NS = 100_000;
 
 export class Card implements MmcDevice, CommandTarget {
   readonly state;
+  readonly has: PartContext["has"];
   private readonly eraser: Timer;
+  private readonly programming: Timer;
 
   /** `serial` tells the cards of one board apart. */
   constructor(
@@ -24,7 +26,12 @@ export class Card implements MmcDevice, CommandTarget {
     readonly serial: number,
   ) {
     this.state = context.state("card", poweredUp);
+    this.has = context.has;
+    context.migrate(({ pieces: { card } }) => {
+      if (card) card.isStarting ??= false;
+    });
     this.eraser = context.timer("erase", () => this.eraseStep());
+    this.programming = context.timer("program", () => {});
     slot.onChange(() => this.reset());
   }
 
@@ -36,8 +43,28 @@ export class Card implements MmcDevice, CommandTarget {
     return this.state.mode === "program";
   }
 
+  get isProgramming(): boolean {
+    return this.programming.pending;
+  }
+
   get busWidth(): number {
     return this.state.busWidth;
+  }
+
+  get mode(): string {
+    return this.state.mode;
+  }
+
+  get fastestHz(): number {
+    return this.type.fastestHz(this.state);
+  }
+
+  get lacksBlockCount(): boolean {
+    return this.type === SD && !this.state.expectsApplicationCommand;
+  }
+
+  private get type(): CardType {
+    return this.storage.kind === "emmc" ? EMMC : SD;
   }
 
   /**
@@ -62,24 +89,29 @@ export class Card implements MmcDevice, CommandTarget {
   reset(): void {
     Object.assign(this.state, poweredUp());
     this.eraser.cancel();
+    this.programming.cancel();
   }
 
   command(index: number, argument: number): Response | undefined {
     const { state } = this;
+    if (!this.isPresent || state.mode === "inactive") return undefined;
+    // A driver that does not wait for the card to be ready is reported, and then gets away with it.
+    if (index === CommandIndex.ALL_SEND_CID && state.isStarting)
+      Object.assign(state, { mode: "ready", isStarting: false });
     const { mode } = state;
-    if (!this.isPresent || mode === "inactive") return undefined;
-    const type = this.storage.kind === "emmc" ? EMMC : SD;
+    const { type } = this;
     const special = state.expectsApplicationCommand ? type.applicationCommands[index] : undefined;
     const command = special ?? type.commands[index];
     state.expectsApplicationCommand = false;
     if (command?.addressed && argument >>> 16 !== state.address) return undefined;
-    if (!command || command.in?.includes(mode) === false) {
+    if (!command || command.in?.includes(mode) === false || (command.removedBy && this.has(command.removedBy))) {
       state.errors |= Status.ILLEGAL_COMMAND;
       return undefined;
     }
     const answer = command.run(this, argument);
     const isApplication = special !== undefined || state.expectsApplicationCommand;
-    const status = state.errors | statusIn(mode) | (isApplication ? Status.APP_CMD : 0);
+    const shown = mode === "transfer" && this.isProgramming ? "program" : mode;
+    const status = state.errors | statusIn(shown) | (isApplication ? Status.APP_CMD : 0);
     Object.assign(state, { errors: state.deferredErrors, deferredErrors: 0 });
     if (answer === "silent") return undefined;
     return answer ?? reply(status >>> 0);
@@ -100,6 +132,10 @@ export class Card implements MmcDevice, CommandTarget {
     const stored = this.advance(from.length, (offset) => this.storage.write(offset, from));
     if (stored) state.blocksWritten += from.length / BLOCK;
     return stored;
+  }
+
+  program(nanoseconds: number): void {
+    if (this.has("card-write-busy")) this.programming.after(nanoseconds);
   }
 
   // The rest is for the command tables.

@@ -1,5 +1,5 @@
 // The commands that SD cards and eMMC chips both have.
-import { type Response, STOP_TRANSMISSION } from "../mmc/bus.ts";
+import { CommandIndex, type Response } from "../mmc/bus.ts";
 import type { CardFacts, Command, Commands, CommandTarget } from "./command.ts";
 import { BLOCK } from "./geometry.ts";
 import { type Fields, longReply } from "./identity.ts";
@@ -18,10 +18,19 @@ export function eraseBound(bound: "eraseFirst" | "eraseLast"): Command {
   });
 }
 
-/** Answers ACMD41 or CMD1. A card that `starts` has finished powering up. */
+export const setBlockCount = whenSelected(({ state }, count) => {
+  state.blockCount = count % 2 ** 16;
+});
+
+/**
+ * Answers ACMD41 or CMD1. A card that `starts` is busy at first, as real ones are, and ready when it is asked again.
+ * Only so can a driver that waits be told from one that does not.
+ */
 export function operatingConditions(card: CommandTarget, starts: boolean): Response {
-  if (starts) card.state.mode = "ready";
-  const started = card.state.mode === "ready" ? Ocr.POWERED_UP | (card.isHighCapacity ? Ocr.HIGH_CAPACITY : 0) : 0;
+  const { state } = card;
+  if (starts && (state.isStarting || !card.has("card-power-up"))) state.mode = "ready";
+  state.isStarting = starts && state.mode === "idle";
+  const started = state.mode === "ready" ? Ocr.POWERED_UP | (card.isHighCapacity ? Ocr.HIGH_CAPACITY : 0) : 0;
   return { words: [(Ocr.VOLTAGES | started) >>> 0], hasCrc: false };
 }
 
@@ -57,7 +66,7 @@ export function commonCommands(cid: (card: CardFacts) => Fields, csd: (card: Car
     9: { in: ["standby"], addressed: true, run: (card) => longReply(csd(card)) },
     10: { in: ["standby"], addressed: true, run: (card) => longReply(cid(card)) },
     // A transfer that failed has already ended, and the host stops it all the same.
-    [STOP_TRANSMISSION]: {
+    [CommandIndex.STOP_TRANSMISSION]: {
       in: ["send", "receive", "transfer"],
       run({ state }) {
         state.mode = "transfer";
@@ -82,10 +91,6 @@ export function commonCommands(cid: (card: CardFacts) => Fields, csd: (card: Car
     // READ_SINGLE_BLOCK and READ_MULTIPLE_BLOCK
     17: whenSelected((card, address) => card.startTransfer("send", address, false)),
     18: whenSelected((card, address) => card.startTransfer("send", address, true)),
-    // SET_BLOCK_COUNT
-    23: whenSelected(({ state }, count) => {
-      state.blockCount = count % 2 ** 16;
-    }),
     // WRITE_BLOCK and WRITE_MULTIPLE_BLOCK
     24: whenSelected((card, address) => card.startTransfer("receive", address, false)),
     25: whenSelected((card, address) => card.startTransfer("receive", address, true)),

@@ -1,6 +1,6 @@
 // An eMMC chip of version 4.41 with a user area only: no boot or replay-protected partitions.
 import type { CardFacts, CardType, CommandTarget } from "./command.ts";
-import { commonCommands, eraseBound, operatingConditions, whenSelected } from "./common-commands.ts";
+import { commonCommands, eraseBound, operatingConditions, setBlockCount, whenSelected } from "./common-commands.ts";
 import { BLOCK } from "./geometry.ts";
 import { commonCsd, type Fields, standardSize } from "./identity.ts";
 import { Ocr, Status } from "./protocol.ts";
@@ -90,6 +90,7 @@ function changeSetting({ state }: CommandTarget, argument: number): void {
 }
 
 export const EMMC: CardType = {
+  fastestHz: ({ settings }) => (settings[ExtCsd.HS_TIMING] ? 52e6 : 26e6),
   commands: {
     ...commonCommands(cid, csd),
     // SEND_OP_COND
@@ -111,6 +112,7 @@ export const EMMC: CardType = {
     },
     6: whenSelected(changeSetting),
     8: whenSelected((card) => card.sendRegister(extendedCsd(card))),
+    23: setBlockCount,
     35: eraseBound("eraseFirst"),
     36: eraseBound("eraseLast"),
   },

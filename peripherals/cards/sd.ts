@@ -1,6 +1,6 @@
 // An SD memory card of version 3.0 at 3.3 V: standard capacity up to 2 GiB, SDHC or SDXC above.
 import type { CardFacts, CardType, CommandTarget } from "./command.ts";
-import { commonCommands, eraseBound, operatingConditions, whenSelected } from "./common-commands.ts";
+import { commonCommands, eraseBound, operatingConditions, setBlockCount, whenSelected } from "./common-commands.ts";
 import { BLOCK, CAPACITY_UNIT } from "./geometry.ts";
 import { commonCsd, type Fields, pack, standardSize } from "./identity.ts";
 import { Ocr, reply, statusIn } from "./protocol.ts";
@@ -59,6 +59,7 @@ function switchFunction(card: CommandTarget, argument: number): void {
 }
 
 export const SD: CardType = {
+  fastestHz: ({ highSpeed }) => (highSpeed ? 50e6 : 25e6),
   commands: {
     ...commonCommands(cid, csd),
     // SEND_RELATIVE_ADDR
@@ -79,6 +80,8 @@ export const SD: CardType = {
         return state.knowsVersion2 ? reply(argument & InterfaceCondition.ECHOED) : "silent";
       },
     },
+    // It is optional, and the SCR does not offer it.
+    23: { ...setBlockCount, removedBy: "sd-without-cmd23" },
     32: eraseBound("eraseFirst"),
     33: eraseBound("eraseLast"),
     // APP_CMD

@@ -10,6 +10,8 @@ export const poweredUp = () => ({
   deferredErrors: 0,
   expectsApplicationCommand: false,
   knowsVersion2: false,
+  /** It has been told to power up, and has answered that it is busy. */
+  isStarting: false,
   busWidth: 1,
   highSpeed: false,
   blockLength: BLOCK,

@@ -1,5 +1,5 @@
 // The crypto engine: takes whole blocks from its input FIFO as soon as there is room for the result.
-import { type BlockContext, type ClockSignal, Fifo, type Line } from "../kit/index.ts";
+import { type BlockContext, type ClockSignal, Fifo, type Line, megahertz } from "../kit/index.ts";
 import { type Algorithm, aes, BlockCipher, DES, DES3, generate, RANDOM_WORDS } from "./ciphers.ts";
 import { BLOCK_WORDS, type Compress, INITIAL_STATE, md5, sha1 } from "./hashes.ts";
 import { AES_KEY_BITS, Chaining, type cryptoBlock, FIFO_WORDS, KeySource, Method } from "./registers.ts";
@@ -13,6 +13,8 @@ export interface CryptoWires {
   readonly fuses: Uint32Array;
 }
 
+/** Manual 3.14.5. */
+const FASTEST_HZ = 150e6;
 const AES = AES_KEY_BITS.map(aes);
 
 export class CryptoEngine {
@@ -52,6 +54,11 @@ export class CryptoEngine {
 
   private start(): void {
     const { CE_CTL: control, CE_MD, CE_IV } = this.regs;
+    const { hz } = this.wires.clock;
+    if (hz > FASTEST_HZ) {
+      const problem = `The engine was enabled with a module clock of ${megahertz(hz)}, above its limit of 150 MHz`;
+      this.context.report.misuse("clock-out-of-range", problem, "Divide it in CCM.CE_SCLK_CFG_REG");
+    }
     if (control.METHOD.value !== Method.SHA1 && control.METHOD.value !== Method.MD5) return;
     CE_MD.words.set(control.IV_MODE.isSet ? CE_IV.words.subarray(0, INITIAL_STATE.length) : INITIAL_STATE);
   }

@@ -9,7 +9,10 @@ export interface CsiWires {
   readonly interrupt: Line;
   readonly port: DmaPort;
   readonly dramClock: ClockSignal;
-  readonly pixelClockPin: PinSignal;
+  /** The pixel clock and the data lines. */
+  readonly pins: readonly PinSignal[];
+  /** CCIR656 has its syncs among the data, and does without these. */
+  readonly syncPins: readonly PinSignal[];
 }
 
 const FRAME_TIME = Math.round(SECOND / 30);
@@ -85,7 +88,9 @@ export class Csi {
   private beginFrame(): void {
     const { state, regs } = this;
     const { CSI_STA_REG: status } = regs;
-    requirePins(this.context.report, this.wires.pixelClockPin);
+    const { pins, syncPins } = this.wires;
+    const hasSyncs = regs.CSI_CFG_REG.IN_FMT.value !== INPUT_FORMATS.CCIR656;
+    for (const pin of hasSyncs ? [...pins, ...syncPins] : pins) requirePins(this.context.report, pin);
     if (status.VIDEO_CAP_ON.isSet) state.field ^= 1;
     else state.field = regs.CSI_CFG_REG.FIELD_SEL.value === EVEN_FIRST ? 1 : 0;
     status.VIDEO_CAP_ON.isSet = regs.CSI_CPT_CTRL_REG.VIDEO_CAP_CTRL.isSet;

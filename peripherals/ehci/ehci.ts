@@ -2,6 +2,7 @@
 import type { BlockContext, DmaPort, Line, Timer } from "../kit/index.ts";
 import { FRAME, MICROFRAME, type UsbPort } from "../usb/bus.ts";
 import { FrameCounter, wakeBy } from "../usb/frames.ts";
+import { timeResets } from "../usb/reset-timer.ts";
 import { follows } from "../usb/schedule.ts";
 import { QueueWalk } from "./queues.ts";
 import { type ehciBlock, LineStatus } from "./registers.ts";
@@ -42,7 +43,7 @@ export class Ehci {
     this.companion = wires.port.through(() => PORTSC.PORT_OWNER.isSet);
     wires.port.onChange(() => this.sense());
 
-    USBCMD.onWrite((written) => this.command(written));
+    USBCMD.onWrite((written, previous) => this.command(written, previous));
     USBSTS.HC_HALTED.computed(() => !USBCMD.RUN_STOP.isSet);
     USBSTS.ASYNC_SCHEDULE_STATUS.computed(() => USBCMD.RUN_STOP.isSet && USBCMD.ASYNC_SCHEDULE_ENABLE.isSet);
     USBSTS.PERIODIC_SCHEDULE_STATUS.computed(() => USBCMD.RUN_STOP.isSet && USBCMD.PERIODIC_SCHEDULE_ENABLE.isSet);
@@ -54,6 +55,13 @@ export class Ehci {
     });
     CONFIGFLAG.CF.onChange((isConfigured) => this.handOver(!isConfigured));
     PORTSC.onWrite((_, previous) => this.portWritten(previous));
+    timeResets(context, PORTSC.PORT_RESET, () => this.port.device !== undefined);
+    // Manual 8.6.6.13
+    PORTSC.PORT_RESET.onChange((resets) => {
+      if (!resets || USBCMD.RUN_STOP.isSet) return;
+      const problem = "The port was reset while the controller is halted, so the reset may never end";
+      context.report.misuse("bad-sequence", problem, "Set RUN_STOP in USBCMD first");
+    });
     PORTSC.LINE_STATUS.computed(() => this.lineStatus());
     for (const register of [USBCMD, USBSTS, USBINTR, FRINDEX, CONFIGFLAG, PORTSC]) {
       register.onWrite(() => {
@@ -73,9 +81,14 @@ export class Ehci {
     return PORT_ENABLED.isSet && !SUSPEND.isSet ? this.port.device : undefined;
   }
 
-  private command(written: number): void {
+  private command(written: number, previous: number): void {
     const { USBCMD } = this.regs;
     if (USBCMD.HCRESET.of(written)) {
+      // Manual 8.6.6.6
+      if (USBCMD.RUN_STOP.of(previous)) {
+        const problem = "The controller was reset while it was running, which has undefined results";
+        this.context.report.misuse("bad-sequence", problem, "Clear RUN_STOP and wait for HC_HALTED first");
+      }
       this.context.file.reset();
       this.microframes.count = 0;
       this.handOver(true);

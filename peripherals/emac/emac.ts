@@ -1,6 +1,7 @@
 // The Ethernet controller: joins its two halves and its MDIO master to a PHY, and drives its interrupt and requests.
 import type { BlockContext, Line } from "../kit/index.ts";
 import { type PinSignal, requirePins } from "../pio/signal.ts";
+import { requireSram, type SramLoan } from "../sramc/loan.ts";
 import type { Phy } from "./phy.ts";
 import { Receiver } from "./receiver.ts";
 import type { emacBlock } from "./registers.ts";
@@ -12,7 +13,8 @@ export interface EmacWires {
   readonly interrupt: Line;
   readonly receiveRequest: Line;
   readonly transmitRequest: Line;
-  readonly transmitPin: PinSignal;
+  readonly pins: Readonly<Record<"transmit" | "receive" | "management", readonly PinSignal[]>>;
+  readonly sram: SramLoan;
 }
 
 /** The data line floats high where no PHY answers. */
@@ -24,7 +26,7 @@ export class Emac {
   private readonly transmitter: Transmitter;
 
   constructor(
-    context: BlockContext<typeof emacBlock>,
+    private readonly context: BlockContext<typeof emacBlock>,
     private readonly wires: EmacWires,
   ) {
     const { regs } = context;
@@ -36,9 +38,9 @@ export class Emac {
       changed,
       isRunning: () => this.runs("TX_EN"),
       send: (frame) => {
-        requirePins(context.report, wires.transmitPin);
+        this.checkPath("transmit");
         if (phy.carries) phy.onTransmit(frame);
-        else if (phy.loopsBack && this.runs("RX_EN")) this.receiver.take(frame);
+        else if (phy.loopsBack && this.runs("RX_EN")) this.take(frame);
       },
     });
     regs.EMAC_CTL_REG.RESET.onChange((runs) => {
@@ -48,7 +50,10 @@ export class Emac {
     });
 
     const { PHY, REGISTER } = regs.EMAC_MAC_MADR_REG;
-    const addressed = () => (PHY.value === wires.phyAddress ? phy : undefined);
+    const addressed = () => {
+      for (const pin of wires.pins.management) requirePins(context.report, pin);
+      return PHY.value === wires.phyAddress ? phy : undefined;
+    };
     regs.EMAC_MAC_MCMD_REG.READ.onChange((reads) => {
       if (reads) regs.EMAC_MAC_MRDD_REG.value = addressed()?.read(REGISTER.value) ?? NO_ANSWER;
     });
@@ -68,7 +73,18 @@ export class Emac {
 
   /** A frame from the cable, without its checksum. */
   receive(frame: Uint8Array): void {
-    if (this.isListening) this.receiver.take(frame);
+    if (this.isListening) this.take(frame);
+  }
+
+  private take(frame: Uint8Array): void {
+    this.checkPath("receive");
+    this.receiver.take(frame);
+  }
+
+  private checkPath(direction: "transmit" | "receive"): void {
+    const { report } = this.context;
+    for (const pin of this.wires.pins[direction]) requirePins(report, pin);
+    requireSram(report, this.wires.sram);
   }
 
   private runs(half: "TX_EN" | "RX_EN"): boolean {

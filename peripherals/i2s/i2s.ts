@@ -16,7 +16,7 @@ import {
 } from "./registers.ts";
 
 export interface I2sWires extends DuplexWires {
-  readonly pins: { readonly output: PinSignal; readonly input: PinSignal };
+  readonly pins: Readonly<Record<"output" | "input" | "bclk" | "lrck", PinSignal>>;
 }
 
 /** What the codec clocks a slave at, unless its source has a rate. */
@@ -103,7 +103,10 @@ export class I2s {
       [control.RXEN, pins.input],
     ] as const) {
       requireClock(context, start, clock, "I2S_SCLK_CFG_REG");
-      start.onChange((starts) => starts && !control.LOOP.isSet && requirePins(report, pin));
+      start.onChange((starts) => {
+        if (!starts || control.LOOP.isSet) return;
+        for (const signal of [pin, pins.bclk, pins.lrck]) requirePins(report, signal);
+      });
     }
   }
 }

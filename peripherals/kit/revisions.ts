@@ -11,6 +11,11 @@ export const SWITCHES = {
   "uart-overrun-replaces": { revision: 2, why: "Without the FIFO an overrun keeps the new byte, and kept the old" },
   "bootloader-cpu-supply": { revision: 2, why: "A direct boot leaves DCDC2 at 1.4 V as U-Boot does, and left 1.25 V" },
   "twi-busy-status": { revision: 2, why: "TWI_STAT reads 0xF8 while INT_FLAG is clear, and kept its last code" },
+  "card-power-up": { revision: 2, why: "A card's first answer to ACMD41 or CMD1 says busy, and said ready" },
+  "card-write-busy": { revision: 2, why: "A card shows that it is busy for a moment after a write, and never did" },
+  "sd-without-cmd23": { revision: 2, why: "CMD23 is illegal on an SD card whose SCR lacks it, and was obeyed" },
+  "rom-spl-length": { revision: 2, why: "The ROM passes over an SPL that is too long or unpadded, and booted it" },
+  "fel-host-area": { revision: 2, why: "A FEL host leaves data from 0xa200 to 0xbfff, where SRAM was untouched" },
 } as const satisfies Record<string, { readonly revision: number; readonly why: string }>;
 
 export type Switch = keyof typeof SWITCHES;

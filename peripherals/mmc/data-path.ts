@@ -1,6 +1,7 @@
 // Moves a command's data between the card and the FIFO or descriptor DMA. It goes in bursts of whole blocks, each of
 // which takes its time on the wires while the one before is being served.
 import { type BlockContext, type DmaPort, Fifo, type Timer } from "../kit/index.ts";
+import { type PinSignal, requirePins } from "../pio/signal.ts";
 import type { MmcDevice } from "./bus.ts";
 import { Descriptors } from "./descriptors.ts";
 import { FIFO_WORDS, type MmcEvent, type mmcBlock } from "./registers.ts";
@@ -8,6 +9,8 @@ import { FIFO_WORDS, type MmcEvent, type mmcBlock } from "./registers.ts";
 export interface DataWires {
   readonly card: MmcDevice;
   readonly memory: DmaPort;
+  /** From DAT0 up. */
+  readonly pins: readonly PinSignal[];
   /** Nanoseconds for a number of card clocks. */
   readonly duration: (clocks: number) => number;
   /** Runs when anything may have changed. `completed` says that the transfer has just run its course. */
@@ -61,6 +64,10 @@ export class DataPath {
       this.raise("DATA_TIMEOUT");
       return;
     }
+    const { pins } = this.wires;
+    for (const pin of pins.slice(1, this.busWidth)) requirePins(report, pin);
+    if (this.busWidth > pins.length)
+      report.misuse("pins-not-muxed", "Eight data lines are used, and only four have pins", "Use four, or MMC2");
     Object.assign(this.state, { direction, blockSize, left, length: 0, served: 0 });
     regs.MMC_CBCR.value = 0;
     regs.MMC_BBCR.value = 0;

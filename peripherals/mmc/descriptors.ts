@@ -60,6 +60,11 @@ export class Descriptors {
       return this.fail("DESCRIPTOR_INVALID", "is not the controller's", "Set its bit 31, and see that no link loops");
     if (size > LARGEST_BUFFER || size % 4 !== 0)
       return this.fail("DESCRIPTOR_INVALID", "has a bad size", "Use a multiple of 4, up to 64 KiB");
+    // Linux's sunxi-mmc refuses such a buffer. Here the data still goes to the very address.
+    if (buffer % 4 !== 0) {
+      const problem = "The DMA descriptor at MMC_CHDA has an unaligned buffer, and the engine moves only whole words";
+      this.context.report.misuse("bad-descriptor", problem, "Align the buffer to 4 bytes");
+    }
     const following = flags & Flag.END_OF_RING ? MMC_DLBA.value : MMC_CHDA.value + DESCRIPTOR_SIZE;
     Object.assign(state, { flags, left: size || LARGEST_BUFFER, next: flags & Flag.CHAINED ? link : following });
     MMC_CBDA.value = buffer;

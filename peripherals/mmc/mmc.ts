@@ -1,7 +1,8 @@
 // An SD/MMC controller: its card clock, commands and interrupt. The data path is a part of its own.
 import { type BlockContext, type ClockSignal, type DmaPort, type Line, type Timer, timeFor } from "../kit/index.ts";
 import { type PinSignal, requirePins } from "../pio/signal.ts";
-import { type MmcDevice, type Response, STOP_TRANSMISSION } from "./bus.ts";
+import { CommandIndex, type MmcDevice, type Response } from "./bus.ts";
+import { CardRules } from "./card-rules.ts";
 import { DataPath } from "./data-path.ts";
 import type { MmcEvent, mmcBlock } from "./registers.ts";
 
@@ -12,11 +13,16 @@ export interface MmcWires {
   readonly clockRegister: string;
   readonly memory: DmaPort;
   readonly card: MmcDevice;
-  readonly pins: readonly PinSignal[];
+  readonly clockPin: PinSignal;
+  readonly commandPin: PinSignal;
+  /** From DAT0 up. */
+  readonly dataPins: readonly PinSignal[];
 }
 
 /** A command, the gap and a short response. */
 const COMMAND_CLOCKS = 104;
+/** Far less than a real card takes to program, but enough that a driver's first look finds it busy. */
+const PROGRAM_CLOCKS = 500;
 const BUSY_POLL_NS = 100_000;
 /** For timing what was under way when the module clock stopped. */
 const SLOWEST_HZ = 100_000;
@@ -25,6 +31,9 @@ export class Mmc {
   private readonly data: DataPath;
   private readonly commandLine: Timer;
   private readonly autoStop: Timer;
+  private readonly rules: CardRules;
+  /** Without these, the card hears nothing. */
+  private readonly pins: readonly PinSignal[];
   private readonly state;
 
   constructor(
@@ -41,6 +50,8 @@ export class Mmc {
       awaitsCard: false,
       stopsAfterData: false,
     }));
+    this.rules = new CardRules(context, card);
+    this.pins = [wires.clockPin, wires.commandPin, wires.dataPins[0]!];
     this.commandLine = context.timer("command", () => this.finishCommand());
     this.autoStop = context.timer("stop", () => this.finishAutoStop());
     regs.MMC_GCTRL.SOFT_RESET.onSet(() => {
@@ -51,8 +62,11 @@ export class Mmc {
     this.data = new DataPath(context, {
       card,
       memory,
+      pins: wires.dataPins,
       duration: (clocks) => this.duration(clocks),
       changed: (completed) => {
+        const isWrite = regs.MMC_CMDR.WRITE.of(this.state.command);
+        if (completed && isWrite && !regs.MMC_RINTR.DATA_CRC_ERROR.isSet) this.endWrite();
         if (completed && this.state.stopsAfterData) this.autoStop.after(this.duration(COMMAND_CLOCKS));
         this.update();
       },
@@ -63,7 +77,8 @@ export class Mmc {
       register.onWrite(() => this.update());
     regs.MMC_MISTA.computed(() => regs.MMC_RINTR.value & regs.MMC_IMASK.value);
     regs.MMC_STAS.CARD_PRESENT.computed(() => card.isPresent);
-    regs.MMC_STAS.CARD_DATA_BUSY.computed(() => card.isBusy);
+    regs.MMC_STAS.CARD_DATA_BUSY.computed(() => card.isBusy || card.isProgramming);
+    for (const source of [wires.clock, wires.clockPin]) source.onChange(() => this.noteClock());
     wires.clock.onChange(() => this.update());
     card.onChange(() => {
       this.raise(card.isPresent ? "CARD_INSERT" : "CARD_REMOVE");
@@ -78,9 +93,28 @@ export class Mmc {
     return false;
   }
 
+  private get divisor(): number {
+    return 2 * this.context.regs.MMC_CLKCR.DIVIDER.of(this.state.clock) || 1;
+  }
+
+  /** The clock as it reaches the card. */
+  private get cardHz(): number {
+    const { clock, clockPin } = this.wires;
+    const isOn = this.context.regs.MMC_CLKCR.CARD_CLOCK_ON.of(this.state.clock) && clockPin.isMuxed;
+    return isOn ? clock.hz / this.divisor : 0;
+  }
+
+  private noteClock(): void {
+    this.rules.idleClockIs(this.context.regs.MMC_CLKCR.LOW_POWER_ON.of(this.state.clock) ? 0 : this.cardHz);
+  }
+
   private duration(clocks: number): number {
-    const divisor = 2 * this.context.regs.MMC_CLKCR.DIVIDER.of(this.state.clock) || 1;
-    return timeFor(Math.ceil(clocks) * divisor, this.wires.clock.hz || SLOWEST_HZ);
+    return timeFor(Math.ceil(clocks) * this.divisor, this.wires.clock.hz || SLOWEST_HZ);
+  }
+
+  private endWrite(): void {
+    this.wires.card.program(this.duration(PROGRAM_CLOCKS));
+    this.rules.written();
   }
 
   /** Takes the waiting command, unless it must wait longer. */
@@ -96,8 +130,12 @@ export class Mmc {
     if (command.STOP_ABORT_CMD.isSet) this.data.abort();
     if (this.data.isActive && (command.WAIT_PRE_OVER.isSet || command.DATA_EXPECT.isSet)) return;
     command.START.isSet = false;
-    if (command.UPCLK_ONLY.isSet) this.state.clock = regs.MMC_CLKCR.value;
-    else {
+    if (command.UPCLK_ONLY.isSet) {
+      this.state.clock = regs.MMC_CLKCR.value;
+      this.noteClock();
+    } else {
+      const hz = this.cardHz;
+      if (hz > 0) this.rules.check(command.value, hz);
       Object.assign(this.state, { command: command.value, argument: regs.MMC_CARG.value, awaitsCard: false });
       this.commandLine.after(this.duration(COMMAND_CLOCKS));
     }
@@ -105,10 +143,10 @@ export class Mmc {
 
   private ask(index: number, argument: number): Response | undefined {
     const { regs, report } = this.context;
-    const { pins, card } = this.wires;
+    const { pins, wires } = this;
     for (const pin of pins) requirePins(report, pin);
     if (regs.MMC_CLKCR.CARD_CLOCK_ON.of(this.state.clock))
-      return pins.every(({ isMuxed }) => isMuxed) ? card.command(index, argument) : undefined;
+      return pins.every(({ isMuxed }) => isMuxed) ? wires.card.command(index, argument) : undefined;
     const remedy = "Set CARD_CLOCK_ON in MMC_CLKCR, then start a command with UPCLK_ONLY";
     report.misuse("clock-gated", "A command was sent with the card's clock off", remedy);
     return undefined;
@@ -128,7 +166,10 @@ export class Mmc {
   private exchange(): void {
     const { MMC_CMDR: fields, MMC_RESP } = this.context.regs;
     const { command, argument } = this.state;
-    const response = this.ask(fields.INDEX.of(command), argument);
+    const index = fields.INDEX.of(command);
+    if (index === CommandIndex.STOP_TRANSMISSION && this.wires.card.mode === "receive") this.endWrite();
+    if (index === CommandIndex.SEND_STATUS) this.rules.looked();
+    const response = this.ask(index, argument);
     if (fields.RESP_EXPECT.of(command)) {
       if (!response) {
         this.raise("RESP_TIMEOUT");
@@ -144,7 +185,7 @@ export class Mmc {
   }
 
   private finishAutoStop(): void {
-    const response = this.ask(STOP_TRANSMISSION, 0);
+    const response = this.ask(CommandIndex.STOP_TRANSMISSION, 0);
     if (response) this.context.regs.MMC_RESP.words[1] = response.words[0]!;
     else this.raise("RESP_TIMEOUT");
     this.raise("AUTO_COMMAND_DONE");

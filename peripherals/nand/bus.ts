@@ -6,6 +6,8 @@ export interface NandDevice {
   readonly isReady: boolean;
   /** Runs when the chip goes from busy to ready. */
   onReady(listener: () => void): void;
+  /** For reports: the guest has been shown the ready/busy pin, or has waited on it. */
+  noteLook(): void;
   command(byte: number): void;
   address(byte: number): void;
   read(into: Uint8Array): void;

@@ -1,5 +1,5 @@
 // The NAND flash controller: runs each command as a sequence of bus cycles, waits and transfers, with or without DMA.
-import type { BlockContext, ClockSignal, Line, Timer } from "../kit/index.ts";
+import { type BlockContext, type ClockSignal, type Line, megahertz, type Timer } from "../kit/index.ts";
 import { type PinSignal, requirePins } from "../pio/signal.ts";
 import type { NandDevice } from "./bus.ts";
 import { DataPath } from "./data-path.ts";
@@ -12,11 +12,16 @@ export interface NfcWires {
   readonly request: Line;
   /** On chip enable 0 and ready/busy pin 0. */
   readonly chip: NandDevice;
+  /** The strobes, latches and data lines. */
   readonly pins: readonly PinSignal[];
+  readonly enablePin: PinSignal;
+  readonly readyPin: PinSignal;
 }
 
 /** From the start of a command, or the DMA of a piece, to what follows. The time on the wires is not modelled. */
 const STEP_NANOSECONDS = 200;
+/** The chip's data sheet wants 25 ns for a bus cycle, and sunxi_nand.c allows two module clocks for one. */
+const FASTEST_HZ = 80e6;
 const IDLE = -1;
 const NO_DMA = -1;
 
@@ -25,6 +30,7 @@ const NO_CHIP: NandDevice = {
   isPresent: false,
   isReady: true,
   onReady() {},
+  noteLook() {},
   command() {},
   address() {},
   read: (into) => void into.fill(0xff),
@@ -55,7 +61,7 @@ export class Nfc {
 
     const open = () => this.sendCommandAndAddress();
     const confirm = () => this.sendSecondCommand();
-    const wait = () => !regs.NFC_CMD.WAIT_FLAG.isSet || regs.NFC_CTL.RB_SEL.isSet || wires.chip.isReady;
+    const wait = () => this.wait();
     const transfer = () => this.transfer();
     this.reading = [open, confirm, wait, transfer];
     this.writing = [open, transfer, confirm, wait];
@@ -65,13 +71,20 @@ export class Nfc {
     regs.NFC_ST.CMD_FIFO_STATUS.computed(() => this.state.step !== IDLE);
     regs.NFC_ST.STA.computed(() => this.state.step !== IDLE);
     regs.NFC_ST.RB_STATE0.computed(() => wires.chip.isReady);
+    // A read during a command is a wait for that command, and comes too late for it.
+    regs.NFC_ST.afterRead(() => this.state.step === IDLE && wires.chip.noteLook());
+    const checkBuffers = () => this.checkBuffers();
+    for (const word of [...regs.NFC_RAM0, ...regs.NFC_RAM1]) word.afterRead(checkBuffers).onWrite(checkBuffers);
     regs.NFC_IO_DATA.computed((_, size) => this.peekData(size))
       .afterRead((size) => this.passData(size))
       .onWrite((word, _, size) => this.passData(size, word));
     for (const register of [regs.NFC_CTL, regs.NFC_ST, regs.NFC_INT]) register.onWrite(() => this.run());
     for (const clock of [wires.busClock, wires.clock]) clock.onChange(() => this.run());
     wires.chip.onReady(() => {
-      if (!regs.NFC_CTL.RB_SEL.isSet) regs.NFC_ST.RB_B2R.isSet = true;
+      if (!regs.NFC_CTL.RB_SEL.isSet) {
+        regs.NFC_ST.RB_B2R.isSet = true;
+        if (regs.NFC_INT.B2R_INT_ENABLE.isSet) wires.chip.noteLook();
+      }
       this.run();
     });
   }
@@ -113,9 +126,29 @@ export class Nfc {
     return false;
   }
 
+  /** U-Boot's SPL could not load from NAND on sun4i, sun5i and sun7i for as long as it made this mistake. */
+  private checkBuffers(): void {
+    if (!this.regs.NFC_CTL.RAM_METHOD.isSet) return;
+    const problem = "The CPU used a buffer while RAM_METHOD gives the buffers to DMA";
+    this.context.report.misuse("bad-setting", problem, "Clear RAM_METHOD in NFC_CTL first");
+  }
+
+  private checkWires(): void {
+    const { report } = this.context;
+    const { pins, enablePin, readyPin, clock } = this.wires;
+    const { NFC_CTL: control, NFC_CMD: command, NFC_INT: enables } = this.regs;
+    for (const pin of pins) requirePins(report, pin);
+    if (control.CE_SEL.value === 0 && !enablePin.isGpioOutput) requirePins(report, enablePin);
+    if (!control.RB_SEL.isSet && (command.WAIT_FLAG.isSet || enables.B2R_INT_ENABLE.isSet))
+      requirePins(report, readyPin);
+    if (clock.hz <= FASTEST_HZ) return;
+    const problem = `The module clock is ${megahertz(clock.hz)}, which makes bus cycles shorter than the chip's 25 ns`;
+    report.misuse("clock-out-of-range", problem, "Divide it to 80 MHz or less in CCM.NAND_SCLK_CFG_REG");
+  }
+
   private start(): void {
     const { report } = this.context;
-    for (const pin of this.wires.pins) requirePins(report, pin);
+    this.checkWires();
     if (!this.isClocked) {
       const remedy = "Set NAND_AHB_GATING in CCM.AHB_GATING_REG0 and SCLK_GATING in CCM.NAND_SCLK_CFG_REG";
       report.misuse("clock-gated", "A command was started with a clock stopped", remedy);
@@ -154,6 +187,13 @@ export class Nfc {
     const { NFC_CMD: command, NFC_RCMD_SET: reading, NFC_WCMD_SET: writing } = this.regs;
     if (command.SEND_CMD2.isSet) this.chip.command((this.isWriting ? writing.PROGRAM_CMD : reading.READ_CMD).value);
     return true;
+  }
+
+  private wait(): boolean {
+    const { chip } = this.wires;
+    if (!this.regs.NFC_CMD.WAIT_FLAG.isSet || this.regs.NFC_CTL.RB_SEL.isSet) return true;
+    chip.noteLook();
+    return chip.isReady;
   }
 
   private transfer(): boolean {

@@ -115,6 +115,11 @@ export class Ohci {
     this.postFrameNumber();
     if (follows(report, () => this.walkLists(walk))) this.postDoneQueue();
     else regs.HcInterruptStatus.UnrecoverableError.isSet = state.dead = true;
+    // Manual 8.6.7.14: a transaction starts only if its bits fit in this count.
+    if (walk.spent > 0 && regs.HcFmInterval.FSLargestDataPacket.value === 0) {
+      const problem = "A transfer ran while FSLargestDataPacket is 0, which leaves no room in a frame for any packet";
+      report.misuse("bad-setting", problem, "Write 0x27782edf to HcFmInterval after each reset of the controller");
+    }
     state.busFree = this.context.now() + walk.spent;
     this.update();
   }

@@ -1,7 +1,9 @@
 // The USB OTG controller: its role and session, its interrupts, and the window onto each endpoint's registers.
 import type { BlockContext, Line, Register, Timer } from "../kit/index.ts";
+import { requireSram, type SramLoan } from "../sramc/loan.ts";
 import { FRAME, negotiate, type Speed, UsbPort } from "../usb/bus.ts";
 import { FrameCounter, wakeBy } from "../usb/frames.ts";
+import { timeResets } from "../usb/reset-timer.ts";
 import type { OtgPhy } from "../usb-phy/phy.ts";
 import { AsDevice } from "./as-device.ts";
 import { AsHost } from "./as-host.ts";
@@ -11,6 +13,7 @@ import { ENDPOINTS, endpointBank, type otgBlock, Vbus } from "./registers.ts";
 export interface OtgWires {
   readonly irq: Line;
   readonly phy: OtgPhy;
+  readonly sram: SramLoan;
   /** Whether a cable leads to a host. Call `changed` on the PHY's port when that changes. */
   readonly hasCable: () => boolean;
 }
@@ -56,6 +59,7 @@ export class Otg {
     this.wireFifos();
     this.wireWindow();
     regs.POWER.onWrite((_, previous) => this.signal(previous));
+    timeResets(context, regs.POWER.RESET, () => regs.DEVCTL.HM.isSet);
     regs.DEVCTL.VBUS.computed(() => (phy.hasVbus ? Vbus.VALID : Vbus.NONE));
     regs.DEVCTL.SESSION.computed(() => (phy.isHost ? regs.DEVCTL.SESSION.isSet : phy.hasVbus));
     regs.FRAME.NUMBER.computed(() => this.frames.count);
@@ -79,10 +83,12 @@ export class Otg {
     for (const endpoint of this.endpoints) {
       this.regs.FIFO[endpoint.number]!.computed((_, size) => endpoint.peekFifo(size))
         .afterRead((size) => {
+          requireSram(this.context.report, this.wires.sram);
           endpoint.readFifo(size);
           if (!endpoint.receiveReady.isSet) this.asked();
         })
         .onWrite((written, _, size) => {
+          requireSram(this.context.report, this.wires.sram);
           endpoint.writeFifo(written, size);
           if (endpoint.sendReady.isSet) this.asked();
         });

@@ -3,6 +3,7 @@ import { hex, type PartContext, type Timer } from "../kit/index.ts";
 import type { NandDevice } from "../nand/bus.ts";
 import type { Storage } from "../storage/storage.ts";
 import { BLOCK_PAGES, ERASED, NandArray, PAGES, RAW_PAGE_BYTES } from "./nand-array.ts";
+import { COLUMN_CYCLES, NandRules, ROW_CYCLES, WAIT_FOR_THE_CHIP } from "./nand-rules.ts";
 
 const ID = [0x98, 0xdc, 0x90, 0x26, 0x76, 0x16, 0x08, 0x00];
 
@@ -25,8 +26,6 @@ const Command = {
 const Status = { FAILED: 0x01, READY: 0x60, WRITABLE: 0x80 } as const;
 /** Far shorter than the real chip's, since drivers poll all the while, but long enough to catch one that does not. */
 const BusyNanoseconds = { READ: 1000, PROGRAM: 2000, ERASE: 4000, RESET: 1000 } as const;
-const COLUMN_CYCLES = 2;
-const ROW_CYCLES = 3;
 /** What a page reads as when the host fails. It is no codeword, so the guest sees an ECC error. */
 const UNREADABLE = 0x55;
 
@@ -44,6 +43,7 @@ export class NandChip implements NandDevice {
   private readonly state: ChipState;
   private readonly register: Uint8Array;
   private readonly busy: Timer;
+  private readonly rules: NandRules;
   private readonly listeners: (() => void)[] = [];
 
   constructor(
@@ -55,6 +55,7 @@ export class NandChip implements NandDevice {
       (): ChipState => ({ setup: Command.READ, cycle: 0, column: 0, row: 0, output: "page", hasFailed: false }),
     );
     this.register = new Uint8Array(context.words("page", RAW_PAGE_BYTES / 4).buffer);
+    this.rules = new NandRules(context);
     this.busy = context.timer("busy", () => {
       for (const listener of this.listeners) listener();
     });
@@ -72,12 +73,17 @@ export class NandChip implements NandDevice {
     this.listeners.push(listener);
   }
 
+  noteLook(): void {
+    if (this.isReady) this.rules.ended();
+  }
+
   command(byte: number): void {
     const { state } = this;
     if (byte === Command.STATUS) state.output = "status";
     else if (byte === Command.RESET) {
       Object.assign(state, { setup: Command.READ, cycle: 0, output: "page", hasFailed: false });
       this.busy.after(BusyNanoseconds.RESET);
+      this.rules.ended();
     } else if (this.checkReady()) this.execute(byte);
   }
 
@@ -94,7 +100,9 @@ export class NandChip implements NandDevice {
   read(into: Uint8Array): void {
     const { state } = this;
     into.fill(state.output === "status" ? this.status : ERASED);
+    if (state.output === "status") this.noteLook();
     if (state.output === "status" || !this.checkReady()) return;
+    if (state.output === "id") this.rules.checkAddress("A read of the ID", state.cycle);
     if (state.output === "page") into.set(this.register.subarray(state.column, state.column + into.length));
     else into.set(into.map((_, at) => ID[(state.column + at) % ID.length]!));
     state.column += into.length;
@@ -103,6 +111,7 @@ export class NandChip implements NandDevice {
   write(from: Uint8Array): void {
     const { state } = this;
     if (!this.checkReady() || !this.follows(Command.PROGRAM, Command.PROGRAM_COLUMN)) return;
+    this.checkProgramAddress();
     const room = this.register.subarray(state.column);
     room.set(from.subarray(0, room.length));
     state.column += from.length;
@@ -122,6 +131,7 @@ export class NandChip implements NandDevice {
       case Command.READ_COLUMN:
       case Command.ERASE:
       case Command.READ_ID:
+        if (byte === Command.PROGRAM_COLUMN && state.setup === Command.PROGRAM) this.checkProgramAddress();
         if (byte === Command.PROGRAM) register.fill(ERASED);
         Object.assign(state, { setup: byte, cycle: 0, output: byte === Command.READ_ID ? "id" : "page" });
         break;
@@ -130,25 +140,36 @@ export class NandChip implements NandDevice {
         if (this.follows(Command.READ)) this.load();
         break;
       case Command.READ_COLUMN_START:
-        this.follows(Command.READ_COLUMN);
+        if (this.follows(Command.READ_COLUMN)) this.rules.checkAddress("A change of column", state.cycle);
         break;
       case Command.PROGRAM_START:
       case Command.CACHED_PROGRAM_START:
         // Linux confirms twice when it writes only the spare bytes, so a stray one is no mistake to report.
-        if (state.setup === Command.PROGRAM || state.setup === Command.PROGRAM_COLUMN)
-          this.alter(BusyNanoseconds.PROGRAM, (array) => array.program(state.row, register));
+        if (state.setup !== Command.PROGRAM && state.setup !== Command.PROGRAM_COLUMN) break;
+        this.checkProgramAddress();
+        this.rules.began("program");
+        this.alter(BusyNanoseconds.PROGRAM, (array) => array.program(state.row, register));
         break;
       case Command.ERASE_START:
-        if (this.follows(Command.ERASE))
-          this.alter(BusyNanoseconds.ERASE, (array) => array.erase(Math.floor(state.row / BLOCK_PAGES)));
+        if (!this.follows(Command.ERASE)) break;
+        this.rules.checkAddress("An erase", state.cycle);
+        this.rules.began("erase");
+        this.alter(BusyNanoseconds.ERASE, (array) => array.erase(Math.floor(state.row / BLOCK_PAGES)));
         break;
       default:
         this.context.report.notModelled(`Command ${hex(byte, 2)}`);
     }
   }
 
+  private checkProgramAddress(): void {
+    const { setup, cycle } = this.state;
+    this.rules.checkAddress(setup === Command.PROGRAM ? "A program" : "A change of column", cycle);
+  }
+
   private load(): void {
     const { storage } = this.socket;
+    this.rules.checkAddress("A read", this.state.cycle);
+    this.rules.began("read");
     if (!storage || !new NandArray(storage).read(this.state.row, this.register)) this.register.fill(UNREADABLE);
     this.busy.after(BusyNanoseconds.READ);
   }
@@ -169,9 +190,8 @@ export class NandChip implements NandDevice {
   }
 
   private checkReady(): boolean {
-    if (this.isReady) return true;
-    const remedy = "Set WAIT_FLAG in the command before, or wait for NFC_ST.RB_STATE0";
-    this.context.report.misuse("bad-setting", "The chip was used while busy", remedy);
-    return false;
+    if (this.isReady) this.rules.checkWait();
+    else this.context.report.misuse("bad-setting", "The chip was used while busy", WAIT_FOR_THE_CHIP);
+    return this.isReady;
   }
 }

@@ -1,6 +1,8 @@
 // The timing controller: runs each channel's scan from its clock, and interrupts at blanking and at a chosen line.
 import type { BlockContext, ClockSignal, Field, Line, RegistersOf, Timer } from "../kit/index.ts";
+import type { PinSignal } from "../pio/signal.ts";
 import type { FrameSync } from "../video/settings.ts";
+import { checkPanel } from "./panel-rules.ts";
 import type { tconBlock } from "./registers.ts";
 import { Scan } from "./scan.ts";
 
@@ -8,6 +10,7 @@ export interface TconWires {
   readonly panelClock: ClockSignal;
   readonly tvClock: ClockSignal;
   readonly interrupt: Line;
+  readonly dotClockPin: PinSignal;
 }
 
 interface ScanEvent {
@@ -57,6 +60,7 @@ export class Tcon implements FrameSync {
       register.onWrite(update);
     wires.panelClock.onChange(update);
     wires.tvClock.onChange(update);
+    checkPanel(context, this.panel, wires.dotClockPin);
   }
 
   get isScanning(): boolean {

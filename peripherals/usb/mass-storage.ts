@@ -49,7 +49,7 @@ export class MassStorage extends StandardDevice {
   private readonly state;
 
   constructor(
-    private readonly context: PartContext,
+    context: PartContext,
     private readonly slot: StorageSlot,
     serialNumber: number,
   ) {

@@ -1,6 +1,6 @@
 // What every device does on endpoint 0: descriptors, address, configuration and halts. It has one interface.
 import type { PartContext } from "../kit/index.ts";
-import { NO_DATA, type Refusal, type Speed, type UsbDevice } from "./bus.ts";
+import { FRAME, NO_DATA, type Refusal, type Speed, type UsbDevice } from "./bus.ts";
 import {
   DescriptorType,
   descriptor,
@@ -45,6 +45,9 @@ const CURRENT = 50;
 const CONFIGURATION = 1;
 const CONFIGURATION_HEADER = 9;
 
+/** How long a device may stay deaf after each of these (USB 2.0, 9.2.6.2 and 9.2.6.3), in frames of 1 ms. */
+const RECOVERY = { "a reset": 10, SET_ADDRESS: 2 } as const;
+
 const afterReset = (speed: Speed) => ({
   speed,
   address: 0,
@@ -58,13 +61,16 @@ const afterReset = (speed: Speed) => ({
 export abstract class StandardDevice implements UsbDevice {
   abstract readonly hasNews: boolean;
   private readonly control;
+  /** Only for reports. */
+  private readonly recovery: { from: keyof typeof RECOVERY; until: number };
 
   constructor(
-    context: PartContext,
+    protected readonly context: PartContext,
     private readonly identity: Identity,
     private readonly serialNumber: number,
   ) {
     this.control = context.state("control", () => afterReset(identity.speed));
+    this.recovery = context.state("recovery", () => ({ from: "a reset", until: 0 }));
   }
 
   get speed(): Speed {
@@ -82,12 +88,14 @@ export abstract class StandardDevice implements UsbDevice {
 
   reset(speed: Speed): void {
     Object.assign(this.control, afterReset(speed));
+    this.recover("a reset");
     this.restart();
   }
 
   setup(packet: Uint8Array): "ack" | Refusal {
     const setup = parseSetup(packet);
     if (!setup) return "silent";
+    this.checkRecovery();
     const reply = setup.isRead ? this.perform(setup, []) : [];
     Object.assign(this.control, { setup: reply ? setup : null, data: reply?.slice(0, setup.length) ?? [] });
     return "ack";
@@ -128,6 +136,17 @@ export abstract class StandardDevice implements UsbDevice {
     return "stall";
   }
 
+  private recover(from: keyof typeof RECOVERY): void {
+    Object.assign(this.recovery, { from, until: this.context.now() + RECOVERY[from] * FRAME });
+  }
+
+  private checkRecovery(): void {
+    const { from, until } = this.recovery;
+    if (this.context.now() >= until) return;
+    const problem = `A request came too soon after ${from}, when a real device need not answer`;
+    this.context.report.misuse("bad-sequence", problem, `Wait ${RECOVERY[from]} ms first`);
+  }
+
   private get controlPacketSize(): number {
     return this.speed === "low" ? 8 : 64;
   }
@@ -160,8 +179,10 @@ export abstract class StandardDevice implements UsbDevice {
   private standardWrite({ request, recipient, value, index }: Setup): Reply {
     const { control } = this;
     const isHalt = recipient === Recipient.ENDPOINT && value === 0 && this.find(index) !== undefined;
-    if (request === Request.SET_ADDRESS) control.address = value;
-    else if (request === Request.SET_FEATURE && isHalt) this.halt(index);
+    if (request === Request.SET_ADDRESS) {
+      control.address = value;
+      this.recover("SET_ADDRESS");
+    } else if (request === Request.SET_FEATURE && isHalt) this.halt(index);
     else if (request === Request.CLEAR_FEATURE && isHalt) control.halted = control.halted.filter((at) => at !== index);
     else if (request === Request.SET_INTERFACE && value === 0) control.halted = [];
     else if (request === Request.SET_CONFIGURATION && value <= CONFIGURATION) {

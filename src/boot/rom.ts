@@ -9,7 +9,8 @@ import { ProcessorMode, Psr } from "../cpu/state.ts";
 import { Sctlr, SystemSlot } from "../cpu/system/slots.ts";
 import { leaveAsBootloader } from "./bootloader.ts";
 import { splForFel } from "./fel.ts";
-import { Egon, isEgon, LARGEST_SPL, readSpl } from "./formats/egon.ts";
+import { FelArea } from "./fel-area.ts";
+import { Egon, isEgon, LARGEST_SPL, lengthFault, readSpl } from "./formats/egon.ts";
 import type { BootPlan } from "./plan.ts";
 import type { Chunk, Program } from "./program.ts";
 
@@ -20,6 +21,8 @@ export interface BootMedium {
   readonly order: number;
   /** What the ROM writes in the SPL's header, to tell it where it came from. */
   readonly source: number;
+  /** An SPL's length must be a multiple of this, or else of a word. */
+  readonly unit?: number;
   /** Up to `length` bytes from where an SPL would be, or in words why there are none. */
   read(length: number): Buffer | string;
 }
@@ -40,11 +43,13 @@ export class BootRom {
   plan: BootPlan = { data: [] };
   private readonly refreshers: (() => void)[] = [];
   private readonly context: PartContext;
+  private readonly felArea: FelArea;
   private readonly state: { stage: "spl" | "program" | "waiting" };
 
   constructor(private readonly machine: Gr8) {
     this.context = machine.wiring.part(BOOT_ROM.name);
     this.state = this.context.state("boot", () => ({ stage: "program" }));
+    this.felArea = new FelArea(this.context, machine.bus);
     machine.bus.attach({
       name: BOOT_ROM.name,
       base: BOOT_ROM.base,
@@ -73,7 +78,7 @@ export class BootRom {
     const { spl, program, data, fallbackEntry } = this.plan;
     this.state.stage = "program";
     this.machine.soc.system.leaveAsBootRom();
-    this.place(data);
+    this.place(spl ? [...this.felArea.borrow(), ...data] : data);
     if (spl) {
       this.state.stage = "spl";
       this.start({ chunks: [{ ...spl, data: splForFel(spl.data, data) }], entry: spl.address });
@@ -95,7 +100,7 @@ export class BootRom {
 
   private bootFromMedia(): boolean {
     for (const medium of this.media.toSorted((a, b) => a.order - b.order)) {
-      const spl = splOn(medium);
+      const spl = splOn(medium, this.context.has("rom-spl-length"));
       if (typeof spl === "string") {
         this.context.report.note("info", `Passed over ${spl}`);
         continue;
@@ -116,6 +121,7 @@ export class BootRom {
     const { stage } = this.state;
     const { program, data } = this.plan;
     const entersFel = address === FEL_RETURN || address === FEL_ENTRY;
+    if (address === FEL_RETURN && stage === "spl") this.felArea.check(data);
     if (address === BOOT_ROM.base) this.boot();
     else if (stage === "waiting") this.machine.cpu.waiting = true;
     else if (entersFel && stage === "spl" && program) {
@@ -172,12 +178,14 @@ export class BootRom {
 }
 
 /** A copy of the medium's SPL, or its name and why it has none. */
-function splOn(medium: BootMedium): Buffer | string {
+function splOn(medium: BootMedium, checksLength: boolean): Buffer | string {
   const bytes = medium.read(LARGEST_SPL);
   if (typeof bytes === "string") return `${medium.name}: ${bytes}`;
   if (!isEgon(bytes)) return `${medium.name}: no eGON.BT0 header`;
   try {
-    return Buffer.from(readSpl({ name: medium.name, bytes }));
+    const spl = readSpl({ name: medium.name, bytes });
+    const fault = checksLength && lengthFault(spl, medium.unit);
+    return fault ? `${medium.name}: ${fault}` : Buffer.from(spl);
   } catch (error) {
     if (error instanceof UserError) return error.message;
     throw error;

@@ -39,7 +39,7 @@ import { twiBlock } from "../../peripherals/twi/registers.ts";
 import { uartBlock } from "../../peripherals/uart/registers.ts";
 import { usbPhyBlock, usbPmuBlock } from "../../peripherals/usb-phy/registers.ts";
 import { veBlock } from "../../peripherals/ve/registers.ts";
-import { type Placed, table } from "./row.ts";
+import { EIGHT, FOUR, lines, type Placed, table } from "./row.ts";
 
 // biome-ignore format: a row for each block
 export const BLOCKS = table({
@@ -47,7 +47,8 @@ export const BLOCKS = table({
   DRAMC:  { base: 0x01c01000, block: dramcBlock, gate: "ahb-sdram", clocks: { module: "pll5-ddr" } },
   DMA:    { base: 0x01c02000, block: dmaBlock, irq: 27, gate: "ahb-dma" },
   NFC:    { base: 0x01c03000, block: nfcBlock, irq: 37, gate: "ahb-nand", clocks: { module: "nand" },
-            dma: { data: "nand" }, pins: { we: "NWE", dq0: "NDQ0" } },
+            dma: { data: "nand" },
+            pins: { we: "NWE", re: "NRE", ale: "NALE", cle: "NCLE", ce0: "NCE0", rb0: "NRB0", ...lines("NDQ", EIGHT) } },
   SPI0:   { base: 0x01c05000, block: spiBlock, irq: 10, gate: "ahb-spi0", clocks: { module: "spi0" },
             dma: { rx: "spi0-rx", tx: "spi0-tx" },
             pins: { clk: "SPI0_CLK", mosi: "SPI0_MOSI", miso: "SPI0_MISO", cs0: "SPI0_CS0" } },
@@ -55,19 +56,20 @@ export const BLOCKS = table({
             dma: { rx: "spi1-rx", tx: "spi1-tx" },
             pins: { clk: "SPI1_CLK", mosi: "SPI1_MOSI", miso: "SPI1_MISO", cs0: "SPI1_CS0", cs1: "SPI1_CS1" } },
   CSI:    { base: 0x01c09000, block: csiBlock, irq: 42, gate: "ahb-csi", clocks: { dram: "dram-csi" },
-            pins: { pclk: "CSI_PCLK" } },
+            pins: { pclk: "CSI_PCLK", hsync: "CSI_HSYNC", vsync: "CSI_VSYNC", ...lines("CSI_D", EIGHT) } },
   TVE:    { base: 0x01c0a000, block: tveBlock, gate: "ahb-tve" },
   EMAC:   { base: 0x01c0b000, block: emacBlock, irq: 55, gate: "ahb-emac", dma: { rx: "emac-rx", tx: "emac-tx" },
-            pins: { txen: "ETXEN" } },
+            pins: { txen: "ETXEN", txck: "ETXCK", rxdv: "ERXDV", rxck: "ERXCK", mdc: "EMDC", mdio: "EMDIO",
+                    ...lines("ETXD", FOUR), ...lines("ERXD", FOUR) } },
   TCON:   { base: 0x01c0c000, block: tconBlock, irq: 44, gate: "ahb-lcd",
-            clocks: { panel: "lcd-ch0", tv: "lcd-ch1-sclk1" } },
+            clocks: { panel: "lcd-ch0", tv: "lcd-ch1-sclk1" }, pins: { clk: "LCD_CLK" } },
   VE:     { base: 0x01c0e000, block: veBlock, irq: 53, gate: "ahb-ve" },
   MMC0:   { base: 0x01c0f000, block: mmcBlock, irq: 32, gate: "ahb-sd0", clocks: { module: "sd0" },
-            pins: { clk: "SDC0_CLK", cmd: "SDC0_CMD", d0: "SDC0_D0" } },
+            pins: { clk: "SDC0_CLK", cmd: "SDC0_CMD", ...lines("SDC0_D", FOUR) } },
   MMC1:   { base: 0x01c10000, block: mmcBlock, irq: 33, gate: "ahb-sd1", clocks: { module: "sd1" },
-            pins: { clk: "SDC1_CLK", cmd: "SDC1_CMD", d0: "SDC1_D0" } },
+            pins: { clk: "SDC1_CLK", cmd: "SDC1_CMD", ...lines("SDC1_D", FOUR) } },
   MMC2:   { base: 0x01c11000, block: mmcBlock, irq: 34, gate: "ahb-sd2", clocks: { module: "sd2" },
-            pins: { clk: "SDC2_CLK", cmd: "SDC2_CMD", d0: "SDC2_D0" } },
+            pins: { clk: "SDC2_CLK", cmd: "SDC2_CMD", ...lines("SDC2_D", EIGHT) } },
   // The manual's module "USB HCI" is EHCI, OHCI and USBPMU here.
   OTG:    { base: 0x01c13000, block: otgBlock, irq: 38, gate: "ahb-otg" },
   USBPHY: { base: 0x01c13400, block: usbPhyBlock },
@@ -92,7 +94,8 @@ export const BLOCKS = table({
   CIR:    { base: 0x01c21800, block: cirBlock, irq: 5, gate: "apb0-ir", awaitsInput: true, clocks: { module: "ir" },
             dma: { rx: "ir-rx" }, pins: { rx: "IR_RX" } },
   I2S:    { base: 0x01c22400, block: i2sBlock, irq: 16, gate: "apb0-i2s", clocks: { module: "i2s" },
-            dma: { rx: "i2s-rx", tx: "i2s-tx" }, pins: { output: "I2S_DO", input: "I2S_DI" } },
+            dma: { rx: "i2s-rx", tx: "i2s-tx" },
+            pins: { output: "I2S_DO", input: "I2S_DI", bclk: "I2S_BCLK", lrck: "I2S_LRCK" } },
   LRADC:  { base: 0x01c22800, block: lradcBlock, irq: 31, awaitsInput: true },
   CODEC:  { base: 0x01c22c00, block: codecBlock, irq: 30, gate: "apb0-codec", clocks: { module: "codec" },
             dma: { rx: "codec-rx", tx: "codec-tx" } },

@@ -1,9 +1,10 @@
 // Turns a block's row in the table into its context and live wires, for the code that makes its model.
 import type { ClockName } from "../../peripherals/ccm/tree.ts";
 import type { DmaRequest, DmaRequestLines, DmaServer } from "../../peripherals/dma/requests.ts";
-import type { BlockContext, ClockSignal, Line } from "../../peripherals/kit/index.ts";
+import type { BlockContext, ClockSignal, Line, RegistersOf } from "../../peripherals/kit/index.ts";
 import type { Pio } from "../../peripherals/pio/pio.ts";
 import type { PinSignal } from "../../peripherals/pio/signal.ts";
+import type { sramcBlock } from "../../peripherals/sramc/registers.ts";
 import type { Wiring } from "../machine/wiring.ts";
 import { BLOCKS, type BlockName } from "./blocks.ts";
 import type { Placed, Row } from "./row.ts";
@@ -27,11 +28,12 @@ function each<Name, Wire>(cell: Readonly<Record<string, Name>> | undefined, wire
 }
 
 export class Connector {
-  // Blocks supply these themselves, so the CCM, the DMA controller and the PIO are wired before their users.
+  // Blocks supply these themselves, so the CCM, the DMA controller, the PIO and SRAMC are wired before their users.
   clocks!: Readonly<Record<ClockName, ClockSignal>>;
   requests!: DmaRequestLines;
   serverOf!: (request: DmaRequest) => DmaServer;
   pio!: Pick<Pio, "signal">;
+  sramOwners!: RegistersOf<typeof sramcBlock>["SRAM_CFG_REG1"];
 
   constructor(readonly wiring: Wiring) {}
 

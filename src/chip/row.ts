@@ -22,6 +22,15 @@ export interface Row {
 
 export type Placed<R extends Row = Row> = R & Placement<R["block"]>;
 
+export const FOUR = [0, 1, 2, 3] as const;
+export const EIGHT = [...FOUR, 4, 5, 6, 7] as const;
+
+/** The pins of a bus, each under its own name: `lines("NDQ", EIGHT)` is NDQ0 to NDQ7. */
+export function lines<Prefix extends string, Line extends number>(prefix: Prefix, numbers: readonly Line[]) {
+  const pins = numbers.map((line) => [`${prefix}${line}`, `${prefix}${line}`]);
+  return Object.fromEntries(pins) as Record<`${Prefix}${Line}`, string>;
+}
+
 /** Gives each row its name, and its interrupts theirs. A block's only interrupt has the block's name. */
 export function table<const Rows extends Record<string, Row>>(
   rows: Rows,

@@ -45,6 +45,7 @@ const ORDER = [
   "OWA/playback/batch",
   ...within("CSI", "sync line"),
   ...within("EMAC", "rx/arrival tx/sent0 tx/sent1"),
+  ...numbered(3, (n) => `MMC${n}/card/program`),
 ];
 
 const RANKS = new Map(ORDER.map((name, rank) => [name, rank]));

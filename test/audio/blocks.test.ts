@@ -27,6 +27,7 @@ beforeEach(() => {
   bench.write("CCM.PLL2_CFG_REG", { PLL2_ENABLE: 1, PLL2_FACTOR_N: 86, PLL2_PRE_DIV: 21, PLL2_POST_DIV: 3 });
   bench.write("CCM.AUDIO_CODEC_SCLK_CFG_REG", { SCLK_GATING: 1 });
   for (const block of ["I2S", "OWA"]) bench.write(`CCM.${block}_SCLK_CFG_REG`, { SCLK_GATING: 1, CLK_DIV_RATIO_N: 3 });
+  bench.modify("PIO.PB_CFG0", { PB6_SELECT: 2, PB7_SELECT: 2 });
   bench.modify("PIO.PB_CFG1", { PB8_SELECT: 2, PB9_SELECT: 2, PB10_SELECT: 3 });
 });
 

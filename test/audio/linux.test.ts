@@ -8,6 +8,7 @@ import { answerPings, connectTo } from "../network/peer.ts";
 import { startProgram, temporaryFolder } from "../support/cli.ts";
 import { runTool } from "../support/guests.ts";
 import { bootLinux } from "../support/linux.ts";
+import { deviceReports } from "../support/reports.ts";
 import { packed, soxRead, soxWrite, tone } from "./sound.ts";
 
 // Debian builds no driver for the board's WM8978, so two codecs that need no set-up take its place.
@@ -141,5 +142,6 @@ describe("after SIGTERM", () => {
 
   test("the drivers did nothing that the models complain of", () => {
     expect(gr8.stderr).not.toMatch(/warning.*\b(CODEC|I2S|OWA|EMAC|DMA)\b/);
+    expect(deviceReports(gr8)).toEqual([]);
   });
 });

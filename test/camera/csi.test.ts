@@ -77,7 +77,8 @@ beforeEach(() => {
   camera.scene = (x, y) => (x < 2 ? [0xff0000, 0x0000ff, 0xffffff, 0][y % 4] : 0xffffff);
   bench.machine.soc.system.leaveAsBootloader(1);
   bench.modify("CCM.DRAM_SCLK_CFG_REG", { CSI_DCLK_GATING: 1 });
-  bench.modify("PIO.PE_CFG0", { PE0_SELECT: 3 });
+  bench.write("PIO.PE_CFG0", 0x33333333);
+  bench.write("PIO.PE_CFG1", 0x3333);
   bench.writeMemory(DRAM, Buffer.alloc(3 * PLANE));
   for (const fifo of [0, 1, 2]) bench.write(`CSI.CSI_FIFO${fifo}_BUF_A_ADDR_REG`, DRAM + fifo * PLANE);
   bench.write("CSI.CSI_EN_REG", 1);

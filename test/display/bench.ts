@@ -25,6 +25,7 @@ export class DisplayBench extends Bench {
     this.write("CCM.DRAM_SCLK_CFG_REG", { BE_DCLK_GATING: 1, FE_DCLK_GATING: 1 });
     for (const name of ["BE", "FE", "LCD_CH0"]) this.write(`CCM.${name}_CFG_REG`, { SCLK_GATING: 1 });
     this.write("CCM.LCD_CH1_CFG_REG", { SCLK2_GATING: 1, SCLK1_GATING: 1, CLK_DIV_RATIO_M: 10, SCLK1_SRC_SEL: 1 });
+    this.modify("PIO.PD_CFG3", { PD24_SELECT: 2 });
     this.write("DEBE.DEBE_MODCTL_REG", { DEBE_EN: 1, START_CTL: 1 });
     this.write("TCON.TCON0_DCLK_REG", { TCON0_DCLK_EN: 1, TCON0_DCLK_DIV: 33 });
     this.write("TCON.TCON0_BASIC1_REG", { HT: 499 });

@@ -4,6 +4,7 @@ import { beforeAll, expect, test } from "vitest";
 import { attachGdb } from "../support/gdb.ts";
 import { compileLinuxProgram } from "../support/guests.ts";
 import { bootLinux } from "../support/linux.ts";
+import { deviceReports } from "../support/reports.ts";
 import { DISPLAY_WARNING, screenshot } from "./screenshot.ts";
 
 // Mainline drives no sun5i front end, so ours is named as the A10's, with the bus clock that its node lacks.
@@ -19,7 +20,7 @@ const DTS = `
     compatible = "allwinner,sun4i-a10-display-frontend"; status = "okay";
     clocks = <&ccu 47>, <&ccu 89>, <&ccu 84>;
   };
-  &tcon0 { status = "okay"; };
+  &tcon0 { status = "okay"; pinctrl-names = "default"; pinctrl-0 = <&lcd_rgb666_pins>; };
   &tcon0_out { panel_out: endpoint@0 { reg = <0>; remote-endpoint = <&panel_in>; }; };
 `;
 
@@ -93,6 +94,7 @@ test.each([
   }
   expect(wrong).toEqual([]);
   expect(gr8.stderr.match(DISPLAY_WARNING)).toBeNull();
+  expect(deviceReports(gr8)).toEqual([]);
 });
 
 test("cedrus and lima probe, and hear at once that their jobs failed", async () => {

@@ -6,6 +6,7 @@ import { sourcePackage } from "../../scripts/guests/apt.js";
 import { bootUBoot, temporaryFolder } from "../support/cli.ts";
 import { attachGdb, debugGr8 } from "../support/gdb.ts";
 import { guests, runTool } from "../support/guests.ts";
+import { deviceReports } from "../support/reports.ts";
 import { DISPLAY_WARNING, screenshot } from "./screenshot.ts";
 
 /** Characters by their 16 rows of 8 dots. */
@@ -39,6 +40,7 @@ test.each([
   expect(textOf(shot, skipped)).toContain("The quick brown fox, 0123456789");
   expect(shot.at(shot.width - 1, shot.height - 1)).toEqual([0, 0, 0]);
   expect(gr8.stderr.match(DISPLAY_WARNING)).toBeNull();
+  expect(deviceReports(gr8)).toEqual([]);
 });
 
 test("a screenshot that cannot be taken or saved is one line, and harms no file", async () => {

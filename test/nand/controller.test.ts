@@ -23,7 +23,7 @@ function powerOn(board) {
   bench.modify("CCM.AHB_GATING_REG0", { NAND_AHB_GATING: 1 });
   bench.write("CCM.NAND_SCLK_CFG_REG", { SCLK_GATING: 1 });
   for (const register of ["PIO.PC_CFG0", "PIO.PC_CFG1"]) bench.write(register, 0x22222222);
-  bench.write("NFC.NFC_CTL", { EN: 1, RAM_METHOD: 1 });
+  bench.write("NFC.NFC_CTL", { EN: 1 });
   bench.write("NFC.NFC_SPARE_AREA", 4096);
 }
 beforeEach(() => powerOn("chip-pro"));
@@ -67,10 +67,12 @@ function erase(page) {
 }
 
 function pageCommand(byte, page, settings, fields) {
+  bench.modify("NFC.NFC_CTL", { RAM_METHOD: 1 });
   bench.write("NFC.NFC_ECC_CTL", settings);
   bench.write("NFC.NFC_SECTOR_NUM", settings.ECC_BLOCK_SIZE ? 8 : 4);
   send(byte, { ...at(page), SEND_CMD2: 1, ...WAIT, DATA_TRANS: 1, DATA_SWAP_METHOD: 1, CMD_TYPE: 2, ...fields });
   bench.write("NFC.NFC_ECC_CTL", 0);
+  bench.modify("NFC.NFC_CTL", { RAM_METHOD: 0 });
 }
 
 function writePage(page, settings, fields = {}) {

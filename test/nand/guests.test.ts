@@ -7,6 +7,7 @@ import { pattern } from "../peripherals/dma-bench.ts";
 import { bootUBoot, temporaryFolder } from "../support/cli.ts";
 import { guests } from "../support/guests.ts";
 import { bootLinux } from "../support/linux.ts";
+import { deviceReports } from "../support/reports.ts";
 import { image, makeUbi, makeUbifs } from "./support.ts";
 
 const folder = temporaryFolder();
@@ -16,6 +17,11 @@ const BUFFER = "0x43000000";
 const [FREE, BAD, WORN, SEVENTEEN_FLIPS, SIXTEEN_FLIPS] = ["0x340000", "0x380000", "0x3c0000", "0x280000", "0x281000"];
 const NAND_COMPLAINT = /warning: (NFC|NAND|DMA|PIO)\b.*/;
 let ubifsSize;
+
+function expectNoComplaint(gr8) {
+  expect(gr8.stderr).not.toMatch(NAND_COMPLAINT);
+  expect(deviceReports(gr8)).toEqual([]);
+}
 
 beforeAll(async () => {
   const { splWithEcc, uImage } = guests.chipProUBoot();
@@ -67,7 +73,7 @@ describe("U-Boot from CHIP_pro_defconfig", () => {
     await gr8.stop();
   });
 
-  test("draws no complaint", () => expect(gr8.stderr).not.toMatch(NAND_COMPLAINT));
+  test("draws no complaint", () => expectNoComplaint(gr8));
 });
 
 describe("Linux", () => {
@@ -99,7 +105,7 @@ describe("Linux", () => {
     await gr8.stop();
   });
 
-  test("draws no complaint", () => expect(gr8.stderr).not.toMatch(NAND_COMPLAINT));
+  test("draws no complaint", () => expectNoComplaint(gr8));
 });
 
 test("U-Boot, started again, has its environment and reads what Linux wrote", async () => {
@@ -109,4 +115,5 @@ test("U-Boot, started again, has its environment and reads what Linux wrote", as
   const reply = Buffer.concat([pattern(100_000), Buffer.from("from the host\n")]);
   const output = await gr8.command(`ubifsmount ubi0:data; ubifsload ${BUFFER} reply; crc32 ${BUFFER} $filesize`);
   expect(output).toContain(`==> ${crc32(reply).toString(16).padStart(8, "0")}`);
+  expectNoComplaint(gr8);
 });

@@ -7,7 +7,7 @@
 
 enum { CTL = 0x00, ST = 0x04, SECTOR_NUM = 0x1c, CNT = 0x20, CMD = 0x24, IO_DATA = 0x30, SPARE = 0xa0, RAM0 = 0x400 };
 enum { ADDRESS = 0xc << 16, WRITE = 1 << 20, DATA = 1 << 21, CMD1 = 1 << 22, WAIT = 1 << 23, CMD2 = 1 << 24 };
-enum { USE_DMA = 1 << 26, PAGE = 2u << 30, DONE = 2, ENABLE_WITH_DMA = 1 | 1 << 14 };
+enum { USE_DMA = 1 << 26, PAGE = 2u << 30, DONE = 2, ENABLE = 1, WITH_DMA = 1 << 14 };
 enum { FROM_NAND_WORDS = 3 | 1 << 5 | 2 << 9, TO_SRAM_WORDS = 2 << 25, LOAD = 1u << 31 };
 
 uint32_t page[1024];
@@ -30,11 +30,12 @@ int main(void) {
   AHB_GATING0 |= 1 << 6 | 1 << 13;
   NAND_CLOCK = 1u << 31;
   PC_CFG(0) = PC_CFG(1) = 0x22222222;
-  NFC(CTL) = ENABLE_WITH_DMA;
+  NFC(CTL) = ENABLE | WITH_DMA;
   NFC(SPARE) = sizeof page;
   NFC(SECTOR_NUM) = 4;
   read_page();
   read_page();
+  NFC(CTL) = ENABLE;
   NFC(CNT) = 1;
   NFC(RAM0) = 0x42;
   run(CMD1 | 0x80 | ADDRESS | DATA | WRITE | CMD2 | WAIT);

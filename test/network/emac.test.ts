@@ -18,7 +18,8 @@ beforeEach(() => {
   sent = [];
   cable.onTransmit((frame) => sent.push(Buffer.from(frame)));
   cable.plug(true);
-  bench.modify("PIO.PD_CFG2", { PD23_SELECT: 3 });
+  for (const register of [1, 2, 3]) bench.write(`PIO.PD_CFG${register}`, 0x33333333);
+  bench.modify("SRAMC.SRAM_CFG_REG1", { SRAM_A3_A4_MAP: 1 });
   bench.write("EMAC.EMAC_MAC_A1_REG", 0x020000);
   bench.write("EMAC.EMAC_MAC_A0_REG", 0x000002);
   bench.write("EMAC.EMAC_MAC_SUPP_REG", { SPEED: 1 });

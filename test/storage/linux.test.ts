@@ -6,6 +6,7 @@ import { beforeAll, expect, test } from "vitest";
 import { bootUBoot, runGr8, temporaryFolder } from "../support/cli.ts";
 import { changedDtb, guests, initramfs, rootFolder, runTool } from "../support/guests.ts";
 import { waitForShell } from "../support/linux.ts";
+import { deviceReports } from "../support/reports.ts";
 import { GiB, imageFile, KiB, MiB, pattern, readAt } from "./support.ts";
 
 const DEVICES = `
@@ -88,6 +89,7 @@ test("files written to the root are found on the host after SIGKILL, and e2fsck 
   expect(await linux.command("dmesg | grep -iE 'mmc.*(error|fail|timeout)'")).toBe("");
   await linux.stop("SIGKILL");
   expect(linux.stderr).not.toMatch(/(warning|error): (MMC|SPI|media|CCM.*SD\d)/);
+  expect(deviceReports(linux)).toEqual([]);
 
   const partition = imageFile(63 * MiB, readAt(card, MiB, 63 * MiB));
   const contents = (path) => runTool("debugfs", ["-R", `cat ${path}`, partition], { encoding: "buffer" });

@@ -6,6 +6,8 @@ export const LONG = { ...SHORT, LONG_RESPONSE: 1 };
 export const DESCRIPTORS = 0x40000000;
 export const Flag = { NO_INTERRUPT: 2, LAST: 4, CHAINED: 16, END_OF_RING: 32, OWNED: 2 ** 31 };
 
+const TO_400_KHZ = 30;
+
 export class MmcDriver {
   constructor(bench) {
     this.bench = bench;
@@ -19,7 +21,11 @@ export class MmcDriver {
     this.bench.modify("CCM.AHB_GATING_REG0", { SD0_AHB_GATING: 1 });
     this.bench.write("CCM.SD0_SCLK_CFG_REG", { SCLK_GATING: 1 });
     this.bench.write("PIO.PF_CFG0", 0x222222);
-    this.write("CLKCR", { CARD_CLOCK_ON: 1 });
+    this.divideClock(TO_400_KHZ);
+  }
+
+  divideClock(DIVIDER) {
+    this.write("CLKCR", { CARD_CLOCK_ON: 1, DIVIDER });
     this.write("CMDR", { START: 1, UPCLK_ONLY: 1 });
   }
 
@@ -36,12 +42,17 @@ export class MmcDriver {
   start(path, kind = "sd") {
     this.bench.machine.soc.media.insert("MMC0", { kind, path });
     this.powerUp();
-    this.command(0, 0, {});
-    if (kind === "sd") expect([this.command(8, 0x1aa), this.command(55)]).toEqual([0x1aa, 0x120]);
-    this.ocr = this.command(kind === "sd" ? 41 : 1, 0x40ff8000, { RESP_EXPECT: 1 });
+    this.command(0, 0, { SEND_INIT_SEQUENCE: 1 });
+    if (kind === "sd") expect(this.command(8, 0x1aa)).toBe(0x1aa);
+    for (const isReady of [0, 1]) {
+      if (kind === "sd") expect(this.command(55)).toBe(0x120);
+      this.ocr = this.command(kind === "sd" ? 41 : 1, 0x40ff8000, { RESP_EXPECT: 1 });
+      expect(this.ocr >>> 31).toBe(isReady);
+    }
     this.command(2, 0, LONG);
     const published = this.command(3, 0x10000);
     this.address = kind === "sd" ? published - (published % 0x10000) : 0x10000;
+    this.divideClock(0);
     this.command(9, this.address, LONG);
     this.csd = [3, 2, 1, 0].reduce((all, word) => (all << 32n) | BigInt(this.read(`RESP${word}`)), 0n);
     this.command(7, this.address);
@@ -76,6 +87,7 @@ export class MmcDriver {
       this.write("FIFO", bytes.readUInt32LE(offset));
     }
     this.await("DATA_OVER");
+    this.bench.advanceUntil(() => !this.read("STAS.CARD_DATA_BUSY"));
     return status;
   }
 

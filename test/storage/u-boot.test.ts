@@ -4,6 +4,7 @@ import { beforeAll, expect, test } from "vitest";
 import { bootUBoot, GR8, runGr8, startProgram } from "../support/cli.ts";
 import { monitorOnce } from "../support/gdb.ts";
 import { guests } from "../support/guests.ts";
+import { deviceReports } from "../support/reports.ts";
 import { createImage, GiB, imageFile, KiB, MiB, readAt } from "./support.ts";
 
 const BOARD = ["--board", "gr8-evb"];
@@ -25,6 +26,7 @@ test("a write survives SIGKILL, and the image is locked until then, under any na
   const uBoot = await bootUBoot([...BOARD, "--sd", card]);
   expect(uBoot.stdout).toContain("Trying to boot from MMC1");
   expect(uBoot.stderr).not.toMatch(/warning: MMC/);
+  expect(deviceReports(uBoot)).toEqual([]);
   symlinkSync(card, `${card}.link`);
   for (const args of [
     ["run", "--sd", `${card}.link`],
@@ -83,6 +85,7 @@ test("an eMMC in a read-only file boots and is write-protected", async () => {
   expect(await write(uBoot, 2 * MiB)).toContain("0 blocks written: ERROR");
   expect(await read(uBoot, 2 * MiB)).toMatch(/OK\n.*00000000/);
   expect(uBoot.stderr).toContain("is read-only");
+  expect(deviceReports(uBoot)).toEqual([]);
 });
 
 test("a host that takes no more data gives the guest a device error and the user one line", async () => {
@@ -101,4 +104,5 @@ test("the SPL boots U-Boot from SPI NOR", async () => {
   const uBoot = await runGr8(["run", ...BOARD, "--spi-nor", flash, "--speed", "max", "--until", "Model:"]);
   expect(uBoot.stdout).toMatch(/Trying to boot from sunxi SPI.*U-Boot 20/s);
   expect(uBoot.stderr).not.toMatch(/warning: (SPI|MMC)/);
+  expect(deviceReports(uBoot)).toEqual([]);
 });

@@ -26,3 +26,10 @@ export async function unexplainedReports(gr8, guest) {
     .map(({ msg }) => msg)
     .filter((message) => !quoted.some((text) => message.includes(text)));
 }
+
+const DEVICES = "MMC\\d|NFC|NAND|BROM|EHCI|OHCI|OTG|USB\\w+|CODEC|I2S|OWA|EMAC|CE|CSI|TCON|DEBE|DEFE|TVE";
+
+/** The lines of a plain log that report a mistake with one of the blocks in checks-of-devices.md. */
+export function deviceReports({ stderr }) {
+  return stderr.match(new RegExp(`warning: (${DEVICES})\\b.*\\(pc 0x.*`, "g")) ?? [];
+}

@@ -8,6 +8,8 @@ export const NOWHERE = 0xd000_0000;
 export const DISK_SIZE = 64 * 512;
 export const GET_DEVICE_DESCRIPTOR = [0x80, 6, 0, 1, 0, 0, 18, 0];
 
+const RECOVERY = 10 * MILLISECOND;
+
 export class UsbBench extends Bench {
   disk = { bytes: Buffer.alloc(DISK_SIZE), writeProtected: false, fault: undefined };
 
@@ -31,6 +33,7 @@ export class UsbBench extends Bench {
     this.write("CCM.AHB_GATING_REG0", -1);
     this.write("INTC.INTC_EN_REG1", -1);
     this.write("CCM.USBPHY_CFG_REG", 0x343);
+    this.modify("SRAMC.SRAM_CFG_REG1", { SRAM_D_MAP: 1 });
     this.write("USBPMU.HCI_ICR", { ULPI_BYPASS_EN: 1 });
     this.advance(10 * MILLISECOND);
   }
@@ -63,16 +66,19 @@ export class UsbBench extends Bench {
     this.write("EHCI.USBCMD", { RUN_STOP: 1 });
     this.write("EHCI.CONFIGFLAG", 1);
     this.write("EHCI.PORTSC", { PORT_RESET: 1, CONNECT_STATUS_CHANGE: 1 });
+    this.advance(50 * MILLISECOND);
     this.write("EHCI.PORTSC", 0);
+    this.advance(RECOVERY);
     this.write("EHCI.USBSTS", 0x3f);
   }
 
   /** Leaves OHCI running with its HCCA at the start of RAM, and the port reset. */
   startOhci() {
     this.write("OHCI.HcHCCA", RAM);
+    this.modify("OHCI.HcFmInterval", { FSLargestDataPacket: 0x2778 });
     this.write("OHCI.HcControl", { HostControllerFunctionalState: 2 });
     this.write("OHCI.HcRhPortStatus", { PortResetStatus: 1 });
-    this.advance(11 * MILLISECOND);
+    this.advance(11 * MILLISECOND + RECOVERY);
     this.write("OHCI.HcInterruptStatus", -1);
     this.write("OHCI.HcInterruptEnable", { MasterInterruptEnable: 1, UnrecoverableError: 1, WritebackDoneHead: 1 });
   }
@@ -83,7 +89,9 @@ export class UsbBench extends Bench {
     this.write("OTG.DEVCTL", { SESSION: 1 });
     this.advanceUntil(() => this.read("OTG.INTRUSB.CONNECT"));
     this.write("OTG.POWER", { HSENAB: 1, RESET: 1 });
+    this.advance(50 * MILLISECOND);
     this.write("OTG.POWER", { HSENAB: 1 });
+    this.advance(RECOVERY);
   }
 }
 

@@ -1,6 +1,7 @@
 // The C.H.I.P. Pro's OTG port, whose VBUS is always on: it serves a shell as a gadget, and then becomes a host.
 import { expect, test } from "vitest";
 import { bootLinux } from "../support/linux.ts";
+import { deviceReports } from "../support/reports.ts";
 import { connectToGadget, makeDisk, monitorOf, OTG_MODULES, usbWarnings, waitInGuest } from "./guest.ts";
 
 test("a shell answers on the serial gadget, and a disk can take the cable's place", async () => {
@@ -16,4 +17,5 @@ test("a shell answers on the serial gadget, and a disk can take the cable's plac
   await monitor("usb unplug 0", `usb storage ${makeDisk()} 0`);
   await waitInGuest(gr8, "test -e /dev/sda && hexdump -s 1080 -n 2 /dev/sda | grep -q ef53");
   expect(usbWarnings(gr8)).toEqual([]);
+  expect(deviceReports(gr8)).toEqual([]);
 });

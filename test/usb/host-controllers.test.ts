@@ -99,11 +99,12 @@ describe("EHCI", () => {
   test("with its schedules off it counts microframes with no timer", () => {
     bench.startEhci();
     expect(bench.isIdle).toBe(true);
+    // The port's reset has taken 60 ms.
     bench.advance(1025 * MILLISECOND);
-    expect([bench.peek("EHCI.FRINDEX"), bench.peek("EHCI.USBSTS.FRAME_LIST_ROLLOVER")]).toEqual([8200, 1]);
+    expect([bench.peek("EHCI.FRINDEX"), bench.peek("EHCI.USBSTS.FRAME_LIST_ROLLOVER")]).toEqual([8 * (60 + 1025), 1]);
     bench.write("EHCI.USBSTS", { FRAME_LIST_ROLLOVER: 1 });
     bench.write("EHCI.USBINTR", { FRAME_LIST_ROLLOVER_ENABLE: 1 });
-    expect(bench.advanceUntil(() => bench.interrupt("EHCI"), 2 * SECOND)).toBe(1023 * MILLISECOND);
+    expect(bench.advanceUntil(() => bench.interrupt("EHCI"), 2 * SECOND)).toBe((1023 - 60) * MILLISECOND);
   });
 });
 
@@ -150,16 +151,16 @@ describe("OHCI", () => {
     bench.write("OHCI.HcCommandStatus", { HostControllerReset: 1 });
     expect(bench.interrupt("OHCI")).toBe(false);
     bench.startOhci();
-    expect(bench.read("OHCI.HcFmNumber")).toBe(11);
+    expect(bench.read("OHCI.HcFmNumber")).toBe(21);
   });
 
   test("it rests until a key is pressed, and posts the frame number when the driver looks in", () => {
     run({});
     bench.advance(SECOND);
-    expect([bench.isIdle, bench.peek("OHCI.HcFmNumber")]).toEqual([true, 1021]);
+    expect([bench.isIdle, bench.peek("OHCI.HcFmNumber")]).toEqual([true, 1031]);
     expect(bench.word(RAM + 0x80)).toBeLessThan(100);
     bench.read("OHCI.HcInterruptStatus");
-    expect(bench.word(RAM + 0x80)).toBe(1021);
+    expect(bench.word(RAM + 0x80)).toBe(1031);
     socket.type([{ modifiers: 0, keys: [4] }]);
     expect(bench.isIdle).toBe(false);
   });

@@ -3,6 +3,7 @@ import { beforeAll, describe, expect, test } from "vitest";
 import { commands } from "../debug/scenarios.ts";
 import { runTool } from "../support/guests.ts";
 import { bootLinux } from "../support/linux.ts";
+import { deviceReports } from "../support/reports.ts";
 import {
   CONTENT,
   CONTENT_MD5,
@@ -133,4 +134,5 @@ describe("the OTG port", () => {
 test("neither the drivers nor the models had anything to complain of", async () => {
   expect(await gr8.command("dmesg | grep -iE '(usb|hci|sda).*(error|fail|timeout|reset |died)|WARNING'")).toBe("");
   expect(usbWarnings(gr8)).toEqual([]);
+  expect(deviceReports(gr8)).toEqual([]);
 });

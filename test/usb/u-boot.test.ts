@@ -4,6 +4,7 @@ import { crc32 } from "node:zlib";
 import { beforeAll, expect, test } from "vitest";
 import { bootUBoot, runGr8 } from "../support/cli.ts";
 import { guests } from "../support/guests.ts";
+import { deviceReports } from "../support/reports.ts";
 import { CONTENT, makeDisk, monitorOf, usbWarnings } from "./guest.ts";
 
 let gr8;
@@ -55,6 +56,7 @@ test("the computer enumerates its fastboot gadget, and finds no serial port ther
   gr8.send("fastboot usb 0\n");
   await gr8.waitForStderr("the gadget has no serial port");
   expect(usbWarnings(gr8)).toEqual([]);
+  expect(deviceReports(gr8)).toEqual([]);
 });
 
 test.each([

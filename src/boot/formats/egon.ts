@@ -19,6 +19,10 @@ export const Egon = {
 
 /** SRAM A1 and A2. A combined image has U-Boot proper at this offset. */
 export const LARGEST_SPL = 0x8000;
+/** The most that the ROM loads from a medium: it needs the end of SRAM A2 itself (linux-sunxi's notes on the A13's ROM). */
+const LARGEST_BOOTED_SPL = 0x7e00;
+/** What an SPL's length must be a multiple of, on each medium (U-Boot's sunxi_egon.c). It says nothing of SPI flash. */
+export const SplUnit = { CARD: 512, NAND: 8192, WORD: 4 } as const;
 /** Stands in for the checksum while the sum is taken. */
 const CHECKSUM_STAMP = 0x5f0a6c39;
 
@@ -48,6 +52,21 @@ export function readSpl(file: InputFile): Buffer {
   if (stated !== actual)
     throw damaged(file, `bad eGON checksum: the header says ${hex(stated)} and the SPL sums to ${hex(actual)}`);
   return spl;
+}
+
+/** Why the ROM would not load this SPL from a medium with that `SplUnit`, if it would not. FEL has no such limits. */
+export function lengthFault(spl: Buffer, unit: number = SplUnit.WORD): string | undefined {
+  const length = spl.length < Egon.SIZE ? 0 : spl.readUInt32LE(Egon.LENGTH);
+  const most = LARGEST_BOOTED_SPL - (LARGEST_BOOTED_SPL % unit);
+  if (length > most) return `the SPL has ${length} bytes, and the ROM loads ${most} at most. Make it smaller`;
+  if (length % unit === 0) return undefined;
+  return `the SPL's length, ${length}, is no multiple of ${unit}. Pad it, as mkimage -T sunxi_egon does`;
+}
+
+/** What to add to a sentence on an SPL in an image, if the ROM would pass it over. */
+export function lengthWarning(spl: Buffer, unit: number): string {
+  const fault = lengthFault(spl, unit);
+  return fault ? `. Warning: it will not boot, since ${fault}` : "";
 }
 
 /** The name of the device tree that U-Boot's SPL was built for. */

@@ -4,11 +4,13 @@ import { formatSize } from "../../base/size.ts";
 import type { Image } from "../../board/media/medium.ts";
 import { fileError } from "../../host/input-file.ts";
 import { hasMagic } from "../formats/checks.ts";
+import { SplUnit } from "../formats/egon.ts";
 import { BootOrder, BootSource } from "./boot-sources.ts";
 import { bytesAt, type MediaKind } from "./kind.ts";
 import { describeBootLoader, readForRom, writePlain } from "./plain.ts";
 
 const SPL_OFFSET = 0x2000;
+const SPL = { splOffset: SPL_OFFSET, splUnit: SplUnit.CARD };
 const DEFAULT_SIZE = 2 ** 30;
 const Mbr = { ENTRIES: 0x1be, ENTRY_SIZE: 16, TYPE: 4, START: 8, LENGTH: 12, SIGNATURE: 0x1fe } as const;
 /** Offsets in a GUID partition table's header, which is the second block. */
@@ -48,12 +50,12 @@ function cardKind(name: string, slots: readonly string[]): MediaKind {
       return { size: cardCapacity(size) };
     },
     write(image, content, offset) {
-      const layout = { splOffset: SPL_OFFSET, capacity: cardCapacity(image.size), reserved: occupied(image) };
+      const layout = { ...SPL, capacity: cardCapacity(image.size), reserved: occupied(image) };
       return writePlain(image, layout, content, offset);
     },
     describe: (image) => [
       `Capacity: ${formatSize(cardCapacity(image.size))}`,
-      ...describeBootLoader(image, { splOffset: SPL_OFFSET }),
+      ...describeBootLoader(image, SPL),
       ...occupied(image).map(({ name, start, end }) => `At ${formatSize(start)}: ${name}, ${formatSize(end - start)}`),
     ],
   };
@@ -68,6 +70,7 @@ export const sd: MediaKind = {
       name,
       order: BootOrder[name],
       source: BootSource[name],
+      unit: SplUnit.CARD,
       read: (length) => readForRom(soc.media.in(name), SPL_OFFSET, length, "no card"),
     })),
 };

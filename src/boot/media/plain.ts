@@ -5,7 +5,7 @@ import { formatSize } from "../../base/size.ts";
 import { UserError } from "../../base/user-error.ts";
 import type { Image, Medium } from "../../board/media/medium.ts";
 import { fileError, type InputFile } from "../../host/input-file.ts";
-import { checkSplFamily, isEgon, LARGEST_SPL, readSpl } from "../formats/egon.ts";
+import { checkSplFamily, isEgon, LARGEST_SPL, lengthWarning, readSpl } from "../formats/egon.ts";
 import { wrongFormat } from "../formats/recognise.ts";
 import { isUImage, readUImage } from "../formats/uimage.ts";
 import { bytesAt } from "./kind.ts";
@@ -13,6 +13,8 @@ import { bytesAt } from "./kind.ts";
 export interface Layout {
   /** U-Boot follows, LARGEST_SPL further on. */
   readonly splOffset: number;
+  /** Left out for a medium that the ROM does not read. */
+  readonly splUnit?: number;
   readonly capacity: number;
   /** What else lies on the medium, which a boot loader must not run into. */
   readonly reserved?: readonly { readonly name: string; readonly start: number; readonly end: number }[];
@@ -49,16 +51,22 @@ export function writePlain(image: Image, layout: Layout, content: InputFile, off
   const hit = offset === undefined && layout.reserved?.find((other) => other.start < end && start < other.end);
   if (hit) throw fileError(content, `would overwrite ${hit.name} of ${image.name}`, `Move that past ${hex(end, 1)}`);
   image.write(start, content.bytes);
-  return `Wrote ${what} (${formatSize(content.bytes.length)}) at ${hex(start, 1)}`;
+  const spl = start <= layout.splOffset ? content.bytes.subarray(layout.splOffset - start) : undefined;
+  const warning = spl && isEgon(spl) && layout.splUnit ? lengthWarning(spl, layout.splUnit) : "";
+  return `Wrote ${what} (${formatSize(content.bytes.length)}) at ${hex(start, 1)}${warning}`;
 }
 
-export function describeBootLoader(image: Image, { splOffset }: Pick<Layout, "splOffset">): string[] {
+export function describeBootLoader(
+  image: Image,
+  { splOffset, splUnit }: Required<Pick<Layout, "splOffset" | "splUnit">>,
+): string[] {
   const name = `SPL at ${hex(splOffset, 1)}`;
   const bytes = bytesAt(image, splOffset, LARGEST_SPL);
   const uBootOffset = splOffset + LARGEST_SPL;
   const uBoot = isUImage(bytesAt(image, uBootOffset, UIMAGE_HEADER)) ? [`U-Boot at ${hex(uBootOffset, 1)}`] : [];
   try {
-    return [`${name}: ${isEgon(bytes) ? formatSize(readSpl({ name, bytes }).length) : "none"}`, ...uBoot];
+    const spl = isEgon(bytes) && readSpl({ name, bytes });
+    return [`${name}: ${spl ? formatSize(spl.length) + lengthWarning(spl, splUnit) : "none"}`, ...uBoot];
   } catch (error) {
     if (error instanceof UserError) return [error.message, ...uBoot];
     throw error;

@@ -2,9 +2,12 @@
 import { ERASED, LARGEST_NOR, norModelFor } from "../../../peripherals/parts/spi-nor-models.ts";
 import { formatSize } from "../../base/size.ts";
 import { fileError } from "../../host/input-file.ts";
+import { SplUnit } from "../formats/egon.ts";
 import { BootOrder, BootSource } from "./boot-sources.ts";
 import type { MediaKind } from "./kind.ts";
 import { describeBootLoader, readForRom, writePlain } from "./plain.ts";
+
+const SPL = { splOffset: 0, splUnit: SplUnit.WORD };
 
 function checkSize(file: { readonly name: string }, size: number): void {
   if (size > LARGEST_NOR.size)
@@ -30,9 +33,9 @@ export const spiNor: MediaKind = {
     return { size: head.length, head };
   },
   write: (image, content, offset) =>
-    writePlain(image, { splOffset: 0, capacity: norModelFor(image.size).size }, content, offset),
+    writePlain(image, { ...SPL, capacity: norModelFor(image.size).size }, content, offset),
   describe(image) {
     const { name, size } = norModelFor(image.size);
-    return [`Chip: ${name}, ${formatSize(size)}`, ...describeBootLoader(image, { splOffset: 0 })];
+    return [`Chip: ${name}, ${formatSize(size)}`, ...describeBootLoader(image, SPL)];
   },
 };

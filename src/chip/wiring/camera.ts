@@ -5,10 +5,12 @@ import type { Connector } from "../connector.ts";
 
 export function wireCamera(chip: Connector): Pick<Csi, "scene"> {
   const { context, irq, clocks, pins } = chip.connect("CSI");
+  const { hsync, vsync, ...others } = pins;
   return new Csi(context, {
     interrupt: irq,
     port: chip.wiring.dma("csi"),
     dramClock: clocks.dram,
-    pixelClockPin: pins.pclk,
+    pins: Object.values(others),
+    syncPins: [hsync, vsync],
   });
 }

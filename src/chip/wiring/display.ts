@@ -24,6 +24,7 @@ export function wireDisplay(chip: Connector, dram: Memory) {
     panelClock: timing.clocks.panel,
     tvClock: timing.clocks.tv,
     interrupt: timing.irq,
+    dotClockPin: timing.pins.clk,
   });
   const engine = ({ clocks }: typeof front | typeof back) => ({
     clock: clocks.module,

@@ -24,13 +24,16 @@ export function wireNand(chip: Connector, board: Board, media: Media) {
     }),
   };
   const { context, irq, gate, clocks, dma, pins } = chip.connect("NFC");
+  const { ce0, rb0, ...others } = pins;
   new Nfc(context, {
     busClock: gate,
     clock: clocks.module,
     interrupt: irq,
     request: dma.data,
     chip: new NandChip(wiring.part("NAND"), socket),
-    pins: Object.values(pins),
+    pins: Object.values(others),
+    enablePin: ce0,
+    readyPin: rb0,
   });
   return socket;
 }

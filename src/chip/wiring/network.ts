@@ -3,6 +3,7 @@
 import { Emac } from "../../../peripherals/emac/emac.ts";
 import { Phy } from "../../../peripherals/emac/phy.ts";
 import type { Connector } from "../connector.ts";
+import { FOUR } from "../row.ts";
 
 const PHY_ADDRESS = 1;
 
@@ -23,13 +24,19 @@ export function wireNetwork(chip: Connector): Cable {
   const { inputs } = chip.wiring.chassis;
   const phy = new Phy(chip.wiring.part("PHY"));
   const { context, irq, dma, pins } = chip.connect("EMAC");
+  const data = (bus: "ETXD" | "ERXD") => FOUR.map((line) => pins[`${bus}${line}`]);
   const emac = new Emac(context, {
     phy,
     phyAddress: PHY_ADDRESS,
     interrupt: irq,
     receiveRequest: dma.rx,
     transmitRequest: dma.tx,
-    transmitPin: pins.txen,
+    pins: {
+      transmit: [pins.txen, pins.txck, ...data("ETXD")],
+      receive: [pins.rxdv, pins.rxck, ...data("ERXD")],
+      management: [pins.mdc, pins.mdio],
+    },
+    sram: { name: "SRAM A3 and A4", owner: chip.sramOwners.SRAM_A3_A4_MAP },
   });
   return {
     get isPlugged() {

@@ -41,7 +41,12 @@ export function wireStorage(chip: Connector, board: Board, { pins, spi }: Storag
   const media = new Media(wiring.part("media"), wiring.chassis.inputs);
   for (const number of MMC_NUMBERS) {
     const name = `MMC${number}` as const;
-    const { context, irq, clocks, pins: signals } = chip.connect(name);
+    const {
+      context,
+      irq,
+      clocks,
+      pins: { clk, cmd, ...data },
+    } = chip.connect(name);
     const slot = media.slot(name);
     new Mmc(context, {
       irq,
@@ -49,7 +54,9 @@ export function wireStorage(chip: Connector, board: Board, { pins, spi }: Storag
       clockRegister: `CCM.SD${number}_SCLK_CFG_REG`,
       memory: wiring.dma(name),
       card: new Card(context.child("card"), slot, number + 1),
-      pins: Object.values(signals),
+      clockPin: clk,
+      commandPin: cmd,
+      dataPins: Object.values(data),
     });
     const detect = board.cardDetect?.[name];
     if (detect) wireCardDetect(pins, slot, `cardDetect.${name}.pin`, detect);

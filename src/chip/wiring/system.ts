@@ -34,7 +34,9 @@ export function wireSystem(chip: Connector, dramSize: number) {
   const dram = new Dramc(dramc.context, dramc.clocks.module, dramSize);
   const { CP15_WRITE_DISABLE } = chip.connect("CPUCTL").context.regs.CPU_CTRL_REG;
   CP15_WRITE_DISABLE.onChange((locked) => chassis.cp15Disable(locked === 1));
-  const sramc = new Sramc(chip.connect("SRAMC").context);
+  const sram = chip.connect("SRAMC").context;
+  const sramc = new Sramc(sram);
+  chip.sramOwners = sram.regs.SRAM_CFG_REG1;
   const [sid, ce] = [chip.connect("SID").context, chip.connect("CE")];
   new CryptoEngine(ce.context, {
     clock: ce.clocks.module,

@@ -65,6 +65,7 @@ export function wireUsb(chip: Connector, board: Board, { ccm, pins, media }: Usb
   const { upstream } = new Otg(otg.context, {
     irq: otg.irq,
     phy: new OtgPhy(chip.connect("USBPHY").context, ccm.usbPhysReleased[OTG_PORT], otgSocket.port),
+    sram: { name: "SRAM D", owner: chip.sramOwners.SRAM_D_MAP },
     hasCable: () => otgSocket.holds === "cable",
   });
   const context = wiring.part("USB0/computer");

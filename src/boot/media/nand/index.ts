@@ -13,6 +13,7 @@ import { formatSize } from "../../../base/size.ts";
 import type { Gr8 } from "../../../chip/gr8.ts";
 import { BOOT_ROM } from "../../../chip/memories.ts";
 import { fileError } from "../../../host/input-file.ts";
+import { lengthFault, SplUnit } from "../../formats/egon.ts";
 import { BootOrder, BootSource } from "../boot-sources.ts";
 import type { MediaKind } from "../kind.ts";
 import { arrayIn, blankNandFile, checkNandFile } from "./file.ts";
@@ -22,20 +23,22 @@ import { ERASED_COPY, findSpl, SPL_PAGES } from "./spl.ts";
 import { writeNand } from "./write.ts";
 
 /** The first good copy, and why each one before it was not. Erased places go unmentioned. */
-function searchSpl(array: NandArray) {
+function searchSpl(array: NandArray, checksLength = true) {
   const failures: string[] = [];
   for (const first of SPL_PAGES) {
     const place = hex(first * PAGE_BYTES, 1);
     const found = findSpl((page) => rawPage(array, first + page));
-    if (typeof found !== "string") return { failures, found: { ...found, place } };
-    if (found !== ERASED_COPY) failures.push(`at ${place}: ${found}`);
+    if (found === ERASED_COPY) continue;
+    const fault = typeof found === "string" ? found : checksLength && lengthFault(found.spl, SplUnit.NAND);
+    if (!fault && typeof found !== "string") return { failures, found: { ...found, place } };
+    failures.push(`at ${place}: ${fault}`);
   }
   return { failures };
 }
 
 function readForRom({ soc, wiring }: Gr8): Buffer | string {
   if (!soc.nand.storage) return "no chip";
-  const { failures, found } = searchSpl(new NandArray(soc.nand.storage));
+  const { failures, found } = searchSpl(new NandArray(soc.nand.storage), wiring.chassis.has("rom-spl-length"));
   for (const failure of failures) wiring.chassis.reporter(BOOT_ROM.name).note("warn", `Passed over NAND ${failure}`);
   return found?.spl ?? (failures.length > 0 ? "no good copy of the SPL" : "erased where an SPL would be");
 }
@@ -71,7 +74,13 @@ export const nand: MediaKind = {
   blank: 0,
   check: checkNandFile,
   bootMedia: (machine) => [
-    { name: "NAND", order: BootOrder.NAND, source: BootSource.NAND, read: () => readForRom(machine) },
+    {
+      name: "NAND",
+      order: BootOrder.NAND,
+      source: BootSource.NAND,
+      unit: SplUnit.NAND,
+      read: () => readForRom(machine),
+    },
   ],
   blankImage(file, size = CHIP_BYTES) {
     if (size > CHIP_BYTES) throw fileError(file, "the NAND chip holds 512 MiB", "Leave out --size");

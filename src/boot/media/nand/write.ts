@@ -13,7 +13,7 @@ import { hex } from "../../../base/numbers.ts";
 import { formatSize } from "../../../base/size.ts";
 import { UserError } from "../../../base/user-error.ts";
 import { fileError, type InputFile } from "../../../host/input-file.ts";
-import { checkSplFamily, isEgon, LARGEST_SPL, readSpl } from "../../formats/egon.ts";
+import { checkSplFamily, isEgon, LARGEST_SPL, lengthWarning, readSpl, SplUnit } from "../../formats/egon.ts";
 import { wrongFormat } from "../../formats/recognise.ts";
 import { isUImage, readUImage } from "../../formats/uimage.ts";
 import {
@@ -72,7 +72,7 @@ function planSpl(array: NandArray, file: InputFile, spl: Buffer, raw = splPages(
       array.erase(block);
       for (let page = 0; page < BLOCK_PAGES; page++) array.program(block * BLOCK_PAGES + page, pagesOf(raw)(page));
     }
-    return `Wrote the SPL (${formatSize(spl.length)}) at ${places(blocks)}`;
+    return `Wrote the SPL (${formatSize(spl.length)}) at ${places(blocks)}${lengthWarning(spl, SplUnit.NAND)}`;
   };
 }
 
