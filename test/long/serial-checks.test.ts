@@ -25,7 +25,7 @@ const MODULES = `i2c-mv64xxx axp20x-regulator rtc-pcf8563 spi-sun4i spi-nor cpuf
 test("Linux's drivers for the serial blocks, DMA and the CPU's clock get no report", async () => {
   const flash = join(temporaryFolder(), "nor.img");
   writeFileSync(flash, Buffer.alloc(2 ** 16, 0xff));
-  const args = ["--spi-nor", flash, "--serial", "2=none", ...LOG_EVERY_REPORT];
+  const args = ["--spi-nor", flash, "--serial", `2=file:${join(temporaryFolder(), "uart2")}`, ...LOG_EVERY_REPORT];
   const linux = await bootLinux({ board: "gr8-evb", dts: DTS, load: MODULES, packages: ["alsa-utils"], args });
   await linux.command("sleep 1; head -c 5000 /bin/busybox >/data; cat /data >/dev/mtd0");
   expect(await linux.command("head -c 5000 /dev/mtd0 | cmp - /data && echo same")).toBe("same");
