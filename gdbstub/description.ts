@@ -6,6 +6,10 @@ export function coreRegisters(description: TargetDescription): readonly Register
   return description.features[0].registers;
 }
 
+export function pcOf(description: TargetDescription): RegisterDescription {
+  return coreRegisters(description).find(({ generic }) => generic === "pc")!;
+}
+
 export function allRegisters(description: TargetDescription): readonly RegisterDescription[] {
   return description.features.flatMap((feature) => feature.registers);
 }

@@ -61,6 +61,11 @@ export class Link {
     this.write(packet);
   }
 
+  /** Sends what the client has not asked for. A notification starts with `%`, and is not acknowledged. */
+  notify(body: string): void {
+    this.write(`%${framePacket(body).slice(1)}`);
+  }
+
   stopAcknowledging(): void {
     this.acknowledging = false;
     this.lastSent = "";

@@ -1,13 +1,15 @@
-// Offers a target to one debugger at a time, over TCP or any pair of streams.
+// Offers a target over TCP or any pair of streams: to one debugger at a time, and to any observers that it allows.
 import { once } from "node:events";
 import { type AddressInfo, createServer, type Server, type Socket } from "node:net";
 import type { Readable, Writable } from "node:stream";
 import { setImmediate as nextTurn } from "node:timers/promises";
 import { framePacket } from "./framing.ts";
 import { hangUp } from "./link.ts";
+import { observing } from "./observer.ts";
 import type { Log } from "./packets/handler.ts";
 import { Session } from "./session.ts";
-import type { Target } from "./target.ts";
+import type { Observatory, Target } from "./target.ts";
+import { Experiment } from "./tracing/experiment.ts";
 
 export interface ServerOptions {
   readonly log?: Log;
@@ -18,6 +20,9 @@ export interface ServerOptions {
 
 export class GdbServer {
   private session: Session | undefined;
+  private readonly observers = new Set<Session>();
+  /** It is kept from one client to the next only if the first asks for that. */
+  private experiment: Experiment | undefined;
   private lastFinished = Promise.resolve();
   private listener: Server | undefined;
   private readonly log: Log;
@@ -45,17 +50,23 @@ export class GdbServer {
     return { host: bound.address, port: bound.port };
   }
 
-  /** Talks to the debugger at the other end of two streams, unless another has the target. */
+  /** Talks to the debugger at the other end of two streams. If another has the target, this one can only observe. */
   serve(input: Readable, output: Writable): void {
+    const { target } = this;
     if (this.session) {
-      this.refuse(input, output);
+      if (target.observers && this.observers.size < target.observers.limit) this.admit(target.observers, input, output);
+      else this.refuse(input, output);
       return;
     }
-    this.session = new Session(this.target, input, output, {
+    this.experiment ??= target.probes && new Experiment(target, target.probes);
+    this.session = new Session(target, input, output, {
       log: this.log,
+      observes: false,
+      experiment: this.experiment,
       killed: () => this.options.onKill?.(),
       closed: () => {
         this.session = undefined;
+        if (!this.experiment?.outlivesClient) this.endExperiment();
         this.log("info", "Debugger disconnected");
         this.options.onDisconnect?.();
       },
@@ -73,8 +84,30 @@ export class GdbServer {
   async close(): Promise<void> {
     this.listener?.close();
     this.listener = undefined;
-    this.session?.link.close();
-    await this.lastFinished;
+    this.session?.close();
+    this.endExperiment();
+    const links = Array.from(this.observers, ({ link }) => link);
+    for (const link of links) link.close();
+    await Promise.all([this.lastFinished, ...links.map(({ finished }) => finished)]);
+  }
+
+  private endExperiment(): void {
+    this.experiment?.clear();
+    this.experiment = undefined;
+  }
+
+  private admit(observatory: Observatory, input: Readable, output: Writable): void {
+    const observer = new Session(observing(this.target, observatory), input, output, {
+      log: this.log,
+      observes: true,
+      killed: () => {},
+      closed: () => {
+        this.observers.delete(observer);
+        this.log("info", "Observer disconnected");
+      },
+    });
+    this.observers.add(observer);
+    this.log("info", "Observer connected");
   }
 
   private async accept(socket: Socket): Promise<void> {
@@ -88,7 +121,8 @@ export class GdbServer {
 
   /** GDB takes this as the answer to its first packet, and prints it. */
   private refuse(input: Readable, output: Writable): void {
-    const reason = "Another debugger is already connected; detach that one first";
+    const reason =
+      'Another debugger is already connected; detach that one first, or give it "monitor observers on" to look on';
     this.log("warn", "Refused a second debugger");
     output.write(`+${framePacket(`E.${reason}`)}`);
     hangUp(input, output);

@@ -1,25 +1,30 @@
 // One client's conversation: its state, and the routing of its packets to their handlers.
 import type { Readable, Writable } from "node:stream";
 import { Backlog } from "./backlog.ts";
+import { LINGER_TIME } from "./limits.ts";
 import { Link } from "./link.ts";
-import type { Conversation, Log, Response } from "./packets/handler.ts";
+import { NonStop } from "./non-stop.ts";
+import type { Conversation, Log, Response, Selection } from "./packets/handler.ts";
 import { findHandler } from "./packets/index.ts";
 import { stopReply } from "./stop-reply.ts";
 import type { Client, Stop, Target, View } from "./target.ts";
-import { NoSuchThread, type Selection, threadsOf } from "./threads.ts";
-import { MalformedPacket, Reply } from "./wire.ts";
+import { threadsOf } from "./threads.ts";
+import type { Experiment } from "./tracing/experiment.ts";
+import { PacketError, Reply } from "./wire.ts";
 
 /**
  * - `connected`: nothing has been said yet. A port probe gets no further, and so does not halt the target.
- * - `idle`: the target is halted and packets are answered.
+ * - `idle`: packets are answered. The target is halted, unless this is non-stop mode or the client is an observer.
  * - `running`: a stop reply is owed, and only Ctrl-C is heard.
  * - `commanding`: a monitor command is at work, and its output goes out as it comes.
  * - `released`: the client detached from the program, killed it or saw it exit, but is still there.
  */
 type State = "connected" | "idle" | "running" | "commanding" | "released" | "disconnected";
 
-export interface SessionEvents {
+export interface SessionOptions {
   readonly log: Log;
+  readonly observes: boolean;
+  readonly experiment?: Experiment | undefined;
   killed(): void;
   closed(): void;
 }
@@ -28,6 +33,11 @@ export class Session implements Conversation, Client {
   extended = false;
   clientFeatures: ReadonlySet<string> = new Set();
   selection: Selection = {};
+  upload: string[] = [];
+  hasSeenCore = false;
+  nonStop: NonStop | undefined;
+  readonly observes: boolean;
+  readonly experiment: Experiment | undefined;
   readonly link: Link;
   readonly log: Log;
   private state: State = "connected";
@@ -35,6 +45,7 @@ export class Session implements Conversation, Client {
   /** The thread that the latest stop was reported in, unless that was the running one. */
   private lastThread: number | undefined;
   private interruptQueued = false;
+  private isClosing = false;
   private flushScheduled = false;
   private readonly backlog = new Backlog();
 
@@ -42,9 +53,11 @@ export class Session implements Conversation, Client {
     readonly target: Target,
     input: Readable,
     output: Writable,
-    private readonly events: SessionEvents,
+    private readonly options: SessionOptions,
   ) {
-    this.log = events.log;
+    this.log = options.log;
+    this.observes = options.observes;
+    this.experiment = options.experiment;
     this.link = new Link(input, output, {
       packet: (body) => this.answer(body),
       interrupt: () => this.interrupt(),
@@ -58,7 +71,8 @@ export class Session implements Conversation, Client {
   }
 
   get view(): View {
-    const { general } = this.selection;
+    const { general, traced } = this.selection;
+    if (traced && this.experiment) return this.experiment.viewOf(traced.frame);
     return (general !== undefined && threadsOf(this.target).sleeper(general)) || this.target;
   }
 
@@ -71,17 +85,30 @@ export class Session implements Conversation, Client {
   }
 
   attach(): void {
+    if (this.nonStop?.isRunning) this.release({ resume: false });
     if (!this.attached) this.target.attach(this);
     this.state = "idle";
     this.lastStop = { reason: "trap" };
     this.lastThread = undefined;
     this.selection = {};
+    this.setNonStop(this.nonStop !== undefined);
+  }
+
+  setNonStop(isOn: boolean): void {
+    const { target, link } = this;
+    this.nonStop = isOn
+      ? new NonStop(target, {
+          spell: (stop, thread) => stopReply(stop, thread, target, this.clientFeatures),
+          notify: (reply) => link.notify(`Stop:${reply}`),
+        })
+      : undefined;
   }
 
   release(options: { resume: boolean }): void {
     if (!this.attached) return;
     this.state = "released";
     this.lastStop = { reason: "exit", status: 0 };
+    this.nonStop?.abandon();
     this.target.detach(options);
     if (options.resume) this.target.forgetSettings();
   }
@@ -91,7 +118,14 @@ export class Session implements Conversation, Client {
     this.link.send(reply);
     if (this.extended) return;
     this.link.close();
-    this.events.killed();
+    this.options.killed();
+  }
+
+  /** In non-stop mode, GDB believes that the program has exited only once it has asked for further stops. */
+  close(): void {
+    this.isClosing = true;
+    if (this.nonStop?.hasUnreadReports) setTimeout(() => this.link.close(), LINGER_TIME).unref();
+    else this.link.close();
   }
 
   status(): string {
@@ -109,14 +143,9 @@ export class Session implements Conversation, Client {
   }
 
   stopped(stop: Stop, thread?: number): void {
-    if (this.state !== "running") return;
-    this.state = "idle";
-    this.lastStop = stop;
-    this.lastThread = thread;
-    // GDB takes the thread of a stop reply to be selected.
-    this.selection.general = thread;
-    this.flushOutput();
-    this.link.send(this.status());
+    if (this.nonStop?.isRunning) this.nonStop.stopped(stop, thread);
+    else if (this.state === "running") this.answerResumption(stop, thread);
+    else return;
     if (stop.reason !== "exit") return;
     this.release({ resume: false });
     this.lastStop = stop;
@@ -136,6 +165,11 @@ export class Session implements Conversation, Client {
     });
   }
 
+  say(text: string): void {
+    this.backlog.add(text);
+    this.flushOutput();
+  }
+
   async command(line: string): Promise<boolean> {
     this.flushOutput();
     if (this.state === "idle") this.state = "commanding";
@@ -149,21 +183,31 @@ export class Session implements Conversation, Client {
     }
   }
 
+  /**
+   * A Ctrl-C can arrive just after the target has stopped. It is then kept for the next resumption. Otherwise it would
+   * be lost whenever GDB stops and resumes repeatedly without telling the user.
+   */
+  interrupt(): void {
+    if (this.state === "running" || this.nonStop?.isRunning) this.target.interrupt();
+    else if (!this.nonStop) this.interruptQueued = true;
+  }
+
+  private answerResumption(stop: Stop, thread: number | undefined): void {
+    this.state = "idle";
+    this.lastStop = stop;
+    this.lastThread = thread;
+    // GDB takes the thread of a stop reply to be selected.
+    this.selection.general = thread;
+    this.flushOutput();
+    this.link.send(this.status());
+  }
+
   private flushOutput(): void {
     while (!this.backlog.empty) this.link.send(this.backlog.take());
   }
 
   private trickle(): void {
     while (this.state === "running" && !this.backlog.empty && !this.link.congested) this.link.send(this.backlog.take());
-  }
-
-  /**
-   * A Ctrl-C can arrive just after the target has stopped. It is then kept for the next resumption. Otherwise it would
-   * be lost whenever GDB stops and resumes repeatedly without telling the user.
-   */
-  private interrupt(): void {
-    if (this.state === "running") this.target.interrupt();
-    else this.interruptQueued = true;
   }
 
   private answer(body: string): void {
@@ -178,6 +222,7 @@ export class Session implements Conversation, Client {
       if (this.state === "running") this.state = "idle";
       this.link.send(this.failure(body, error));
     }
+    if (this.isClosing && !this.nonStop?.hasUnreadReports) this.link.close();
   }
 
   private dispatch(body: string): Response {
@@ -190,8 +235,7 @@ export class Session implements Conversation, Client {
   }
 
   private failure(body: string, error: unknown): string {
-    if (error instanceof MalformedPacket) return Reply.malformed;
-    if (error instanceof NoSuchThread) return Reply.noProcess;
+    if (error instanceof PacketError) return error.reply;
     const cause = error instanceof Error ? error.message : String(error);
     this.log("error", `GDB packet ${JSON.stringify(body.slice(0, 40))} failed: ${cause}`);
     return Reply.internalError;
@@ -201,6 +245,6 @@ export class Session implements Conversation, Client {
     this.release({ resume: false });
     if (this.state !== "connected") this.target.forgetSettings();
     this.state = "disconnected";
-    this.events.closed();
+    this.options.closed();
   }
 }

@@ -5,12 +5,17 @@ import type { Stop, Target } from "./target.ts";
 import { threadsOf } from "./threads.ts";
 import { spellRegister } from "./wire.ts";
 
-export const Signal = { interrupt: 2, trap: 5, kill: 9 } as const;
+/** A halt that the client asked for in non-stop mode. */
+export interface Pause {
+  readonly reason: "pause";
+}
+
+export const Signal = { pause: 0, interrupt: 2, trap: 5, kill: 9 } as const;
 
 const BREAKPOINT_KEYS = { software: "swbreak", hardware: "hwbreak" } as const;
 const WATCH_KEYS = { write: "watch", read: "rwatch", access: "awatch" } as const;
 
-function cause(stop: Stop, clientFeatures: ReadonlySet<string>): string {
+function cause(stop: Stop | Pause, clientFeatures: ReadonlySet<string>): string {
   switch (stop.reason) {
     case "breakpoint": {
       const key = BREAKPOINT_KEYS[stop.kind];
@@ -27,9 +32,14 @@ function cause(stop: Stop, clientFeatures: ReadonlySet<string>): string {
   }
 }
 
-export function stopReply(stop: Stop, thread: number, target: Target, clientFeatures: ReadonlySet<string>): string {
+export function stopReply(
+  stop: Stop | Pause,
+  thread: number,
+  target: Target,
+  clientFeatures: ReadonlySet<string>,
+): string {
   if (stop.reason === "exit") return `W${hexByte(stop.status)}`;
-  const signal = stop.reason === "interrupt" ? Signal.interrupt : Signal.trap;
+  const signal = stop.reason === "interrupt" || stop.reason === "pause" ? Signal[stop.reason] : Signal.trap;
   let reply = `T${hexByte(signal)}${cause(stop, clientFeatures)}thread:${thread.toString(16)};`;
   const view = threadsOf(target).sleeper(thread) ?? target;
   // With the core registers in hand, the client needs no `g` after a step.

@@ -120,8 +120,32 @@ export type Library =
   | { readonly name: string; readonly segments: readonly number[] };
 
 export interface LibraryList {
-  /** The list, for the client. */
-  read(): readonly Library[];
+  list(): readonly Library[];
+  /** The client has read the list, so it need not be told of the changes so far. */
+  markRead?(): void;
+}
+
+/** What tracepoints ask of the target. None of it changes what the program does. */
+export interface Probes {
+  /** The target's own time. */
+  readonly microseconds: number;
+  /**
+   * Calls `reached` before each execution of the instruction at an address, but not again for one that history repeats.
+   * Returns the function that ends it.
+   */
+  plant(address: number, reached: () => void): () => void;
+  /** From inside `reached`: calls `stepped` after each of the next instructions, up to `count`, and then `done`. */
+  follow(count: number, stepped: () => void, done: () => void): void;
+  /** Ends all following, with no more calls. */
+  stopFollowing(): void;
+}
+
+/** What the target offers to clients that only look, while it runs or not. */
+export interface Observatory extends Pick<View, "readMemory"> {
+  /** How many of them may be connected. */
+  readonly limit: number;
+  /** Refuses a command that would change anything. */
+  monitor(command: string): Promise<MonitorResult>;
 }
 
 /** The debugger, as the target sees it. */
@@ -156,10 +180,13 @@ export interface MonitorResult {
   readonly lenient?: boolean;
 }
 
+/** In non-stop mode, registers, memory, breakpoints and monitor commands are used while it runs, too. */
 export interface Target extends Inspectable, View {
   readonly description: TargetDescription;
   readonly threads?: ThreadList;
   readonly libraries?: LibraryList;
+  readonly probes?: Probes;
+  readonly observers?: Observatory;
 
   readRegister(number: number): RegisterValue;
 

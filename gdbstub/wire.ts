@@ -15,7 +15,22 @@ export const Reply = {
   malformed: "E16",
 } as const;
 
-export class MalformedPacket extends Error {}
+/** Ends a packet's handler, and is answered with an error reply. */
+export abstract class PacketError extends Error {
+  abstract readonly reply: string;
+}
+
+export class MalformedPacket extends PacketError {
+  readonly reply = Reply.malformed;
+}
+
+export class Refusal extends PacketError {
+  readonly reply = Reply.refused;
+}
+
+export class TooLarge extends PacketError {
+  readonly reply = Reply.tooLarge;
+}
 
 /** The groups of a pattern that the arguments must match. */
 export function match(pattern: RegExp, text: string): string[] {
@@ -45,6 +60,14 @@ export function parseBytes(text: string): Buffer {
   const bytes = Buffer.from(text, "hex");
   if (bytes.length * 2 !== text.length) throw new MalformedPacket();
   return bytes;
+}
+
+/** `LENGTH,BYTECODE` */
+export function parseBytecode(text: string): Buffer {
+  const [length, digits] = match(/^(\w+),(\w*)$/, text);
+  const bytecode = parseBytes(digits!);
+  if (bytecode.length !== parseNumber(length)) throw new MalformedPacket();
+  return bytecode;
 }
 
 export function spell(bytes: Uint8Array, encoding: "hex" | "latin1"): string {

@@ -1,9 +1,21 @@
-// The agent bytecodes that a condition can use, from the GDB manual's appendix on agent expressions.
+// The agent bytecodes that conditions and tracepoints can use, from the GDB manual's appendix on agent expressions.
 import type { Inspectable } from "../target.ts";
 import type { Stack } from "./stack.ts";
 
 /** Returns false when the value cannot be had: unreadable memory, or a division by zero. */
 export type Action = (stack: Stack) => unknown;
+
+/** What a tracepoint's expressions can do, and a breakpoint's cannot. */
+export interface Collector {
+  readonly variables: {
+    get(number: number): bigint | undefined;
+    set(number: number, value: bigint): void;
+  };
+  collectMemory(address: number, length: number): void;
+  /** Up to and including a zero byte, but no more than `limit` bytes. */
+  collectString(address: number, limit: number): void;
+  collectVariable(number: number): void;
+}
 
 export interface Operation {
   readonly name: string;
@@ -14,6 +26,8 @@ export interface Operation {
   /** Control flow is the evaluator's business, so these have no action of their own. */
   readonly flow?: "jump" | "branch" | "end";
   readonly bind?: (operand: bigint, target: Inspectable) => Action;
+  /** In place of `bind`, for an operation that only a tracepoint may use. */
+  readonly trace?: (operand: number, collector: Collector) => Action;
 }
 
 type Binary = (stack: Stack, aLow: number, aHigh: number, bLow: number, bHigh: number) => unknown;
@@ -148,7 +162,33 @@ const rotate: Action = (stack) => {
   stack.push(bLow, bHigh);
 };
 
-/** By opcode. Floating point, tracing, trace state variables and printf are left out. */
+/** address length => */
+function collection(name: string, method: "collectMemory" | "collectString"): Operation {
+  const trace: Operation["trace"] = (_, collector) => (stack) => {
+    const length = stack.pop().low >>> 0;
+    collector[method](stack.pop().low >>> 0, length);
+  };
+  return { name, pops: 2, pushes: 0, trace };
+}
+
+/** The length is the operand, and the address stays on the stack. */
+function quickCollection(name: string, operandBytes: number): Operation {
+  const trace: Operation["trace"] = (length, collector) => (stack) =>
+    collector.collectMemory(stack.peek(0).low >>> 0, length);
+  return { name, pops: 1, pushes: 1, operandBytes, trace };
+}
+
+const getVariable: Operation["trace"] = (number, collector) => (stack) => {
+  const value = collector.variables.get(number);
+  return value !== undefined && stack.pushWide(value);
+};
+
+const setVariable: Operation["trace"] = (number, collector) => (stack) =>
+  collector.variables.set(number, wide(stack.peek(0).low, stack.high, false));
+
+const collectVariable: Operation["trace"] = (number, collector) => () => collector.collectVariable(number);
+
+/** By opcode. Floating point and printf are left out. */
 export const OPERATIONS: Readonly<Record<number, Operation>> = {
   2: binary("add", (stack, aLow, aHigh, bLow, bHigh) =>
     stack.push(aLow + bLow, aHigh + bHigh + Number((aLow + bLow) >>> 0 < aLow >>> 0)),
@@ -166,6 +206,8 @@ export const OPERATIONS: Readonly<Record<number, Operation>> = {
   9: shift("lsh", shiftLeft),
   10: shift("rsh_signed", (stack, low, high, count) => shiftRight(stack, low, high, count, high >> 31)),
   11: shift("rsh_unsigned", (stack, low, high, count) => shiftRight(stack, low, high, count, 0)),
+  12: collection("trace", "collectMemory"),
+  13: quickCollection("trace_quick", 1),
   14: unary("log_not", (stack) => stack.pushFlag(stack.popIsZero())),
   15: binary("bit_and", (stack, aLow, aHigh, bLow, bHigh) => stack.push(aLow & bLow, aHigh & bHigh)),
   16: binary("bit_or", (stack, aLow, aHigh, bLow, bHigh) => stack.push(aLow | bLow, aHigh | bHigh)),
@@ -193,6 +235,11 @@ export const OPERATIONS: Readonly<Record<number, Operation>> = {
   41: { name: "pop", pops: 1, pushes: 0, bind: () => (stack) => stack.pop() },
   42: extension("zero_ext", false),
   43: binary("swap", swap, 2),
+  44: { name: "getv", pops: 0, pushes: 1, operandBytes: 2, trace: getVariable },
+  45: { name: "setv", pops: 1, pushes: 1, operandBytes: 2, trace: setVariable },
+  46: { name: "tracev", pops: 0, pushes: 0, operandBytes: 2, trace: collectVariable },
+  47: collection("tracenz", "collectString"),
+  48: quickCollection("trace16", 2),
   50: { name: "pick", pops: 0, pushes: 1, operandBytes: 1, bind: pick },
   51: { name: "rot", pops: 3, pushes: 3, bind: () => rotate },
 };

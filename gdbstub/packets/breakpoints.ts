@@ -2,19 +2,14 @@
 import { compileCondition, UnusableExpression } from "../agent/expression.ts";
 import { ADDRESS_SPACE } from "../limits.ts";
 import type { BreakpointKind, WatchKind } from "../target.ts";
-import { MalformedPacket, match, parseBytes, parseNumber, parseSpan, Reply } from "../wire.ts";
+import { MalformedPacket, match, parseBytecode, parseSpan, Reply } from "../wire.ts";
 import type { Conversation, Handler, Handlers } from "./handler.ts";
 
 /** `XLENGTH,BYTECODE`, once for each of GDB's breakpoints at the address. GDB puts nothing between them. */
 function parseExpressions(list: string): Uint8Array[] {
   const [before, ...items] = list.replaceAll(";", "").split("X");
   if (before) throw new MalformedPacket();
-  return items.map((item) => {
-    const [length, hex] = match(/^(\w+),(\w*)$/, item);
-    const bytecode = parseBytes(hex!);
-    if (bytecode.length !== parseNumber(length)) throw new MalformedPacket();
-    return bytecode;
-  });
+  return items.map(parseBytecode);
 }
 
 function parseCondition({ target, log }: Conversation, list: string): (() => boolean) | undefined {

@@ -8,6 +8,8 @@ import { memoryPackets } from "./memory.ts";
 import { queryPackets } from "./queries.ts";
 import { registerPackets } from "./registers.ts";
 import { threadPackets } from "./threads.ts";
+import { traceFramePackets } from "./trace-frames.ts";
+import { tracepointPackets } from "./tracepoints.ts";
 
 interface Entry {
   readonly prefix: string;
@@ -27,7 +29,7 @@ function entries(groups: readonly Handlers[], needsProcess: boolean): Entry[] {
 
 const TABLE = [
   ...entries([memoryPackets, executionPackets, registerPackets, breakpointPackets], true),
-  ...entries([queryPackets, threadPackets, lifecyclePackets, lldbPackets], false),
+  ...entries([queryPackets, threadPackets, lifecyclePackets, lldbPackets, tracepointPackets, traceFramePackets], false),
 ];
 
 export function findHandler(body: string): Entry | undefined {

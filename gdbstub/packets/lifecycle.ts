@@ -10,7 +10,8 @@ function restart(session: Conversation): undefined {
 }
 
 export const lifecyclePackets: Handlers = {
-  "?": (session) => session.status(),
+  "?": (session) => (session.attached && session.nonStop ? session.nonStop : session).status(),
+  vStopped: ({ nonStop }) => nonStop?.nextReport() ?? Reply.ok,
 
   "!": (session) => {
     session.extended = true;
@@ -35,6 +36,9 @@ export const lifecyclePackets: Handlers = {
   },
   "vAttach;*": (session) => {
     session.attach();
-    return session.status();
+    if (!session.nonStop) return session.status();
+    session.link.send(Reply.ok);
+    session.link.notify(`Stop:${session.nonStop.status()}`);
+    return undefined;
   },
 };

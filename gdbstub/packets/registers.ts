@@ -16,10 +16,13 @@ function read(view: View, register: RegisterDescription): string {
 }
 
 export const registerPackets: Handlers = {
-  g: ({ target, view }) =>
-    coreRegisters(target.description)
+  g: (session) => {
+    const { target, view } = session;
+    session.hasSeenCore = true;
+    return coreRegisters(target.description)
       .map((register) => read(view, register))
-      .join(""),
+      .join("");
+  },
 
   "G*": ({ target, view }, args) => {
     let end = 0;

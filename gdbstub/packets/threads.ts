@@ -17,7 +17,10 @@ export const threadPackets: Handlers = {
 
   // A letter for the kind of operation comes before the thread.
   "H*": ({ target, selection }, args) => {
-    selection[args.startsWith("c") ? "resumed" : "general"] = parseThread(target, args.slice(1));
+    const purpose = args.startsWith("c") ? "resumed" : "general";
+    // GDB ignores an error here, and must not be left looking at the thread that it chose before.
+    selection[purpose] = undefined;
+    selection[purpose] = parseThread(target, args.slice(1));
     return Reply.ok;
   },
   "T*": ({ attached, target }, thread) => {

@@ -22,7 +22,9 @@ import { MemoryView } from "./memory.ts";
 import { MONITOR_GROUPS } from "./monitor/index.ts";
 import { Monitor } from "./monitor/table.ts";
 import { printableLines } from "./monitor/text.ts";
+import { Observers } from "./observers.ts";
 import { Places } from "./places.ts";
+import { Probes } from "./probes.ts";
 import { CORTEX_A8, REGISTERS_BY_NUMBER } from "./registers.ts";
 import { Stepper } from "./stepper.ts";
 import { Stops } from "./stops/index.ts";
@@ -51,11 +53,14 @@ export class Debugger implements Target, Workbench {
   readonly stops: Stops;
   readonly threads: Threads;
   readonly libraries: Libraries;
+  readonly probes: Probes;
+  readonly observers: Observers;
   readonly stepper: Stepper;
   readonly history: History;
   readonly commands = new Monitor();
   readonly settings = { ...USUAL_SETTINGS };
   readonly loads: Loads;
+  private readonly driver: Driver;
   private readonly calls: Calls;
   private readonly execution: Execution;
   private readonly relocations: Relocations;
@@ -65,7 +70,7 @@ export class Debugger implements Target, Workbench {
 
   constructor(
     readonly machine: Gr8,
-    private readonly driver: Driver,
+    loop: Driver,
     { symbols, history, notify }: DebuggerOptions,
   ) {
     this.symbols = symbols;
@@ -89,7 +94,11 @@ export class Debugger implements Target, Workbench {
       print: (text) => this.print(text),
     });
     this.libraries = new Libraries(machine.cpu, this.stops.hits, history);
-    this.execution = new Execution(machine, driver, this.stops, this.stepper, history, this.threads, this.calls);
+    this.probes = new Probes(machine, loop, this.stops, history, this.memory);
+    this.driver = this.probes;
+    this.stepper.onStep = () => this.probes.stepped();
+    this.observers = new Observers(this.memory, this.commands);
+    this.execution = new Execution(machine, this.driver, this.stops, this.stepper, history, this.threads, this.calls);
     this.history.timeline.on("recording-end", () =>
       this.stops.hits.after({ source: this.history, stop: { reason: "history", edge: "end" } }),
     );
@@ -99,6 +108,7 @@ export class Debugger implements Target, Workbench {
     });
     this.stops.catches.define([this.relocations.catchable]);
     for (const group of MONITOR_GROUPS) this.commands.add(group(this));
+    this.commands.add(this.observers.commands);
   }
 
   attach(client: Client): void {
@@ -125,6 +135,7 @@ export class Debugger implements Target, Workbench {
     this.memory.physical = false;
     this.stepper.entersInterrupts = false;
     this.threads.forget();
+    this.observers.forgetSettings();
     this.stops.forgetSettings();
   }
 
@@ -150,8 +161,10 @@ export class Debugger implements Target, Workbench {
   writeRegister(number: number, value: RegisterValue): boolean {
     const register = REGISTERS_BY_NUMBER.get(number)!;
     if (!register.write) return value === this.readRegister(number);
+    if (this.execution.isTravelling) return false;
     this.loads.writingRegister(register.name);
     this.calls.writeRegister(register, value);
+    this.takeEffect();
     return true;
   }
 
@@ -169,18 +182,22 @@ export class Debugger implements Target, Workbench {
 
   insertBreakpoint(kind: BreakpointKind, address: number, condition: (() => boolean) | undefined): void {
     this.stops.breakpoints.insert(kind, address, condition);
+    this.takeEffect();
   }
 
   removeBreakpoint(kind: BreakpointKind, address: number): void {
     this.stops.breakpoints.remove(kind, address);
+    this.takeEffect();
   }
 
   insertWatchpoint(watchpoint: Watchpoint): void {
     this.stops.watchpoints.insert(watchpoint);
+    this.takeEffect();
   }
 
   removeWatchpoint(watchpoint: Watchpoint): void {
     this.stops.watchpoints.remove(watchpoint);
+    this.takeEffect();
   }
 
   resume(motion: Motion, focus?: Focus): void {
@@ -202,19 +219,38 @@ export class Debugger implements Target, Workbench {
     this.execution.interrupt();
   }
 
+  haltIfResumed(): void {
+    if (this.execution.isUnderWay) this.interrupt();
+  }
+
   async monitor(command: string): Promise<MonitorResult> {
     this.loads.settle();
-    const result = await this.commands.run(command);
+    const { isUnderWay, isTravelling } = this.execution;
+    const release = isUnderWay ? this.driver.hold() : undefined;
+    const result = await this.commands.run(
+      command,
+      isTravelling ? "must wait until the machine has stopped" : undefined,
+    );
+    this.takeEffect();
+    release?.();
     return result.ok ? result : { ...result, lenient: !this.settings.strict };
   }
 
   private writeThrough(memory: MemoryView, address: number, bytes: Uint8Array): boolean {
-    const writes = memory.planWrite(address, bytes);
+    const writes = this.execution.isTravelling ? undefined : memory.planWrite(address, bytes);
     for (const write of writes ?? []) {
       this.loads.writingMemory(write);
       this.changes.writeMemory(write);
     }
+    this.takeEffect();
     return writes !== undefined;
+  }
+
+  /** In non-stop mode a change can come while the machine runs, so it cannot wait for the next resumption. */
+  private takeEffect(): void {
+    if (!this.execution.isUnderWay) return;
+    this.stops.arm();
+    this.driver.hold()();
   }
 
   private tellPostponed(): boolean {

@@ -25,6 +25,10 @@ export interface Driver {
   onStop(listener: () => void): void;
   /** Hands waiting input to the machine, as the loop does between its slices. */
   feed?(): unknown;
+  /** Passes on the output gathered so far. */
+  flush?(): void;
+  /** Keeps the machine still, though it counts as running. Returns the function that lets go, and ends any sleep. */
+  hold(): () => void;
 }
 
 /** One resumption, from the request to its answer. */
@@ -93,6 +97,16 @@ export class Execution {
     if (leftAt !== undefined) this.plantDetour(journey, [leftAt], () => this.hasCore(journey));
     const isOneStep = kind === "step" && leftAt === undefined;
     this.perform(journey, isOneStep ? this.travel.stepBackwards() : this.travel.continueBackwards());
+  }
+
+  /** Whether the client awaits a stop. */
+  get isUnderWay(): boolean {
+    return this.journey !== undefined;
+  }
+
+  /** Whether a movement through history is under way, which a change to the machine would upset. */
+  get isTravelling(): boolean {
+    return this.journey?.task !== undefined;
   }
 
   interrupt(): void {

@@ -6,6 +6,7 @@ export { Debugger } from "./debugger.ts";
 export type { Driver } from "./execution.ts";
 export { checkCommands } from "./monitor/checks.ts";
 export type { MonitorCommand, MonitorGroup } from "./monitor/table.ts";
+export { MOST_OBSERVERS } from "./observers.ts";
 export type { Catchable } from "./stops/catches.ts";
 export type { Filter, Subject } from "./stops/hits.ts";
 export type { Note } from "./stops/index.ts";

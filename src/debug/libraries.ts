@@ -45,9 +45,12 @@ export class Libraries implements LibraryList {
     this.hits.after({ source: this, stop: LIBRARIES_CHANGED, since: this.cpu.instructions });
   }
 
-  read(): readonly Library[] {
-    this.takeNews();
+  list(): readonly Library[] {
     return this.source?.() ?? [];
+  }
+
+  markRead(): void {
+    this.takeNews();
   }
 
   /** Whether the list differs from what the client knows, which it is then taken to have learned. */

@@ -29,6 +29,11 @@ export class MemoryView {
     private readonly mapping?: Translation,
   ) {}
 
+  /** A view that ignores `physical`. */
+  virtual(): MemoryView {
+    return Object.assign(new MemoryView(this.machine, this.mapping), { lazyMapping: this.lazyMapping });
+  }
+
   /** The physical runs behind a range, up to the first page that is not mapped. */
   spans(address: number, length: number): Span[] {
     const spans: { address: number; length: number }[] = [];

@@ -7,6 +7,8 @@ import type { Changes } from "./changes.ts";
 export class Stepper {
   /** Whether a step goes to the vector when an interrupt is pending. If not, the interrupt waits for a `continue`. */
   entersInterrupts = false;
+  /** Runs after each instruction. */
+  onStep: () => void = () => {};
 
   constructor(
     private readonly machine: Pick<Machine, "cpu">,
@@ -33,7 +35,9 @@ export class Stepper {
   }
 
   private runOne(): RunEnd {
-    return this.history.run({ instructions: this.machine.cpu.instructions + 1 });
+    const end = this.history.run({ instructions: this.machine.cpu.instructions + 1 });
+    this.onStep();
+    return end;
   }
 
   /** Taking an interrupt is not an instruction, so a plain step would also run the first one of the handler. */

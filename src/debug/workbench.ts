@@ -33,6 +33,8 @@ export interface Workbench {
   readonly stepper: Stepper;
   readonly history: History;
   readonly settings: Settings;
+  /** Halts a machine that the client has resumed, and tells it so. Only non-stop mode allows a command at such a time. */
+  haltIfResumed(): void;
   /** Shows text to the client, if there is one. */
   print(text: string): void;
 }

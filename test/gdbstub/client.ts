@@ -21,6 +21,8 @@ export class RawClient {
   acks = "";
   /** The text of the `O` packets passed over so far. */
   console = "";
+  /** The bodies of the notifications passed over so far. */
+  notifications = [];
   ended = false;
   private received = "";
   private wake = () => {};
@@ -65,9 +67,19 @@ export class RawClient {
     }
   }
 
+  /** Returns what is left to read. */
+  takeNotifications() {
+    this.received = this.received.replace(/^([^$%]*)%([^#]*)#(..)/, (whole, before, body, sum) => {
+      if (sum !== checksum(body)) throw new Error(`Badly framed: ${whole}`);
+      this.notifications.push(body);
+      return before;
+    });
+    return /^[^$%]*%[^#]*#../.test(this.received) ? this.takeNotifications() : this.received;
+  }
+
   /** The next packet's body, be it console output or not. */
   async next() {
-    await this.until(() => /#../s.test(this.received));
+    await this.until(() => /#../s.test(this.takeNotifications()));
     const [whole, before, body, sum] = /^([^$]*)\$([^#]*)#(..)/.exec(this.received);
     if (sum !== checksum(body) || /[$*]/.test(body)) throw new Error(`Badly framed: ${whole}`);
     this.received = this.received.slice(whole.length);

@@ -36,6 +36,21 @@ export class MockTarget {
   bytesRead = 0;
   client = undefined;
 
+  /** A `continue` passes each probe once. */
+  probes = {
+    microseconds: 0,
+    planted: new Set(),
+    plant(_, reached) {
+      this.planted.add(reached);
+      return () => this.planted.delete(reached);
+    },
+    follow(count, stepped, done) {
+      if (count > 0) stepped();
+      done();
+    },
+    stopFollowing() {},
+  };
+
   attach(client) {
     this.calls.push("attach");
     this.client = client;
@@ -98,6 +113,7 @@ export class MockTarget {
 
   resume(motion) {
     this.calls.push(motion.kind);
+    for (const reached of this.probes.planted) reached();
     if (motion.kind === "continue") return this.onContinue();
     this.registers[PC] = (motion.kind === "range" ? motion.end : this.registers[PC] + 4) >>> 0;
     this.client.stopped({ reason: "trap" });

@@ -9,7 +9,7 @@ describe("negotiation", () => {
     const features = (await client.ask("qSupported:multiprocess+;swbreak+")).split(";");
     expect(features).toEqual(expect.arrayContaining(["vContSupported+", "ConditionalBreakpoints+", "binary-upload+"]));
     expect(features).not.toContain("ReverseStep+");
-    expect(await client.ask("vCont?")).toBe("vCont;c;C;s;S;r");
+    expect(await client.ask("vCont?")).toBe("vCont;c;C;s;S;r;t");
     expect(await client.ask("bs")).toBe("");
 
     target.resumeBackwards = (motion) =>
@@ -19,7 +19,7 @@ describe("negotiation", () => {
     expect(await client.ask("bc")).toMatch(/^T05replaylog:begin;/);
   });
 
-  test.each(["", "vMustReplyEmpty", "qCfoo", "qTStatus", "Z9,0,0", "gg"])("%j gets the empty reply", async (body) => {
+  test.each(["", "vMustReplyEmpty", "qCfoo", "QTSave:61", "Z9,0,0", "gg"])("%j gets the empty reply", async (body) => {
     const { client } = await connectToMock();
     expect(await client.ask(body)).toBe("");
   });

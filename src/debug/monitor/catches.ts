@@ -20,6 +20,7 @@ export function catchCommands({ stops: { catches } }: Pick<Workbench, "stops">):
         summary: "Stop on an exception, interrupt, reset or misuse; alone, list the events",
         details: events,
         examples: ["catch data-abort", "catch irq timer0"],
+        looks: /^$/,
         run: (request) => {
           if (!request) return `${status()}\n${events()}`;
           catches.start(normalised(request));

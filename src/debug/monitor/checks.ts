@@ -18,6 +18,7 @@ export function checkCommands(checks: Pick<Checks, "enabled" | "select">): Monit
         arguments: "[all|none|default|KIND,...]",
         summary: "Choose which mistakes are reported; alone, list the checks",
         examples: ["check all", "check default,dirty-cache"],
+        looks: /^$/,
         run: (choice) => {
           if (choice) checks.select(parseKinds(choice));
           return columns(ALL_KINDS.map(row)).join("\n");

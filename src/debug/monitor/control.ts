@@ -8,7 +8,17 @@ import type { MonitorCommand, MonitorGroup } from "./table.ts";
 
 type WorkbenchView = Pick<
   Workbench,
-  "changes" | "history" | "machine" | "memory" | "places" | "print" | "settings" | "stepper" | "stops" | "symbols"
+  | "changes"
+  | "history"
+  | "haltIfResumed"
+  | "machine"
+  | "memory"
+  | "places"
+  | "print"
+  | "settings"
+  | "stepper"
+  | "stops"
+  | "symbols"
 >;
 
 const NANOSECONDS_PER_MILLISECOND = 1e6;
@@ -48,12 +58,14 @@ export function controlCommands(workbench: WorkbenchView): MonitorGroup {
     // J-Link numbers its ways of resetting.
     if (!/^(halt|init|run|\d+|)$/i.test(mode)) throw new UserError(`There is no reset mode "${mode}"; use "halt"`);
     changes.reset();
+    if (mode.toLowerCase() !== "run") workbench.haltIfResumed();
     settings.released = mode.toLowerCase() === "run";
     const next = settings.released ? RUNS_LATER : 'GDB shows the old registers until "maint flush register-cache"';
     return `Reset, and halted at ${where()}. ${next}.`;
   }
 
   function halt(): string {
+    workbench.haltIfResumed();
     settings.released = false;
     return `Halted at ${where()}`;
   }

@@ -103,6 +103,7 @@ export function dumpCommands(workbench: WorkbenchView): MonitorGroup {
       summary: `Show ${size * 8}-bit values; "phys" before the address bypasses the MMU`,
       examples: [`md${letter} phys 0x01c20000 4`],
       minor: letter !== "w",
+      looks: true,
       run: (args) => display(args, size),
     },
     {
@@ -119,6 +120,7 @@ export function dumpCommands(workbench: WorkbenchView): MonitorGroup {
       arguments: "ADDRESS [= VALUE]",
       summary: `Show or write one ${size * 8}-bit value`,
       minor: true,
+      looks: /^[^\s=]+$/,
       run: (args) => {
         const words = splitWords(args.replace("=", " ").trim(), 2);
         return (words.length > 1 ? fill : display)(words.join(" "), size);
@@ -132,6 +134,7 @@ export function dumpCommands(workbench: WorkbenchView): MonitorGroup {
       summary: `Show ${view === physical ? "physical" : "virtual"} memory, in a format like that of GDB's x`,
       examples: [`${name} /4xw 0x01c20000`],
       minor: view !== physical,
+      looks: true,
       run: (args) => examine(args, view),
     }),
   );

@@ -23,6 +23,7 @@ export function historyCommands({ history }: Pick<Workbench, "history">): Monito
         name: "record",
         arguments: "[on|off]",
         summary: "Keep history from here on, for GDB's reverse commands; forget it; or say how far back it goes",
+        looks: /^$/,
         run(setting) {
           if (parseSwitch(setting, history.extent !== undefined)) history.start();
           else history.stop();

@@ -58,6 +58,7 @@ export function memoryCommands(workbench: WorkbenchView): MonitorGroup {
         name: "phys",
         arguments: "[on|off]",
         summary: "Whether the debugger's reads and writes bypass the MMU",
+        looks: /^$/,
         run: (setting) => {
           memory.physical = parseSwitch(setting, memory.physical);
           return `The debugger reads and writes ${memory.physical ? "physical" : "virtual"} addresses`;
@@ -68,6 +69,7 @@ export function memoryCommands(workbench: WorkbenchView): MonitorGroup {
         arguments: "ADDRESS",
         summary: "Walk the translation tables, step by step",
         examples: ["translate $sp"],
+        looks: true,
         run: (address) => describeTranslation(machine.cpu, parseAddress(address, workbench)),
       },
       {
@@ -75,6 +77,7 @@ export function memoryCommands(workbench: WorkbenchView): MonitorGroup {
         arguments: "[ADDRESS [COUNT]] [arm|thumb]",
         summary: "Disassemble, by default from the PC and in the current instruction set",
         examples: ["disasm 0x60 4 arm"],
+        looks: true,
         run: (args) => disassemble(args, workbench),
       },
     ],

@@ -31,5 +31,8 @@ export function nandCommands({ machine }: { readonly machine: Pick<Gr8, "nand"> 
     }),
   );
   const run = () => [`Image: ${chip().path}`, ...describeNand(new NandArray(chip()))].join("\n");
-  return { title: "Storage", commands: [{ name: "nand", summary: "Say what the NAND chip holds", run }, ...faults] };
+  return {
+    title: "Storage",
+    commands: [{ name: "nand", summary: "Say what the NAND chip holds", looks: true, run }, ...faults],
+  };
 }

@@ -88,6 +88,7 @@ export function outsideCommands({
         arguments: "[PIN|PORT|FUNCTION]",
         summary: "Show each pin's function and level, and the LEDs",
         examples: ["pins PG"],
+        looks: true,
         run: (args) => showPins(pins, splitWords(args, 1)[0] ?? ""),
       },
       {
@@ -96,6 +97,7 @@ export function outsideCommands({
         summary: "Drive or pull a pin from outside",
         details: () => `STATE is 1, 0, ${PIN_DRIVES.join(", ")}, or "release" for how the board has it.`,
         examples: ["pin PB3 high"],
+        looks: /^\S+$/,
         run(args) {
           const [name = "", state] = splitWords(args.toLowerCase(), 2);
           const drive = state === "1" ? "high" : state === "0" ? "low" : state;
@@ -108,6 +110,7 @@ export function outsideCommands({
         arguments: "[NAME [MS|down|up]]",
         summary: `Press a key, for ${DEFAULT_PRESS_MS} ms of guest time by default; or list the keys`,
         examples: ["key power"],
+        looks: /^$/,
         run(args) {
           const [name, how] = splitWords(args, 2);
           if (!name) return `Keys: ${keys.names.join(", ") || "none"}`;

@@ -45,12 +45,13 @@ export function peripheralCommands(workbench: WorkbenchView): MonitorGroup {
   return {
     title: "Peripherals",
     commands: [
-      { name: "map", summary: "Show the physical memory map", run: () => memoryMap(machine) },
+      { name: "map", summary: "Show the physical memory map", looks: true, run: () => memoryMap(machine) },
       {
         name: "reg",
         arguments: "[NAME [VALUE]]",
         summary: "Decode a register, list several, or write a register or a field; the CPU's too",
         examples: ["reg ccm.pll1_cfg", "reg uart1.*", "reg uart1.lcr.dlab 1", "reg pc"],
+        looks: /^[^\s=]*$/,
         run: (args) => {
           if (!args) return listCoreRegisters(machine);
           // J-Link writes NAME = VALUE.
@@ -67,6 +68,7 @@ export function peripheralCommands(workbench: WorkbenchView): MonitorGroup {
         name,
         summary: "Show the CPU's core registers",
         minor: true,
+        looks: true,
         run: () => tabulateCoreRegisters(machine),
       })),
     ],

@@ -13,7 +13,7 @@ const REASONS: readonly (readonly [names: string, reason: string])[] = [
 
 function idle(name: string, reason: string): MonitorCommand {
   const summary = `Nothing to do: ${reason}`;
-  return { name, arguments: "[...]", summary, minor: true, run: () => summary };
+  return { name, arguments: "[...]", summary, minor: true, looks: true, run: () => summary };
 }
 
 export function probeCommands(): MonitorGroup {

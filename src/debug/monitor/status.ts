@@ -18,11 +18,13 @@ export function statusCommands({
       {
         name: "time",
         summary: "Show guest time and the instruction count",
+        looks: true,
         run: () => `Guest time ${(clock.now / NANOSECONDS_PER_SECOND).toFixed(9)} s, ${cpu.instructions} instructions`,
       },
       {
         name: "stats",
         summary: "Show the engine's counters, which say why compiled code is left",
+        looks: true,
         run: () => {
           const counters = cpu.statistics();
           const names = Object.keys(COUNTER_MEANINGS) as (keyof Counters)[];

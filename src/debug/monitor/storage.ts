@@ -26,6 +26,7 @@ export function storageCommands({ machine }: { readonly machine: Pick<Gr8, "felP
       {
         name: "media",
         summary: "List the cards and flash chips",
+        looks: true,
         run: () => columns(media.slots.map(describe)).join("\n"),
       },
       {
@@ -53,6 +54,7 @@ export function storageCommands({ machine }: { readonly machine: Pick<Gr8, "felP
         name: "fel",
         arguments: "[on|off]",
         summary: "Hold the FEL pin, so that after a reset the boot ROM tries no medium",
+        looks: /^$/,
         run(args) {
           if (args) felPin.hold(parseSwitch(args, felPin.isHeld));
           return `The FEL pin is ${felPin.isHeld ? "held" : "free"}`;

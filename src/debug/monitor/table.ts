@@ -26,7 +26,7 @@ export interface MonitorCommand {
    * Set if the command changes nothing and touches no host file, so that an observer may give it. For one that also
    * sets things, a pattern says which arguments only look: `/^$/` for none.
    */
-  readonly looks?: true | RegExp;
+  readonly looks?: boolean | RegExp;
   /** Gets the rest of the line, trimmed. Throws a UserError for bad input. */
   run(args: string): string | Promise<string>;
 }
@@ -62,7 +62,7 @@ export class Monitor {
     const run = (topic: string) => this.help(topic);
     this.add({
       title: "Help",
-      commands: [{ name: "help", arguments: "[COMMAND]", summary, examples: ["help watch"], run }],
+      commands: [{ name: "help", arguments: "[COMMAND]", summary, examples: ["help watch"], looks: true, run }],
     });
   }
 
@@ -73,11 +73,17 @@ export class Monitor {
     this.groups.push(group);
   }
 
-  /** Never rejects. `fault` is what a command threw that was not the user's doing. */
-  async run(line: string): Promise<MonitorResult & { readonly fault?: unknown }> {
+  /**
+   * Never rejects. `fault` is what a command threw that was not the user's doing. If a `refusal` is given, only commands
+   * that look are run, and it ends the sentence that refuses any other.
+   */
+  async run(line: string, refusal?: string): Promise<MonitorResult & { readonly fault?: unknown }> {
     const ended = (text: string) => printableLines(text === "" || text.endsWith("\n") ? text : `${text}\n`);
     try {
-      return { ok: true, text: ended(await this.dispatch(line.trim().replace(GLUED_FORMAT, "$1 /") || "help")) };
+      return {
+        ok: true,
+        text: ended(await this.dispatch(line.trim().replace(GLUED_FORMAT, "$1 /") || "help", refusal)),
+      };
     } catch (error) {
       if (error instanceof UserError) return { ok: false, text: ended(printable(error.message)) };
       const cause = error instanceof Error ? error.message : String(error);
@@ -89,7 +95,7 @@ export class Monitor {
     return this.groups.flatMap((group) => group.commands);
   }
 
-  private dispatch(line: string): string | Promise<string> {
+  private dispatch(line: string, refusal: string | undefined): string | Promise<string> {
     if (line.length > LONGEST_LINE)
       throw new UserError(`A monitor command may have ${LONGEST_LINE} characters at most`);
     const words = line.split(/\s+/);
@@ -102,6 +108,10 @@ export class Monitor {
     const args = command.name.split(" ").reduce((rest) => rest.replace(/^\S+\s*/, ""), line);
     const wrong = args ? !command.arguments : command.arguments && !command.arguments.startsWith("[");
     if (wrong) throw misuse();
+    const { looks } = command;
+    if (refusal && !(looks instanceof RegExp ? looks.test(args) : looks)) {
+      throw new UserError(`"monitor ${command.name}"${looks ? " with these arguments" : ""} ${refusal}`);
+    }
     return command.run(this.files.admit(command.arguments ?? "", args));
   }
 

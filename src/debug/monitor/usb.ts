@@ -58,6 +58,7 @@ export function usbCommands({ machine }: { readonly machine: Pick<Gr8, "media" |
       {
         name: "usb",
         summary: "List what is in the USB ports",
+        looks: true,
         run: () =>
           columns(
             usb.sockets.map((socket, n) => [

@@ -60,6 +60,7 @@ export function watchCommands({
       {
         name: "watch list",
         summary: "List the bus watchpoints",
+        looks: true,
         run: () => {
           const rows = busWatchpoints.all.map((one) => [`${one.id}`, describe(one), `hits: ${one.hits}`]);
           return columns(rows).join("\n") || "No bus watchpoints";

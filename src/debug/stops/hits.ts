@@ -87,6 +87,10 @@ export class Hits {
     this.caught = "earlier";
   }
 
+  get arePending(): boolean {
+    return this.pending.length > 0;
+  }
+
   take(): Hit[] {
     const hits = this.pending;
     this.pending = [];

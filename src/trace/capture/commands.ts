@@ -29,7 +29,7 @@ export function traceCommands(tracer: Tracer, destination: string | undefined, f
   return {
     title: "Tracing",
     commands: [
-      { name: "trace", summary: "Say what is being traced", run: status },
+      { name: "trace", summary: "Say what is being traced", looks: true, run: status },
       {
         name: "trace on",
         arguments: "[PATTERNS]",
@@ -43,6 +43,7 @@ export function traceCommands(tracer: Tracer, destination: string | undefined, f
         name: "trace last",
         arguments: "[N]",
         summary: `Show the latest N lines, made from the last ${RING_SIZE} records`,
+        looks: true,
         run: (args: string) => last(tracer, args),
       },
     ],
