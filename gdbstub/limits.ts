@@ -15,6 +15,8 @@ export const TRACE_BUFFER = { usual: 5 * 1024 * 1024, largest: 64 * 1024 * 1024 
 export const TRACE_DEFINITIONS = 256 * 1024;
 /** Hits whose `while-stepping` may be under way at once. A further hit collects no steps. */
 export const TRACE_STEPPERS = 64;
+/** Halted threads, past which a client in non-stop mode may no longer halt one that does not exist. */
+export const HALTED_THREADS = 65536;
 /** Milliseconds that a closing connection gets to take its last packet. */
 export const LINGER_TIME = 2000;
 export const ADDRESS_SPACE = 2 ** 32;

@@ -2,6 +2,7 @@
 //
 // The client halts and resumes threads one by one, but there is only one core. Any stop halts the core, and only the
 // threads that the stop is about are reported. The others count as running, though they get nowhere until the core does.
+import { HALTED_THREADS } from "./limits.ts";
 import type { Pause } from "./stop-reply.ts";
 import type { Motion, Stop, Target } from "./target.ts";
 import { threadsOf } from "./threads.ts";
@@ -75,13 +76,16 @@ export class NonStop {
         if (settled.has(thread) || unread.has(thread)) continue;
         settled.add(thread);
         if (motion.kind === "stop") {
-          if (!this.halted.has(thread)) this.toHalt.add(thread);
+          // GDB waits for a report even on a thread that has just ended.
+          const isKnown = threads.has(thread) || this.halted.size < HALTED_THREADS;
+          if (isKnown && !this.halted.has(thread)) this.toHalt.add(thread);
           continue;
         }
         this.onward = continuing;
         const isStepped = motion.kind !== "continue" && thread === (named ?? threads.running());
         if (this.halted.delete(thread) && isStepped) this.step = { motion, thread };
       }
+      if (named === undefined) break;
     }
     if (this.core === "halted") this.proceed();
     else if (this.core === "running" && (this.toHalt.size > 0 || this.step !== earlierStep)) {

@@ -3,16 +3,8 @@ import { expect, test } from "vitest";
 import { RawClient } from "../gdbstub/client.ts";
 import { startProgram } from "../support/cli.ts";
 import { startGdb } from "../support/gdb.ts";
-import { debugSamples, SAMPLES_ELF, seeChange, trace } from "./samples.ts";
+import { debugSamples, SAMPLES_ELF, seeChange, stopAfter, trace } from "./samples.ts";
 import { commands } from "./scenarios.ts";
-
-/** Gives a command, and waits for the stop that follows it, before the prompt or after. */
-async function stopAfter(gdb, command, pattern) {
-  gdb.send(`${command}\n`);
-  await gdb.waitFor(pattern);
-  gdb.send("echo settled\\n\n");
-  await gdb.waitFor("settled\n(gdb) ");
-}
 
 test("in non-stop mode memory, monitor commands, breakpoints and tracepoints work while the guest runs", async () => {
   const { gr8, gdb } = await debugSamples("set non-stop on");

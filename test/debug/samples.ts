@@ -25,6 +25,14 @@ export function trace(gdb, where, ...actions) {
   return commands(gdb, `trace ${where}`, ["actions", ...actions, "end"].join("\n"));
 }
 
+/** In non-stop mode: gives a command, and waits for the stop that follows it, before the prompt or after. */
+export async function stopAfter(gdb, command, pattern) {
+  gdb.send(`${command}\n`);
+  await gdb.waitFor(pattern);
+  gdb.send("echo settled\\n\n");
+  await gdb.waitFor("settled\n(gdb) ");
+}
+
 /** Asks for a value until it has changed, which it does only while the guest runs. */
 export async function seeChange(gdb, expression) {
   const first = await gdb.evaluate(expression);
