@@ -6,8 +6,8 @@ import type { LogEntry } from "./public.d.ts";
 
 export class MachineLog {
   readonly log: Log;
-  /** The latest of each, whatever `logLevel` says. The library's errors quote them. */
-  readonly latest: { warn?: string; error?: string } = {};
+  /** The latest of each, and each part's latest warning, whatever `logLevel` says. The library's errors quote them. */
+  readonly latest: { error?: string; warn?: string; readonly warnings: Map<string, string> } = { warnings: new Map() };
 
   constructor({ logLevel, logJson }: Configuration, onLog: ((entry: LogEntry) => void) | undefined) {
     const shown = logLevel ?? "info";
@@ -15,8 +15,9 @@ export class MachineLog {
     const write = usesStderr && lineWriter({ json: logJson, output: process.stderr, beforeLine: startFreshLine });
     const hidesWarnings = ["silent", "fatal", "error"].includes(shown);
     this.log = logTo(hidesWarnings ? "warn" : shown, (record) => {
-      const { level, msg }: { level: LogEntry["level"]; msg: string } = JSON.parse(record);
+      const { level, msg, part }: { level: LogEntry["level"]; msg: string; part?: string } = JSON.parse(record);
       if (level === "warn" || level === "error") this.latest[level] = msg;
+      if (level === "warn" && part) this.latest.warnings.set(part, msg);
       if (hidesWarnings && level !== shown) return;
       onLog?.({ level, message: logJson ? record.trimEnd() : msg });
       if (write) write(record);

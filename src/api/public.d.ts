@@ -88,6 +88,17 @@ export interface MachineOptions extends Program {
   /** The file to write the Ethernet frames of both directions to. */
   pcap?: string | undefined;
 
+  /** The mistakes to report: `"all"`, `"none"`, `"default"`, or kinds such as `"dirty-cache"`. */
+  check?: OneOrMore<string> | undefined;
+  /** Known reports to leave out, each as `KIND` or `KIND@SYMBOL`. */
+  allow?: OneOrMore<string> | undefined;
+  /** The seed of repeatable noise that SRAM and DRAM start with. */
+  ramNoise?: number | string | undefined;
+
+  /** Events of `monitor catch`, such as `"misuse"` or `"panic"`, that end the run for good with `failed`. */
+  failOn?: OneOrMore<string> | undefined;
+  /** Texts that end the run for good with `failed`, once the console prints one. */
+  failText?: OneOrMore<string> | undefined;
   /** Ends the run for good once the console prints this. `runUntilExit` then returns 0. */
   until?: string | undefined;
   /** Seconds of wall time from `createMachine`, after which the run ends for good with `time-limit`. */
@@ -316,6 +327,7 @@ export interface MmioDeviceLink extends DeviceLink {
  * - `bad-input`: an argument, a name or a file was refused, or a file could not be written.
  * - `time-limit`: `withinMs` or `timeout` ran out.
  * - `guest-ended`: the guest exited or powered off, `until` was seen, or a replay ended, before the goal was met.
+ * - `failed`: an event of `failOn` happened, or a text of `failText` was printed.
  * - `replay-differs`: a replay did not repeat its recording.
  * - `stopped`: a `watch` or `catch` monitor command stopped the run.
  * - `callback`: one of your listeners or devices threw, and `cause` is what it threw.
@@ -327,6 +339,7 @@ export type ErrorCode =
   | "bad-input"
   | "time-limit"
   | "guest-ended"
+  | "failed"
   | "replay-differs"
   | "stopped"
   | "callback"

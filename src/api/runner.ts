@@ -134,6 +134,8 @@ export class Runner {
         const caught = hits.find(({ explain }) => explain);
         if (caught && !reached) throw new Gr8Error("stopped", await caught.explain!());
       }
+      // What the user has called a failure outweighs a goal that was met on the same instruction.
+      if (this.session.ending?.cause === "failure") this.outcome(goal, deadline);
       return reached.result;
     } finally {
       endWatch?.();
@@ -155,6 +157,7 @@ export class Runner {
       this.hasReportedDifference = true;
       throw new Gr8Error("replay-differs", replay.difference);
     }
+    if (this.session.ending?.cause === "failure") throw this.failure("failed", this.session.ending.message, goal);
     const isLate = machine.clock.now >= deadline;
     const ending = this.session.ending ?? this.guestEnding;
     // The same `runFor` as the recorded run's last ends exactly where the recording does.
@@ -162,11 +165,8 @@ export class Runner {
     if (ending) {
       const { status, cause, message } = judged(ending, this.options.until);
       if (goal.atEnd && !FAILURES[cause]) return { result: goal.atEnd(status) };
-      throw this.failure(
-        FAILURES[cause] ?? "guest-ended",
-        cause === "output-closed" ? `${this.logged.error}` : message,
-        goal,
-      );
+      const what = cause === "output-closed" ? `${this.logged.error}` : message;
+      throw this.failure(FAILURES[cause] ?? "guest-ended", what, goal);
     }
     if (isLate) throw this.failure("time-limit", `${goal.limit / NS_PER_MS} ms of guest time went by`, goal);
     if (goal.signal?.aborted) throw new Aborted(goal.signal.reason);
@@ -202,16 +202,24 @@ export class Runner {
     return false;
   }
 
+  /** Whether the CPU is stuck on this part: it polls one of the part's registers, or waits in the ROM. */
+  private concerns(part: string, doing: string): boolean {
+    const { bus, cpu } = this.session.machine;
+    return doing.includes(` ${part}.`) || bus.deviceAt(cpu.mmu.inspect(cpu.state.pc) ?? 0)?.name === part;
+  }
+
   private failure(code: ErrorCode, what: string, { name, transcript }: Goal<unknown>): Gr8Error {
     const { machine, places, crashes } = this.session;
     const place = places.name(machine.cpu.state.pc);
-    const [crash, warning] = [crashes.current, this.logged.warn];
+    const doing = code === "time-limit" ? this.activity.describe() : `The CPU is at ${place}`;
+    const cause = this.session.ending?.explanation ?? crashes.current;
+    const warning = [...this.logged.warnings].find(([part]) => this.concerns(part, doing))?.[1];
     const output = transcript.text.slice(-QUOTED_CHARACTERS).trimEnd();
     const quoted = output.split("\n").slice(-QUOTED_LINES);
     const lines = [
-      `${what} while waiting for ${name}. ${code === "time-limit" ? this.activity.describe() : `The CPU is at ${place}`}.`,
-      ...(crash ? [crash] : []),
-      ...(warning && warning !== crash ? [`The last warning: ${warning}`] : []),
+      `${what} while waiting for ${name}. ${doing}.`,
+      ...(cause ? [cause] : []),
+      ...(warning ? [`The last warning about it: ${warning}`] : []),
       `${transcript.line.name} has printed${output ? ", at the end:" : " nothing."}`,
       ...(output ? quoted.map((line) => `  ${line}`) : []),
     ];

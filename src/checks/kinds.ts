@@ -39,11 +39,11 @@ const GROUPS: Readonly<Record<string, readonly Misuse[]>> = {
   default: ALL_KINDS.filter((kind) => !KINDS[kind].isCostly),
 };
 
-/** Kinds and the words `all`, `none` and `default`, with commas or spaces between them. Throws a UserError. */
+/** Kinds and the words `all`, `none` and `default`, with commas or spaces between them. `none` drops those before it. Throws a UserError. */
 export function parseKinds(text: string): Set<Misuse> {
-  const words = text.toLowerCase().match(/[^\s,]+/g) ?? [];
+  const words: string[] = text.toLowerCase().match(/[^\s,]+/g) ?? [];
   return new Set(
-    words.flatMap((word) => {
+    words.slice(words.lastIndexOf("none") + 1).flatMap((word) => {
       if (Object.hasOwn(GROUPS, word)) return GROUPS[word]!;
       if (Object.hasOwn(KINDS, word)) return word as Misuse;
       const names = [...Object.keys(GROUPS), ...ALL_KINDS];

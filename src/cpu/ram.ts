@@ -6,16 +6,21 @@ import type { MemoryProbe } from "./probe/probe.ts";
 enum Page {
   /** Written since the last `markClean`. */
   Dirty = 1,
-  /** Written at any time. The rest are still zero. */
+  /** Written at any time. The rest are still as at power-on. */
   Used = 2,
   Code = 4,
+  /** It has been given the filler's words. */
+  Filled = 8,
 }
+
+/** Writes what a page holds at power-on. */
+export type Filler = (page: number, words: Int32Array) => void;
 
 const NO_WRITER = -1;
 const SEVERAL_WRITERS = -2;
 
 export class Ram {
-  /** Read freely. Call `willWrite` before each write. */
+  /** Call `willRead` before reading a page that may be unused, and `willWrite` before each write. */
   readonly bytes: Uint8Array;
   readonly view: DataView;
   /** Runs before the first write to a page since `markClean`. */
@@ -23,6 +28,10 @@ export class Ram {
   /** Runs before a write to a page that holds translated code. */
   onCodeWrite: ((page: number, start: number, end: number) => void) | undefined;
   probe: Pick<MemoryProbe, "loading"> | undefined;
+  /** Without one, RAM starts as zeros. A page is filled when it is first reached, so the rest costs no memory. */
+  private filler: Filler | undefined;
+  private readonly scratch = new Int32Array(PAGE_SIZE / 4);
+  private readonly scratchBytes = new Uint8Array(this.scratch.buffer);
   private readonly pages: Uint8Array;
   /** For each page, the virtual page whose fast table entry may allow writes to it. */
   private readonly writers: Int32Array;
@@ -47,9 +56,42 @@ export class Ram {
     return this.bytes.subarray(page * PAGE_SIZE, (page + 1) * PAGE_SIZE);
   }
 
+  /** What a page held at power-on. The bytes are valid until the next call. */
+  initialPage(page: number): Uint8Array {
+    this.filler?.(page, this.scratch);
+    return this.scratchBytes;
+  }
+
+  get startsAsZeros(): boolean {
+    return this.filler === undefined;
+  }
+
+  /** Puts all of RAM back to how it is at power-on, from now on with this filler. */
+  restart(filler: Filler | undefined): void {
+    this.filler = filler;
+    this.scratch.fill(0);
+    for (let page = 0; page < this.pages.length; page++) {
+      if (this.pages[page] === 0) continue;
+      const initial = this.initialPage(page);
+      this.pages[page]! |= Page.Filled;
+      // A write discards the page's translations.
+      if (Buffer.compare(initial, this.page(page)) !== 0) this.write(page * PAGE_SIZE, initial);
+    }
+  }
+
+  willRead(offset: number, length: number): void {
+    if (!this.filler) return;
+    for (let page = offset >> PAGE_SHIFT; page * PAGE_SIZE < offset + length; page++) {
+      if (this.pages[page]! & Page.Filled) continue;
+      this.pages[page]! |= Page.Filled;
+      this.page(page).set(this.initialPage(page));
+    }
+  }
+
   /** `byChip` is for the CPU and DMA, as against a debugger or a loader. */
   willWrite(offset: number, length: number, byChip = false): void {
     if (!byChip) this.probe?.loading(offset, length);
+    this.willRead(offset, length);
     const end = offset + length;
     for (let page = offset >> PAGE_SHIFT; page * PAGE_SIZE < end; page++) {
       if (!(this.pages[page]! & Page.Dirty)) {
@@ -96,10 +138,7 @@ export class Ram {
     this.pages[page]! &= ~Page.Code;
   }
 
-  /**
-   * Whether the page was ever written. An unused page is all zeros, and reading it would only make the host allocate
-   * it.
-   */
+  /** Whether the page was ever written. Reading an unused one would only make the host allocate it. */
   isUsed(page: number): boolean {
     return (this.pages[page]! & Page.Used) !== 0;
   }

@@ -67,7 +67,9 @@ export class MemoryView {
     const physical = address & (size - 1) ? undefined : this.translate(address);
     const offset = physical === undefined ? -1 : this.machine.memories.offsetOf(physical);
     if (offset >= 0) {
-      const { view } = this.machine.cpu.ram;
+      const { ram } = this.machine.cpu;
+      const { view } = ram;
+      ram.willRead(offset, size);
       return size === 4
         ? view.getUint32(offset, true)
         : size === 2

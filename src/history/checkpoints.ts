@@ -116,7 +116,7 @@ export class Checkpoints {
   private watchRam(): void {
     const { ram } = this.machine.cpu;
     ram.markClean();
-    ram.onDirty = (page) => this.keep(ram, page, ram.isUsed(page) ? ram.page(page) : BLANK_PAGE);
+    ram.onDirty = (page) => this.keep(ram, page, ram.isUsed(page) || !ram.startsAsZeros ? ram.page(page) : BLANK_PAGE);
   }
 
   private keep(space: Space, page: number, bytes: Uint8Array): void {

@@ -181,7 +181,9 @@ export class Bus {
       const device = this.deviceAt(piece);
       if (memory) {
         const run = Math.min(length - at, memory.size - ((piece - memory.base) % memory.size));
-        inRam(this.memories.offsetOf(piece), at, run);
+        const offset = this.memories.offsetOf(piece);
+        this.ram.willRead(offset, run);
+        inRam(offset, at, run);
         at += run;
       } else if (device) {
         const size = [4, 2, 1].find((width) => piece % width === 0 && at + width <= length)!;

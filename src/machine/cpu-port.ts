@@ -11,7 +11,7 @@ import type { Memories } from "./memories.ts";
 /** What the port needs of its machine, whose bus and clock are made after it. */
 interface Owner {
   readonly memories: Memories;
-  readonly cpu: Pick<Cpu, "probe">;
+  readonly cpu: Pick<Cpu, "probe" | "ram">;
   readonly bus: Bus;
   readonly clock: Clock;
   executeRom(physical: number): boolean;
@@ -31,7 +31,9 @@ export class CpuPort implements SystemBus {
 
   ramOffset(physical: number): number {
     const offset = this.machine.memories.offsetOf(physical);
-    if (offset >= 0) this.beforeRam(physical);
+    if (offset < 0) return offset;
+    this.machine.cpu.ram.willRead(offset, 1);
+    this.beforeRam(physical);
     return offset;
   }
 

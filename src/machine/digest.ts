@@ -1,11 +1,8 @@
 // A fingerprint of all that a guest can see of a machine, for showing that two runs agree. It goes by addresses and
 // never by our own names, so it changes between releases only if the guest's machine does.
 import { createHash } from "node:crypto";
-import { PAGE_SIZE } from "../cpu/layout.ts";
-import { cpuWords, usedPages } from "./guest-view.ts";
+import { changedPages, cpuWords } from "./guest-view.ts";
 import type { Machine } from "./machine.ts";
-
-const ZERO_PAGE = Buffer.alloc(PAGE_SIZE);
 
 /** The address and value of each word of registers that does not read as zero, lowest first. */
 function registerWords({ bus }: Machine): Uint32Array {
@@ -22,8 +19,6 @@ export function digest(machine: Machine): string {
   const { cpu, clock } = machine;
   const hash = createHash("sha256").update(`${cpu.instructions} ${clock.now}\n`);
   hash.update(cpuWords(cpu)).update(registerWords(machine));
-  for (const [address, page] of usedPages(machine)) {
-    if (!ZERO_PAGE.equals(page)) hash.update(Uint32Array.of(address)).update(page);
-  }
+  for (const [address, page] of changedPages(machine)) hash.update(Uint32Array.of(address)).update(page);
   return hash.digest("hex");
 }

@@ -37,28 +37,30 @@ export function cpuWords({ state }: Pick<Cpu, "state">): Uint32Array {
   );
 }
 
-/** Each page that was ever written, with its physical address, lowest first. The others hold zeros. */
-export function* usedPages({
-  cpu: { ram },
-  memories,
-}: Pick<Machine, "cpu" | "memories">): Generator<[address: number, bytes: Uint8Array]> {
+type WithRam = Pick<Machine, "cpu" | "memories">;
+
+/** Each page that was ever written, with its physical address, lowest first. The others are as at power-on. */
+function* usedPages({ cpu: { ram }, memories }: WithRam): Generator<[address: number, page: number]> {
   for (const { base, size } of memories.rams.toSorted((a, b) => a.base - b.base)) {
     const first = memories.offsetOf(base) / PAGE_SIZE;
     for (let page = 0; page < size / PAGE_SIZE; page++) {
-      if (ram.isUsed(first + page)) yield [base + page * PAGE_SIZE, ram.page(first + page)];
+      if (ram.isUsed(first + page)) yield [base + page * PAGE_SIZE, first + page];
     }
   }
 }
 
-/** A CRC-32 over the address and the CRC-32 of each page that is not blank, and how many bytes were read for it. */
-export function ramHash(machine: Pick<Machine, "cpu" | "memories">): { hash: number; bytes: number } {
-  const blank = crc32(new Uint8Array(PAGE_SIZE));
-  const words: number[] = [];
-  let bytes = 0;
+/** Each page that differs from what it held at power-on, with its physical address, lowest first. */
+export function* changedPages(machine: WithRam): Generator<[address: number, bytes: Uint8Array]> {
+  const { ram } = machine.cpu;
   for (const [address, page] of usedPages(machine)) {
-    const hash = crc32(page);
-    if (hash !== blank) words.push(address, hash);
-    bytes += PAGE_SIZE;
+    const bytes = ram.page(page);
+    if (Buffer.compare(bytes, ram.initialPage(page)) !== 0) yield [address, bytes];
   }
-  return { hash: crc32(Uint32Array.from(words)), bytes };
+}
+
+/** A CRC-32 over the address and the CRC-32 of each changed page, and how many bytes those hold. */
+export function ramHash(machine: WithRam): { hash: number; bytes: number } {
+  const words: number[] = [];
+  for (const [address, bytes] of changedPages(machine)) words.push(address, crc32(bytes));
+  return { hash: crc32(Uint32Array.from(words)), bytes: (words.length / 2) * PAGE_SIZE };
 }

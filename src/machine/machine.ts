@@ -20,6 +20,7 @@ import { CpuPort } from "./cpu-port.ts";
 import { type Diagnostic, type MachineEvents, reporters } from "./events.ts";
 import { Inputs } from "./inputs.ts";
 import type { Memories } from "./memories.ts";
+import { ramNoise } from "./ram-noise.ts";
 import { type SavedParts, StateStore } from "./state-store.ts";
 import { Wiring } from "./wiring.ts";
 
@@ -73,10 +74,13 @@ export class Machine extends EventEmitter<MachineEvents> {
   executeRom: (physical: number) => boolean = () => false;
   /** Runs at the end of each reset, with the CPU at the ROM's first instruction. It may load and enter a program. */
   bootstrap: (cause: ResetCause) => void = () => {};
-  /** Whether a diagnostic of this kind is wanted, at the instruction that the CPU is at. */
+  /** Whether the check for this kind of diagnostic is on. */
   isReported: (kind: Diagnostic["kind"]) => boolean = () => true;
+  /** Whether the user has excused this kind of diagnostic, at the instruction that the CPU is at. */
+  isExcused: (kind: Diagnostic["kind"]) => boolean = () => false;
   protected readonly port: CpuPort;
   private readonly resetVector: number;
+  private noiseSeed: number | undefined;
   private readonly store = new StateStore();
   private readonly power = this.store.add("power", () => ({
     off: false,
@@ -94,7 +98,7 @@ export class Machine extends EventEmitter<MachineEvents> {
     const reporter = reporters(
       (name, ...event) => (this as EventEmitter).emit(name, ...event),
       () => this.cpu.state.pc,
-      (kind) => this.isReported(kind),
+      (kind) => this.isReported(kind) && !this.isExcused(kind),
     );
     this.reporter = reporter;
     const port = new CpuPort(this, reporter("CPU"));
@@ -136,6 +140,17 @@ export class Machine extends EventEmitter<MachineEvents> {
 
   get isOff(): boolean {
     return this.power.off;
+  }
+
+  /** The seed of the noise that RAM started with, if it did not start as zeros. */
+  get ramNoise(): number | undefined {
+    return this.noiseSeed;
+  }
+
+  /** Puts RAM as it is at power-on: all zeros, or noise from a seed. Follow it with a reset or a restore. */
+  clearRam(noiseSeed: number | undefined): void {
+    this.noiseSeed = noiseSeed;
+    this.cpu.ram.restart(noiseSeed === undefined ? undefined : ramNoise(noiseSeed, this.memories));
   }
 
   /** Whether a change to the model is in force. */

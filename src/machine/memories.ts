@@ -39,6 +39,16 @@ export class Memories {
     return -1;
   }
 
+  /** The lowest physical address of a place in the CPU's array. */
+  addressOf(offset: number): number {
+    let rest = offset;
+    for (const { base, size } of this.rams) {
+      if (rest < size) return base + rest;
+      rest -= size;
+    }
+    throw new RangeError(`${offset} is past the end of RAM`);
+  }
+
   /** Whether a range lies in one RAM, and not in a repeat of it. */
   holds(address: number, length = 1): boolean {
     return this.rams.some(({ base, size }) => address >= base && address + length <= base + size);

@@ -20,6 +20,7 @@ const MOST_CRASHES = 20;
 export class Crashes {
   /** The latest crash, and the range of instruction counts over which the guest counts as crashed. */
   private latest: { readonly message: string; readonly from: number; until: number } | undefined;
+  private readonly listeners: ((message: string) => void)[] = [];
   private readonly told = new Set<string>();
 
   constructor(private readonly parts: Parts) {
@@ -56,6 +57,10 @@ export class Crashes {
     return instructions >= latest.from && instructions < latest.until ? latest.message : undefined;
   }
 
+  listen(listener: (message: string) => void): void {
+    this.listeners.push(listener);
+  }
+
   private tell({ pc, problem, outcome, remedy }: Crash): void {
     const { machine, symbols } = this.parts;
     const symbol = symbols.describe(pc);
@@ -66,5 +71,6 @@ export class Crashes {
     this.told.add(message);
     report(this.parts, "warn", { kind: "crash", pc: hex(pc), symbol }, message);
     this.parts.tellDebugger(`${printable(message)}\n`);
+    for (const listener of this.listeners) listener(message);
   }
 }

@@ -3,14 +3,18 @@ import { textMatcher } from "../host/serial/text-matcher.ts";
 import { Activity, type Observed } from "./activity.ts";
 import type { Session } from "./session.ts";
 
-/** The machine stops on the very instruction or event that sends the text's last byte. */
-export function endOnText(session: Pick<Session, "console" | "terminal" | "guestConsole" | "end">, text: string): void {
+type Consoles = Pick<Session, "console" | "terminal" | "guestConsole">;
+
+/** `seen` runs at the very instruction or event that sends the text's last byte. */
+export function onText(session: Consoles, text: string, seen: () => void): void {
   for (const line of new Set([session.console, session.terminal ?? session.console, session.guestConsole.errors])) {
     const completes = textMatcher(text);
-    line.watch((byte) => {
-      if (completes(byte)) session.end({ status: 0, cause: "until", message: `Saw ${JSON.stringify(text)}` });
-    });
+    line.watch((byte) => completes(byte) && seen());
   }
+}
+
+export function endOnText(session: Consoles & Pick<Session, "end">, text: string): void {
+  onText(session, text, () => session.end({ status: 0, cause: "until", message: `Saw ${JSON.stringify(text)}` }));
 }
 
 /** If the session ends by timing out, logs what the CPU was doing. */

@@ -2,11 +2,13 @@
 // last phase has passed, so a refusal in any of them costs the user nothing.
 //
 // A phase imports what a rare option needs only when that option is given, so that start-up stays quick.
+
 import { setTimeout as sleep } from "node:timers/promises";
 import { UserError } from "../base/user-error.ts";
+import { parseKinds } from "../checks/kinds.ts";
 import { loadSymbolFile } from "../debug/index.ts";
 import { loadBoard } from "../host/board-file.ts";
-import { withPipesReadAhead } from "../host/input-file.ts";
+import { fileError, withPipesReadAhead } from "../host/input-file.ts";
 import type { Log } from "../host/log.ts";
 import { loadBootFiles } from "./boot.ts";
 import { GRACE_MS } from "./ending.ts";
@@ -47,6 +49,13 @@ function fitHardware({ session, options }: Opening): void {
   for (const port of usbKeyboard) session.machine.soc.usb.sockets[port].fit("keyboard");
 }
 
+function fillRam({ session, options: { ramNoise }, start }: Opening): void {
+  const saved = start.snapshot ?? start.recording;
+  if (ramNoise === undefined) return;
+  if (!saved) session.machine.clearRam(ramNoise);
+  else if (saved.ramNoise !== ramNoise) throw fileError(saved, "it holds its own RAM", "Leave out --ram-noise");
+}
+
 /** After the hardware, since a snapshot is checked against the media. */
 async function chooseStart({ session, start, frontend }: Opening): Promise<void> {
   await readImagesFor(session, start);
@@ -69,6 +78,14 @@ async function connectHost({ session, options, start }: Opening): Promise<void> 
   await routeSerialLines(session, serial);
 }
 
+/** Before `until` is watched for, so that a failure on the same byte counts first. */
+async function addChecks({ session, options }: Opening): Promise<void> {
+  const { check, allow, failOn, failText } = options;
+  if (check) session.checks.select(parseKinds(check.join()));
+  if (allow) (await import("./excuses.ts")).excuse(session, allow);
+  if (failOn || failText) (await import("./failures.ts")).endOnFailure(session, options);
+}
+
 async function addObservers({ session, options, frontend }: Opening): Promise<void> {
   const { trace, traceFilter = [], history, record, until } = options;
   const patterns = traceFilter.join(",") || undefined;
@@ -87,7 +104,17 @@ function powerOn({ session }: Opening): void {
   session.powerOn();
 }
 
-const PHASES = [fitHardware, chooseStart, loadProgram, connectHost, addObservers, inviteDebugger, powerOn];
+const PHASES = [
+  fitHardware,
+  fillRam,
+  chooseStart,
+  loadProgram,
+  connectHost,
+  addChecks,
+  addObservers,
+  inviteDebugger,
+  powerOn,
+];
 
 function createSession(options: Configuration, frontend: Frontend): Opening {
   const { speed = "real", engine } = options;

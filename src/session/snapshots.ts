@@ -9,9 +9,7 @@ import { FrameWriter, readFrames, reading } from "../history/files/container.ts"
 import { portable, readSnapshot, type SavedMedium, type Snapshot, snapshotFrames } from "../history/files/snapshot.ts";
 import { stateFromFile } from "../history/files/state.ts";
 import { check, isFields } from "../history/files/values.ts";
-import { BLANK_PAGE, isBlank } from "../history/page-pool.ts";
 import { fileError, readInputFile } from "../host/input-file.ts";
-import { usedPages } from "../machine/guest-view.ts";
 import type { MachineState } from "../machine/machine.ts";
 import { preparePlugging } from "./plugging.ts";
 import type { Session } from "./session.ts";
@@ -152,10 +150,8 @@ export function checkSameBoard(session: Fitted, snapshot: Snapshot): void {
 export function install(session: Restoring, snapshot: Snapshot, state: MachineState): void {
   const { machine, rom } = session;
   const { ram, hooks } = machine.cpu;
-  const write = (address: number, bytes: Uint8Array) => ram.write(machine.memories.offsetOf(address), bytes);
-  for (const [address, bytes] of usedPages(machine))
-    if (!snapshot.ram.has(address) && !isBlank(bytes)) write(address, BLANK_PAGE);
-  for (const [address, bytes] of snapshot.ram) write(address, bytes);
+  machine.clearRam(snapshot.ramNoise);
+  for (const [address, bytes] of snapshot.ram) ram.write(machine.memories.offsetOf(address), bytes);
   rom.plan = snapshot.plan;
   if (!snapshot.bootsFromMedia) rom.media.length = 0;
   else if (rom.media.length === 0) rom.media.push(...MEDIA_KINDS.flatMap((kind) => kind.bootMedia?.(machine) ?? []));

@@ -62,6 +62,19 @@ function addresses(text: string): Filter {
   throw new UserError(`"${text}" is not a range of addresses; write START+LENGTH or START-LAST, within 4 GiB`);
 }
 
+/** Tests whether a place such as `main+0x14` is in a function that a name or glob stands for. */
+export function namesFunction(value: string): (symbol: string | undefined) => boolean {
+  const glob = matcher(value);
+  const wanted = matcher(spellingsOf(value).exact);
+  return remembering((symbol) => {
+    const name = functionOf(symbol);
+    // A module's symbols are followed by its name.
+    if (glob(name.split(" ")[0]!)) return true;
+    const { exact, bare, plain } = spellingsOf(name);
+    return [exact, bare, plain].some(wanted);
+  });
+}
+
 /** A whole block brings its interrupts and its waves with it. */
 function place(text: string): Filter {
   if (/^\d/.test(text)) return addresses(text);
@@ -99,20 +112,12 @@ function parseTerm(text: string): Term {
     if (key === "read" || key === "write") return { kind: "direction", matches: ({ op }) => op === key };
     return { kind: "place", matches: place(text) };
   }
-  const glob = matcher(value);
   if (key === "master") {
-    const named = remembering(glob);
+    const named = remembering(matcher(value));
     return { kind: key, matches: (record) => isAccess(record) && named(record.master) };
   }
   if (key === "function" || key === "func") {
-    const wanted = matcher(spellingsOf(value).exact);
-    const named = remembering((symbol) => {
-      const name = functionOf(symbol);
-      // A module's symbols are followed by its name.
-      if (glob(name.split(" ")[0]!)) return true;
-      const { exact, bare, plain } = spellingsOf(name);
-      return [exact, bare, plain].some(wanted);
-    });
+    const named = namesFunction(value);
     return { kind: "function", matches: (record) => isAccess(record) && named(record.symbol) };
   }
   throw new UserError(`"${text}" is not a pattern; those with a value are master=, function=, irq= and pin=`);

@@ -11,16 +11,18 @@ import { Gr8Memories } from "../../chip/memories.ts";
 import { PAGE_SIZE } from "../../cpu/layout.ts";
 import { checkBoard } from "../../host/board-file.ts";
 import { fileError } from "../../host/input-file.ts";
-import { usedPages } from "../../machine/guest-view.ts";
+import { changedPages } from "../../machine/guest-view.ts";
 import type { Disk } from "../disks.ts";
-import { isBlank } from "../page-pool.ts";
 import { planForFile, planFromFile } from "./boot-plan.ts";
 import type { Frame } from "./container.ts";
 import { type StoredState, stateForFile } from "./state.ts";
 import { check, type Fields, isCount, isFields } from "./values.ts";
 import { addressOfPage, FIRST_BLOCKS, FIRST_REVISION, withPartsRenamed } from "./version-1.ts";
 
-type MachineView = Pick<Gr8, "board" | "bus" | "cpu" | "has" | "initialParts" | "memories" | "save" | "wiring">;
+type MachineView = Pick<
+  Gr8,
+  "ramNoise" | "board" | "bus" | "cpu" | "has" | "initialParts" | "memories" | "save" | "wiring"
+>;
 
 export type Pages = Map<number, Uint8Array>;
 
@@ -51,6 +53,8 @@ export interface Snapshot extends Surroundings {
   readonly board: Board;
   /** It takes a machine to check this. */
   readonly state: StoredState;
+  /** The seed of the noise in the pages that `ram` lacks. Without one, they are zeros. */
+  readonly ramNoise: number | undefined;
   /** By physical address. */
   readonly ram: Pages;
   readonly media: SavedMedium[];
@@ -88,21 +92,24 @@ export function* pageFrames(pages: Iterable<[number, Uint8Array]>, medium?: numb
   if (batch.length > 0) yield frame();
 }
 
-function* filledPages(machine: MachineView): Generator<[number, Uint8Array]> {
-  for (const page of usedPages(machine)) if (!isBlank(page[1])) yield page;
-}
-
 export function* snapshotFrames(
   machine: MachineView,
   { plan: bootPlan, ...surroundings }: Surroundings,
   media: readonly { readonly disk: Disk; readonly fingerprint?: string | undefined }[],
 ): Generator<Frame> {
   const { plan, contents } = planForFile(bootPlan);
-  yield { type: "machine", board: portable(machine.board), ...surroundings, plan, state: stateForFile(machine) };
+  yield {
+    type: "machine",
+    board: portable(machine.board),
+    ...surroundings,
+    plan,
+    ramNoise: machine.ramNoise,
+    state: stateForFile(machine),
+  };
   for (let at = 0; at < contents.length; at += PAGES_PER_FRAME * PAGE_SIZE) {
     yield { type: "boot", bytes: contents.subarray(at, at + PAGES_PER_FRAME * PAGE_SIZE) };
   }
-  yield* pageFrames(filledPages(machine));
+  yield* pageFrames(changedPages(machine));
   for (const [index, { disk, fingerprint }] of media.entries()) {
     yield { type: "medium", ...describeMedium(disk, fingerprint) };
     yield* pageFrames(disk.changes(), index);
@@ -173,8 +180,9 @@ export function readSnapshot(frames: Iterator<Frame, undefined>, name: string, k
     check(frame, "no end, as if cut short");
     return frame;
   };
-  const { type, board, plan, state, bootsFromMedia, semihosting, isCaught, sources = {} } = next();
+  const { type, board, plan, ramNoise, state, bootsFromMedia, semihosting, isCaught, sources = {} } = next();
   check(type === "machine" && isFields(sources), "no machine");
+  check(ramNoise === undefined || isCount(ramNoise, 2 ** 32 - 1), "noise with no seed");
   const storedBoard = checkedBoard(board, name);
   const storedState = readState(state, storedBoard, name, keepsRevision);
   const contents = { board: readBoard(storedBoard, storedState), ram: new Map(), media: [] };
@@ -190,6 +198,7 @@ export function readSnapshot(frames: Iterator<Frame, undefined>, name: string, k
     semihosting: semihosting === true,
     isCaught: isCaught === true,
     sources,
+    ramNoise,
     state: storedState,
     ...contents,
   };

@@ -1,8 +1,10 @@
 // Reads the values of options. Each parser takes the command's spelling, and throws an Error that says what it expected.
+
 import { onlyKeys, text as someText, word } from "../../base/arguments.ts";
 import { missingPrefix } from "../../base/bare-hex.ts";
 import { parseNumber } from "../../base/numbers.ts";
 import { parseSize } from "../../base/size.ts";
+import { ALL_KINDS, parseKinds } from "../../checks/kinds.ts";
 import { ramWindowAt } from "../../chip/memories.ts";
 import type { JackName } from "../../chip/wiring/audio.ts";
 import type { SocketAddress } from "../../host/network/socket.ts";
@@ -117,4 +119,32 @@ export function route(value: string): Route {
   const uart = /usb/i.test(from) ? "usb" : Number(from);
   if (plain) return { uart, to: { kind: plain.toLowerCase() as "stdio" | "none" } };
   return { uart, to: path ? { kind: "file", path } : { kind: "tcp", port: port(tcp!) } };
+}
+
+export function seed(value: string): number {
+  const number = parseNumber(value);
+  if (number === undefined) throw new Error("expected a whole number that fits in 32 bits");
+  return number;
+}
+
+/** It stays as text, since a later `none` drops what an earlier option chose. */
+export function checkNames(value: string): string {
+  parseKinds(value);
+  return value;
+}
+
+export interface Excuse {
+  readonly kinds: readonly string[];
+  readonly symbol: string | undefined;
+}
+
+/** `KIND[@SYMBOL]`. The kind may also be `misuse`, for every check, or `not-modelled`. */
+export function excusedReport(value: string): Excuse {
+  const [, names = "", symbol] = /^([^@]*)(?:@(.*))?$/s.exec(value)!;
+  if (!names.trim() || symbol === "") throw new Error("expected KIND or KIND@SYMBOL");
+  const kinds = names.split(",").flatMap((name) => {
+    if (name === "not-modelled") return name;
+    return name === "misuse" ? ALL_KINDS : [...parseKinds(name)];
+  });
+  return { kinds, symbol };
 }

@@ -7,6 +7,8 @@ import { word } from "../../base/arguments.ts";
 import { flag, repeated, single } from "./kinds.ts";
 import {
   address,
+  checkNames,
+  excusedReport,
   fileOnJack,
   gdbEndpoint,
   historyBudget,
@@ -16,6 +18,7 @@ import {
   programArgument,
   route,
   seconds,
+  seed,
   socketAddress,
   text,
 } from "./parsers.ts";
@@ -251,6 +254,44 @@ export const OPTIONS = {
     parse: text,
   }),
 
+  check: repeated({
+    group: "Checks",
+    usage: "all|none|KIND,...",
+    help: "the mistakes to report; default stands for those that cost nothing",
+    manual: "[The mistakes to report](diagnostics.md#choosing-the-checks). By default, those whose checks cost nothing",
+    parse: checkNames,
+  }),
+  allow: repeated({
+    group: "Checks",
+    usage: "KIND[@SYMBOL]",
+    help: "leave out a known report, everywhere or in one function",
+    manual: "[Leaves out a known report](diagnostics.md#in-ci), everywhere or in one function",
+    parse: excusedReport,
+  }),
+  ramNoise: single({
+    group: "Checks",
+    usage: "SEED",
+    help: "start SRAM and DRAM with repeatable noise, not zeros",
+    manual: "Starts SRAM and DRAM with [repeatable noise](diagnostics.md#noise-in-ram), not zeros",
+    parse: seed,
+    takesNumber: true,
+  }),
+
+  failOn: repeated({
+    group: "Ending",
+    usage: "EVENT,...",
+    help: "exit with 3 on an event of monitor catch, such as misuse, panic, oops or undef",
+    manual:
+      "[Exits with 3](diagnostics.md#in-ci) on an event of `monitor catch`, such as `misuse`, `panic`, `oops` or `undef`",
+    parse: text,
+  }),
+  failText: repeated({
+    group: "Ending",
+    usage: "TEXT",
+    help: "exit with 3 once the console prints it",
+    manual: "Exits with 3 once the console prints TEXT",
+    parse: text,
+  }),
   until: single({
     group: "Ending",
     usage: "TEXT",
