@@ -107,7 +107,8 @@ describe("Linux draws no report", () => {
       modules: ["ofpart", "sunxi_nand", "lzo", "deflate", "zstd", "ubifs"],
       media: { nand: await makeNand() },
     });
-    await command("ubiattach -m 0 /dev/ubi_ctrl");
+    const attach = "rmmod ubifs ubi; modprobe ubi mtd=UBI; modprobe ubifs; cat /sys/class/ubi/ubi0_1/name";
+    expect(await command(attach)).toMatch(/^data/m);
     expect(await command(copyOn("mount -t ubifs ubi0:data"))).toContain(CONTENT_MD5);
     expect(reports).toEqual([]);
   });

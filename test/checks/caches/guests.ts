@@ -14,18 +14,20 @@ export async function checked(options, kinds = "all") {
   return { machine, reports };
 }
 
-async function atPrompt(options, prompt, typedAhead) {
+/** `autoboot` is the text at which a key must be pressed. */
+async function atPrompt(options, prompt, autoboot) {
   const { machine, reports } = await checked(options);
   const command = (line) => {
     machine.type(line);
     return machine.runUntilText(prompt, PATIENCE);
   };
-  await command(typedAhead);
+  if (autoboot) await machine.runUntilText(autoboot, PATIENCE);
+  await command(autoboot ? " " : "");
   return { machine, reports, command: (line) => command(`${line}\n`) };
 }
 
 export function checkedUBoot({ image, elf }, options = {}) {
-  return atPrompt({ image, symbols: elf ? [elf] : [], ephemeral: true, ...options }, "\n=> ", " ");
+  return atPrompt({ image, symbols: elf ? [elf] : [], ephemeral: true, ...options }, "\n=> ", "stop autoboot");
 }
 
 /** `modules` are loaded before the shell starts. */
@@ -34,5 +36,5 @@ export function checkedLinux({ board = "chip-pro", dtb, modules = [], packages, 
   const rc = ["stty cols 2000", ...modules.map((name) => `modprobe ${name}`)].join("\n");
   const initrd = initramfs({ modules, packages, files: { "/etc/rc": rc } });
   const append = "console=ttyS0,115200 cryptomgr.notests quiet";
-  return atPrompt({ board, kernel: image, dtb: dtb ?? dtbs[board], initrd, append, ...options }, SHELL_PROMPT, "");
+  return atPrompt({ board, kernel: image, dtb: dtb ?? dtbs[board], initrd, append, ...options }, SHELL_PROMPT);
 }
