@@ -128,7 +128,7 @@ describe("U-Boot's EHCI driver is caught", () => {
     const media = { usbStorage: makeDisk() };
     const { machine, command, reports } = await checkedUBoot(build, { board: "gr8-evb", media });
     machine.writeMemory((machine.addressOf(DRIVER) & ~1) + call - start, THUMB_NOP);
-    expect(await command("usb start")).toContain("1 Storage Device");
+    expect(await command("usb reset")).toContain("1 Storage Device");
     return reports;
   }
 
