@@ -15,6 +15,7 @@ const COUNTER = compileFirmware(`
   #define MMC(offset) REG32(0x01c0f000 + offset)
   enum { GCTRL = 0, CLKCR = 4, CMDR = 0x18, CARG = 0x1c, RESP = 0x20, RINTR = 0x38, DMAC = 0x80, DLBA = 0x84 };
   enum { SHORT = 0x40, LONG = 0xc0, DATA = 0x200, WRITE = 0x400, START = 1u << 31, DONE = 4, DATA_OVER = 8 };
+  enum { STAS = 0x3c, BUSY = 1 << 9, INITIAL_CLOCKS = 1 << 15 };
   volatile uint32_t buffer[128], descriptor[4];
   static uint32_t command(uint32_t bits, uint32_t argument) {
     MMC(RINTR) = -1, MMC(CARG) = argument, MMC(CMDR) = START | bits;
@@ -25,14 +26,17 @@ const COUNTER = compileFirmware(`
     descriptor[0] = 0x8000000c, descriptor[1] = sizeof buffer, descriptor[2] = (uint32_t)buffer;
     MMC(GCTRL) = 1 << 5, MMC(DMAC) = 1 << 7, MMC(DLBA) = (uint32_t)descriptor;
     command(bits | SHORT | DATA, 0);
+    while (MMC(STAS) & BUSY);
   }
   __attribute__((noipa)) void ready(void) {}
   __attribute__((noipa)) void counted(void) {}
   int main(void) {
     ready();
     REG32(0x01c20060) |= 1 << 8, REG32(0x01c20088) = 1u << 31, REG32(0x01c208b4) = 0x222222;
-    MMC(CLKCR) = 1 << 16, MMC(CMDR) = START | 1 << 21;
-    command(55 | SHORT, 0), command(41 | SHORT, 0xff8000), command(2 | LONG, 0);
+    MMC(CLKCR) = 1 << 16 | 30, MMC(CMDR) = START | 1 << 21;
+    command(INITIAL_CLOCKS, 0);
+    while (command(55 | SHORT, 0), !(command(41 | SHORT, 0xff8000) >> 31));
+    command(2 | LONG, 0);
     command(7 | SHORT, command(3 | SHORT, 0));
     for (int round = 0; round < 2; round++) {
       transfer(17);

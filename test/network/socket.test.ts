@@ -95,6 +95,8 @@ const ECHO = `
   #define EMAC(offset) REG32(0x01c0b000 + offset)
   int main(void) {
     REG32(0x01c20060) |= 1 << 17;
+    REG32(0x01c00004) |= 1 << 4;
+    for (int word = 1; word < 4; word++) REG32(0x01c2086c + 4 * word) = word < 3 ? 0x33333333 : 0x3333;
     EMAC(0x74) = 1 << 8;
     EMAC(0x00) = 7;
     puts("ready");

@@ -93,7 +93,7 @@ test("a watchpoint on a buffer stops on the controller's DMA write, and names it
   const elf = compileFirmware(`
     #define MMC(offset) REG32(0x01c0f000 + offset)
     enum { GCTRL = 0, CLKCR = 4, CMDR = 0x18, CARG = 0x1c, RESP = 0x20, RINTR = 0x38, DMAC = 0x80, DLBA = 0x84 };
-    enum { SHORT = 0x40, LONG = 0xc0, DATA = 0x200, START = 1u << 31 };
+    enum { SHORT = 0x40, LONG = 0xc0, DATA = 0x200, INITIAL_CLOCKS = 1 << 15, START = 1u << 31 };
     uint32_t buffer[128];
     volatile uint32_t descriptor[4] = {0x8000000c, sizeof buffer, (uint32_t)buffer};
     static uint32_t command(uint32_t bits, uint32_t argument) {
@@ -103,8 +103,10 @@ test("a watchpoint on a buffer stops on the controller's DMA write, and names it
     }
     int main(void) {
       REG32(0x01c20060) |= 1 << 8, REG32(0x01c20088) = 1u << 31, REG32(0x01c208b4) = 0x222222;
-      MMC(CLKCR) = 1 << 16, MMC(CMDR) = START | 1 << 21;
-      command(55 | SHORT, 0), command(41 | SHORT, 0xff8000), command(2 | LONG, 0);
+      MMC(CLKCR) = 1 << 16 | 30, MMC(CMDR) = START | 1 << 21;
+      command(INITIAL_CLOCKS, 0);
+      while (command(55 | SHORT, 0), !(command(41 | SHORT, 0xff8000) >> 31));
+      command(2 | LONG, 0);
       command(7 | SHORT, command(3 | SHORT, 0));
       MMC(GCTRL) = 1 << 5, MMC(DMAC) = 1 << 7, MMC(DLBA) = (uint32_t)descriptor;
       command(17 | SHORT | DATA, 0);
