@@ -22,8 +22,8 @@ export class TraceFile {
   ) {}
 
   /**
-   * GDB expects a block of registers to be as long as a reply to `g`. Until it has seen one, it takes that to hold every
-   * register, which is what `hasSeenCore` is for.
+   * GDB expects a block of registers to be as long as a reply to `g`, which holds the core registers. Until it has had
+   * such a reply (`hasSeenCore`), it assumes that one would hold every register.
    */
   read(offset: number, length: number, hasSeenCore: boolean): Buffer {
     const { buffer, description } = this;

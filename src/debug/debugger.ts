@@ -65,7 +65,7 @@ export class Debugger implements Target, Workbench {
   private readonly execution: Execution;
   private readonly relocations: Relocations;
   private client: Client | undefined;
-  /** A stop that waits while the client reads the libraries. It answers the next resumption, if that is from there. */
+  /** A stop that waits while the client reads the libraries. It answers the next resumption, unless the machine moved. */
   private postponed: { readonly stop: Stop; readonly thread: number | undefined; readonly at: Position } | undefined;
 
   constructor(
@@ -227,10 +227,8 @@ export class Debugger implements Target, Workbench {
     this.loads.settle();
     const { isUnderWay, isTravelling } = this.execution;
     const release = isUnderWay ? this.driver.hold() : undefined;
-    const result = await this.commands.run(
-      command,
-      isTravelling ? "must wait until the machine has stopped" : undefined,
-    );
+    const refusal = isTravelling ? "must wait until the machine has stopped" : undefined;
+    const result = await this.commands.run(command, refusal);
     this.takeEffect();
     release?.();
     return result.ok ? result : { ...result, lenient: !this.settings.strict };
@@ -250,7 +248,7 @@ export class Debugger implements Target, Workbench {
   private takeEffect(): void {
     if (!this.execution.isUnderWay) return;
     this.stops.arm();
-    this.driver.hold()();
+    this.driver.wake();
   }
 
   private tellPostponed(): boolean {
@@ -269,7 +267,7 @@ export class Debugger implements Target, Workbench {
     this.settings.skipsStep = false;
   }
 
-  /** The client, which is told before the stop of new libraries, and of a relocation that history has crossed. */
+  /** Wraps the client, so that before a stop it hears of new libraries, and of a relocation that history has crossed. */
   private keptInformed(): Client {
     const client = this.client!;
     const before = this.relocations.latest;

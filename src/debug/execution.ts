@@ -27,8 +27,10 @@ export interface Driver {
   feed?(): unknown;
   /** Passes on the output gathered so far. */
   flush?(): void;
-  /** Keeps the machine still, though it counts as running. Returns the function that lets go, and ends any sleep. */
+  /** Keeps the machine still, though it counts as running. Returns the function that lets go. */
   hold(): () => void;
+  /** Makes a loop that waits for a sleeping guest look at it again. */
+  wake(): void;
 }
 
 /** One resumption, from the request to its answer. */

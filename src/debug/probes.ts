@@ -135,6 +135,10 @@ export class Probes implements TargetProbes, Driver {
     return this.loop.hold();
   }
 
+  wake(): void {
+    this.loop.wake();
+  }
+
   private isFollowing(): boolean {
     for (const { at } of this.followers) if (at === this.machine.cpu.instructions) return true;
     return false;
