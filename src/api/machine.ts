@@ -71,8 +71,10 @@ class Machine implements Public.Machine {
     const core = this.#core;
     core?.checkChangeable();
     this.#core = undefined;
-    this.#closed ??= core?.close();
-    await this.#closed;
+    const closing = core?.close();
+    // A later call waits for the first, and leaves it to report any failure.
+    this.#closed ??= closing?.catch(() => {});
+    await (closing ?? this.#closed);
   }
 
   [Symbol.asyncDispose](): Promise<void> {

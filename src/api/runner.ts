@@ -93,15 +93,19 @@ export class Runner {
 
   /** `locate` is asked again whenever a program relocates itself. */
   awaitAddress(locate: () => number, reach: () => void): () => void {
-    const { symbols, stops } = this.session;
+    const { machine, history, symbols, stops } = this.session;
     let remove = stops.breakpoints.plant(locate(), this.breakpoint);
     const stopFollowing = symbols.onMove(() => {
       remove();
       remove = stops.breakpoints.plant(locate(), this.breakpoint);
       stops.breakpoints.arm();
     });
+    // A recording that was closed at this address ends just before the breakpoint would be hit.
+    const atRecordingEnd = () => machine.cpu.state.pc === locate() && reach();
+    history.timeline.on("recording-end", atRecordingEnd);
     this.onBreakpoint = reach;
     return () => {
+      history.timeline.off("recording-end", atRecordingEnd);
       this.onBreakpoint = undefined;
       stopFollowing();
       remove();

@@ -5,7 +5,7 @@ import { beforeAll, expect, test } from "vitest";
 import { projectRoot } from "../../scripts/lib/tools.js";
 import { startProgram, temporaryFolder } from "../support/cli.ts";
 import { attachGdb } from "../support/gdb.ts";
-import { runTool } from "../support/guests.ts";
+import { guests, initramfs, runTool } from "../support/guests.ts";
 import { DEMO } from "./support.ts";
 
 const EXAMPLES = readdirSync(join(projectRoot, "examples/library")).filter((name) => name.endsWith(".js"));
@@ -66,8 +66,19 @@ test("the examples agree with the declarations", () => {
   return compile(files, { checkJs: true, types: ["node"], typeRoots, skipLibCheck: true });
 });
 
-test.each(EXAMPLES.filter((name) => !["demo.js", "debug.js"].includes(name)))("the example %s passes", async (name) => {
-  expect(await finish(node(`examples/library/${name}`))).toMatch(/pass [1-9]\n. fail 0/);
+test.each(EXAMPLES.filter((name) => !["demo.js", "debug.js", "linux-driver.js"].includes(name)))(
+  "the example %s passes",
+  async (name) => {
+    expect(await finish(node(`examples/library/${name}`))).toMatch(/pass [1-9]\n. fail 0/);
+  },
+);
+
+test("the example linux-driver.js passes on Debian's kernel", async () => {
+  const { image, dtbs } = guests.linux();
+  const initrd = initramfs({ modules: ["i2c-mv64xxx", "at24"] });
+  expect(await finish(node("examples/library/linux-driver.js", image, dtbs["chip-pro"], initrd))).toMatch(
+    /pass 4\n. fail 0/,
+  );
 });
 
 test("the example debug.js goes on with what GDB changed", async () => {
