@@ -28,7 +28,7 @@ interface Parts {
 
 /** These names are part of the recording format. */
 const PICTURE_INPUT = "camera/picture";
-const SOUND_INPUTS = { codec: "codec/sound", i2s: "i2s/sound" } as const;
+const soundInput = (jack: JackName) => `${jack}/sound`;
 /** A recording's inputs have a limited size in all, and the guest's own need most of that. */
 const MOST_IN_A_RECORDING = 32 * MiB;
 
@@ -59,8 +59,9 @@ async function attachPicture(parts: Parts, file: InputFile): Promise<void> {
   });
 }
 
-async function attachSound(parts: Parts, jack: JackName, input: string, file: InputFile): Promise<void> {
+async function attachSound(parts: Parts, jack: JackName, file: InputFile): Promise<void> {
   const { machine, log } = parts;
+  const input = soundInput(jack);
   const { readWav } = await import("../host/audio/wav-reader.ts");
   const { isCutShort, frames, channels } = send(parts, { option: `--audio-in for ${jack}`, input, file }, (wav) => {
     const source = readWav(wav);
@@ -79,10 +80,10 @@ export async function attachSources(
 ): Promise<void> {
   const picture = fileFor(camera, PICTURE_INPUT, recording);
   if (picture) await attachPicture(parts, picture);
-  for (const jack of ["codec", "i2s"] as const) {
-    const input = SOUND_INPUTS[jack];
-    const sound = fileFor(audioIn.findLast((given) => given.jack === jack)?.path, input, recording);
-    if (sound) await attachSound(parts, jack, input, sound);
+  const paths = new Map(audioIn.map(({ jack, path }) => [jack, path]));
+  for (const jack of new Set<JackName>([...paths.keys(), "codec", "i2s"])) {
+    const sound = fileFor(paths.get(jack), soundInput(jack), recording);
+    if (sound) await attachSound(parts, jack, sound);
   }
 }
 
