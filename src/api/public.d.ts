@@ -74,6 +74,8 @@ export interface MachineOptions extends Program {
   traceFilter?: OneOrMore<string> | undefined;
   /** A port, `"HOST:PORT"` or `"stdio"`. The machine starts out lent to that server, which is its `gdbServer`. */
   gdb?: number | string | undefined;
+  /** How many further debuggers may connect to look, but not to control. */
+  gdbObservers?: number | string | undefined;
   /** The only folder whose files monitor commands may touch. */
   monitorDir?: string | undefined;
 

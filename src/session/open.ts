@@ -96,7 +96,8 @@ async function addObservers({ session, options, frontend }: Opening): Promise<vo
 }
 
 /** After all else that can be refused, so that GDB is not invited to a session that then fails. */
-function inviteDebugger({ session, frontend }: Opening): Promise<void> {
+function inviteDebugger({ session, options, frontend }: Opening): Promise<void> {
+  session.debugger.observers.usual = options.gdbObservers ?? 0;
   return frontend.offerToGdb(session);
 }
 

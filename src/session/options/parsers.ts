@@ -7,6 +7,7 @@ import { parseSize } from "../../base/size.ts";
 import { ALL_KINDS, parseKinds } from "../../checks/kinds.ts";
 import { ramWindowAt } from "../../chip/memories.ts";
 import type { JackName } from "../../chip/wiring/audio.ts";
+import { MOST_OBSERVERS } from "../../debug/observers.ts";
 import type { SocketAddress } from "../../host/network/socket.ts";
 
 export interface Address {
@@ -147,4 +148,10 @@ export function excusedReport(value: string): Excuse {
     return name === "misuse" ? ALL_KINDS : [...parseKinds(name)];
   });
   return { kinds, symbol };
+}
+
+export function observerCount(value: string): number {
+  if (!/^\d+$/.test(value) || Number(value) > MOST_OBSERVERS)
+    throw new Error(`expected a count from 0 to ${MOST_OBSERVERS}`);
+  return Number(value);
 }

@@ -12,6 +12,7 @@ import {
   fileOnJack,
   gdbEndpoint,
   historyBudget,
+  observerCount,
   oneOf,
   placedFile,
   placedObject,
@@ -336,6 +337,15 @@ export const OPTIONS = {
     manual:
       "Where GDB connects. Default `127.0.0.1:1234` for `serve`. Port 0 picks a free one. A host other than loopback gets a warning, since whoever reaches the port controls the machine",
     parse: gdbEndpoint,
+    takesNumber: true,
+  }),
+  gdbObservers: single({
+    group: "Debugging",
+    usage: "COUNT",
+    help: "how many further clients may connect to look, but not to control",
+    manual:
+      "How many further clients may [connect to look](live-debugging.md#observers), but not to control. Default 0",
+    parse: observerCount,
     takesNumber: true,
   }),
   monitorDir: single({
