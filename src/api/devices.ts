@@ -26,6 +26,8 @@ import type { Callbacks } from "./callbacks.ts";
 import { Gr8Error, messageOf } from "./error.ts";
 import type { Device, I2cDevice, MmioDevice, MmioDeviceLink, MmioPlace, SpiDevice } from "./public.d.ts";
 
+type MachineView = Pick<Gr8, "bus" | "i2c" | "inputs" | "pins" | "spi" | "wiring">;
+
 /** Part of the snapshot format. */
 const PART = "device ";
 const STATE = "/state";
@@ -60,13 +62,13 @@ export class Devices {
   private readonly sources = new Set([0, ...PLACEMENTS.flatMap((block) => block.interrupts.map((one) => one.number))]);
 
   constructor(
-    private readonly machine: Gr8,
+    private readonly machine: MachineView,
     private readonly callbacks: Callbacks,
   ) {}
 
   attachI2c(place: { bus: number; address: number }, device: I2cDevice): MmioDeviceLink {
     onlyKeys("The place", place, ["bus", "address"]);
-    const buses = this.machine.soc.i2c;
+    const buses = this.machine.i2c;
     const bus = buses[integer("bus", place.bus, 0, buses.length - 1)]!;
     const address = integer("address", place.address, FIRST_ADDRESS, LAST_ADDRESS);
     const name = `I2C${place.bus}@${hex(address, 2)}`;
@@ -84,7 +86,7 @@ export class Devices {
 
   attachSpi(place: { bus: number; chipSelect: number }, device: SpiDevice): MmioDeviceLink {
     onlyKeys("The place", place, ["bus", "chipSelect"]);
-    const buses = this.machine.soc.spi;
+    const buses = this.machine.spi;
     const bus = buses[integer("bus", place.bus, 0, buses.length - 1)]!;
     const chipSelect = integer("chipSelect", place.chipSelect, 0, CHIP_SELECTS - 1);
     const name = `SPI${place.bus}@${chipSelect}`;
@@ -157,14 +159,14 @@ export class Devices {
   }
 
   private link(name: string, device: Device, line?: Line): MmioDeviceLink {
-    const { wiring, soc } = this.machine;
+    const { wiring, pins } = this.machine;
     const context = wiring.part(PART + name);
     const call = this.caller(name);
     this.attached.set(name, device);
     this.keepState(device, (initial) => context.persistentState(STATE.slice(1), initial));
     context.onReset(() => call("reset", undefined, () => device.reset?.()));
     const timer = context.timer("wake", () => call("wake", undefined, () => device.wake?.()));
-    const drive = this.wire(`${name}/pin`, ([pin, level]: [string, PinDrive | null]) => soc.pins.apply(pin, level));
+    const drive = this.wire(`${name}/pin`, ([pin, level]: [string, PinDrive | null]) => pins.apply(pin, level));
     const wake = this.wire(`${name}/wake`, (delay: number | null) =>
       delay === null ? timer.cancel() : timer.after(delay),
     );
@@ -172,7 +174,7 @@ export class Devices {
     return {
       setPin(pin, level) {
         checkDrive(level);
-        drive([soc.pins.find(text("A pin's name", pin)), level]);
+        drive([pins.find(text("A pin's name", pin)), level]);
       },
       wakeAfter: (delay) => wake(delay === null ? null : nanoseconds("The delay", delay)),
       setInterrupt(raised) {

@@ -179,17 +179,17 @@ class Machine implements Public.Machine {
   setPin(name: string, drive: Public.PinDrive | null): void {
     this.#change(({ session }) => {
       checkDrive(drive);
-      session.machine.soc.pins.drive(text("A pin's name", name), drive ?? undefined);
+      session.machine.pins.drive(text("A pin's name", name), drive ?? undefined);
     });
   }
 
   readPin(name: string): boolean {
-    return this.#look(({ session }) => session.machine.soc.pins.status(text("A pin's name", name)).level);
+    return this.#look(({ session }) => session.machine.pins.status(text("A pin's name", name)).level);
   }
 
   onPinChange(name: string, listener: (high: boolean) => void): Public.Unsubscribe {
     return this.#subscribe("onPinChange", listener, ({ session }, tell) => {
-      const { pins } = session.machine.soc;
+      const { pins } = session.machine;
       const wanted = pins.find(text("A pin's name", name));
       return pins.onChange((pin, level) => pin === wanted && tell(level));
     });

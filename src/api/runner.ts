@@ -192,11 +192,11 @@ export class Runner {
   /** Runs for one turn of the event loop. True if the machine stopped. */
   private advance(deadline: number): boolean {
     const { machine, loop, history, replay } = this.session;
-    const { cpu, clock, soc } = machine;
+    const { cpu, clock, uarts } = machine;
     const began = performance.now();
     do {
       loop.feed();
-      const feedsOften = this.pace !== undefined || soc.uarts.some(({ waiting }) => waiting > 0);
+      const feedsOften = this.pace !== undefined || uarts.some(({ waiting }) => waiting > 0);
       const time = feedsOften ? Math.min(clock.now + FEEDING_INTERVAL, deadline) : deadline;
       const end = history.run({ instructions: cpu.instructions + STRIDE, time });
       if (end === "stopped" || end === "off" || replay?.difference) return true;

@@ -2,12 +2,14 @@
 import { PINS } from "../../peripherals/pio/pins.ts";
 import type { Gr8 } from "../chip/gr8.ts";
 
+type MachineView = Pick<Gr8, "board" | "bus" | "leaveAsBootloader">;
+
 /** 115200 baud from 24 MHz. */
 const CONSOLE_DIVISOR = 13;
 const EIGHT_DATA_BITS = 3;
 
 /** Sets one field as the CPU would, but with no bus traffic for watchpoints and traces to see. */
-function setField({ bus }: Gr8, block: string, fieldName: string, value: number): void {
+function setField({ bus }: MachineView, block: string, fieldName: string, value: number): void {
   const { file } = bus.devices.find(({ name }) => name === block)!;
   for (const register of file!.all) {
     const { offset, size, fields } = register.layout;
@@ -16,7 +18,7 @@ function setField({ bus }: Gr8, block: string, fieldName: string, value: number)
   }
 }
 
-function setUpConsole(machine: Gr8): void {
+function setUpConsole(machine: MachineView): void {
   const uart = `UART${machine.board.console}`;
   for (const signal of [`${uart}_TX`, `${uart}_RX`]) {
     const routes = PINS.flatMap(({ name, functions }) =>
@@ -33,7 +35,7 @@ function setUpConsole(machine: Gr8): void {
   setField(machine, uart, "FIFOE", 1);
 }
 
-export function leaveAsBootloader(machine: Gr8): void {
-  machine.soc.system.leaveAsBootloader(machine.board.console);
+export function leaveAsBootloader(machine: MachineView): void {
+  machine.leaveAsBootloader(machine.board.console);
   setUpConsole(machine);
 }

@@ -14,6 +14,20 @@ import { Egon, isEgon, LARGEST_SPL, lengthFault, readSpl } from "./formats/egon.
 import type { BootPlan } from "./plan.ts";
 import type { Chunk, Program } from "./program.ts";
 
+type MachineView = Pick<
+  Gr8,
+  | "board"
+  | "bootstrap"
+  | "bus"
+  | "cpu"
+  | "executeRom"
+  | "felPin"
+  | "leaveAsBootRom"
+  | "leaveAsBootloader"
+  | "memories"
+  | "wiring"
+>;
+
 /** One place where the ROM looks for an SPL. */
 export interface BootMedium {
   readonly name: string;
@@ -46,7 +60,7 @@ export class BootRom {
   private readonly felArea: FelArea;
   private readonly state: { stage: "spl" | "program" | "waiting" };
 
-  constructor(private readonly machine: Gr8) {
+  constructor(private readonly machine: MachineView) {
     this.context = machine.wiring.part(BOOT_ROM.name);
     this.state = this.context.state("boot", () => ({ stage: "program" }));
     this.felArea = new FelArea(this.context, machine.bus);
@@ -77,13 +91,13 @@ export class BootRom {
   private boot(): void {
     const { spl, program, data, fallbackEntry } = this.plan;
     this.state.stage = "program";
-    this.machine.soc.system.leaveAsBootRom();
+    this.machine.leaveAsBootRom();
     this.place(spl ? [...this.felArea.borrow(), ...data] : data);
     if (spl) {
       this.state.stage = "spl";
       this.start({ chunks: [{ ...spl, data: splForFel(spl.data, data) }], entry: spl.address });
     } else if (program) this.startDirectly(program);
-    else if (this.machine.soc.felPin.isHeld) this.wait("The FEL pin is held");
+    else if (this.machine.felPin.isHeld) this.wait("The FEL pin is held");
     else if (this.bootFromMedia()) return;
     else if (fallbackEntry === undefined) this.wait("There is nothing to boot");
     else {

@@ -99,15 +99,15 @@ class MisuseObserver implements BusObserver {
     if (this.hasNotedNoAbort) return;
     this.hasNotedNoAbort = true;
     const message = "The external abort that an access to nothing can cause is not modelled";
-    this.machine.wiring.chassis.reporter("CPU").note("info", message);
+    this.machine.reporter("CPU").note("info", message);
   }
 
   private begin(device: BusDevice): Watched {
     const { gate, awaitsInput = false } = PLACEMENTS.find(({ name }) => name === device.name) ?? {};
     const watched = {
-      report: this.machine.wiring.chassis.reporter(device.name),
+      report: this.machine.reporter(device.name),
       gate,
-      clock: gate && this.machine.soc.system.clocks[gate],
+      clock: gate && this.machine.clocks[gate],
       mayBePolledForEver: awaitsInput,
       lastRead: new Map(),
       poll: { register: undefined, value: 0, since: 0, last: 0 },

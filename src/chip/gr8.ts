@@ -16,13 +16,13 @@ const START_DRAM = "Start PLL5 and initialise the DRAM controller first, or let 
 export class Gr8 extends Machine {
   declare readonly memories: Gr8Memories;
   readonly board: Board;
-  readonly soc: Soc;
   // What the host can reach of the blocks and the board. A caller picks the ones that it needs.
   declare readonly ccm: Soc["ccm"];
   declare readonly clocks: Soc["clocks"];
   declare readonly intc: Soc["intc"];
   declare readonly dma: Soc["dma"];
   declare readonly pwm: Soc["pwm"];
+  declare readonly sramc: Soc["sramc"];
   declare readonly dramc: Soc["dramc"];
   declare readonly leaveAsBootRom: Soc["leaveAsBootRom"];
   declare readonly leaveAsBootloader: Soc["leaveAsBootloader"];
@@ -45,15 +45,14 @@ export class Gr8 extends Machine {
     const memories = new Gr8Memories(board);
     super({ engine, memories, resetVector: BOOT_ROM.base, timerRank });
     this.board = board;
-    this.soc = wireSoc(this.wiring, board, memories.dram);
-    Object.assign(this, this.soc);
+    Object.assign(this, wireSoc(this.wiring, board, memories.dram));
     this.port.beforeRam = (physical) => this.checkRam(physical);
     this.reset("power-on");
   }
 
   /** Reports a use of RAM that the chip would not reach now, by the CPU or else by a DMA master. */
   checkRam(physical: number, master?: string): void {
-    if (physical < DRAM.base) this.soc.sramc.checkOwner(physical);
+    if (physical < DRAM.base) this.sramc.checkOwner(physical);
     else if (!this.dramc.isUp) {
       const problem = `Used ${master ? `by DMA (${master}) ` : ""}before its controller is up`;
       this.reporter(DRAM.name).misuse("dram-not-ready", problem, START_DRAM);

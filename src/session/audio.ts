@@ -12,7 +12,7 @@ export function attachAudioOutputs(
   for (const [jack, name] of new Map(files.map(({ jack, path }) => [jack, path]))) {
     const file = outputs.open({ name, role: `--audio-out (${jack})` });
     const writer = new WavWriter(file, loop, (message) => log.warn(message));
-    machine.soc.audio[jack].play = (samples, format) => loop.replaying || writer.play(samples, format);
+    machine.audio[jack].play = (samples, format) => loop.replaying || writer.play(samples, format);
     loop.serve({ feed: () => false, flush: () => writer.flush() });
     session.onClose(() => writer.close());
   }

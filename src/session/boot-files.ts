@@ -1,4 +1,5 @@
 // The files that a session boots: reads them into the ROM's plan, and again at a debugger's reset if they were rebuilt.
+
 import { statSync } from "node:fs";
 import { UserError } from "../base/user-error.ts";
 import { unpacked } from "../boot/formats/checks.ts";
@@ -14,6 +15,8 @@ import type { History } from "../history/history.ts";
 import { readInputFile } from "../host/input-file.ts";
 import type { Log } from "../host/log.ts";
 
+type MachineView = Pick<Gr8, "bus" | "cpu" | "inputs" | "memories" | "once">;
+
 export interface BootOptions {
   readonly image?: string;
   readonly kernel?: string;
@@ -25,7 +28,7 @@ export interface BootOptions {
 }
 
 interface Parts {
-  readonly machine: Gr8;
+  readonly machine: MachineView;
   readonly rom: BootRom;
   readonly symbols: SymbolTable;
   readonly history: Pick<History, "replaying" | "startOver">;

@@ -1,12 +1,14 @@
 // Makes the CPU's debug channel (DCC) a console. Each word carries one character, in its low byte.
 
-import type { Gr8 } from "../chip/gr8.ts";
 import type { History } from "../history/history.ts";
+import type { Machine } from "../machine/machine.ts";
 import { defineAnswers } from "../semihosting/answers.ts";
 import type { GuestConsole } from "./guest-console.ts";
 
+type MachineView = Pick<Machine, "cpu" | "has" | "inputs" | "on">;
+
 interface Parts {
-  readonly machine: Gr8;
+  readonly machine: MachineView;
   readonly history: Pick<History, "scripted">;
   readonly guestConsole: GuestConsole;
 }

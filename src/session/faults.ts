@@ -1,13 +1,14 @@
 // What a session does when one of our own models throws: it halts, says so in one line, and loses nothing.
-import type { Gr8 } from "../chip/gr8.ts";
+
 import type { Places } from "../debug/places.ts";
 import type { Stops } from "../debug/stops/index.ts";
 import type { History } from "../history/history.ts";
 import type { Log } from "../host/log.ts";
+import type { Machine } from "../machine/machine.ts";
 import { type Ending, ExitCode } from "./ending.ts";
 
 interface Parts {
-  readonly machine: Gr8;
+  readonly machine: Pick<Machine, "cpu" | "on">;
   readonly history: Pick<History, "replaying">;
   readonly log: Log;
   readonly places: Places;

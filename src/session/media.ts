@@ -29,7 +29,7 @@ export function attachMedia(
 ): void {
   const { machine, rom, history, log } = session;
   history.disks.ephemeral = ephemeral;
-  const { media, felPin } = machine.soc;
+  const { media, felPin } = machine;
   const open = (kind: string, path: string) => {
     const image = openNotedImage(session.files, mediaKind(kind), path, ephemeral ? "ephemeral" : "write");
     if (!image.isLocked) log.warn(`${path} cannot be locked (is flock installed?). Let no other process write to it`);

@@ -26,7 +26,7 @@ function captureTo(session: Parts, name: string): (frame: Uint8Array) => void {
 
 export async function attachNetwork(session: Parts, options: NetworkOptions): Promise<void> {
   const { machine, loop, log } = session;
-  const { cable } = machine.soc;
+  const { cable } = machine;
   const capture = options.pcap ? captureTo(session, options.pcap) : () => {};
   const socket = new NetworkSocket(log, () => loop.wake());
   if (options.socket) await socket.open(options.socket);

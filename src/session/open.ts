@@ -46,7 +46,7 @@ interface Opening {
 function fitHardware({ session, options }: Opening): void {
   const { sd, emmc, nand, spiNor, usbStorage, ephemeral, fel, usbKeyboard = [] } = options;
   attachMedia(session, { images: { sd, emmc, nand, "spi-nor": spiNor, "usb-storage": usbStorage }, ephemeral, fel });
-  for (const port of usbKeyboard) session.machine.soc.usb.sockets[port].fit("keyboard");
+  for (const port of usbKeyboard) session.machine.usb.sockets[port].fit("keyboard");
 }
 
 function fillRam({ session, options: { ramNoise }, start }: Opening): void {

@@ -12,7 +12,7 @@ const REMOVABLE = ["sd", USB_STORAGE];
 
 /** By slot, the media that the options fitted. Those of the board's file are only defaults. */
 function givenMedia({ machine }: Pick<Session, "machine">): [string, Medium][] {
-  const { media } = machine.soc;
+  const { media } = machine;
   const defaults = Object.values(machine.board.media ?? {});
   return media.slots.flatMap((slot) => {
     const medium = media.in(slot);
@@ -29,7 +29,7 @@ export function preparePlugging(
   snapshot: Snapshot,
   restored: Readonly<Record<string, MediumName>>,
 ): (restore: () => void) => void {
-  const { media, usb } = session.machine.soc;
+  const { media, usb } = session.machine;
   const isRestored = ({ path }: Medium) => Object.values(restored).some((name) => name.path === path);
   const added = givenMedia(session).filter(([, medium]) => !isRestored(medium));
   for (const [slot, { kind, path }] of added) {

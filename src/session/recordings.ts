@@ -118,7 +118,7 @@ function checkedEntry({ machine }: Pick<Session, "machine">, { media }: Recordin
   const { name, argument, instructions } = entry;
   if (name === CPU_INPUT) return { ...entry, argument: { ...cpuFromFile(argument, machine), instructions } };
   if (name === MEDIA_INPUT) {
-    check(isFields(argument) && machine.soc.media.slots.includes(argument.slot as string), "a card in no slot");
+    check(isFields(argument) && machine.media.slots.includes(argument.slot as string), "a card in no slot");
     if (argument.medium !== null) findSaved(media, argument.medium);
   }
   return entry;
@@ -172,8 +172,7 @@ export function prepareReplay(session: Replayed, recording: Recording, isAttende
     checkSameSources(session.sources, recording);
     for (const [disk, { blocks }] of chips) disk.replaceChanges(blocks);
     for (const saved of recording.media) {
-      if (!saved.isBuiltIn)
-        disks.of(machine.soc.media.add(saved.kind, recordedImage(saved, overlays))).hasNoFile = true;
+      if (!saved.isBuiltIn) disks.of(machine.media.add(saved.kind, recordedImage(saved, overlays))).hasNoFile = true;
     }
     install(session, recording, state);
     bootFiles.freeze();

@@ -9,8 +9,10 @@ import type { Log } from "../host/log.ts";
 import type { SerialLine } from "../host/serial/line.ts";
 import { type Ending, ExitCode } from "./ending.ts";
 
+type MachineView = Pick<Gr8, "bus" | "cpu" | "inputs" | "memories" | "run" | "uarts">;
+
 export interface Judged {
-  readonly machine: Gr8;
+  readonly machine: MachineView;
   readonly history: History;
   readonly log: Log;
   readonly debugger: Pick<Debugger, "print" | "interrupt">;

@@ -8,8 +8,10 @@ import { commandLineOf } from "../semihosting/command-line.ts";
 import { Semihosting } from "../semihosting/index.ts";
 import type { GuestConsole } from "./guest-console.ts";
 
+type MachineView = Pick<Gr8, "bus" | "clock" | "cpu" | "dramc" | "has" | "inputs" | "memories" | "on" | "wiring">;
+
 interface Parts {
-  readonly machine: Gr8;
+  readonly machine: MachineView;
   readonly rom: Pick<BootRom, "plan">;
   readonly history: Pick<History, "replaying" | "scripted">;
   readonly guestConsole: GuestConsole;

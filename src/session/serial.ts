@@ -11,7 +11,7 @@ type Parts = Pick<Session, "machine" | "loop" | "log" | "outputs" | "serial" | "
 
 /** Plugs a computer into the OTG port. Returns the line that leads to the guest's serial gadget. */
 function attachUsbCable({ machine, loop }: Parts): SerialLine {
-  const { sockets, serial } = machine.soc.usb;
+  const { sockets, serial } = machine.usb;
   sockets[OTG_PORT].fit("cable");
   return new SerialLine("USB serial", serial, loop);
 }

@@ -100,7 +100,7 @@ export class Session {
     this.stops = this.debugger.stops;
     this.debugger.loads.rom = this.rom;
     this.monitor.add(addLinuxSupport(this.debugger, (text) => this.tellDebugger(text)));
-    this.serial = machine.soc.uarts.map((port, number) => {
+    this.serial = machine.uarts.map((port, number) => {
       const hint = `The guest writes to UART${number}, which goes nowhere. See it with --serial ${number}=stdio`;
       return new SerialLine(`UART${number}`, port, this.loop, () => log.warn({ uart: `UART${number}` }, hint));
     });

@@ -33,7 +33,7 @@ export function framesOf({ machine, rom, sources, stops }: Saving, media: Parame
 
 /** The images that a snapshot of this moment needs. */
 export function fittedDisks(session: Fitted): Disk[] {
-  const { media } = session.machine.soc;
+  const { media } = session.machine;
   const fitted = media.slots.map((slot) => media.in(slot));
   return session.history.disks.list.filter((disk) => fitted.includes(disk.medium));
 }
@@ -87,7 +87,7 @@ const fingerprintsOf = ({ fingerprint = "" }: SavedMedium) => fingerprint.split(
 /** How likely it is that the user meant this disk, where several have the same contents. */
 function likeness({ machine }: Fitted, { state }: Snapshot, saved: SavedMedium, { medium }: Disk): number {
   const fitted = isFields(state) && isFields(state.parts) ? state.parts[FITTED] : undefined;
-  const slot = machine.soc.media.slots.find((name) => machine.soc.media.in(name) === medium);
+  const slot = machine.media.slots.find((name) => machine.media.in(name) === medium);
   const there = slot && isFields(fitted) ? fitted[slot] : undefined;
   return medium.path === saved.path ? 2 : Number(isFields(there) && there.path === saved.path);
 }

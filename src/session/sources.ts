@@ -21,7 +21,7 @@ interface Source extends InputFile {
 export type Sources = Map<string, Source>;
 
 interface Parts {
-  readonly machine: Pick<Gr8, "inputs" | "soc">;
+  readonly machine: Pick<Gr8, "audio" | "camera" | "inputs">;
   readonly sources: Sources;
   readonly log: Log;
 }
@@ -55,7 +55,7 @@ function send<Result>(
 async function attachPicture(parts: Parts, file: InputFile): Promise<void> {
   const { readPng } = await import("../host/camera/png.ts");
   send(parts, { option: "--camera", input: PICTURE_INPUT, file }, (png) => {
-    parts.machine.soc.camera.scene = readPng(png);
+    parts.machine.camera.scene = readPng(png);
   });
 }
 
@@ -65,7 +65,7 @@ async function attachSound(parts: Parts, jack: JackName, file: InputFile): Promi
   const { readWav } = await import("../host/audio/wav-reader.ts");
   const { isCutShort, frames, channels } = send(parts, { option: `--audio-in for ${jack}`, input, file }, (wav) => {
     const source = readWav(wav);
-    machine.soc.audio[jack].source = source;
+    machine.audio[jack].source = source;
     return source;
   });
   if (isCutShort) log.warn(`${file.name} is shorter than its header says. Its ${frames} frames are used`);

@@ -6,7 +6,7 @@ import { sharedBench } from "../peripherals/shared-bench.ts";
 import { packed, tone } from "./sound.ts";
 
 const bench = sharedBench();
-const { audio } = bench.machine.soc;
+const { audio } = bench.machine;
 const HALF_WORDS = { SRC_DATA_WIDTH: 1, DST_DATA_WIDTH: 1, SRC_BST_LEN: 2, DST_BST_LEN: 2 };
 /** 24 MHz * 86 / 21 / 4 / 512, which is as near as whole dividers come to 48 kHz. */
 const FRAME = (SECOND * 21 * 4 * 512) / (24e6 * 86);

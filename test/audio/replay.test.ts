@@ -18,8 +18,8 @@ import { FUZZ_TIMEOUT, fuzzing } from "../support/fuzzing.ts";
 
 const bench = new Bench();
 const { machine } = bench;
-const { audio, cable, system } = machine.soc;
-system.leaveAsBootloader(1);
+const { audio, cable } = machine;
+machine.leaveAsBootloader(1);
 bench.write("CCM.PLL2_CFG_REG", { PLL2_ENABLE: 1, PLL2_FACTOR_N: 86, PLL2_PRE_DIV: 21, PLL2_POST_DIV: 3 });
 for (const block of ["AUDIO_CODEC", "I2S", "OWA"]) bench.write(`CCM.${block}_SCLK_CFG_REG`, { SCLK_GATING: 1 });
 bench.modify("CCM.DRAM_SCLK_CFG_REG", { CSI_DCLK_GATING: 1 });

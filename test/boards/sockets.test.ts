@@ -63,7 +63,7 @@ test("a part on pins follows the guest's output, and the guest reads the part's"
 });
 
 test("a part on SPI sits on its controller's chip select, with its own keys", () => {
-  const { spi } = new Bench(boardWith(ADDER)).machine.soc;
+  const { spi } = new Bench(boardWith(ADDER)).machine;
   expect([spi[2].at(1).exchange(40), spi[2].at(0)]).toEqual([42, undefined]);
 });
 
@@ -78,7 +78,7 @@ test("U-Boot finds two parts on 1-wire by searching, and reads each", () => {
   const session = startSession({ board, image: guests.chipUBoot().image });
   let text = "";
   session.console.watch((byte) => (text += String.fromCharCode(byte)));
-  session.machine.soc.uarts[1].receive(Buffer.from("\nextension scan; extension list; echo all done\n"));
+  session.machine.uarts[1].receive(Buffer.from("\nextension scan; extension list; echo all done\n"));
   while (!text.includes("\nall done") && session.machine.clock.now < 20e9) {
     session.machine.run({ instructions: session.machine.cpu.instructions + 1e6 });
   }

@@ -66,7 +66,7 @@ test("a program gets a PNG as NV12 in alternate buffers, by interrupt", async ()
 });
 
 const bench = sharedBench();
-const { camera } = bench.machine.soc;
+const { camera } = bench.machine;
 const [RAW, CCIR656, YUV422] = [0, 2, 3];
 const PLANE = 0x1000;
 const plane = (fifo, length, from = 0) => [...bench.readMemory(DRAM + fifo * PLANE + from, length)];
@@ -75,7 +75,7 @@ const events = () => bench.read("CSI.CSI_INT_STA_REG") & 0x7f;
 beforeEach(() => {
   // Red, blue, white and black lines, with white from the third column on.
   camera.scene = (x, y) => (x < 2 ? [0xff0000, 0x0000ff, 0xffffff, 0][y % 4] : 0xffffff);
-  bench.machine.soc.system.leaveAsBootloader(1);
+  bench.machine.leaveAsBootloader(1);
   bench.modify("CCM.DRAM_SCLK_CFG_REG", { CSI_DCLK_GATING: 1 });
   bench.write("PIO.PE_CFG0", 0x33333333);
   bench.write("PIO.PE_CFG1", 0x3333);

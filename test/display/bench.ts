@@ -19,7 +19,7 @@ export class DisplayBench extends Bench {
 
   constructor() {
     super();
-    this.machine.soc.system.leaveAsBootloader(1);
+    this.machine.leaveAsBootloader(1);
     this.write("CCM.AHB_GATING_REG1", -1);
     this.write("CCM.PLL3_CFG_REG", 0x80008000 | 99);
     this.write("CCM.DRAM_SCLK_CFG_REG", { BE_DCLK_GATING: 1, FE_DCLK_GATING: 1 });
@@ -86,7 +86,7 @@ export class DisplayBench extends Bench {
   }
 
   get screen() {
-    return this.machine.soc.display.screen();
+    return this.machine.display.screen();
   }
 
   /** The screen as it is now: six hex digits a pixel, and a slash between rows. */

@@ -42,7 +42,7 @@ function exercise(machine, from = 0) {
   const devices = bus.devices.filter(({ file }) => file);
   const ccm = devices.find(({ name }) => name === CLOCKS);
   const startClocks = () => {
-    machine.soc.system.leaveAsBootloader(1);
+    machine.leaveAsBootloader(1);
     for (const { layout, value } of ccm.file.all) {
       const gates = /GATING/.test(layout.name)
         ? layout.fields

@@ -176,10 +176,10 @@ describe("media", () => {
   function withCard(path, options = {}) {
     let write;
     const before = ({ machine }) => {
-      write = machine.inputs.define("write", (byte) => machine.soc.media.in("MMC0").write(5000, Uint8Array.of(byte)));
+      write = machine.inputs.define("write", (byte) => machine.media.in("MMC0").write(5000, Uint8Array.of(byte)));
     };
     const session = startSession({ image: BUSY_ELF, images: { sd: [path] }, budget: 2 ** 26, before, ...options });
-    const read = (into = new Uint8Array(1)) => session.machine.soc.media.in("MMC0").read(5000, into) && into[0];
+    const read = (into = new Uint8Array(1)) => session.machine.media.in("MMC0").read(5000, into) && into[0];
     return { session, write, read, monitor: async (line) => (await session.debugger.monitor(line)).text };
   }
 
@@ -244,7 +244,7 @@ describe("a recording", () => {
     await session.debugger.monitor("catch irq");
     for (const key of "abc") {
       await client.forwards("continue");
-      session.machine.soc.uarts[1].receive(Buffer.from(key));
+      session.machine.uarts[1].receive(Buffer.from(key));
       session.debugger.writeMemory(0x42000000, Uint8Array.of(1));
     }
     await session.close();

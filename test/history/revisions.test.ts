@@ -67,7 +67,7 @@ describe("the switch for TWI_STAT", () => {
 
   test("is on in a snapshot from before it, and off in a replay", () => {
     const old = machineOfRevision1();
-    old.soc.system.leaveAsBootloader(1);
+    old.leaveAsBootloader(1);
     const [CONTROL, STATUS] = [0x01c2ac0c, 0x01c2ac10];
     old.bus.write("cpu", 0x01c2006c, 4, 1);
     old.bus.write("cpu", CONTROL, 4, 0x60);

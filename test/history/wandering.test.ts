@@ -21,7 +21,7 @@ function restlessSession(options = {}) {
 }
 
 function type({ machine }) {
-  machine.soc.uarts[1].receive(Buffer.from("k"));
+  machine.uarts[1].receive(Buffer.from("k"));
 }
 
 const moves = fc.array(

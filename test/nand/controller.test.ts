@@ -19,7 +19,7 @@ let bench;
 
 function powerOn(board) {
   bench = new Bench(board);
-  bench.machine.soc.system.leaveAsBootloader(1);
+  bench.machine.leaveAsBootloader(1);
   bench.modify("CCM.AHB_GATING_REG0", { NAND_AHB_GATING: 1 });
   bench.write("CCM.NAND_SCLK_CFG_REG", { SCLK_GATING: 1 });
   for (const register of ["PIO.PC_CFG0", "PIO.PC_CFG1"]) bench.write(register, 0x22222222);
@@ -36,7 +36,7 @@ function run(fields) {
 
 const send = (byte, fields = {}) => run({ SEND_CMD1: 1, CMD_LOW_BYTE: byte, ...fields });
 const WAIT = { WAIT_FLAG: 1 };
-const inject = (name, offset, count = 1) => bench.machine.soc.nand.inject({ name, offset, count });
+const inject = (name, offset, count = 1) => bench.machine.nand.inject({ name, offset, count });
 
 function at(page, column = 0) {
   bench.write("NFC.NFC_ADDR_LOW", (page << 16) | column);
@@ -196,7 +196,7 @@ test("a command waits for its clock, and a reset abandons it", () => {
 test("any traffic is survived, looking changes nothing, and no state lies outside a snapshot", () => {
   const { machine } = bench;
   // The cells are no part of a saved state, so they are kept as they are.
-  machine.soc.nand.storage.store = { read: (_, into) => into.fill(0), write() {} };
+  machine.nand.storage.store = { read: (_, into) => into.fill(0), write() {} };
   const initial = machine.save();
   const names = layoutOf(nfcBlock).flatMap(({ name, offset }) => (offset < 0x54 ? [`NFC.${name}`] : []));
   const byte = fc.constantFrom(0x00, 0x30, 0x05, 0xe0, 0x80, 0x85, 0x10, 0x60, 0xd0, 0x70, 0x90, 0xff);

@@ -6,7 +6,7 @@ import { DRAM, pattern, startDma } from "../peripherals/dma-bench.ts";
 import { sharedBench } from "../peripherals/shared-bench.ts";
 
 const bench = sharedBench();
-const { cable } = bench.machine.soc;
+const { cable } = bench.machine;
 const OURS = "020000000002";
 const WORDS = { SRC_DATA_WIDTH: 2, DST_DATA_WIDTH: 2 };
 const frameTo = (address, length = 64) => Buffer.concat([Buffer.from(address, "hex"), pattern(length - 6)]);

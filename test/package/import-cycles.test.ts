@@ -18,11 +18,14 @@ function lint(folder, second) {
   return spawnSync("npm", ["run", "lint"], { cwd, encoding: "utf8" });
 }
 
-test.each(["src/cpu", "gdbstub", "peripherals/kit"])("the linter refuses a cycle of type imports in %s", (folder) => {
-  const { status, stderr } = lint(folder, 'import type { A } from "./a.ts";\n\nexport type B = { a: A };\n');
-  expect(stderr).toContain("noImportCycles");
-  expect(status).toBe(1);
-});
+test.each(["src/session", "gdbstub", "peripherals/kit"])(
+  "the linter refuses a cycle of type imports in %s",
+  (folder) => {
+    const { status, stderr } = lint(folder, 'import type { A } from "./a.ts";\n\nexport type B = { a: A };\n');
+    expect(stderr).toContain("noImportCycles");
+    expect(status).toBe(1);
+  },
+);
 
 test("the linter accepts a type import that runs one way", () => {
   const { status, stderr } = lint("src/cpu", "export type B = number;\n");

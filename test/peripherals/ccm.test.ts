@@ -5,7 +5,7 @@ import { sharedBench } from "./shared-bench.ts";
 
 const bench = sharedBench();
 
-const { clocks } = bench.machine.soc.system;
+const { clocks } = bench.machine;
 const megahertz = (...names) => names.map((name) => clocks[name].hz / 1e6);
 
 test("everything runs from the crystal after a reset, with the modules gated", () => {

@@ -71,7 +71,7 @@ test.each([
   ["high level", 2, [1, 1, 0, 1, 1]],
   ["rising edge", 3, [0, 0, 0, 1, 0]],
 ])("an NMI on a %s stays pending until it is acknowledged", (_, type, expected) => {
-  const { nmi } = bench.machine.soc.system;
+  const { nmi } = bench.machine;
   const acknowledge = () => bench.write("INTC.INTC_IRQ_PEND_REG0", 1);
   bench.write("INTC.INTC_NMI_CTRL_REG", type);
   const steps = [

@@ -3,7 +3,7 @@ import { Trigger } from "../../peripherals/pio/registers.ts";
 import { sharedBench } from "./shared-bench.ts";
 
 const bench = sharedBench();
-const { pins, pio } = bench.machine.soc;
+const { pins, pio } = bench.machine;
 
 test("an input follows its pull, which a resistor or a driver outside overrides", () => {
   const level = () => bench.read("PIO.PD_DAT.PD2");

@@ -17,7 +17,7 @@ function sendVoltage(value) {
 
 test("a voltage reaches the AXP209's DCDC2", () => {
   sendVoltage(0x1c);
-  const pmic = machine.soc.i2c[0].deviceAt(0x34);
+  const pmic = machine.i2c[0].deviceAt(0x34);
   pmic.start(false);
   pmic.write(0x23);
   pmic.start(true);

@@ -4,7 +4,7 @@ import { MICROSECOND, MILLISECOND } from "./bench.ts";
 import { sharedBench } from "./shared-bench.ts";
 
 const bench = sharedBench();
-const { pwm } = bench.machine.soc.system;
+const { pwm } = bench.machine;
 
 /** Goes from edge to edge for a while. Returns each as microseconds and level. */
 function follow(channel, duration) {

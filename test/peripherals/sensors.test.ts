@@ -3,7 +3,7 @@ import { MILLISECOND, SECOND } from "./bench.ts";
 import { sharedBench } from "./shared-bench.ts";
 
 const bench = sharedBench("gr8-evb");
-const { keys, sensors } = bench.machine.soc;
+const { keys, sensors } = bench.machine;
 const readMany = (name, count) => Array.from({ length: count }, () => bench.read(name));
 
 describe("the key converter", () => {

@@ -6,7 +6,7 @@ import { sharedBench } from "./shared-bench.ts";
 
 const bench = sharedBench();
 const heard = [];
-for (const bus of bench.machine.soc.spi) {
+for (const bus of bench.machine.spi) {
   bus.attach(1, {
     select: () => heard.push("["),
     deselect: () => heard.push("]"),

@@ -18,7 +18,7 @@ function initialiseDram(BUS_WIDTH) {
     expect(bench.read(`DRAMC.SDR_CCR.${step}`)).toBe(1);
     bench.advanceUntil(() => bench.read("DRAMC.SDR_CCR") === 0);
   }
-  return { failed: bench.read("DRAMC.SDR_CSR.DTERR"), isUp: bench.machine.soc.system.dram.isUp };
+  return { failed: bench.read("DRAMC.SDR_CSR.DTERR"), isUp: bench.machine.dramc.isUp };
 }
 
 test("DRAM trains on a 16-bit bus only, and is down again after a reset", () => {
@@ -26,7 +26,7 @@ test("DRAM trains on a 16-bit bus only, and is down again after a reset", () => 
   expect(initialiseDram(3)).toEqual({ failed: 1, isUp: false });
   expect(initialiseDram(1)).toEqual({ failed: 0, isUp: true });
   bench.machine.reset("debugger");
-  expect(bench.machine.soc.system.dram.isUp).toBe(false);
+  expect(bench.machine.dramc.isUp).toBe(false);
   expect(bench.diagnostics).toEqual([]);
 });
 
@@ -45,12 +45,12 @@ test("the version register and the fuses name the same family, and the fuses can
 });
 
 test("the bootloader's state has U-Boot's register values, with DRAM up", () => {
-  const { system } = bench.machine.soc;
-  system.leaveAsBootloader(1);
+  const { machine } = bench;
+  machine.leaveAsBootloader(1);
   bench.advance(10 * MILLISECOND);
   const registers = ["PLL1_CFG_REG", "PLL5_CFG_REG", "PLL6_CFG_REG", "CPU_AHB_APB0_CFG_REG"];
   expect(registers.map((name) => bench.read(`CCM.${name}`))).toEqual([0xa1005510, 0xb1048f91, 0xa1009911, 0x20112]);
-  expect([system.clocks.cpu.hz, system.clocks["apb1-uart1"].hz, system.dram.isUp]).toEqual([1008e6, 24e6, true]);
+  expect([machine.clocks.cpu.hz, machine.clocks["apb1-uart1"].hz, machine.dramc.isUp]).toEqual([1008e6, 24e6, true]);
   expect(bench.diagnostics).toEqual([]);
 });
 

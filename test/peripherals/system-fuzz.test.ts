@@ -11,7 +11,7 @@ import { expectSameOnReplay } from "./replay.ts";
 
 const bench = new Bench();
 const { machine } = bench;
-machine.soc.system.leaveAsBootloader(1);
+machine.leaveAsBootloader(1);
 bench.write("CCM.AHB_GATING_REG0", -1);
 for (const block of ["CE", "SPI0", "AVS"]) bench.write(`CCM.${block}_SCLK_CFG_REG`, { SCLK_GATING: 1 });
 const initial = machine.save();

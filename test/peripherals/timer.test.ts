@@ -59,7 +59,7 @@ describe("timers", () => {
   });
 
   test("a paused timer keeps its count, and resumes at the new rate", () => {
-    bench.machine.soc.system.leaveAsBootloader(1);
+    bench.machine.leaveAsBootloader(1);
     start(0, 1e6, { CLK_PRES: 3 });
     bench.advance(MILLISECOND);
     bench.modify("TIMER.ASYNC_TMR0_CTRL_REG", { TMR0_EN: 0 });

@@ -13,7 +13,7 @@ const bench = sharedBench({
     { type: "eeprom", model: "24c256", twi: 0, address: LARGE_EEPROM },
   ],
 });
-const { i2c, keys, pins } = bench.machine.soc;
+const { i2c, keys, pins } = bench.machine;
 
 function setUp() {
   bench.modify("CCM.APB1_GATING_REG", { TWI0_APB_GATING: 1 });
@@ -88,7 +88,7 @@ describe("the controller", () => {
 });
 
 describe("the AXP209", () => {
-  const isInterrupting = () => bench.machine.soc.system.intc.status(0).isRaised;
+  const isInterrupting = () => bench.machine.intc.status(0).isRaised;
 
   test("keeps its settings through a watchdog reset, but not through a debugger's", () => {
     transfer(PMIC, [0x23, 0x1c]);

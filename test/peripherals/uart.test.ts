@@ -5,7 +5,7 @@ import { MICROSECOND, MILLISECOND, SECOND } from "./bench.ts";
 import { sharedBench } from "./shared-bench.ts";
 
 const bench = sharedBench();
-const host = bench.machine.soc.uarts[1];
+const host = bench.machine.uarts[1];
 /** Ten bits at 24 MHz over 16 over 13. */
 const CHARACTER = 86_667;
 let sent;

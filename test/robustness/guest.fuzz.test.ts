@@ -123,7 +123,7 @@ test("random code breaks nothing but itself", { timeout: FUZZ_TIMEOUT }, async (
     session.debugger.stops.attach();
     machine.restore(start);
     machine.reset("power-on");
-    machine.soc.system.leaveAsBootloader(1);
+    machine.leaveAsBootloader(1);
     machine.bus.poke(SCRATCH.base, dice.bytes(SCRATCH.size));
     machine.bus.poke(TABLE, translationTable(dice));
     machine.bus.poke(

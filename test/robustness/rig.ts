@@ -43,7 +43,7 @@ export async function startRig() {
   attachMedia(session, { images: blankMedia(folder), ephemeral: true });
   addTracer(session);
   addHistory(session, {});
-  machine.soc.usb.sockets[0].fit("cable");
+  machine.usb.sockets[0].fit("cable");
   session.rom.plan = { data: [], program: { chunks: [], entry: 0x4000_0000 } };
   session.powerOn();
   const { port } = await listenForGdb(session, { host: "127.0.0.1", port: 0 }, folder);

@@ -40,7 +40,7 @@ export class MmcDriver {
 
   /** Inserts an image and selects the card. Keeps its `ocr`, `csd` and `address`. */
   start(path, kind = "sd") {
-    this.bench.machine.soc.media.insert("MMC0", { kind, path });
+    this.bench.machine.media.insert("MMC0", { kind, path });
     this.powerUp();
     this.command(0, 0, { SEND_INIT_SEQUENCE: 1 });
     if (kind === "sd") expect(this.command(8, 0x1aa)).toBe(0x1aa);

@@ -6,7 +6,7 @@ import { DESCRIPTORS, Flag, LONG, MmcDriver } from "./mmc-driver.ts";
 import { GiB, imageFile, KiB, MiB, pattern, readAt, storageBench } from "./support.ts";
 
 const bench = storageBench("gr8-evb");
-const { media } = bench.machine.soc;
+const { media } = bench.machine;
 const mmc = new MmcDriver(bench);
 const BUFFER = 0x40100000;
 const CHAINED = Flag.OWNED + Flag.CHAINED;
@@ -81,7 +81,7 @@ describe("cards", () => {
     const inputs = [];
     const before = bench.machine.save();
     const stopObserving = bench.machine.inputs.observe((input) => inputs.push(structuredClone(input)));
-    const detect = () => bench.machine.soc.pins.status("PG0").level;
+    const detect = () => bench.machine.pins.status("PG0").level;
     mmc.start(imageFile(MiB));
     expect([detect(), mmc.read("STAS.CARD_PRESENT")]).toEqual([false, 1]);
     mmc.transfer(18, 0, 8 * KiB);

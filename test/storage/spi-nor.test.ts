@@ -7,7 +7,7 @@ import { MILLISECOND, SECOND } from "../peripherals/bench.ts";
 import { imageFile, KiB, MiB, readAt, storageBench } from "./support.ts";
 
 const bench = storageBench();
-const { media } = bench.machine.soc;
+const { media } = bench.machine;
 
 function fit(path) {
   media.fit("SPI0", { kind: "spi-nor", path });

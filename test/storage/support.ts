@@ -40,7 +40,7 @@ export async function createImage(kind, ...args) {
 
 export function storageBench(board = undefined) {
   const bench = sharedBench(board);
-  bench.machine.soc.media.open = ({ kind, path }) => {
+  bench.machine.media.open = ({ kind, path }) => {
     const image = openImage(mediaKind(kind), path, "write");
     cleanUp(() => image.close());
     return image;

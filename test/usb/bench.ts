@@ -20,7 +20,7 @@ export class UsbBench extends Bench {
       if (disk.fault) throw disk.fault;
       action();
     };
-    this.machine.soc.media.open = ({ path }) => ({
+    this.machine.media.open = ({ path }) => ({
       name: path,
       size: DISK_SIZE,
       get writeProtected() {
@@ -29,7 +29,7 @@ export class UsbBench extends Bench {
       read: (offset, into) => access(() => disk.bytes.copy(into, 0, offset)),
       write: (offset, from) => access(() => disk.bytes.set(from, offset)),
     });
-    this.machine.soc.system.leaveAsBootloader(1);
+    this.machine.leaveAsBootloader(1);
     this.write("CCM.AHB_GATING_REG0", -1);
     this.write("INTC.INTC_EN_REG1", -1);
     this.write("CCM.USBPHY_CFG_REG", 0x343);
@@ -44,7 +44,7 @@ export class UsbBench extends Bench {
   }
 
   get sockets() {
-    return this.machine.soc.usb.sockets;
+    return this.machine.usb.sockets;
   }
 
   /** Whether no timer at all is pending. */

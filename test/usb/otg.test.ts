@@ -5,7 +5,7 @@ import { GET_DEVICE_DESCRIPTOR, usbBench } from "./bench.ts";
 
 const bench = usbBench("gr8-evb");
 const [otg, host] = bench.sockets;
-const { pins, usb } = bench.machine.soc;
+const { pins, usb } = bench.machine;
 
 function sendSetup(bytes) {
   for (const byte of bytes) bench.write("OTG.FIFO0", byte, 1);

@@ -65,12 +65,12 @@ export const emmc = cardKind("emmc", ["MMC2", "MMC0", "MMC1"]);
 
 export const sd: MediaKind = {
   ...cardKind("sd", ["MMC0", "MMC1", "MMC2"]),
-  bootMedia: ({ soc }) =>
+  bootMedia: ({ media }) =>
     (["MMC0", "MMC2"] as const).map((name) => ({
       name,
       order: BootOrder[name],
       source: BootSource[name],
       unit: SplUnit.CARD,
-      read: (length) => readForRom(soc.media.in(name), SPL_OFFSET, length, "no card"),
+      read: (length) => readForRom(media.in(name), SPL_OFFSET, length, "no card"),
     })),
 };

@@ -20,7 +20,7 @@ export interface MediaKind {
   /** Throws a UserError for an image that will not do. */
   check(image: Image): void;
   /** Where the boot ROM looks, whether or not anything is fitted there. */
-  bootMedia?(machine: Gr8): readonly BootMedium[];
+  bootMedia?(machine: Pick<Gr8, "has" | "media" | "nand" | "reporter">): readonly BootMedium[];
   /** What a new image starts out as. Throws a UserError for a size that will not do. */
   blankImage(file: { readonly name: string }, size: number | undefined): BlankImage;
   /** Puts a file where its content says that it belongs, or at `offset`. Returns a sentence on what was done. */

@@ -19,12 +19,12 @@ export const spiNor: MediaKind = {
   slots: ["SPI0"],
   blank: ERASED,
   check: (image) => checkSize(image, image.size),
-  bootMedia: ({ soc }) => [
+  bootMedia: ({ media }) => [
     {
       name: "SPI NOR",
       order: BootOrder.SPI0,
       source: BootSource.SPI0,
-      read: (length) => readForRom(soc.media.in("SPI0"), 0, length, "no chip"),
+      read: (length) => readForRom(media.in("SPI0"), 0, length, "no chip"),
     },
   ],
   blankImage(file, size = LARGEST_NOR.size) {

@@ -35,7 +35,7 @@ export function wireSoc(wiring: Wiring, board: Board, dram: Memory) {
   const cable = wireNetwork(chip);
   attachParts(wiring, board, pins, { i2c, spi });
   wiring.finish(PLACEMENTS);
-  return { system, ...system, dramc: system.dram, spi, nand, display, usb, audio, camera, cable, ...io, ...storage };
+  return { ...system, spi, nand, display, usb, audio, camera, cable, ...io, ...storage };
 }
 
 export type Soc = ReturnType<typeof wireSoc>;

@@ -57,7 +57,7 @@ export function wireSystem(chip: Connector, dramSize: number) {
     ccm,
     clocks,
     intc,
-    dram,
+    dramc: dram,
     sramc,
     dma,
     pwm,

@@ -29,8 +29,8 @@ function rig(name, fit = () => {}) {
   new Checks(machine);
   new BootRom(machine).plan = planBoot({ image: readInputFile(elf) }, machine.memories);
   machine.on("diagnostic", ({ kind, part, problem }) => reports.add(`${kind} ${part}: ${problem}`));
-  machine.soc.media.open = blankCard;
-  fit(machine.soc);
+  machine.media.open = blankCard;
+  fit(machine);
   const outcome = Buffer.alloc(4);
   return {
     machine,

@@ -45,7 +45,7 @@ test.each([
   ["spi-nor", 0x7e00],
   ["spi-nor", 0x8000, "loads 32256 at most"],
 ])("gr8 image and the ROM agree on whether %s boots an SPL of %i bytes", (name, length, fault = undefined) => {
-  const { media } = machine.soc;
+  const { media } = machine;
   const kind = mediaKind(name);
   const image = Object.assign(new MemoryImage(`${name}-${length}`), { size: 2 ** 20 });
   const sentences = [kind.write(image, splOf(length)), kind.describe(image).join("\n")];

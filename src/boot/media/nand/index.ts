@@ -36,10 +36,10 @@ function searchSpl(array: NandArray, checksLength = true) {
   return { failures };
 }
 
-function readForRom({ soc, wiring }: Gr8): Buffer | string {
-  if (!soc.nand.storage) return "no chip";
-  const { failures, found } = searchSpl(new NandArray(soc.nand.storage), wiring.chassis.has("rom-spl-length"));
-  for (const failure of failures) wiring.chassis.reporter(BOOT_ROM.name).note("warn", `Passed over NAND ${failure}`);
+function readForRom(machine: Pick<Gr8, "has" | "nand" | "reporter">): Buffer | string {
+  if (!machine.nand.storage) return "no chip";
+  const { failures, found } = searchSpl(new NandArray(machine.nand.storage), machine.has("rom-spl-length"));
+  for (const failure of failures) machine.reporter(BOOT_ROM.name).note("warn", `Passed over NAND ${failure}`);
   return found?.spl ?? (failures.length > 0 ? "no good copy of the SPL" : "erased where an SPL would be");
 }
 
