@@ -7,6 +7,7 @@
 // `peakMegabytes` and an `answer` that must be the same on every run of both emulators.
 import { bareMetal } from "./suites/bare-metal.js";
 import { checksCost, historyCost, noise, recordingCost, unhitPoints, unhitPointsInLinux } from "./suites/costs.js";
+import { dwarf } from "./suites/dwarf.js";
 import { gdb } from "./suites/gdb.js";
 import { history } from "./suites/history.js";
 import { linux, linuxIdle, linuxMemory } from "./suites/linux.js";
@@ -24,6 +25,7 @@ export const suites = {
   "unhit-points": unhitPoints,
   "unhit-linux": unhitPointsInLinux,
   memory,
+  dwarf,
   history,
   "history-cost": historyCost,
   "record-cost": recordingCost,

@@ -72,6 +72,8 @@ export interface MachineOptions extends Program {
   trace?: string | undefined;
   /** What to trace, such as `"ccm.pll*,uart1,!read"`. */
   traceFilter?: OneOrMore<string> | undefined;
+  /** Gives each traced access its source line and callers. */
+  traceCallers?: boolean | undefined;
   /** A port, `"HOST:PORT"` or `"stdio"`. The machine starts out lent to that server, which is its `gdbServer`. */
   gdb?: number | string | undefined;
   /** How many further debuggers may connect to look, but not to control. */

@@ -1,7 +1,8 @@
-// Writes the symbols of a kernel and its modules as an ELF file for GDB's `symbol-file`.
+// Writes the symbols of a kernel and its modules, and their unwind rules, as an ELF file for GDB's `symbol-file`.
 import type { HostFiles } from "../host/files/host-files.ts";
 import { elfFile, HEADER_SIZE, type Region } from "../svd/elf/container.ts";
 import type { Image, ImageSymbol } from "./image.ts";
+import { unwindRules } from "./unwind-rules.ts";
 
 /** Tells a later request which files it may replace. */
 const SIGNATURE = Buffer.from("gr8 kernel symbols, version 1\0");
@@ -40,6 +41,6 @@ export function writeSymbolFile(files: HostFiles, name: string, images: readonly
   const replacesOnly = { refusal: "it exists, and is not from this command", matches: isOurs };
   files.save(
     { name, role: "the kernel's symbols", renews: "--symbols", contents: "an ELF file", replacesOnly },
-    elfFile(runsOf(images).map(regionOf), { ".comment": [...SIGNATURE] }),
+    elfFile(runsOf(images).map(regionOf), { ".comment": [...SIGNATURE], ".debug_frame": unwindRules(images) }),
   );
 }

@@ -61,15 +61,16 @@ export class Crashes {
     this.listeners.push(listener);
   }
 
-  private tell({ pc, problem, outcome, remedy }: Crash): void {
-    const { machine, symbols } = this.parts;
+  private tell({ pc, problem, outcome, remedy, registers }: Crash): void {
+    const { machine, symbols, places } = this.parts;
     const symbol = symbols.describe(pc);
     const cause = `Crash: ${problem} (pc ${hex(pc)}${symbol ? `, ${symbol}` : ""})`;
-    const message = [cause, outcome, remedy].filter(Boolean).join(". ");
+    const source = places.callers.sentence(pc, registers);
+    const message = [cause, outcome, remedy, source].filter(Boolean).join(". ");
     this.latest = { message, from: machine.cpu.instructions, until: Number.POSITIVE_INFINITY };
     if (this.told.has(message) || this.told.size === MOST_CRASHES) return;
     this.told.add(message);
-    report(this.parts, "warn", { kind: "crash", pc: hex(pc), symbol }, message);
+    report(this.parts, "warn", { kind: "crash", pc: hex(pc), symbol, source }, message);
     this.parts.tellDebugger(`${printable(message)}\n`);
     for (const listener of this.listeners) listener(message);
   }

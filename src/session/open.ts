@@ -87,10 +87,14 @@ async function addChecks({ session, options }: Opening): Promise<void> {
 }
 
 async function addObservers({ session, options, frontend }: Opening): Promise<void> {
-  const { trace, traceFilter = [], history, record, until } = options;
+  const { trace, traceFilter = [], traceCallers: callers, history, record, until } = options;
   const patterns = traceFilter.join(",") || undefined;
-  if (trace || frontend.isAttended) (await import("./trace.ts")).addTracer(session, { output: trace, patterns });
-  else if (patterns) throw new UserError("--trace-filter: the trace goes nowhere. Add --trace FILE, or --trace -");
+  if (trace || frontend.isAttended)
+    (await import("./trace.ts")).addTracer(session, { output: trace, patterns, callers });
+  else if (patterns || callers)
+    throw new UserError(
+      `--trace-${patterns ? "filter" : "callers"}: the trace goes nowhere. Add --trace FILE, or --trace -`,
+    );
   addHistory(session, { budget: history === "off" ? undefined : history, record });
   if (until !== undefined) endOnText(session, until);
 }

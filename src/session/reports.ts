@@ -2,6 +2,7 @@
 import { hex } from "../base/numbers.ts";
 import type { Gr8 } from "../chip/gr8.ts";
 import type { SymbolTable } from "../debug/index.ts";
+import type { Places } from "../debug/places.ts";
 import type { Log } from "../host/log.ts";
 import type { RunLoop } from "../host/run-loop.ts";
 
@@ -10,6 +11,7 @@ export interface Reporting {
   readonly loop: Pick<RunLoop, "replaying" | "flush">;
   readonly log: Log;
   readonly symbols: Pick<SymbolTable, "describe">;
+  readonly places: Pick<Places, "callers">;
 }
 
 type Level = "debug" | "info" | "warn" | "error";
@@ -26,19 +28,23 @@ export function report({ machine, loop, log }: Reporting, level: Level, fields: 
 }
 
 export function logMachineReports(parts: Reporting): void {
-  const { machine, symbols } = parts;
+  const { machine, symbols, loop, log, places } = parts;
   const say = (level: Level, fields: object, message: string) => report(parts, level, fields, message);
   const counts = new Map<string, number>();
   machine.on("diagnostic", ({ kind, part, problem, remedy, pc, isFirst }) => {
     if (!isFirst) return;
     const symbol = symbols.describe(pc);
     const place = symbol ? `pc ${hex(pc)}, ${symbol}` : `pc ${hex(pc)}`;
-    const source = `${kind} ${part} ${pc}`;
-    const count = (counts.get(source) ?? 0) + 1;
-    counts.set(source, count);
+    const origin = `${kind} ${part} ${pc}`;
+    const count = (counts.get(origin) ?? 0) + 1;
+    counts.set(origin, count);
     const sentences = [`${part}: ${problem} (${place})`, ...(remedy ? [remedy] : [])];
     if (count === MOST_PER_INSTRUCTION) sentences.push("More from this place are logged at level debug");
-    say(count > MOST_PER_INSTRUCTION ? "debug" : "warn", { kind, part, pc: hex(pc), symbol }, sentences.join(". "));
+    const level = count > MOST_PER_INSTRUCTION ? "debug" : "warn";
+    const isLogged = !loop.replaying && log.isLevelEnabled(level);
+    const source = isLogged ? places.callers.sentence(pc) : undefined;
+    if (source) sentences.push(source);
+    say(level, { kind, part, pc: hex(pc), symbol, source }, sentences.join(". "));
   });
   machine.on("note", ({ level, part, message }) => say(level, { part }, `${part}: ${message}`));
   machine.on("reset", (cause) => say(cause === "watchdog" ? "info" : "debug", { reset: cause }, `Reset (${cause})`));

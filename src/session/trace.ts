@@ -14,9 +14,10 @@ export interface TraceOptions {
   /** A path, or `-` for readable text on stderr. Without one, records only go to the ring. */
   readonly output?: string;
   readonly patterns?: string;
+  readonly callers?: boolean;
 }
 
-type Parts = Pick<Session, "machine" | "loop" | "symbols" | "outputs" | "monitor" | "end" | "onClose">;
+type Parts = Pick<Session, "machine" | "loop" | "symbols" | "places" | "outputs" | "monitor" | "end" | "onClose">;
 
 interface Output extends TraceSink {
   flush(): void;
@@ -63,9 +64,10 @@ function fileOutput(session: Parts, name: string, patterns: string): Output {
 }
 
 /** Tracing starts at once if there is an output or a filter. */
-export function addTracer(session: Parts, { output, patterns }: TraceOptions = {}): Tracer {
+export function addTracer(session: Parts, { output, patterns, callers }: TraceOptions = {}): Tracer {
   const { machine, symbols, loop } = session;
-  const tracer = new Tracer(machine, symbols, () => loop.replaying);
+  const tracer = new Tracer(machine, symbols, () => loop.replaying, session.places.callers);
+  tracer.hasCallers = callers === true;
   if (output !== undefined || patterns !== undefined) tracer.start(patterns ?? "");
   const sink =
     output === "-" ? readableOutput(session) : output ? fileOutput(session, output, tracer.patterns) : undefined;

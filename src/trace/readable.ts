@@ -6,6 +6,8 @@ import { callerOf, targetOf } from "./places.ts";
 import { type Access, isAccess, type TraceRecord } from "./record.ts";
 
 const WIDTHS = { time: 12, caller: 30, op: 5, target: 26, value: 10 };
+/** Callers go on lines of their own, a little further in than the symbol. */
+const INDENT = " ".repeat(WIDTHS.time + 4);
 
 export function explainRun({ first, last, count }: Run): string {
   if (!isAccess(last)) return explainEvent(last);
@@ -24,7 +26,8 @@ export function formatRun(run: Run, bare = false): string {
     (access ? formatValue(access) : "").padEnd(WIDTHS.value),
     explainRun(run),
   ];
-  return printable((bare ? cells.slice(3) : cells).join("  ").trimEnd());
+  const callers = (access?.callers ?? []).map((caller, index) => `${INDENT}${index === 0 ? "in" : "from"} ${caller}`);
+  return [(bare ? cells.slice(3) : cells).join("  ").trimEnd(), ...callers].map(printable).join("\n");
 }
 
 export function formatRecords(records: Iterable<TraceRecord>): string[] {

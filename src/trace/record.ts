@@ -18,6 +18,8 @@ export interface Access extends Moment {
   /** Only the CPU's accesses have these two. */
   readonly pc: number | undefined;
   readonly symbol: string | undefined;
+  /** On request: the function that made it and then its callers, as in `writel at io.h:12`. */
+  readonly callers?: readonly string[] | undefined;
   readonly address: number;
   readonly size: number;
   /** Of a burst, the first four bytes. */

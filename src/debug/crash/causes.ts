@@ -11,6 +11,7 @@ import { FPEXC_EN, hasFpuRights } from "../../cpu/vfp/access.ts";
 import { describeAccess, describeFault, faultCode } from "../faults.ts";
 import type { Places } from "../places.ts";
 import { activeInterrupts, nameInterrupt } from "../stops/interrupts.ts";
+import { namedRegisters, type Registers } from "../unwind/registers.ts";
 import { type GuestCode, kindOf } from "./code.ts";
 
 export interface Cause {
@@ -18,12 +19,17 @@ export interface Cause {
   readonly pc: number;
   readonly problem: string;
   readonly remedy?: string;
+  /** At that instruction, if the core has moved on since. */
+  readonly registers?: Registers;
 }
 
 /** An exception, with what later code could overwrite before it has to be explained. */
 export interface Evidence extends TakenException {
   readonly sp: number;
   readonly lr: number;
+  /** r7 and r11, one of which the stack may have to be unwound by. */
+  readonly thumbFrame: number;
+  readonly armFrame: number;
   readonly faultAddress: number;
   readonly faultStatus: number;
   readonly isFpuOn: boolean;
@@ -55,6 +61,8 @@ export class Causes {
       cpsr,
       sp: state.banked(cpsr, 13),
       lr: state.banked(cpsr, 14),
+      thumbFrame: state.banked(cpsr, 7),
+      armFrame: state.banked(cpsr, 11),
       faultAddress: state.get(isData ? SystemSlot.DFAR : SystemSlot.IFAR),
       faultStatus: state.get(isData ? SystemSlot.DFSR : SystemSlot.IFSR),
       isFpuOn: hasFpuRights(state, isUser) && (state.get(Slot.FPEXC) & FPEXC_EN) !== 0,
@@ -62,6 +70,15 @@ export class Causes {
   }
 
   ofException(evidence: Evidence): Cause {
+    const cause = this.ofKind(evidence);
+    const { sp, lr, cpsr, thumbFrame, armFrame } = evidence;
+    // After a bad call it is the call that is blamed, which may be in the other instruction set.
+    const status = cause.pc === evidence.address ? cpsr : (cpsr & ~Psr.T) | (lr & 1 ? Psr.T : 0);
+    const known: Record<string, number> = { r7: thumbFrame, r11: armFrame, sp, lr, pc: cause.pc, cpsr: status };
+    return { ...cause, registers: namedRegisters((name) => known[name]) };
+  }
+
+  private ofKind(evidence: Evidence): Cause {
     const { kind, address: pc, faultAddress, faultStatus, lr } = evidence;
     if (kind === "data-abort") return this.ofDataAbort(evidence);
     if (kind === "prefetch-abort" && faultCode(faultStatus) !== Fault.DEBUG)

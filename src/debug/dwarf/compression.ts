@@ -1,17 +1,23 @@
 // Unpacks compressed debug sections: ELF's own, with zlib or zstd, and GNU's older `.zdebug` ones.
+/// <reference lib="es2024.arraybuffer" />
 import { createRequire } from "node:module";
 import { BadDwarf } from "./cursor.ts";
 import { LARGEST_PIECE, type Source } from "./source.ts";
 
 const HEADER_SIZE = 12;
 const Method = { ZLIB: 1, ZSTD: 2 };
-/** So that the packed bytes of a large section are never all in memory beside the unpacked ones. */
+/** So that the packed bytes are never all in memory beside the unpacked ones. */
 const ZSTD_PIECE = 2 ** 16;
 
 function inflate(packed: Source, size: number): Buffer {
+  // A kernel's packed bytes take 100 MB. A buffer that can shrink frees them without waiting to be collected.
+  const room = new ArrayBuffer(packed.size, { maxByteLength: packed.size });
+  const input = packed.read(0, packed.size, Buffer.from(room, 0, packed.size));
   // With room for all of it in one chunk, zlib makes no second copy.
   const options = { chunkSize: size + 64, maxOutputLength: size };
-  return process.getBuiltinModule("node:zlib").inflateSync(packed.read(), options);
+  const bytes = process.getBuiltinModule("node:zlib").inflateSync(input, options);
+  room.resize(0);
+  return bytes;
 }
 
 function unzstd(packed: Source, size: number): Buffer {

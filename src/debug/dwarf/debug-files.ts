@@ -1,4 +1,5 @@
 // Finds the DWARF for an address of the running guest, among the files that the user named. Each is opened on first use.
+import type { ElfSection } from "../../boot/formats/elf.ts";
 import type { SymbolFile } from "../symbols/file.ts";
 import type { SymbolTable } from "../symbols/table.ts";
 import { unlessDamaged } from "./cursor.ts";
@@ -91,9 +92,11 @@ export class DebugFiles {
   private fileAt(address: number): { file: SymbolFile; offset: number } | undefined {
     const { files, presence } = this.symbols;
     for (const file of files) {
-      for (const offset of file.sections ? new Set([file.offset, 0]) : []) {
+      for (const offset of new Set([file.offset, 0])) {
         const linked = (address - offset) >>> 0;
-        if (file.symbolAt(linked) && presence?.has(file, linked, offset) !== false) return { file, offset };
+        const holds = ({ isCode, address: start, size }: ElfSection) =>
+          isCode && linked >= start && linked < start + size;
+        if (file.sections?.some(holds) && presence?.has(file, linked, offset) !== false) return { file, offset };
       }
     }
     return undefined;

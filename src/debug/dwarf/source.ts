@@ -9,23 +9,23 @@ const LONGEST_STRING = 4096;
 export class Source {
   constructor(
     readonly size: number,
-    private readonly fetch: (offset: number, length: number) => Buffer,
+    private readonly fetch: (offset: number, length: number, room?: Buffer) => Buffer,
   ) {}
 
   static of(bytes: Buffer): Source {
     return new Source(bytes.length, (offset, length) => bytes.subarray(offset, offset + length));
   }
 
-  /** Ends early at the end of the source. */
-  read(offset = 0, length = this.size): Buffer {
+  /** Ends early at the end of the source. Bytes that have to be fetched go into `room`, if that is given. */
+  read(offset = 0, length = this.size, room?: Buffer): Buffer {
     const available = Math.min(length, this.size - offset);
     if (!(offset >= 0 && available >= 0 && available <= LARGEST_PIECE)) throw new BadDwarf();
-    return this.fetch(offset, available);
+    return this.fetch(offset, available, room);
   }
 
   part(start: number, size: number): Source {
     if (start + size > this.size) throw new BadDwarf();
-    return new Source(size, (offset, length) => this.fetch(start + offset, length));
+    return new Source(size, (offset, length, room) => this.fetch(start + offset, length, room));
   }
 
   word(offset: number): number {
@@ -57,7 +57,7 @@ export class FileSource {
     status: Stats,
   ) {
     this.stamp = stampOf(status);
-    this.source = new Source(status.size, (offset, length) => this.read(offset, length));
+    this.source = new Source(status.size, (offset, length, room) => this.read(offset, length, room));
   }
 
   /** Undefined unless it is a regular file. */
@@ -70,8 +70,7 @@ export class FileSource {
     }
   }
 
-  private read(offset: number, length: number): Buffer {
-    const bytes = Buffer.allocUnsafe(length);
+  private read(offset: number, length: number, bytes: Buffer = Buffer.allocUnsafe(length)): Buffer {
     let descriptor: number | undefined;
     try {
       descriptor = openSync(this.path, constants.O_RDONLY | constants.O_NONBLOCK);

@@ -28,6 +28,7 @@ export function stackCommands(workbench: Pick<Workbench, "machine" | "memory" | 
         name: "bt",
         arguments: "[COUNT]",
         summary: "The stack, through interrupts, aborts and system calls, with lines where there is DWARF",
+        looks: true,
         run: backtrace,
       },
     ],

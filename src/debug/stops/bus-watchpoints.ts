@@ -88,6 +88,7 @@ export class BusWatchpoints {
       `Bus watchpoint ${watchpoint.id}: ${master} ${describeTransfer(transfer, !byCpu)}`,
       `${byCpu ? "at" : "with the CPU at"} ${await this.places.instruction(pc, thumb)}`,
       describeFields(transfer),
+      ...(byCpu ? this.places.callers.phrases(pc) : []),
     ];
     return lines.filter(Boolean).join("\n  ");
   }

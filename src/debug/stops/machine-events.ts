@@ -29,11 +29,13 @@ function subscribe<Arguments extends unknown[]>(
 export function machineEvents(machine: MachineView, places: Places): Catchable[] {
   const { cpu } = machine;
   const onException = (exception: (taken: TakenException) => void) => cpu.watch({ exception });
+  const callersOf = (pc: number) => ["", ...places.callers.phrases(pc)].join("\n  ");
 
   async function explain(what: string, { kind, address, cpsr }: TakenException): Promise<string> {
     const relation = kind === "irq" || kind === "fiq" ? "before" : "at";
+    const callers = callersOf(address);
     const instruction = await places.instruction(address, (cpsr & Psr.T) !== 0);
-    return `Caught ${what}\n  in ${modeName(cpsr)} mode, ${relation} ${instruction}`;
+    return `Caught ${what}\n  in ${modeName(cpsr)} mode, ${relation} ${instruction}${callers}`;
   }
 
   function exception(usage: string, summary: string, kinds: readonly ExceptionKind[]): Catchable {
@@ -102,7 +104,9 @@ export function machineEvents(machine: MachineView, places: Places): Catchable[]
           if (!wanted(report)) return;
           const { part, problem, remedy, pc } = report;
           const advice = remedy ? `\n  ${remedy}` : "";
-          caught(() => `Caught ${usage} in ${part}: ${problem}\n  at ${places.name(pc)}${advice}`);
+          // By the time of the stop the instruction has finished, and may have left its function.
+          const callers = callersOf(pc);
+          caught(() => `Caught ${usage} in ${part}: ${problem}\n  at ${places.name(pc)}${advice}${callers}`);
         }),
     };
   }

@@ -1,5 +1,6 @@
 // Walks a stack, choosing for each frame the best way to find its caller.
 import { hex } from "../../base/numbers.ts";
+import { BOOT_ROM } from "../../chip/memories.ts";
 import type { Cpu } from "../../cpu/cpu.ts";
 import { ProcessorMode, Psr } from "../../cpu/state.ts";
 import { Sctlr, SystemSlot } from "../../cpu/system/slots.ts";
@@ -44,6 +45,9 @@ const MOST_INDEXES = 64;
 const SEARCH_PATIENCE = 100_000_000;
 const HIGH_VECTORS = 0xffff0000;
 const IN_LINK_REGISTER: Rule = { base: { register: SP, offset: 0 }, saved: new Map() };
+
+/** It is a program's first caller. */
+const isBootRom = (address = 0) => address >= BOOT_ROM.base && address < BOOT_ROM.base + BOOT_ROM.size;
 
 function followsCall(words: Words, { core, cpsr }: Registers): boolean {
   const isThumb = (cpsr & Psr.T) !== 0;
@@ -94,7 +98,7 @@ export class Unwinder {
       const pc = crossing.registers.core[PC]!;
       return { ...crossing, pc, site: pc };
     }
-    if (named && isFirstFunction(named.name) && this.isInKernel(frame)) return undefined;
+    if (named && isFirstFunction(named.name) && this.mayBeLinux) return undefined;
     const rule = this.files.ruleAt(frame.site) ?? this.ruleWithoutDwarf(frame, named, words);
     const registers =
       rule === "first" ? undefined : rule ? applyRule(rule, frame.registers, words) : this.guess(frame, words);
@@ -103,28 +107,34 @@ export class Unwinder {
     const target = this.functionAt(pc);
     // Linux sets lr by hand to some of its labels, so that no call comes before them.
     if (target?.start === pc && entryCode(target.name)) return { pc, site: pc, registers };
-    if (!followsCall(words, registers) && !(this.functionAt(pc - 2) && words.at(pc - 2, 2) !== undefined))
-      throw new BrokenStack(`the return address ${hex(pc)} is not in any code, so the stack may be overwritten`);
-    return { pc, site: pc - 2, registers };
+    const site = pc - 2;
+    if (followsCall(words, registers)) return { pc, site, registers };
+    // Code that starts a program or a thread often leaves a function's own address in lr. In Linux the
+    // call may be missing for another reason: start-up code is freed while it is still on the first stack.
+    if (isBootRom(pc) || (target?.start === pc && !this.mayBeLinux)) return undefined;
+    if (target && words.at(site, 2) !== undefined) return { pc, site, registers };
+    throw new BrokenStack(`the return address ${hex(pc)} is not in any code, so the stack may be overwritten`);
   }
 
-  private isInKernel({ registers }: Frame): boolean {
-    return (registers.cpsr & Psr.MODE) === ProcessorMode.svc && (this.cpu.state.get(SystemSlot.SCTLR) & Sctlr.M) !== 0;
+  /** Boot loaders and bare-metal programs that use the MMU keep their vectors low. */
+  private get mayBeLinux(): boolean {
+    const both = Sctlr.M | Sctlr.V;
+    return (this.cpu.state.get(SystemSlot.SCTLR) & both) === both;
   }
 
   private cross({ pc, site, registers }: Frame, named: Named | undefined, words: Words): Crossing | undefined {
     if ((registers.cpsr & Psr.MODE) === ProcessorMode.usr) return undefined;
-    const entry = named && entryCode(named.name);
+    const entry = named && this.mayBeLinux ? entryCode(named.name) : undefined;
     const { state } = this.cpu;
     const control = state.get(SystemSlot.SCTLR);
     const base = control & Sctlr.V ? HIGH_VECTORS : state.get(SystemSlot.VBAR);
     const vectors = { base, areThumb: (control & Sctlr.TE) !== 0 };
-    const isStillSaving = !entry || (site === pc && named.name.startsWith("vector_"));
+    const isStillSaving = !entry || (site === pc && named?.name.startsWith("vector_"));
     const byVector =
       registers.banked && isStillSaving
         ? crossException(registers, site, vectors, words, (from) => this.follow(from, words))
         : undefined;
-    if (byVector || !entry) return byVector;
+    if (byVector || !entry || !named) return byVector;
     return crossEntry(entry, registers, pc === named.start && startsHandler(named.name), words);
   }
 
@@ -158,7 +168,7 @@ export class Unwinder {
           (one) => typeof one !== "object" || !("at" in one) || words.at(top + one.at) !== undefined,
         );
         const caller = isReadable && top >= (registers.core[SP] ?? 0) ? applyRule(rule, registers, words) : undefined;
-        if (caller && followsCall(words, caller)) return caller;
+        if (caller && (followsCall(words, caller) || isBootRom(caller.core[PC]))) return caller;
       }
     }
     if (!registers.core[LR] && site === pc) return undefined;

@@ -238,6 +238,11 @@ export const OPTIONS = {
     manual: "[What to trace](tracing.md#filters), such as `ccm.pll*,uart1,!read`",
     parse: text,
   }),
+  traceCallers: flag({
+    group: "Debugging",
+    help: "Give each traced access its source line and callers",
+    manual: "Gives each traced access its [source line and callers](tracing.md#callers)",
+  }),
   history: single({
     group: "History",
     usage: "SIZE or off",

@@ -1,6 +1,7 @@
 // The `monitor trace` commands.
 import { parseNumber } from "../../base/numbers.ts";
 import { UserError } from "../../base/user-error.ts";
+import { parseSwitch } from "../../debug/monitor/arguments.ts";
 import { FILTER_HELP } from "../filter.ts";
 import { formatRecords } from "../readable.ts";
 import { RING_SIZE, type Tracer } from "./tracer.ts";
@@ -17,9 +18,11 @@ function last(tracer: Tracer, args: string): string {
 /** `destination` is where records go beside the ring. `flush` brings it up to date. */
 export function traceCommands(tracer: Tracer, destination: string | undefined, flush: () => void) {
   const status = () => {
-    if (!tracer.isOn) return `Tracing is off, after ${tracer.count} records`;
+    if (!tracer.isOn) {
+      return `Tracing is off, after ${tracer.count} records${tracer.hasCallers ? ". New ones will carry callers" : ""}`;
+    }
     const where = destination ? `to ${destination}` : `for "monitor trace last"`;
-    return `Tracing ${tracer.patterns || "everything"} ${where}`;
+    return `Tracing ${tracer.patterns || "everything"} ${where}${tracer.hasCallers ? ", with callers" : ""}`;
   };
   const switching = (change: (args: string) => void) => (args: string) => {
     change(args);
@@ -39,6 +42,14 @@ export function traceCommands(tracer: Tracer, destination: string | undefined, f
         run: switching((patterns) => tracer.start(patterns)),
       },
       { name: "trace off", summary: "Stop tracing", run: switching(() => tracer.stop()) },
+      {
+        name: "trace callers",
+        arguments: "[on|off]",
+        summary: "Give each access its source line and callers",
+        run: switching((args) => {
+          tracer.hasCallers = parseSwitch(args, tracer.hasCallers);
+        }),
+      },
       {
         name: "trace last",
         arguments: "[N]",

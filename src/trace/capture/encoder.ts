@@ -56,7 +56,8 @@ export class JsonEncoder {
   private access(access: Access): void {
     const origin = this.originOf(access);
     const register = this.registerOf(access.reg);
-    this.reserve(ROOM + origin.length + register.length);
+    const callers = access.callers && `,"callers":${JSON.stringify(access.callers)}`;
+    this.reserve(ROOM + origin.length + register.length + (callers ? callers.length * 3 : 0));
     const { slab } = this;
     let at = decimal(slab, copy(slab, this.at, ICOUNT), access.icount);
     at = decimal(slab, copy(slab, at, NS), access.ns);
@@ -70,6 +71,7 @@ export class JsonEncoder {
       at = hexadecimal(slab, copy(slab, at, WAS), access.was);
       slab[at++] = QUOTE;
     }
+    if (callers) at += slab.write(callers, at);
     slab[at++] = BRACE;
     slab[at++] = NEWLINE;
     this.at = at;

@@ -1,7 +1,7 @@
 // Tracing of one machine, switched on and off at any time: its filter, its ring of recent records, and its output.
 import type { Gr8 } from "../../chip/gr8.ts";
 import { type Filter, parseFilter } from "../filter.ts";
-import type { TraceRecord } from "../record.ts";
+import { isAccess, type TraceRecord } from "../record.ts";
 import { attachProbe, type Symbols } from "./probe.ts";
 
 type MachineView = Pick<
@@ -19,6 +19,8 @@ export class Tracer {
   /** Gets every record that passes the filter. */
   sink: TraceSink | undefined;
   patterns = "";
+  /** Whether each of the CPU's accesses is to carry its callers. */
+  hasCallers = false;
   /** Records so far. */
   count = 0;
   private filter: Filter = () => true;
@@ -30,6 +32,7 @@ export class Tracer {
     private readonly machine: MachineView,
     private readonly symbols: Symbols,
     private readonly isReplaying: () => boolean,
+    private readonly callers: { list(): readonly string[] },
   ) {}
 
   get isOn(): boolean {
@@ -43,7 +46,8 @@ export class Tracer {
     this.detach ??= attachProbe(this.machine, this.symbols, (record) => {
       if (this.isReplaying() || !this.filter(record)) return;
       if (record.ns < this.latest) this.keep({ icount: record.icount, ns: record.ns, op: "rewind" });
-      this.keep(record);
+      const isUnwound = this.hasCallers && isAccess(record) && record.pc !== undefined;
+      this.keep(isUnwound ? { ...record, callers: this.callers.list() } : record);
     });
   }
 

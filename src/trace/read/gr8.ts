@@ -34,6 +34,11 @@ function text(members: Members, key: string, value = members[key]): string {
   throw wrong(members, key, "text");
 }
 
+function texts(members: Members, key: string, value = members[key]): string[] {
+  if (Array.isArray(value) && value.every((item) => typeof item === "string")) return value;
+  throw wrong(members, key, "a list of texts");
+}
+
 function optional<T>(read: (members: Members, key: string, value: unknown) => T, members: Members, key: string) {
   const value = members[key];
   return value === undefined || value === null ? undefined : read(members, key, value);
@@ -75,6 +80,7 @@ function access(members: Members, op: Access["op"], icount: number, ns: number):
     reg: register?.name ?? reg,
     layout: register?.layout,
     was: optional(word, members, "was"),
+    callers: optional(texts, members, "callers"),
   };
 }
 
