@@ -97,10 +97,12 @@ class Machine implements Public.Machine {
 
   runUntilSymbol(symbol: Public.Address, options: Public.RunOptions = {}): Promise<void> {
     return this.#run(options, RUN_KEYS, ({ session, runner }) => {
-      const locate = () => addressOf(session.debugger, symbol);
+      const isInModule = typeof symbol === "string" && session.symbols.isInModule(symbol);
+      const locate = () => (isInModule ? session.symbols.addressOf(symbol) : addressOf(session.debugger, symbol));
+      const address = locate();
       return {
-        name: session.places.name(locate()),
-        watch: (reach) => runner.awaitAddress(locate, reach),
+        name: address === undefined ? `${symbol}, in a module that had yet to load` : session.places.name(address),
+        watch: (reach) => runner.awaitAddress(locate, reach, isInModule),
       };
     });
   }

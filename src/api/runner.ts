@@ -91,15 +91,18 @@ export class Runner {
     }
   }
 
-  /** `locate` is asked again whenever a program relocates itself. */
-  awaitAddress(locate: () => number, reach: () => void): () => void {
+  /** `locate` is asked again whenever a program relocates itself, or with `isInModule`, whenever a module comes or goes. */
+  awaitAddress(locate: () => number | undefined, reach: () => void, isInModule: boolean): () => void {
     const { machine, history, symbols, stops } = this.session;
-    let remove = stops.breakpoints.plant(locate(), this.breakpoint);
-    const stopFollowing = symbols.onMove(() => {
-      remove();
-      remove = stops.breakpoints.plant(locate(), this.breakpoint);
+    let remove: (() => void) | undefined;
+    const follow = () => {
+      remove?.();
+      const address = locate();
+      remove = address === undefined ? undefined : stops.breakpoints.plant(address, this.breakpoint);
       stops.breakpoints.arm();
-    });
+    };
+    follow();
+    const stopFollowing = isInModule ? symbols.onModuleChange(follow) : symbols.onMove(follow);
     // A recording that was closed at this address ends just before the breakpoint would be hit.
     const atRecordingEnd = () => machine.cpu.state.pc === locate() && reach();
     history.timeline.on("recording-end", atRecordingEnd);
@@ -108,7 +111,7 @@ export class Runner {
       history.timeline.off("recording-end", atRecordingEnd);
       this.onBreakpoint = undefined;
       stopFollowing();
-      remove();
+      remove?.();
     };
   }
 

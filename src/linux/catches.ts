@@ -4,7 +4,11 @@ import { hex } from "../base/numbers.ts";
 import { UserError } from "../base/user-error.ts";
 import { Psr } from "../cpu/state.ts";
 import type { Catchable, Caught, Explanation } from "../debug/stops/catches.ts";
+import { asModuleName } from "../debug/symbols/module-file.ts";
 import type { Workbench } from "../debug/workbench.ts";
+import { addressOfFunction, onCalls } from "./calls.ts";
+import { execEvent } from "./exec.ts";
+import { addModuleSymbols, UNPLACED } from "./gdb-commands.ts";
 import { printable } from "./memory.ts";
 import { moduleName } from "./modules.ts";
 import { formatCall, LONGEST_MESSAGE } from "./printf.ts";
@@ -12,32 +16,23 @@ import type { KernelTracker } from "./tracker.ts";
 
 type WorkbenchView = Pick<Workbench, "machine" | "places" | "stops" | "symbols">;
 
+const PLT_CAVEAT =
+  "GDB misplaces the variables and lines of a .ko file whose .plt has an address. Name the file with --symbols, or run\n" +
+  "  arm-linux-gnueabihf-objcopy --change-section-address '*.plt=0' FILE";
 const LINK_REGISTER = 14;
 /** Offsets in `struct pt_regs`. */
 const Saved = { LR: 56, PC: 60, CPSR: 64 };
 
-export function kernelEvents({ machine, stops, symbols, places }: WorkbenchView, tracker: KernelTracker): Catchable[] {
+export function kernelEvents(workbench: WorkbenchView, tracker: KernelTracker): Catchable[] {
+  const { machine, symbols, places } = workbench;
   const { state } = machine.cpu;
   const { memory } = tracker;
 
-  /** Stops at the first instruction of a function, where its arguments are still in their registers. */
   function onCall(caught: Caught, name: string, explain: Explanation, isWanted = () => true): () => void {
-    const breakpoint = { explain, condition: () => isWanted() && caught.atBreakpoint(explain) };
-    let remove: (() => void) | undefined;
-    const follow = () => {
-      remove?.();
-      // The kernel first, since a boot loader's symbol file may have a function of the same name.
-      const address = tracker.kernel?.addressOf(name) ?? symbols.addressOf(name);
-      remove = address === undefined ? undefined : stops.breakpoints.plant(address, breakpoint);
-      stops.breakpoints.arm();
-    };
-    follow();
-    if (!remove && tracker.kernel) throw new UserError(`This kernel has no function "${name}" to stop at`);
-    const endListening = tracker.listen(follow);
-    return () => {
-      endListening();
-      remove?.();
-    };
+    if (tracker.kernel && addressOfFunction(workbench, tracker, name) === undefined)
+      throw new UserError(`This kernel has no function "${name}" to stop at`);
+    const condition = () => isWanted() && caught.atBreakpoint(explain);
+    return onCalls(workbench, tracker, [name], { explain, condition });
   }
 
   function explainPanic(): string {
@@ -60,6 +55,16 @@ export function kernelEvents({ machine, stops, symbols, places }: WorkbenchView,
 
   const startingModule = () => moduleName(memory, state.words[0]!);
 
+  function explainModule(): string {
+    const module = tracker.modules().find(({ address }) => address === state.words[0]);
+    const caught = `Caught the loading of module ${startingModule() ?? "?"}`;
+    const command = module && addModuleSymbols(module);
+    if (!command) return `${caught}\n${UNPLACED}`;
+    if (module.build) return `${caught}\nGDB loads its symbols by itself, as this would:\n${command}`;
+    const caveat = module.sections.has(".plt") ? `\n${PLT_CAVEAT}` : "";
+    return `${caught}\nTo load its symbols:\n${command}${caveat}`;
+  }
+
   return [
     {
       usage: "kernel",
@@ -77,10 +82,11 @@ export function kernelEvents({ machine, stops, symbols, places }: WorkbenchView,
         onCall(
           caught,
           "do_init_module",
-          () => `Caught the loading of module ${startingModule() ?? "?"}`,
-          () => !name || startingModule()?.toLowerCase() === name.replaceAll("-", "_"),
+          explainModule,
+          () => !name || startingModule()?.toLowerCase() === asModuleName(name),
         ),
     },
+    execEvent(workbench, tracker),
     {
       usage: "oops",
       summary: "Linux has faulted in its own code",

@@ -7,15 +7,16 @@ import { UserError } from "../base/user-error.ts";
 import { parseAddress } from "../debug/monitor/arguments.ts";
 import type { MonitorGroup } from "../debug/monitor/table.ts";
 import type { SymbolFile } from "../debug/symbols/file.ts";
-import { ModuleFile } from "../debug/symbols/module-file.ts";
+import { asModuleName, ModuleFile } from "../debug/symbols/module-file.ts";
 import type { Workbench } from "../debug/workbench.ts";
 import { demangle } from "../host/demangle.ts";
 import { filesOf } from "../host/files/host-files.ts";
+import { addModuleSymbols, quotedPath, UNPLACED } from "./gdb-commands.ts";
 import type { Image } from "./image.ts";
 import type { Module } from "./modules.ts";
 import { formatRecord, readLog } from "./printk.ts";
 import { writeSymbolFile } from "./symbol-file.ts";
-import type { KernelTracker } from "./tracker.ts";
+import { type KernelTracker, NOT_RUNNING } from "./tracker.ts";
 import type { WaitingKernel } from "./waiting.ts";
 
 type WorkbenchView = Pick<Workbench, "machine" | "memory" | "places" | "symbols">;
@@ -89,15 +90,23 @@ export function linuxCommands(workbench: WorkbenchView, tracker: KernelTracker, 
     const path = resolve(file.replace(/^"(.*)"$/, "$1"));
     writeSymbolFile(filesOf(workbench.machine), path, all);
     const count = all.reduce((total, image) => total + image.symbols.length, 0);
-    const command = `symbol-file ${/\s/.test(path) ? JSON.stringify(path) : path}`;
+    const command = `symbol-file ${quotedPath(path)}`;
     return `Wrote ${count} symbols of ${all.map(({ name }) => name).join(", ")}. To load them:\n${command}`;
+  }
+
+  function modules(name: string): string {
+    if (!tracker.searchAgain()) throw new UserError(NOT_RUNNING);
+    const found = tracker.modules().filter((module) => !name || module.name === asModuleName(name));
+    if (name && found.length === 0) throw new UserError(`No module "${name}" is loaded; "monitor modules" lists them`);
+    const lines = found.map((module) => addModuleSymbols(module) ?? `${module.name}: ${UNPLACED}`);
+    return lines.join("\n") || "No modules are loaded";
   }
 
   function log(countText: string): string {
     const count = countText ? parseNumber(countText) : Number.POSITIVE_INFINITY;
     if (!count) throw new UserError(`The count must be a number from 1, not "${countText}"`);
     const kernel = tracker.searchAgain();
-    if (!kernel) throw new UserError("No Linux kernel with intact kallsyms tables is running");
+    if (!kernel) throw new UserError(NOT_RUNNING);
     const records = readLog(tracker.memory, kernel);
     if (!records) throw new UserError("The kernel's log was not found: it is damaged, or from before Linux 5.10");
     return records.slice(-count).map(formatRecord).join("\n") || "The kernel has logged nothing yet";
@@ -111,6 +120,7 @@ export function linuxCommands(workbench: WorkbenchView, tracker: KernelTracker, 
         arguments: "[NAME|ADDRESS]",
         summary: "List the sources of symbols, or look one up; a kernel's names may have *",
         examples: ["symbols $pc", "symbols sun4i_timer*"],
+        looks: true,
         run: (text) => (text ? lookUp(text) : list()),
       },
       {
@@ -120,7 +130,14 @@ export function linuxCommands(workbench: WorkbenchView, tracker: KernelTracker, 
         examples: ["symbols write /tmp/kernel.elf"],
         run: write,
       },
-      { name: "dmesg", arguments: "[COUNT]", summary: "The kernel's log, or its last messages", run: log },
+      {
+        name: "modules",
+        arguments: "[NAME]",
+        summary: "The command that loads the symbols of each of the kernel's modules into GDB",
+        looks: true,
+        run: modules,
+      },
+      { name: "dmesg", looks: true, arguments: "[COUNT]", summary: "The kernel's log, or its last messages", run: log },
     ],
   };
 }

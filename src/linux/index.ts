@@ -1,8 +1,10 @@
-// Makes the debugger aware of Linux: its symbols, modules, log and panics, all read from the guest's own memory.
+// Makes the debugger aware of Linux: its symbols, tasks, modules, log and panics, all read from the guest's own memory.
 import type { MonitorGroup } from "../debug/monitor/table.ts";
 import type { Workbench } from "../debug/workbench.ts";
 import { kernelEvents } from "./catches.ts";
 import { linuxCommands } from "./commands.ts";
+import { onModuleChange, reportModules } from "./libraries.ts";
+import { taskCommands } from "./tasks/commands.ts";
 import { KernelTracker } from "./tracker.ts";
 import { WaitingKernel } from "./waiting.ts";
 
@@ -11,7 +13,10 @@ export function addLinuxSupport(workbench: Workbench, print: (text: string) => v
   const { machine, memory, symbols, stops } = workbench;
   const tracker = new KernelTracker(machine, symbols);
   symbols.fallback = tracker;
+  symbols.onModuleChange = (listener) => onModuleChange(workbench, tracker, listener);
   memory.lazyMapping = (address) => tracker.lazyMapping(address);
   stops.catches.define(kernelEvents(workbench, tracker));
-  return linuxCommands(workbench, tracker, new WaitingKernel(machine, print));
+  reportModules(workbench, tracker);
+  const { title, commands } = linuxCommands(workbench, tracker, new WaitingKernel(machine, print));
+  return { title, commands: [...commands, ...taskCommands(workbench, tracker)] };
 }

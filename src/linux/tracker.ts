@@ -8,6 +8,8 @@ import { Kernel, linearMaps } from "./kernel.ts";
 import { KernelMemory } from "./memory.ts";
 import { findModules, MODULE_AREA, type Module } from "./modules.ts";
 
+export const NOT_RUNNING = "No Linux kernel with intact kallsyms tables is running";
+
 /** Between resets, so that a guest which keeps switching its MMU on cannot keep the server searching. */
 const MOST_SEARCHES = 8;
 /** Instructions before a page that no module claimed is looked into again. */
@@ -70,6 +72,12 @@ export class KernelTracker implements SymbolSource {
     return this.knownModules;
   }
 
+  /** Makes the next name that is asked for look at the modules again. */
+  forgetModules(): void {
+    this.knownModules = [];
+    this.unclaimed.clear();
+  }
+
   describe(address: number): string | undefined {
     const { kernel } = this;
     if (!kernel) return undefined;
@@ -108,8 +116,7 @@ export class KernelTracker implements SymbolSource {
 
   private changed(started: boolean): void {
     this.outdated = true;
-    this.knownModules = [];
-    this.unclaimed.clear();
+    this.forgetModules();
     for (const listener of this.listeners) listener(started);
   }
 }

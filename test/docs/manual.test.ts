@@ -38,7 +38,7 @@ test("the README links to every page", () => {
 test("the reference lists every monitor command", async () => {
   const { session } = await startRig();
   const [, listed] = prose("docs/gdb.md").split(/^## Monitor commands$|^## Semihosting$/m);
-  const reference = listed + prose("docs/semihosting.md") + prose("docs/stacks.md");
+  const reference = listed + prose("docs/semihosting.md") + prose("docs/stacks.md") + prose("docs/debugging-linux.md");
   const names = session.debugger.commands.commands.map(({ name }) => name);
   expect(names).toContain("watch");
   expect(names.filter((name) => !new RegExp(`\`${name}[\` ]`).test(reference))).toEqual([]);

@@ -4,25 +4,18 @@ import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import fc from "fast-check";
 import { expect, test } from "vitest";
-import { BOARDS } from "../../src/board/built-in.ts";
-import { Gr8 } from "../../src/chip/gr8.ts";
-import { Debugger, SymbolTable } from "../../src/debug/index.ts";
-import { History } from "../../src/history/history.ts";
-import { addLinuxSupport } from "../../src/linux/index.ts";
 import { KernelMemory } from "../../src/linux/memory.ts";
 import { formatCall } from "../../src/linux/printf.ts";
 import { temporaryFolder } from "../support/cli.ts";
 import { fuzzing } from "../support/fuzzing.ts";
 import { guests, runTool } from "../support/guests.ts";
-import { buildTables, LAYOUTS, someSymbols, words } from "./tables.ts";
+import { bareMachine, madeUpKernel } from "./made-up.ts";
+import { someSymbols, words } from "./tables.ts";
 
-const [DIRECTORY, TABLES, RING, DESCRIPTORS, DETAILS, TEXT] = [4, 0x20, 0x30, 0x31, 0x32, 0x36].map(
-  (page) => 0xc0000000 + page * 0x1000,
-);
+const [RING, DESCRIPTORS, DETAILS, TEXT] = [0x30, 0x31, 0x32, 0x36].map((page) => 0xc0000000 + page * 0x1000);
 /** The module area is mapped to the same megabyte as the kernel. */
 const [MODULE, MODULE_SYMBOLS, MODULE_STRINGS, MODULE_CODE] = [0xbf040000, 0xbf041000, 0xbf042000, 0xbf043000];
 const LIST = RING + 0x100;
-const physical = (address) => 0x40000000 + (address % 2 ** 20);
 const FINALISED = 2 ** 31;
 
 const STRUCTURES = new Map([
@@ -37,27 +30,9 @@ const STRUCTURES = new Map([
   [MODULE_STRINGS, Buffer.from("\0blink_probe\0")],
 ]);
 
-function bareMachine() {
-  const machine = new Gr8({ board: BOARDS["chip-pro"] });
-  const target = new Debugger(
-    machine,
-    { start() {}, pause() {}, onStop() {} },
-    { symbols: new SymbolTable(), history: new History(machine, () => {}) },
-  );
-  target.commands.add(addLinuxSupport(target, (text) => target.print(text)));
-  const poke = (address, bytes) => machine.bus.poke(physical(address), bytes);
-  return { machine, target, poke, monitor: async (line) => (await target.monitor(line)).text.trimEnd() };
-}
-
-function runningKernel(symbols = someSymbols(600)) {
-  const bench = bareMachine();
-  const { target, poke } = bench;
-  for (const [address, bytes] of STRUCTURES) poke(address, bytes);
-  poke(TABLES, buildTables(symbols, LAYOUTS["6.6"]));
-  for (const megabyte of [0xbf0, 0xc00]) poke(DIRECTORY + megabyte * 4, words([0x40000c02]));
-  for (const [name, value] of Object.entries({ ttbr0: physical(DIRECTORY), sctlr: 1 })) {
-    target.changes.writeRegister({ name, value: `${value}` });
-  }
+function runningKernel(symbols) {
+  const bench = madeUpKernel(symbols);
+  for (const [address, bytes] of STRUCTURES) bench.poke(address, bytes);
   return bench;
 }
 

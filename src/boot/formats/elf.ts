@@ -49,6 +49,7 @@ const Header = { CLASS: 4, DATA: 5, TYPE: 16, MACHINE: 18, ENTRY: 24, SECTION_NA
 /** Where the header keeps each table's offset, entry size and count. */
 const SEGMENT_TABLE = { what: "its program header table", offset: 28, entrySize: 42, count: 44, smallest: 32 };
 const SECTION_TABLE = { what: "its section header table", offset: 32, entrySize: 46, count: 48, smallest: 40 };
+const SECTION_ADDRESS = 12;
 const SYMBOL_SIZE = 16;
 const LONGEST_NAME = 4096;
 
@@ -60,6 +61,7 @@ const PT_LOAD = 1;
 const PT_INTERP = 3;
 const SHT_SYMTAB = 2;
 const SHT_NOBITS = 8;
+const SHT_REL = 9;
 const SHF_ALLOC = 2;
 const SHF_EXECINSTR = 4;
 const SHF_TLS = 0x400;
@@ -110,6 +112,7 @@ function readSections(file: InputFile) {
     offset: word(4),
     size: word(5),
     link: word(6),
+    info: word(7),
   }));
 }
 
@@ -130,6 +133,25 @@ export function readElfSectionHeaders(file: InputFile): ElfSectionHeader[] {
 
 export function readElfSections(file: InputFile): ElfSection[] {
   return readElfSectionHeaders(file).filter(({ takesRoom }) => takesRoom);
+}
+
+/** A copy of an object file in which every section's address is 0. Of those that ask for memory, only the named remain. */
+export function withOnlySections(file: InputFile, names: { has(name: string): boolean }): Buffer {
+  const copy = Buffer.from(file.bytes);
+  const [table, entrySize] = [copy.readUInt32LE(SECTION_TABLE.offset), copy.readUInt16LE(SECTION_TABLE.entrySize)];
+  const isDropped = readElfSectionHeaders(file).map(({ name, isAllocated }) => isAllocated && !names.has(name));
+  for (const [index, { type, offset, size, info }] of readSections(file).entries()) {
+    const header = table + index * entrySize;
+    copy.writeUInt32LE(0, header + SECTION_ADDRESS);
+    // A header of zeroes is an unused one, so the others keep their indexes.
+    if (isDropped[index] || (type === SHT_REL && isDropped[info])) copy.fill(0, header, header + entrySize);
+    const symbols = type === SHT_SYMTAB ? copy.subarray(offset, offset + size) : Buffer.alloc(0);
+    for (let at = 0; at + SYMBOL_SIZE <= symbols.length; at += SYMBOL_SIZE) {
+      // Relocations may still use the symbol, so it only loses its name.
+      if (isDropped[symbols.readUInt16LE(at + 14)]) symbols.writeUInt32LE(0, at);
+    }
+  }
+  return copy;
 }
 
 /** An object file or a kernel module, whose symbols are only offsets into its sections. */

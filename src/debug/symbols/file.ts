@@ -27,6 +27,8 @@ export class SymbolFile {
   offset = 0;
   /** What the user should be told when it is added. */
   warning: string | undefined;
+  /** Its type information in that format, if it has any. */
+  btf: Buffer | undefined;
   private readonly sorted: readonly SymbolEntry[];
   private readonly demangled = new Map<SymbolEntry, string>();
   private byName: Map<string, number> | undefined;

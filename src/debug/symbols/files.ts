@@ -1,8 +1,9 @@
-// Reads the symbols of an ELF file or of `nm`'s output, told apart by content.
+// Reads the symbols of an ELF file or of `nm`'s output, or a file of BTF, told apart by content.
 import { unpacked } from "../../boot/formats/checks.ts";
-import { isElf, isUnlinked, readElfSections, readElfSymbols } from "../../boot/formats/elf.ts";
+import { isElf, isUnlinked, readElfSectionHeaders, readElfSections, readElfSymbols } from "../../boot/formats/elf.ts";
 import { fileError, type InputFile, readInputFile } from "../../host/input-file.ts";
 import { decodeText } from "../../host/text.ts";
+import { isBtf } from "./btf.ts";
 import { SymbolFile } from "./file.ts";
 import { ModuleFile } from "./module-file.ts";
 import { listsUnlinked, parseSystemMap } from "./system-map.ts";
@@ -12,7 +13,9 @@ import type { SymbolTable } from "./table.ts";
 const LARGEST_MAP = 64 * 2 ** 20;
 
 export function elfSymbolFile(file: InputFile): SymbolFile {
-  return new SymbolFile(readElfSymbols(file), file.name, readElfSections(file));
+  const symbols = new SymbolFile(readElfSymbols(file), file.name, readElfSections(file));
+  const btf = readElfSectionHeaders(file).find(({ name }) => name === ".BTF")?.data;
+  return Object.assign(symbols, { btf: btf && isBtf(btf) ? btf : undefined });
 }
 
 function withoutAddresses({ name }: InputFile): SymbolFile {
@@ -44,5 +47,6 @@ function fromList(file: InputFile): SymbolFile {
 /** Throws a UserError if the file cannot be read or has no symbols. */
 export function loadSymbolFile(table: SymbolTable, path: string): void {
   const file = unpacked(readInputFile(path));
-  table.addFile(isElf(file.bytes) ? fromElf(file) : fromList(file));
+  if (isBtf(file.bytes)) table.addFile(Object.assign(new SymbolFile([], file.name), { btf: file.bytes }));
+  else table.addFile(isElf(file.bytes) ? fromElf(file) : fromList(file));
 }

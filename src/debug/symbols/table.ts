@@ -1,7 +1,7 @@
 // Names for addresses, from any number of files, following code that has copied itself elsewhere.
 import { printable } from "../../base/printable.ts";
 import { type SymbolEntry, SymbolFile } from "./file.ts";
-import { ModuleFile } from "./module-file.ts";
+import { ModuleFile, splitModuleSymbol } from "./module-file.ts";
 import type { Presence } from "./presence.ts";
 
 export type { SymbolEntry };
@@ -19,6 +19,8 @@ export class SymbolTable {
   warn: (message: string) => void = () => {};
   /** The symbols of the ELF file that is booted. */
   program: SymbolFile | undefined;
+  /** Calls back whenever a kernel may have loaded or unloaded a module. Returns the function that ends it. */
+  onModuleChange: (listener: () => void) => () => void = () => () => {};
   /** The newest first: it wins where two overlap. */
   private loaded: SymbolFile[] = [];
   private readonly moveListeners = new Set<() => void>();
@@ -78,6 +80,15 @@ export class SymbolTable {
       if (address !== undefined) return (address + file.offset) >>> 0;
     }
     return this.fallback?.addressOf(name);
+  }
+
+  /** Whether a module has this symbol, or may have, so that it is worth waiting for. `MODULE:NAME` needs no file. */
+  isInModule(text: string): boolean {
+    const { module, name } = splitModuleSymbol(text);
+    const files = this.moduleFiles.filter(({ moduleName }) => !module || moduleName === module);
+    if (module && files.length === 0) return true;
+    if (files.length === 0 || this.loaded.some((file) => file.addressOf(text) !== undefined)) return false;
+    return files.some((file) => file.builds().some(({ symbols }) => symbols.some((symbol) => symbol.name === name)));
   }
 
   /** Records that the program linked around `address` now runs `offset` further on. Returns the files affected. */

@@ -1,5 +1,5 @@
 // Reads the offsets of a structure's members from BTF, the compact type information that a kernel may carry.
-import { cString } from "../boot/formats/checks.ts";
+import { cString } from "../../boot/formats/checks.ts";
 
 /** Offsets in bytes, by name. The members of an unnamed structure or union inside it count as its own. */
 export type Members = ReadonlyMap<string, number>;

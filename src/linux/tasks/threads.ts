@@ -1,0 +1,50 @@
+// Shows a kernel's tasks to the client as threads, and names the task at a stop.
+import type { Note, ThreadProvider, Workbench } from "../../debug/index.ts";
+import type { TaskFinder } from "./finder.ts";
+import { describeTask, type Task } from "./list.ts";
+
+export function taskThreads(finder: TaskFinder, print: Workbench["print"]): ThreadProvider {
+  let byPid = new Map<number, Task>();
+  let lastDamage: string | undefined;
+  return {
+    list() {
+      const { tasks, damage } = finder.require().census();
+      if (damage && damage !== lastDamage) print(`${damage}\n`);
+      lastDamage = damage;
+      // A zombie has no registers or stack to show, and GDB gives up "thread apply all" at such a thread.
+      byPid = new Map(tasks.filter(({ state }) => state !== "Z (zombie)").map((task) => [task.pid, task]));
+      return Array.from(byPid.values(), ({ pid, processId, name, state }) => ({
+        id: pid,
+        name,
+        extra: `PID ${pid}${pid === processId ? "" : ` of ${processId}`}, ${state.slice(3, -1)}`,
+      }));
+    },
+    running: () => finder.current()?.pid,
+    registers(pid) {
+      const task = byPid.get(pid);
+      return (task && finder.require().registers(task)) ?? {};
+    },
+    translation(pid) {
+      const task = byPid.get(pid);
+      return task && finder.require().translation(task);
+    },
+    switchAddress: () => finder.require().kernel.addressOf("__switch_to"),
+  };
+}
+
+/**
+ * GDB makes many stops that the user never sees, and scripts read what a step prints. So the task is named with each
+ * stop that the server explains, and otherwise only when it is not the one that was named last. With threads on, GDB
+ * tells of that itself.
+ */
+export function taskNote(finder: TaskFinder, threads: Pick<Workbench["threads"], "provider">): Note {
+  let last: string | undefined;
+  return (cause) => {
+    if (cause === "step" || (threads.provider && cause !== "trap")) return undefined;
+    const task = finder.current();
+    const note = task && `In task ${describeTask(task)}`;
+    const isNews = note !== last;
+    last = note;
+    return isNews || cause === "trap" || cause === "interrupt" ? note : undefined;
+  };
+}
