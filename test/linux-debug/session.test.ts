@@ -3,12 +3,15 @@ import { createHash } from "node:crypto";
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { beforeAll, expect, test } from "vitest";
+import { compileDebianModule } from "../../scripts/guests/debian-module.js";
 import { commands } from "../debug/scenarios.ts";
 import { temporaryFolder } from "../support/cli.ts";
 import { symbolsOf } from "../support/firmware.ts";
-import { debugGr8 } from "../support/gdb.ts";
+import { debugGr8, startGdb } from "../support/gdb.ts";
 import { compileLinuxProgram, guests, runTool } from "../support/guests.ts";
-import { linuxArguments, waitForShell } from "../support/linux.ts";
+import { linuxArguments } from "../support/linux.ts";
+import { driver } from "./programs.ts";
+import { haltedShell } from "./shell.ts";
 
 /** Linked away from BusyBox, since a breakpoint holds for every process. */
 const PROGRAM_ADDRESS = 0x2000000;
@@ -34,29 +37,12 @@ const mode = () => gdb.evaluate("$cpsr & 0x1f");
 const loadSymbols = async () =>
   gdb.command(/^symbol-file .*/m.exec(await gdb.command(`monitor symbols write ${symbolFile}`))[0]);
 
-/** Types a line for the halted guest's shell, and continues to the next stop. */
-function stopAfter(line) {
-  gr8.send(`${line}\n`);
-  return gdb.command("continue");
-}
+const { stopAfter, finishCommand, shell } = haltedShell(() => ({ gr8, gdb }));
 
 async function catchOnce(event) {
   const report = await commands(gdb, `monitor catch ${event}`, "continue");
   await gdb.command(`monitor uncatch ${event}`);
   return report;
-}
-
-/** Lets the guest run to its next prompt, and returns what it printed. */
-async function finishCommand() {
-  await gdb.resume();
-  const output = await waitForShell(gr8);
-  await gdb.interrupt();
-  return output;
-}
-
-function shell(line) {
-  gr8.send(`${line}\n`);
-  return finishCommand();
 }
 
 beforeAll(async () => {
@@ -160,6 +146,25 @@ test("a module can be read from a process that has never run its code", async ()
   await stopAfter("cd -P /");
   expect(await gdb.command("monitor translate sunxi_wdt_ping")).toContain("is not mapped");
   expect(await gdb.command("disassemble sunxi_wdt_ping")).toMatch(/\tstr\t.*End of assembler dump/s);
+  await finishCommand();
+});
+
+test("tasks are found with no types, and a list that loops gives a message", async () => {
+  const types = await startGdb(compileDebianModule("blink", driver(1)));
+  const offset = await types.evaluate("&((struct task_struct *)0)->tasks");
+  await gdb.command("tbreak sys_getcwd");
+  expect(await stopAfter("cd -P /")).toContain("sys_getcwd");
+  expect(await gdb.command("monitor tasks on")).toContain("worked out from the running kernel");
+  const link = (await gdb.evaluate("$tpidruro")) + offset;
+  const next = await gdb.evaluate(`*(unsigned *)${link}`);
+  await gdb.command(`set *(unsigned *)${link} = ${link}`);
+  const message = /list of processes is damaged: after sh \(PID \d+\) it loops back to sh/;
+  expect(await gdb.command("monitor ps")).toMatch(message);
+  const threads = await gdb.command("info threads");
+  expect(threads).toMatch(message);
+  expect(threads).toMatch(/"kthreadd" \(PID 2, sleeping\) .* __schedule/);
+  await commands(gdb, `set *(unsigned *)${link} = ${next}`, "monitor tasks off");
+  expect(await gdb.command("monitor ps 2")).toMatch(/\n2 +kthreadd +S \(sleeping\) +kthreadd$/);
   await finishCommand();
 });
 

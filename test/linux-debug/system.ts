@@ -8,14 +8,15 @@ import { commands } from "../debug/scenarios.ts";
 import { temporaryFolder } from "../support/cli.ts";
 import { attachGdb, debugGr8 } from "../support/gdb.ts";
 import { compileLinuxProgram, initramfs, SHELL_PROMPT } from "../support/guests.ts";
-import { linuxArguments, waitForShell } from "../support/linux.ts";
+import { linuxArguments } from "../support/linux.ts";
 import { driver, OTHER_DRIVER, WORK } from "./programs.ts";
+import { haltedShell } from "./shell.ts";
 
 const POKE = "cat /sys/module/blink/parameters/poke";
 const LIST_TASKS = `cd /proc; for t in [0-9]*/task/*; do read -r s <$t/stat; read w <$t/wchan; echo "@$s @$w"; done; cd /`;
 
 /** The rows of `monitor ps`. */
-export function rowsOf(listing) {
+function rowsOf(listing) {
   const rows = listing.matchAll(/^(\d+) +(.+?) +(\w) \([\w ]+\) +(\(on the CPU\)|\S+)(?: +thread of (\d+))?$/gm);
   return Array.from(rows, ([, pid, name, state, place, process]) => ({ pid: +pid, name, state, place, process }));
 }
@@ -25,24 +26,7 @@ export function testSystem({ linux, compileModule }) {
   let gdb;
   let files;
 
-  /** Types a line for the halted guest's shell, and continues to the next stop. */
-  function stopAfter(line) {
-    gr8.send(`${line}\n`);
-    return gdb.command("continue");
-  }
-
-  /** Lets the guest run to its next prompt, and returns what it printed. */
-  async function finishCommand() {
-    await gdb.resume();
-    const output = await waitForShell(gr8);
-    await gdb.interrupt();
-    return output;
-  }
-
-  function shell(line) {
-    gr8.send(`${line}\n`);
-    return finishCommand();
-  }
+  const { stopAfter, finishCommand, shell } = haltedShell(() => ({ gr8, gdb }));
 
   const ps = async (who = "") => rowsOf(await gdb.command(`monitor ps ${who}`));
   const threadOf = async (pid) =>

@@ -17,15 +17,17 @@ const PROCESS_DETAILS = `WHO is a PID or a name; "off" ends the hold. Alone, it 
 export function taskCommands(workbench: Workbench, tracker: KernelTracker): MonitorCommand[] {
   const { threads, stops } = workbench;
   const finder = new TaskFinder(workbench, tracker);
-  const provider = taskThreads(finder, (text) => workbench.print(text));
+  const provider = taskThreads(finder);
   const holds = new Holds(workbench, finder);
-  stops.addNote(taskNote(finder, threads));
+  let note = taskNote(finder, threads);
+  stops.addNote((cause) => note(cause));
 
-  // Holds are settings, so they go when the client's others do.
+  // The next client finds nothing held, and has been told of no task.
   const forgetSettings = stops.forgetSettings.bind(stops);
   stops.forgetSettings = () => {
     forgetSettings();
     holds.clear();
+    note = taskNote(finder, threads);
   };
 
   /** With no choice, all tasks but the idle one, as in /proc. */

@@ -3,20 +3,19 @@ import type { Note, ThreadProvider, Workbench } from "../../debug/index.ts";
 import type { TaskFinder } from "./finder.ts";
 import { describeTask, type Task } from "./list.ts";
 
-export function taskThreads(finder: TaskFinder, print: Workbench["print"]): ThreadProvider {
+export function taskThreads(finder: TaskFinder): ThreadProvider {
   let byPid = new Map<number, Task>();
-  let lastDamage: string | undefined;
   return {
     list() {
       const { tasks, damage } = finder.require().census();
-      if (damage && damage !== lastDamage) print(`${damage}\n`);
-      lastDamage = damage;
       // A zombie has no registers or stack to show, and GDB gives up "thread apply all" at such a thread.
       byPid = new Map(tasks.filter(({ state }) => state !== "Z (zombie)").map((task) => [task.pid, task]));
-      return Array.from(byPid.values(), ({ pid, processId, name, state }) => ({
+      // The protocol has no way to print while the list is read, so the last thread carries the news of any damage.
+      const remark = (index: number) => (damage && index === byPid.size - 1 ? `. ${damage}` : "");
+      return Array.from(byPid.values(), ({ pid, processId, name, state }, index) => ({
         id: pid,
         name,
-        extra: `PID ${pid}${pid === processId ? "" : ` of ${processId}`}, ${state.slice(3, -1)}`,
+        extra: `PID ${pid}${pid === processId ? "" : ` of ${processId}`}, ${state.slice(3, -1)}${remark(index)}`,
       }));
     },
     running: () => finder.current()?.pid,
