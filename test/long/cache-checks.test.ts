@@ -126,7 +126,7 @@ describe("U-Boot's EHCI driver is caught", () => {
     const [start] = addresses(/^(\w+) <.*>:$/gm);
     const call = addresses(new RegExp(`^(\\w+):.*\\tbl\\t.*<${callee}>`, "gm")).at(index);
     const media = { usbStorage: makeDisk() };
-    const { machine, command, reports } = await checkedUBoot(build, { board: "gr8-evb", media });
+    const { machine, command, reports } = await checkedUBoot(build, { board: "gr8-evb", media, failOn: [] });
     machine.writeMemory((machine.addressOf(DRIVER) & ~1) + call - start, THUMB_NOP);
     expect(await command("usb reset")).toContain("1 Storage Device");
     return reports;

@@ -16,7 +16,8 @@ export async function checked(options, kinds = "all") {
 
 /** `autoboot` is the text at which a key must be pressed. */
 async function atPrompt(options, prompt, autoboot) {
-  const { machine, reports } = await checked(options);
+  // Any mistake at all, of any kind, fails the run.
+  const { machine, reports } = await checked({ failOn: "misuse", ...options });
   const command = (line) => {
     machine.type(line);
     return machine.runUntilText(prompt, PATIENCE);

@@ -2,8 +2,9 @@
 import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
-import { temporaryFolder } from "../../support/cli.ts";
+import { runGr8, temporaryFolder } from "../../support/cli.ts";
 import { compileFirmware } from "../../support/firmware.ts";
+import { debugGr8 } from "../../support/gdb.ts";
 import { buildStock, newlib } from "../../support/stock.ts";
 import { checked } from "./guests.ts";
 
@@ -204,6 +205,26 @@ describe("a check only watches", () => {
       machine.writeRegister("pc", machine.addressOf("exit"));
     });
     expect(reports).toEqual([]);
+  });
+
+  test("one can be turned on for a replay, which still repeats its recording", async () => {
+    const record = join(temporaryFolder(), "unchecked.recording");
+    const first = await loaded(dirty, { kinds: "none", record });
+    await first.machine.runUntilExit();
+    await first.machine.close();
+    const gr8 = await runGr8(["run", "--replay", record, "--symbols", elf(), "--check", "all"]);
+    expect([gr8.exitCode, gr8.stderr]).toEqual([0, expect.stringMatching(DIRTY)]);
+  });
+
+  test("going back, and a reset, bring no false alarm for a correct program", async () => {
+    const correct = bodies.indexOf(`${WB} ${FILL} clean(SOURCE, SIZE); copy();`);
+    const { gr8, gdb } = await debugGr8([elf(), "--semihosting", "--check", "all"], { elf: elf() });
+    const lines = [`set *(int *)${CHOICE} = ${correct}`, "break fill", "break dma", "continue", "continue"];
+    lines.push("reverse-continue", "stepi 20", "set $r12 = $r12 + 1", "continue", "reverse-continue", "stepi 20");
+    for (const line of [...lines, "monitor reset", "maint flush register-cache", "delete"]) await gdb.command(line);
+    expect(await gdb.command("continue")).toContain("exited normally");
+    await gr8.waitForExit();
+    expect(gr8.stderr).not.toContain("warning");
   });
 
   test("a debugger's writes reach memory, the caches and the TLB alike", async () => {
