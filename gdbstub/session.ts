@@ -174,7 +174,7 @@ export class Session implements Conversation, Client {
     this.flushOutput();
     if (this.state === "idle") this.state = "commanding";
     try {
-      const { ok, text, lenient } = await this.target.monitor(line);
+      const { ok, text, lenient } = await this.target.monitor(line, this.selection.general);
       this.backlog.add(text);
       return ok || lenient === true;
     } finally {

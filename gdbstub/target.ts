@@ -216,5 +216,6 @@ export interface Target extends Inspectable, View {
   /** Asks a resumed target to stop soon. */
   interrupt(): void;
 
-  monitor(command: string): MonitorResult | Promise<MonitorResult>;
+  /** `thread` is the one whose registers and memory the client is looking at. */
+  monitor(command: string, thread?: number): MonitorResult | Promise<MonitorResult>;
 }

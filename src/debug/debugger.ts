@@ -223,7 +223,8 @@ export class Debugger implements Target, Workbench {
     if (this.execution.isUnderWay) this.interrupt();
   }
 
-  async monitor(command: string): Promise<MonitorResult> {
+  async monitor(command: string, thread?: number): Promise<MonitorResult> {
+    this.threads.selected = thread;
     this.loads.settle();
     const { isUnderWay, isTravelling } = this.execution;
     const release = isUnderWay ? this.driver.hold() : undefined;

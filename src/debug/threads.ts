@@ -43,6 +43,8 @@ const DISPLACEMENT = 1e9;
 
 /** But for `use` and `provider`, this speaks in the client's IDs. */
 export class Threads implements ThreadList {
+  /** The one that the client had selected when it gave its latest monitor command. */
+  selected: number | undefined;
   private source: ThreadProvider | undefined;
   /** The client's ID for the core while there are no threads. */
   private core = FIRST_THREAD;
