@@ -49,6 +49,7 @@ export function kernelEvents(workbench: WorkbenchView, tracker: KernelTracker): 
     return [
       `Caught a kernel oops: ${what}`,
       `  at ${instruction}`,
+      ...places.callers.phrases(saved(Saved.PC)).map((phrase) => `  ${phrase}`),
       `  with lr ${places.name(saved(Saved.LR))}; r0 to pc are saved at ${hex(state.words[1]!)}`,
     ].join("\n");
   }

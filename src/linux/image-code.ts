@@ -26,8 +26,7 @@ function holds(space: AddressSpace, functions: readonly ImageSymbol[]): boolean 
 
 /** Its symbol tables were found in some machine's RAM, and its code lies before them. */
 function kernelCode(kernel: Kernel, functions: readonly ImageSymbol[]): AddressSpace | undefined {
-  // biome-ignore lint/complexity/useLiteralKeys: the member is private
-  const tables = kernel["tables"];
+  const { tables } = kernel;
   const ram = Buffer.from(tables.buffer, RAM);
   const found = tables.byteOffset - RAM;
   for (let base = found - (found % ALIGNMENT); base >= Math.max(0, found - LARGEST_IMAGE); base -= ALIGNMENT) {
@@ -40,7 +39,6 @@ function kernelCode(kernel: Kernel, functions: readonly ImageSymbol[]): AddressS
 }
 
 export function codeOf(image: Image, functions: readonly ImageSymbol[]): AddressSpace | undefined {
-  // biome-ignore lint/complexity/useLiteralKeys: the member is private
-  if (image instanceof Module) return image["memory"];
+  if (image instanceof Module) return image.memory;
   return image instanceof Kernel ? kernelCode(image, functions) : undefined;
 }

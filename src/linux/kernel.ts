@@ -58,7 +58,7 @@ export class Kernel extends Image {
     name: string,
     symbols: readonly ImageSymbol[],
     /** The live bytes of its tables. */
-    private readonly tables: Buffer,
+    readonly tables: Buffer,
   ) {
     super(name, symbols);
     this.start = this.addressOf("_stext") ?? this.addressOf("start_kernel") ?? 0;

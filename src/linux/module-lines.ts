@@ -2,7 +2,7 @@
 import type { ModulePlace } from "../debug/dwarf/debug-files.ts";
 import type { Workbench } from "../debug/workbench.ts";
 import type { Module } from "./modules.ts";
-import { KernelTracker } from "./tracker.ts";
+import type { KernelTracker } from "./tracker.ts";
 
 function placeIn(module: Module, address: number): ModulePlace | undefined {
   const { build, sections } = module;
@@ -13,11 +13,13 @@ function placeIn(module: Module, address: number): ModulePlace | undefined {
   return undefined;
 }
 
-export function addModuleLines({ symbols, places }: Pick<Workbench, "places" | "symbols">): void {
+export function addModuleLines(
+  { symbols, places }: Pick<Workbench, "places" | "symbols">,
+  tracker: KernelTracker,
+): void {
   let modules: readonly Module[] = [];
   places.files.moduleAt = (address) => {
-    const tracker = symbols.fallback;
-    if (symbols.moduleFiles.length === 0 || !(tracker instanceof KernelTracker)) return undefined;
+    if (symbols.moduleFiles.length === 0) return undefined;
     if (tracker.kernel?.describe(address) || !tracker.describe(address)) return undefined;
     const owner = () => modules.find((module) => module.isCurrent() && module.describe(address));
     if (!owner()) modules = tracker.modules();

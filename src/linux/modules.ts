@@ -41,7 +41,7 @@ export class Module extends Image {
   private placed: Placement | undefined;
 
   constructor(
-    private readonly memory: KernelMemory,
+    readonly memory: KernelMemory,
     /** Of its `struct module`. */
     readonly address: number,
     /** Where that keeps the address of its symbol table. */

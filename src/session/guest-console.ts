@@ -48,7 +48,7 @@ export class GuestConsole {
     const { line, errors, parts } = this;
     // The two streams often end on one terminal, where they must stay in order.
     line.flush();
-    this.write(bytes, errors.output && !parts.stdioTaken ? errors : line);
+    this.write(bytes, (errors.output || errors.tap) && !parts.stdioTaken ? errors : line);
     errors.flush();
   }
 

@@ -12,7 +12,6 @@ import { RunLoop, type Speed } from "../host/run-loop.ts";
 import { SerialLine } from "../host/serial/line.ts";
 import { systemCause } from "../host/system-error.ts";
 import { addLinuxSupport } from "../linux/index.ts";
-import { addModuleLines } from "../linux/module-lines.ts";
 import { semihostingCommands } from "../semihosting/commands.ts";
 import type { Semihosting } from "../semihosting/index.ts";
 import { BootFiles } from "./boot-files.ts";
@@ -101,7 +100,6 @@ export class Session {
     this.stops = this.debugger.stops;
     this.debugger.loads.rom = this.rom;
     this.monitor.add(addLinuxSupport(this.debugger, (text) => this.tellDebugger(text)));
-    addModuleLines(this.debugger);
     this.serial = machine.uarts.map((port, number) => {
       const hint = `The guest writes to UART${number}, which goes nowhere. See it with --serial ${number}=stdio`;
       return new SerialLine(`UART${number}`, port, this.loop, () => log.warn({ uart: `UART${number}` }, hint));

@@ -29,6 +29,7 @@ export class Stops {
   readonly catches: Catches;
   private readonly accesses: Accesses;
   private readonly notes = new Set<Note>();
+  private readonly forgetters: (() => void)[] = [];
   private isAttached = false;
 
   constructor(
@@ -82,10 +83,16 @@ export class Stops {
     this.arm();
   }
 
+  /** The listener removes what its own monitor commands set, when their client leaves. */
+  onForget(listener: () => void): void {
+    this.forgetters.push(listener);
+  }
+
   /** Removes what monitor commands set. */
   forgetSettings(): void {
     this.busWatchpoints.clear();
     this.catches.clear();
+    for (const forget of this.forgetters) forget();
     this.arm();
   }
 

@@ -51,7 +51,9 @@ export class Callers {
     const { frames } = this.unwinder.walk(registers ?? coreRegisters(this.state), this.memory, 2 * MOST_REPORTED);
     const first = frames.findIndex((frame) => frame.pc === pc);
     const chosen = first < 0 ? [{ ...frames[0]!, pc, site: pc }] : frames.slice(first);
-    const calls = chosen.flatMap((frame) => this.callsOf(frame));
+    // An SVC in Supervisor mode overwrites lr with the next address, so nothing is known of the callers then.
+    const isLinkLost = [2, 4].includes((chosen[1]?.pc ?? 0) - pc);
+    const calls = chosen.slice(0, isLinkLost ? 1 : undefined).flatMap((frame) => this.callsOf(frame));
     if (!calls.some(({ line }) => line)) return [];
     return [...calls.slice(0, MOST_REPORTED).map(phrase), ...(calls.length > MOST_REPORTED ? ["and so on"] : [])];
   }

@@ -23,12 +23,10 @@ export function taskCommands(workbench: Workbench, tracker: KernelTracker): Moni
   stops.addNote((cause) => note(cause));
 
   // The next client finds nothing held, and has been told of no task.
-  const forgetSettings = stops.forgetSettings.bind(stops);
-  stops.forgetSettings = () => {
-    forgetSettings();
+  stops.onForget(() => {
     holds.clear();
     note = taskNote(finder, threads);
-  };
+  });
 
   /** With no choice, all tasks but the idle one, as in /proc. */
   function choose(text: string) {

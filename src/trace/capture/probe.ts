@@ -5,10 +5,7 @@ import { CPU_MASTER, type MmioAccess } from "../../machine/bus.ts";
 import type { MachineEvents } from "../../machine/events.ts";
 import type { TraceRecord } from "../record.ts";
 
-type MachineView = Pick<
-  Gr8,
-  "getMaxListeners" | "setMaxListeners" | "bus" | "clock" | "cpu" | "inputs" | "off" | "on" | "pins" | "pwm"
->;
+type MachineView = Pick<Gr8, "bus" | "clock" | "cpu" | "inputs" | "off" | "on" | "pins" | "pwm">;
 
 export interface Symbols {
   describe(address: number, verbatim: true): string | undefined;
@@ -97,8 +94,6 @@ export function attachProbe(machine: MachineView, symbols: Symbols, emit: (recor
     emit({ ...now(), op: "reset", cause });
   };
   const forgetNames = () => cache.clear();
-  // Any number of probes may be attached, which Node would take for a leak.
-  machine.setMaxListeners(machine.getMaxListeners() + 1);
   machine.on("interrupt", interrupt).on("reset", reset).on("restore", forgetNames);
 
   const waves = pwm.map((channel, n) => {
@@ -129,7 +124,6 @@ export function attachProbe(machine: MachineView, symbols: Symbols, emit: (recor
     bus.observe({ mmio, dma }),
     pins.onChange((name, level) => emit({ ...now(), op: "pin", name, level: Number(level) })),
     () => machine.off("interrupt", interrupt).off("reset", reset).off("restore", forgetNames),
-    () => machine.setMaxListeners(machine.getMaxListeners() - 1),
     machine.inputs.observe(({ name }) => name === "debugger/memory" && forgetNames()),
   ];
   return () => {

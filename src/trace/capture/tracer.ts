@@ -4,10 +4,7 @@ import { type Filter, parseFilter } from "../filter.ts";
 import { isAccess, type TraceRecord } from "../record.ts";
 import { attachProbe, type Symbols } from "./probe.ts";
 
-type MachineView = Pick<
-  Gr8,
-  "getMaxListeners" | "setMaxListeners" | "bus" | "clock" | "cpu" | "inputs" | "off" | "on" | "pins" | "pwm"
->;
+type MachineView = Pick<Gr8, "bus" | "clock" | "cpu" | "inputs" | "off" | "on" | "pins" | "pwm">;
 
 export const RING_SIZE = 10_000;
 
