@@ -5,7 +5,7 @@ import { UserError } from "./user-error.ts";
 
 export const LARGEST_WORD = 2 ** 32 - 1;
 const NS_PER_MS = 1e6;
-/** A month. Guest time is exact for three. */
+/** One month. Guest time is a number of nanoseconds, which stays exact for about three months. */
 const LONGEST_MS = 30 * 24 * 3600 * 1000;
 
 export function must(holds: unknown, what: string, expected: string, found: unknown): asserts holds {

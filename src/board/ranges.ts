@@ -1,4 +1,4 @@
-// Checks the numbers of a stimulus before it goes through the input door, so that no recording holds a bad one.
+// Checks the numbers of a stimulus before it becomes an input, so that no recording holds a bad one.
 import { SECOND } from "../../peripherals/kit/index.ts";
 import { UserError } from "../base/user-error.ts";
 

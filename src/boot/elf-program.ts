@@ -34,7 +34,7 @@ function chunkFor(name: string, segment: ElfSegment, sections: readonly ElfSecti
   const untouched = inside.filter(isLeftAlone).map(rangeOf);
   if (untouched.length === 0) return { name, address, data, size };
   if (memories.holds(address, size)) return { name, address, data, size, untouched };
-  // What is not written need not be RAM.
+  // Sections that are left alone may lie outside RAM, so the chunk ends with the last byte that is written.
   const written = inside.filter((section) => !isLeftAlone(section)).map(rangeOf);
   const end = written.reduce((last, range) => Math.max(last, range.end), data.length);
   return { name, address, data, size: end, untouched: untouched.filter((range) => range.end <= end) };

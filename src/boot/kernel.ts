@@ -81,7 +81,7 @@ function treeOf(configuration: FitConfiguration): FitImage | undefined {
   );
 }
 
-/** `board` is given when an SPL comes first, which starts firmware sooner than a kernel. */
+/** `board` is given when an SPL comes first, which prefers a FIT's firmware to its kernel. */
 export function fromFit(file: InputFile, memories: Gr8Memories, board?: string): Kernel {
   const configuration = readFit(file, board);
   const roles = board === undefined ? ["kernel", "firmware"] : ["firmware", "kernel"];

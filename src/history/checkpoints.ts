@@ -14,7 +14,7 @@ export interface Checkpoint extends Bookmark {
   readonly state: MachineState;
   readonly stateBytes: number;
   readonly restoreSurroundings: () => void;
-  /** The rest describes the stretch up to the next checkpoint. */
+  /** This and the following fields describe the stretch up to the next checkpoint. */
   readonly undo: Map<Space, Map<number, Uint8Array>>;
   inputBytes: number;
   /** The host's milliseconds that it took. */
@@ -107,7 +107,7 @@ export class Checkpoints {
     }
   }
 
-  /** Must be its last use. */
+  /** Frees the checkpoints. The object must not be used afterwards. */
   close(): void {
     this.machine.cpu.ram.onDirty = undefined;
     for (const checkpoint of this.list) this.empty(checkpoint);

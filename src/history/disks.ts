@@ -1,5 +1,5 @@
 // Stands between the machine and each of its images. An image always holds the furthest moment that was reached: the
-// past lives in an overlay, which is written to the image only if the future is dropped.
+// past lives in an overlay, which is written to the image only if the user changes the machine in the past.
 import { statSync } from "node:fs";
 import type { Media } from "../board/media/media.ts";
 import type { ByteStore, Medium } from "../board/media/medium.ts";
@@ -47,7 +47,7 @@ export class Disk implements ByteStore {
   private readonly original: Overlay;
   /** What the file looked like when its card was taken out. */
   private leftAs: string | undefined;
-  /** Counts what may have changed its fingerprints. */
+  /** Counts the events that may have changed its fingerprints. */
   private edits = 0;
   private hashed: (Fingerprints & { readonly version: string }) | undefined;
 
@@ -99,7 +99,7 @@ export class Disk implements ByteStore {
     overlay.write(block * BLOCK_SIZE, bytes);
   }
 
-  /** With `commit`, the image is made to hold the moment that the machine is at. Without, it does already. */
+  /** Drops the overlay. `commit` first writes it to the image, which is needed unless the machine has caught up. */
   leavePast(commit: boolean): void {
     const { past } = this;
     if (!past) return;

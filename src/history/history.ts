@@ -47,7 +47,7 @@ export class History implements Runnable {
   /** For what an input can change outside the machine. It returns the function that puts that back as it is now. */
   saveSurroundings: () => () => void = () => () => {};
   private checkpoints: Checkpoints | undefined;
-  /** The collector is in no hurry to free a pool, so a new history takes over the last one's if it is still there. */
+  /** The garbage collector frees a pool late, so a new history reuses the last history's pool if it still exists. */
   private pool: WeakRef<PagePool> | undefined;
   private seeking = false;
   private stretchBeganAt = 0;
@@ -166,7 +166,9 @@ export class History implements Runnable {
     return false;
   }
 
-  /** Goes through any sleep and inputs, to the state that the next instruction or interrupt met. Ends as `advance`. */
+  /**
+   * Replays any sleep and inputs that come before the next instruction or interrupt. True if the machine is stopped.
+   */
   *settle(): Task<boolean> {
     const { timeline, cpu, clock } = this;
     const { instructions } = cpu;
@@ -188,7 +190,7 @@ export class History implements Runnable {
     }
   }
 
-  /** One piece of the record. Unlike `run`, it makes nothing of a recording's end. */
+  /** Replays one noted input, or runs up to the next. Unlike `run`, it does not stop for the end of a recording. */
   replay(limits: RunLimits): RunEnd {
     return this.timed(() => this.timeline.replay(limits));
   }
@@ -200,7 +202,8 @@ export class History implements Runnable {
     if (!checkpoints || checkpoints !== this.checkpoints) return end;
     const { latest } = checkpoints;
     latest.work += performance.now() - began;
-    // On a busy host, much of the wall clock's time went to other programs. This takes too long to ask each time.
+    // On a busy host, wall time overstates our work. Processor time is slow to read, so it is read only when a
+    // checkpoint seems due.
     if (latest.work >= this.interval) latest.work = Math.min(latest.work, processorTime() - this.stretchBeganAt);
     const { work, inputBytes, undo } = latest;
     const canShrink = checkpoints.bytes > this.budget && !this.replaying && (undo.size > 0 || inputBytes > 0);
@@ -215,7 +218,7 @@ export class History implements Runnable {
     const [oldest] = checkpoints.list;
     checkpoints.take(timeline.bookmark, this.saveSurroundings());
     this.stretchBeganAt = processorTime();
-    // A search may be about to return to something that it has found in the oldest stretch.
+    // The oldest checkpoint is kept while replaying, since a search may be about to return to a hit in its stretch.
     checkpoints.thin(this.budget, timeline.replaying);
     if (checkpoints.list[0] !== oldest) timeline.forgetBefore(checkpoints.list[0]!.position);
   }

@@ -1,7 +1,7 @@
 // Copies of pages, in buffers that are used again and again: allocating each would cost more than filling it.
 import { PAGE_SIZE } from "../cpu/layout.ts";
 
-/** Never written. Its copy is itself. */
+/** A page of zeros. It is never written, so it is shared and not copied. */
 export const BLANK_PAGE = new Uint8Array(PAGE_SIZE);
 
 const PAGES_PER_SLAB = 64;

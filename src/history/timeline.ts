@@ -42,9 +42,9 @@ export const CPU_INPUT = "history/cpu";
 const NO_LIMIT = Number.POSITIVE_INFINITY;
 
 export class Timeline extends EventEmitter<TimelineEvents> {
-  /** Inputs come from the notes. */
+  /** True while inputs come from the noted entries and not from the host. */
   scripted = false;
-  /** The host has seen all this before. A recording is scripted, but new the first time through. */
+  /** The host has already had this stretch's output. False on the first pass through a recording. */
   replaying = false;
   /** A noted input is being applied. */
   applying = false;
@@ -54,7 +54,7 @@ export class Timeline extends EventEmitter<TimelineEvents> {
   /** How many entries were dropped from the front. */
   private forgotten = 0;
   private applied = 0;
-  /** Where `scripted` ends, and where `replaying` does. */
+  /** `scripted` lasts until `end`, and `replaying` until `furthest`. */
   private end: Position;
   private furthest: Position;
   private recordingEnd: Position | undefined;
@@ -136,7 +136,7 @@ export class Timeline extends EventEmitter<TimelineEvents> {
       if (this.scripted && this.machine.cpu.instructions > here.instructions) this.pass(entry);
     }
     this.review();
-    // The record may go on to switch it on again.
+    // A later input may switch the machine on again, so a power-off does not end the replay.
     return end === "off" && this.scripted ? "limit" : end;
   }
 
@@ -269,7 +269,10 @@ export class Timeline extends EventEmitter<TimelineEvents> {
     }
   }
 
-  /** The step that held the interrupts is not there to let them go. */
+  /**
+   * Clears `cpu.interruptsHeld` where the noted inputs end. They may end in the middle of a debugger's step, which set
+   * that flag. Nothing else would clear it, and the guest would then never take an interrupt.
+   */
   private arrive(): void {
     if (this.machine.cpu.interruptsHeld) this.releaseInterrupts();
   }

@@ -18,7 +18,7 @@ interface Hashes {
   /** Of r0 to r7 alone, which do not depend on how far into an instruction the CPU is. */
   readonly lowRegisters?: number | undefined;
   readonly ram?: number | undefined;
-  /** Since the last check that had one. */
+  /** A hash of the output since the last check that hashed it. */
   readonly output?: number | null | undefined;
 }
 
@@ -79,7 +79,7 @@ export function noteChecks(machine: MachineView, timeline: Timeline): (isLast: b
   let lastAt = cpu.instructions;
   let ramDueAt = 0;
   timeline.on("cut", () => {
-    // The hash has taken in output that no longer happens.
+    // The hash includes output from the history that was just discarded.
     isOutputWhole = false;
     ramDueAt = 0;
   });
@@ -137,7 +137,7 @@ export class Verifier {
     const own: Record<Subject, () => number> = {
       cpu: () => crc32(cpuWords(cpu)),
       lowRegisters: () => {
-        // As when the copy was made, a reset that is due comes first.
+        // Carries out any reset that is due, as was done before the recorded hash was taken.
         machine.run({ instructions: cpu.instructions });
         return lowRegistersHash(cpu.state.words);
       },

@@ -68,7 +68,7 @@ export class Machine extends EventEmitter<MachineEvents> {
   readonly reporter: (part: string) => Reporter;
   /** For adding parts, such as the boot ROM or a user's device, before the first run. */
   readonly wiring: Wiring;
-  /** Of the model. Only the replay of an older recording lowers it. */
+  /** The revision of the model that is in force. Only the replay of an older recording lowers it. */
   revision = CURRENT_REVISION;
   /** Does the work of the code at an address outside RAM, which is how the boot ROM runs. False aborts the fetch. */
   executeRom: (physical: number) => boolean = () => false;

@@ -1,4 +1,4 @@
-// The workbench on which a machine is put together: it gives each part its context, bus attachment and wires.
+// Puts a machine together: it gives each part its context, bus attachment and wires.
 import {
   type BlockContext,
   type BlockSpec,

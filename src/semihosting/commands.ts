@@ -12,7 +12,7 @@ function parseEnable(word: string): boolean | undefined {
 
 export function semihostingCommands(semihosting: Semihosting): MonitorGroup {
   function turn(enabled: boolean | undefined): string {
-    // A change in the past drops the future, so a command that changes nothing must not count as one.
+    // An input in the past discards later history, so a command that changes nothing must send no input.
     if (enabled !== undefined && enabled !== semihosting.isOn) semihosting.change({ enabled });
     return `Semihosting is ${semihosting.isOn ? "enabled" : "disabled"}`;
   }

@@ -119,7 +119,7 @@ export class Handles {
     if (!this.open.delete(number)) this.streamUsers.set(number, (this.streamUsers.get(number) ?? 1) - 1);
   }
 
-  /** For when the guest is at another moment, where it may not have closed them. */
+  /** Call after a restore or a move in history: at that moment the guest may not have closed the standard streams. */
   reopenConsole(): void {
     this.streamUsers.clear();
   }

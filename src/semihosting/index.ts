@@ -66,7 +66,9 @@ function errnoOf(error: unknown): number {
   return (constants.errno as Readonly<Record<string, number>>)[code] ?? constants.errno.EINVAL;
 }
 
-/** Every session has one, since a debugger or a recording may turn it on. While it is off, the CPU has no hook of its. */
+/**
+ * Every session has one, since a debugger or a recording may turn it on. While it is off, it sets no hook in the CPU.
+ */
 export class Semihosting {
   /** To be written directly only where history starts. Anywhere else, use `change`. */
   readonly settings: Settings;
@@ -184,7 +186,7 @@ export class Semihosting {
     this.printed = [];
     this.errors = [];
     const result = this.perform(operation, call);
-    // A replay that gets here has left its record, and only a new answer makes it notice.
+    // A replay that gets here differs from its recording. It detects that only when it is given a new answer.
     if (result === WAIT && !this.options.isScripted()) return undefined;
     const { printed, errors } = this;
     const failedToTime = operation === SYS_ELAPSED && result === -1;

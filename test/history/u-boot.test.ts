@@ -34,7 +34,7 @@ test("from the prompt, a bus watchpoint and reverse-continue land on the SPL's l
   expect(gr8.stdout).toBe(output);
 });
 
-test("an image holds the furthest moment until the future is dropped, and a recording needs no image", async () => {
+test("an image keeps the latest writes until the past is changed, and a recording needs no image", async () => {
   const folder = temporaryFolder();
   const [card, recording] = [join(folder, "card.img"), join(folder, "run.recording")];
   writeFileSync(card, Buffer.alloc(2 ** 23, 0x5a));

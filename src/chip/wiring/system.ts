@@ -78,7 +78,7 @@ export function wireSystem(chip: Connector, dramSize: number) {
 
 export type System = ReturnType<typeof wireSystem>;
 
-/** Apart from the rest, because it needs the PMIC's bus. */
+/** The PMU is wired after the other system blocks, because it needs the PMIC's bus. */
 export function wirePmu(chip: Connector, pmicBus: I2cBus): void {
   const { context, irq } = chip.connect("PMU");
   new Pmu(context, { pmicBus, interrupt: irq, idleTime: chip.wiring.chassis.idleTime });

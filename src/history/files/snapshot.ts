@@ -48,10 +48,10 @@ export interface Surroundings {
 }
 
 export interface Snapshot extends Surroundings {
-  /** The file's. */
+  /** The file's name. */
   readonly name: string;
   readonly board: Board;
-  /** It takes a machine to check this. */
+  /** Not checked yet, since that needs a machine to compare it with. */
   readonly state: StoredState;
   /** The seed of the noise in the pages that `ram` lacks. Without one, they are zeros. */
   readonly ramNoise: number | undefined;
@@ -64,7 +64,7 @@ const PAGES_PER_FRAME = 256;
 const LARGEST_MEDIUM = 2 ** 41;
 const OUTSIDE = "a page outside its memory";
 
-/** What a guest can tell of a board: nothing of the host that it was read on, nor of its wording. */
+/** The parts of a board that a guest can detect, which leaves out host paths and descriptions. */
 export function portable(board: Board): Board {
   const { file: _file, media: _media, description: _description, parts, ...hardware } = board;
   Reflect.deleteProperty(hardware, "$schema");

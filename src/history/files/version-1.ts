@@ -1,4 +1,4 @@
-// What the files of version 1 left unsaid, because it followed from how that release was built. None of it may change.
+// Facts that files of version 1 do not hold, because they were fixed in that release. None of them may change.
 
 import type { Board } from "../../board/board.ts";
 import { partName } from "../../board/parts/index.ts";

@@ -35,7 +35,7 @@ function attempt(action: () => void): void {
   try {
     action();
   } catch {
-    // The output is as good without it.
+    // The output is complete even if this step fails.
   }
 }
 
@@ -118,7 +118,7 @@ export class Draft {
     return descriptor;
   }
 
-  /** Another run may take a draft for litter before it is locked, or on a host that has no locks. */
+  /** Another run may delete a draft as abandoned before it is locked, or on a host that has no locks. */
   private checkStillOurs(path: string, descriptor: number): void {
     if (identityOf(path) === identityOfOpen(descriptor)) return;
     this.path = undefined;

@@ -23,7 +23,7 @@ export async function attachTcp(line: SerialLine, port: number, log: Log): Promi
       socket.end(`${line.name} already has a client\r\n`, () => socket.destroy());
       return;
     }
-    // One that has shut its sending side may still be listening, or may be gone; there is no telling.
+    // A client that has shut its sending side may be listening or gone. We cannot tell, so the new one replaces it.
     client?.destroy();
     client = socket;
     socket.on("close", () => {

@@ -10,7 +10,7 @@ function numberIn(what: string, text: string, least: number, most: number): numb
     const value = parseSize(text);
     if (value >= least && value <= most) return value;
   } catch {
-    // The message below serves for this too.
+    // Text that is no number gets the same error as a number that is out of range.
   }
   throw new UserError(`The ${what} must be a number from ${least} to ${hex(most, 1)}, not "${text}"`);
 }
