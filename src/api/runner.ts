@@ -139,7 +139,10 @@ export class Runner {
         const fault = hits.find(({ source }) => source === FAULT);
         if (fault) throw new Gr8Error("internal", await fault.explain!(), { cause: this.fault });
         const caught = hits.find(({ explain }) => explain);
-        if (caught && !reached) throw new Gr8Error("stopped", await caught.explain!());
+        const explanation = caught && !reached ? await caught.explain!() : undefined;
+        // A failure such as a panic is found by a breakpoint too, but it ends the run for good.
+        if (explanation !== undefined && this.session.ending?.cause !== "failure")
+          throw new Gr8Error("stopped", explanation);
       }
       // What the user has called a failure outweighs a goal that was met on the same instruction.
       if (this.session.ending?.cause === "failure") this.outcome(goal, deadline);

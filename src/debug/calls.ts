@@ -101,6 +101,12 @@ export class Calls {
     return this.timeline.scripted && this.passedOver().some((call) => holds(call, instructions));
   }
 
+  /** Whether the instruction that has just run, or faulted, belongs to a call that history is going through again. */
+  get haveJustRun(): boolean {
+    const { instructions } = this.machine.cpu;
+    return this.passedOver().some(({ start, end }) => start < instructions && instructions <= end);
+  }
+
   /** The calls that history holds, but for those that the current movement began in. */
   private passedOver(): { start: number; end: number }[] {
     return this.timeline

@@ -184,6 +184,8 @@ export class Travel {
     stops.hits.take();
     while (yield* history.advance(end)) {
       for (const hit of stops.hits.take()) {
+        // A catch inside a debugger's own call is no part of the program's past.
+        if (!hit.stop && (hit.isAhead ? this.calls.arePassing : this.calls.haveJustRun)) continue;
         // GDB expects to find the access done, and undoes it with a step of its own.
         const isGdbs = hit.stop?.reason === "watchpoint";
         const count = isGdbs && hit.isAhead ? this.cpu.instructions + 1 : hit.since;

@@ -1,13 +1,14 @@
 // Ends a run at once, with an explanation, when something happens that the user has called a failure.
 import { UserError } from "../base/user-error.ts";
-import { KINDS } from "../checks/kinds.ts";
+import { KINDS, parseKinds } from "../checks/kinds.ts";
 import type { Explanation } from "../debug/stops/catches.ts";
 import { ExitCode } from "./ending.ts";
 import { onText } from "./limits.ts";
 import type { Configuration } from "./options/configuration.ts";
 import type { Session } from "./session.ts";
 
-type Parts = Pick<Session, "machine" | "loop" | "log" | "stops" | "crashes" | "end"> & Parameters<typeof onText>[0];
+type Parts = Pick<Session, "machine" | "loop" | "log" | "stops" | "crashes" | "checks" | "end"> &
+  Parameters<typeof onText>[0];
 
 /** Only the first failure counts, and none that is met again in the past. */
 function failer({ machine, loop, log }: Parts, end: Parts["end"]): (message: string, explain: Explanation) => void {
@@ -16,7 +17,10 @@ function failer({ machine, loop, log }: Parts, end: Parts["end"]): (message: str
     if (hasFailed || loop.replaying) return;
     hasFailed = true;
     const finish = (words: string) => {
-      const explanation = words.replace(/\n\s*(?=[a-z])/g, " ").replace(/\n\s*/g, ". ");
+      const explanation = words
+        .replace(/\n\s*(?=in \S+ at |called from )/g, ", ")
+        .replace(/\n\s*(?=[a-z])/g, " ")
+        .replace(/\n\s*/g, ". ");
       loop.flush();
       log.error(explanation);
       end({ status: ExitCode.CAUGHT, cause: "failure", message, explanation });
@@ -31,7 +35,11 @@ function failer({ machine, loop, log }: Parts, end: Parts["end"]): (message: str
 }
 
 /** `request` is an event of `monitor catch`, a kind of report, or `crash`. */
-function listen({ machine, stops, crashes }: Parts, request: string, fail: (explain: Explanation) => void): void {
+function listen(
+  { machine, stops, crashes, checks }: Parts,
+  request: string,
+  fail: (explain: Explanation) => void,
+): void {
   const atBreakpoint = (explain: Explanation) => {
     fail(explain);
     return true;
@@ -40,6 +48,8 @@ function listen({ machine, stops, crashes }: Parts, request: string, fail: (expl
   if (request === "crash") crashes.listen((message) => fail(() => message));
   else if (!Object.hasOwn(KINDS, request)) stops.catches.listen(request, caught);
   else {
+    // A check that was left off would let every run pass.
+    checks.select(new Set([...checks.enabled, ...parseKinds(request)]));
     // This listener comes first, so it knows the kind of each report by the time that the catch explains it.
     let isWanted = false;
     machine.on("diagnostic", ({ kind }) => {

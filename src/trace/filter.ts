@@ -62,16 +62,22 @@ function addresses(text: string): Filter {
   throw new UserError(`"${text}" is not a range of addresses; write START+LENGTH or START-LAST, within 4 GiB`);
 }
 
+/** What an optimising compiler adds to the name of a function that it has copied or split, in C++ and in C. */
+const CLONE_SUFFIX = / \[clone [^\]]*\]|\.(isra|constprop|part|cold|lto_priv|llvm)\b(\.\d+)?/g;
+
 /** Tests whether a place such as `main+0x14` is in a function that a name or glob stands for. */
 export function namesFunction(value: string): (symbol: string | undefined) => boolean {
   const glob = matcher(value);
   const wanted = matcher(spellingsOf(value).exact);
-  return remembering((symbol) => {
-    const name = functionOf(symbol);
+  const names = (name: string) => {
     // A module's symbols are followed by its name.
     if (glob(name.split(" ")[0]!)) return true;
     const { exact, bare, plain } = spellingsOf(name);
     return [exact, bare, plain].some(wanted);
+  };
+  return remembering((symbol) => {
+    const name = functionOf(symbol);
+    return names(name) || names(name.replace(CLONE_SUFFIX, ""));
   });
 }
 

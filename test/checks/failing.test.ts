@@ -31,6 +31,7 @@ test.each([
   [["--fail-on", "misuse", "--allow", "clock-gated@known"], "one two", /error: .*<other\+/],
   [["--fail-on", "misuse", "--allow", "clock-gated"], "one two three", /error: .*<stray/],
   [["--fail-on", "misuse", "--check", "no-register"], "one two three", /error: .*<stray/],
+  [["--fail-on", "no-register", "--check", "none"], "one two three", /error: .*<stray/],
   [["--fail-on", "undef"], "one two three four", /error: Caught an undefined instruction.*<main\+0x\w+>.*udf/],
   [["--fail-text", "never", "--fail-text", "two", "--until", "two"], "one two", /error: The console printed "two"/],
 ])("%j ends the run at once with 3, and explains", async (args, printed, explanation) => {
@@ -78,6 +79,32 @@ test.each([
   const running = machine.runUntilText("four").then(() => machine.runUntilExit());
   await expect(running).rejects.toMatchObject({ code: "failed", message: expect.stringMatching(message) });
   await expect(machine.runFor(1)).rejects.toMatchObject({ code: "failed" });
+});
+
+test.each([
+  ["panic", "panic"],
+  ["oops", "die"],
+])("in the library %s, which is found by a breakpoint, fails the run too", async (failOn, name) => {
+  const image = compileFirmware(`
+    __attribute__((noipa)) void ${name}(const char *text, void *saved) {}
+    int main(void) { ${name}("lost", (void *)0x4000); return 0; }`);
+  const { machine } = await open({ image, failOn });
+  await expect(machine.runUntilExit()).rejects.toMatchObject({
+    code: "failed",
+    message: expect.stringContaining(`kernel ${failOn}: lost`),
+  });
+});
+
+test.each([
+  ["poke", "poke.constprop.0.isra.0"],
+  ["Spi::poke", "_ZN3Spi4pokeEi.isra.0"],
+])("an excuse for %s covers the compiler's copy %s", async (name, symbol) => {
+  const image = compileFirmware(`
+    __attribute__((noipa)) void copy(void) asm("${symbol}");
+    void copy(void) { REG32(0x01c2ac14) = 0x59; }
+    int main(void) { copy(); return 0; }`);
+  const { machine } = await open({ image, failOn: "misuse", allow: `clock-gated@${name}` });
+  expect(await machine.runUntilExit()).toBe(0);
 });
 
 test("monitor check changes the choice in mid-run", async () => {

@@ -74,3 +74,9 @@ test("a page is filled only when it is reached", () => {
   machine.bus.peek(0x4000_1000, new Uint8Array(1));
   expect([0, 1, 2].map((page) => machine.cpu.ram.page(page).some(Boolean))).toEqual([false, true, false]);
 });
+
+test("a vector that holds only noise is no handler", async () => {
+  const image = compileFirmware('void _start(void) { asm volatile("udf #0"); }', { runtime: false, memory: "dram" });
+  const machine = await open({ image, ramNoise: 1, failOn: "crash" });
+  await expect(machine.runFor(1)).rejects.toThrow(/no handler for it: the vector at 0x00000004 leads into the noise/);
+});

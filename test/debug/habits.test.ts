@@ -101,6 +101,12 @@ describe("a function that GDB calls", () => {
     expect(await gdb.command("up")).toMatch(/\bfinished\(\);$/);
   });
 
+  test("is passed over by reverse-next even if a catch stopped it", async () => {
+    const { gdb } = await start();
+    await commands(gdb, "monitor catch undef", "set unwindonsignal on", "p bad()");
+    expect(await gdb.command("reverse-next")).toMatch(/_start \(\).*\bready\(\);$/s);
+  });
+
   test("is not where reverse-next goes from a breakpoint", async () => {
     const { gdb } = await start();
     expect(await commands(gdb, "p finished()", "reverse-next")).toMatch(/_start \(\).*\bready\(\);$/s);

@@ -2,7 +2,7 @@
 import type { MemoryView } from "../memory.ts";
 
 /** What an exception finds at its vector. "inline" is code that does not begin with a branch, as a table's entry would. */
-export type Destination = "handler" | "inline" | "endless-loop" | "zeros" | "nothing";
+export type Destination = "handler" | "inline" | "endless-loop" | "zeros" | "noise" | "nothing";
 
 /** A mask, and the value under it. */
 type Pattern = readonly [mask: number, value: number];
@@ -23,7 +23,11 @@ const LONGEST_WALK = 12;
 const ZERO_RUN = 64;
 
 export class GuestCode {
-  constructor(private readonly memory: MemoryView) {}
+  /** `isNoise` tells whether an address still holds the noise that RAM started with. */
+  constructor(
+    private readonly memory: MemoryView,
+    private readonly isNoise: (address: number) => boolean = () => false,
+  ) {}
 
   /** As the architecture manual writes it, so a wide Thumb instruction has its first halfword on top. */
   word(address: number, thumb: boolean): number | undefined {
@@ -48,6 +52,7 @@ export class GuestCode {
       const word = this.word(address, thumb);
       if (word === undefined) return "nothing";
       if (word === 0 && this.isZeros(address)) return "zeros";
+      if (this.isNoise(address)) return "noise";
       const target = this.targetOf(word, address, thumb);
       if (target !== undefined) {
         thumb = (target & 1) !== 0;

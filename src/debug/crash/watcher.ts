@@ -3,6 +3,7 @@
 import { hex } from "../../base/numbers.ts";
 import type { Gr8 } from "../../chip/gr8.ts";
 import { BOOT_ROM, ramWindowAt } from "../../chip/memories.ts";
+import { PAGE_SHIFT } from "../../cpu/layout.ts";
 import type { CpuWatcher, ExceptionKind, TakenException } from "../../cpu/ports.ts";
 import { ProcessorMode, Psr } from "../../cpu/state.ts";
 import { Sctlr, SystemSlot } from "../../cpu/system/slots.ts";
@@ -27,6 +28,7 @@ export interface CrashListener {
 const DEAD_ENDS = {
   "endless-loop": "leads only to an endless loop",
   zeros: "leads into zeros",
+  noise: "leads into the noise that RAM started with",
   nothing: "leads to where there is no memory",
   rom: "is in the boot ROM",
   inline: "holds no branch",
@@ -56,7 +58,7 @@ export class CrashWatcher implements CpuWatcher {
     places: Places,
     private readonly listener: CrashListener,
   ) {
-    this.code = new GuestCode(new MemoryView(machine));
+    this.code = new GuestCode(new MemoryView(machine), (address) => this.isNoise(address));
     this.causes = new Causes(machine, this.code, places);
     machine.cpu.watch(this);
     machine.on("stray-access", (physical) => this.strayAccess(physical));
@@ -108,6 +110,13 @@ export class CrashWatcher implements CpuWatcher {
     if (isProcess || !this.listener.isListening() || !this.code.isZeros(state.pc)) return;
     const cause = this.causes.ofJump(state.pc, state.words[14]!, "where memory holds only zeros");
     this.blame(cause, `Its handler ran into zeros at ${hex(state.pc)}`);
+  }
+
+  private isNoise(address: number): boolean {
+    const { cpu, memories } = this.machine;
+    const physical = cpu.ram.startsAsZeros ? undefined : cpu.mmu.inspect(address);
+    const offset = physical === undefined ? -1 : memories.offsetOf(physical);
+    return offset >= 0 && !cpu.ram.isUsed(offset >> PAGE_SHIFT);
   }
 
   private strayAccess(physical: number): void {
