@@ -31,7 +31,14 @@ const FROM_KERNEL = rule(SP, SAVED_SIZE, ...allSaved);
 const FROM_USER = { ...rule(SP, USER_REGISTERS.offset + SAVED_SIZE, ...allSaved), mask: USER_REGISTERS.mask };
 /** At a handler's first instruction. A process's sp is in a banked register then, which DWARF cannot name to GDB. */
 const ENTERING_FROM_KERNEL = rule(0, 0, [0, { at: 0 }], [SP, { register: SP }], [PC, { at: 4 }]);
-const ENTERING_FROM_USER = rule(SP, 0, [PC, "lost"]);
+const NOT_SAVED = rule(SP, 0, [PC, "lost"]);
+/** In bytes, from the start of a handler. */
+const LONGEST_SAVING = 128;
+/** The vectors and their stubs. With no rule, GDB may take r11 for a frame pointer there, and then refuses to step. */
+const VECTOR_CODE: readonly Range[] = [
+  { start: 0xffff0000, end: 0xffff0020 },
+  { start: 0xffff1000, end: 0xffff2000 },
+];
 /** GDB looks just before a return address, and Linux returns to the very start of some of its entry code. */
 const LEAD = 2;
 /** Of all images together, and several times what a large kernel has. It bounds the time that damaged symbols can cost. */
@@ -41,15 +48,29 @@ function startOf({ name, address }: ImageSymbol): number {
   return entryCode(name)?.isFromUser && !startsHandler(name) ? address - LEAD : address;
 }
 
-function entryRows({ name, isThumb }: ImageSymbol, start: number): Row[] | undefined {
+/** Just after the STM with which a handler saves the interrupted pc and CPSR. It has r4 to r6, and its base is not sp. */
+function endOfSaving(words: Words, { start, end }: Range, isThumb: boolean): number | undefined {
+  for (let at = start; at < Math.min(end, start + LONGEST_SAVING); at += isThumb ? 2 : 4) {
+    const word = isThumb ? ((words.at(at, 2) ?? 0) << 16) | (words.at(at + 2, 2) ?? 0) : (words.at(at) ?? 0);
+    if ((word & 0xfff00070) >>> 0 === 0xe8800070 && ((word >> 16) & 0xf) !== SP) return at + 4;
+  }
+  return undefined;
+}
+
+function entryRows({ name, isThumb }: ImageSymbol, range: Range, words: Words | undefined): Row[] | undefined {
+  const { start } = range;
   if (isFirstFunction(name)) return [{ start, rule: NO_CALLER }];
   const entry = entryCode(name);
   if (!entry) return undefined;
-  const [first, rest] = entry.isFromUser ? [ENTERING_FROM_USER, FROM_USER] : [ENTERING_FROM_KERNEL, FROM_KERNEL];
+  const [first, rest] = entry.isFromUser ? [NOT_SAVED, FROM_USER] : [ENTERING_FROM_KERNEL, FROM_KERNEL];
   if (!startsHandler(name)) return [{ start, rule: rest }];
+  const second = start + (isThumb ? 2 : 4);
+  const saved = words && endOfSaving(words, range, isThumb);
   return [
     { start, rule: first },
-    { start: start + (isThumb ? 2 : 4), rule: rest },
+    // Until then the stack holds leftovers, which GDB would follow even during a step.
+    ...(saved ? [{ start: second, rule: NOT_SAVED }] : []),
+    { start: saved ?? second, rule: rest },
   ];
 }
 
@@ -90,10 +111,11 @@ export function unwindRules(images: readonly Image[]): Bytes {
       const tableRule = () =>
         index && describes(words, index, range.start) ? entryFor(words, index, range.start)?.rule : undefined;
       const rows =
-        entryRows(symbol, range.start) ??
+        entryRows(symbol, range, words) ??
         (words ? functionRows({ words, isProfiler: (at) => profilers.has(at) }, range, symbol.isThumb, tableRule) : []);
       if (rows.length > 0) section.add(range, rows, switchesStacks(symbol.name));
     }
   }
+  for (const range of VECTOR_CODE) section.add(range, [{ start: range.start, rule: NO_CALLER }], false);
   return section.bytes;
 }

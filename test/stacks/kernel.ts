@@ -51,6 +51,11 @@ export function proveStacks(session) {
     expect(await stackAt(session(), "*sun4i_handle_irq")).toMatch(idle);
     await commands(gdb, "monitor catch irq", "continue", "monitor uncatch all");
     expect(functionsIn(await gdb.command("monitor bt")).slice(0, 2)).toEqual(["0xffff0018", "IRQ"]);
+    // Until the handler has saved the registers, GDB's stack ends at once. It never leads into leftovers.
+    for (let step = 0; step < 32; step++) {
+      expect(await commands(gdb, "stepi", "bt")).not.toMatch(/Cannot access|#1 +0x0/);
+    }
+    expect(await agreedStack(gdb)).toMatch(/__irq_svc, IRQ, /);
   });
 
   test("a system call unwinds into its process, at each of its first instructions", async () => {
