@@ -9,6 +9,7 @@ process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 rmSync("dist", { recursive: true, force: true });
 await bundle({ command: "src/cli/main.ts", index: "src/api/index.ts" }, "dist");
 copyFileSync("src/cli/launch.js", "dist/gr8.js");
+copyFileSync("src/cli/load.js", "dist/load.js");
 copyFileSync("src/api/public.d.ts", "dist/index.d.ts");
 // The page that `gr8 trace export` puts into each HTML report.
 await build({
@@ -21,5 +22,7 @@ await build({
   logLevel: "warning",
 });
 chmodSync("dist/gr8.js", 0o755);
+const demo = ["run", "--speed", "max", "--history", "4M", "--until", "LED on", "--log-level", "error"];
+execFileSync(process.execPath, ["scripts/lib/save-bytecode.js", ...demo], { stdio: ["ignore", "ignore", "inherit"] });
 // IDEs want a path, so the package carries the SVD as a file.
 execFileSync(process.execPath, ["dist/gr8.js", "svd", "-o", "dist/gr8.svd"], { stdio: "inherit" });

@@ -26,7 +26,9 @@ export class RegisterFile<R extends RegisterSpecs = RegisterSpecs> {
   readonly regs: Registers<R>;
   readonly all: readonly Register[];
   /** The registers that start in each 32-bit word. */
-  private readonly byWord = new Map<number, Register[]>();
+  private readonly byWord: (Register[] | undefined)[];
+  /** The register that fills a word alone, as most do. An access to that word needs no search. */
+  private readonly alone: (Register | undefined)[];
   private readonly words: Uint32Array;
 
   constructor(
@@ -35,6 +37,9 @@ export class RegisterFile<R extends RegisterSpecs = RegisterSpecs> {
   ) {
     const layouts = layoutOf(block);
     this.words = context.words("registers", layouts.length, (index) => resetValue(layouts[index]!, context.has));
+    const wordCount = layouts.reduce((count, { offset }) => Math.max(count, (offset >> 2) + 1), 0);
+    this.byWord = new Array(wordCount);
+    this.alone = new Array(wordCount);
     this.all = layouts.map((layout, index) => this.create(layout, index));
     const regs: Record<string, Register | Register[]> = {};
     this.all.forEach((register, index) => {
@@ -60,9 +65,10 @@ export class RegisterFile<R extends RegisterSpecs = RegisterSpecs> {
         if (handle.of(written) !== field.reset) this.context.report.notModelled(`${layout.name}.${field.name}`);
       });
     }
-    const sharing = this.byWord.get(layout.offset >> 2);
-    if (sharing) sharing.push(register);
-    else this.byWord.set(layout.offset >> 2, [register]);
+    const word = layout.offset >> 2;
+    const sharing = this.byWord[word];
+    this.alone[word] = !sharing && layout.size === 4 ? register : undefined;
+    this.byWord[word] = sharing ? [...sharing, register] : [register];
     return register;
   }
 
@@ -73,7 +79,9 @@ export class RegisterFile<R extends RegisterSpecs = RegisterSpecs> {
 
   /** The register that an access to this byte would reach right now. */
   find(offset: number, write: boolean): Register | undefined {
-    const candidates = this.byWord.get(offset >> 2);
+    const alone = this.alone[offset >> 2];
+    if (alone) return alone;
+    const candidates = this.byWord[offset >> 2];
     if (!candidates) return undefined;
     let best: Register | undefined;
     for (const register of candidates) {
@@ -84,8 +92,14 @@ export class RegisterFile<R extends RegisterSpecs = RegisterSpecs> {
     return best;
   }
 
+  private wholeAt(offset: number, size: number): Register | undefined {
+    return size === 4 && (offset & 3) === 0 ? this.alone[offset >> 2] : undefined;
+  }
+
   /** Reads 1, 2 or 4 bytes. Bytes in no register read as zero. A peek has no side effect. */
   read(offset: number, size: number, peek: boolean): number {
+    const whole = this.wholeAt(offset, size);
+    if (whole) return peek ? whole.peek(size) : whole.read(size);
     let value = 0;
     for (let done = 0; done < size; ) {
       const register = this.find(offset + done, false);
@@ -104,6 +118,11 @@ export class RegisterFile<R extends RegisterSpecs = RegisterSpecs> {
 
   /** Writes 1, 2 or 4 bytes. Bytes in no register are dropped. */
   write(offset: number, size: number, value: number): void {
+    const whole = this.wholeAt(offset, size);
+    if (whole) {
+      whole.write(value | 0, laneMask(size), size);
+      return;
+    }
     for (let done = 0; done < size; ) {
       const register = this.find(offset + done, true);
       if (!register) {

@@ -23,8 +23,9 @@ export class Register {
 
   constructor(
     readonly layout: RegisterLayout,
-    private readonly words: Uint32Array,
-    private readonly index: number,
+    /** Where its value is kept. */
+    readonly words: Uint32Array,
+    readonly index: number,
   ) {
     const { masks } = layout;
     this.storedMask = masks["read-write"] | masks["write-only"];
@@ -117,6 +118,9 @@ export class Register {
 export class Field {
   readonly mask: number;
   readonly lsb: number;
+  // Each register has other properties, so V8 is slow to reach its value through it. All fields are alike.
+  private readonly words: Uint32Array;
+  private readonly index: number;
 
   constructor(
     private readonly register: Register,
@@ -124,18 +128,20 @@ export class Field {
   ) {
     this.mask = layout.mask;
     this.lsb = layout.lsb;
+    this.words = register.words;
+    this.index = register.index;
   }
 
   get value(): number {
-    return fieldValue(this, this.register.value);
+    return fieldValue(this, this.words[this.index]!);
   }
 
   set value(value: number) {
-    this.register.value = this.insert(this.register.value, value);
+    this.words[this.index] = this.insert(this.words[this.index]!, value);
   }
 
   get isSet(): boolean {
-    return (this.register.value & this.mask) !== 0;
+    return (this.words[this.index]! & this.mask) !== 0;
   }
 
   set isSet(set: boolean) {
@@ -166,7 +172,7 @@ export class Field {
   /** Runs when a guest write changes the stored field. */
   onChange(hook: (value: number) => void): void {
     this.register.onWrite((_, previous) => {
-      if ((previous ^ this.register.value) & this.mask) hook(this.value);
+      if ((previous ^ this.words[this.index]!) & this.mask) hook(this.value);
     });
   }
 }

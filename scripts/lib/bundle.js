@@ -8,6 +8,18 @@ const BUNDLED = ["yargs", "pbf"];
 const REQUIRE =
   'import { createRequire as makeRequire } from "node:module"; const require = makeRequire(import.meta.url);';
 
+/** The command is one function, which src/cli/load.js compiles as a script so that V8 can cache it. */
+const FORMS = {
+  index: { format: "esm", banner: { js: REQUIRE }, sourcemap: true },
+  command: {
+    format: "cjs",
+    banner: { js: '(function (require, bundleUrl) { "use strict";' },
+    footer: { js: "})" },
+    define: { "import.meta.url": "bundleUrl" },
+    supported: { "dynamic-import": false },
+  },
+};
+
 /** The real one prepares for all of Unicode as it loads, and yargs gives it only our help, which is ASCII. */
 const asciiWidths = {
   name: "ascii-widths",
@@ -45,18 +57,13 @@ async function bundleOne(name, source, outdir) {
     entryPoints: { [name]: source },
     outdir,
     bundle: true,
-    format: "esm",
     platform: "node",
     target: "node20",
-    banner: { js: REQUIRE },
+    ...FORMS[name],
     plugins: [asciiWidths, requiredOnFirstUse(Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)))],
     minifyWhitespace: true,
     minifySyntax: true,
-    // Short names are parsed sooner, but the library's users see those of its classes. For the real names in a stack
-    // trace of the command, run Node with --enable-source-maps.
-    minifyIdentifiers: name === "command",
     lineLimit: 200,
-    sourcemap: true,
     metafile: true,
     logLevel: "warning",
   });

@@ -134,9 +134,12 @@ class MisuseObserver implements BusObserver {
   }
 }
 
+/** A shift, since `**` is slow and this runs at every write. */
+const allOnes = (bytes: number) => 0xffff_ffff >>> (32 - bytes * 8);
+
 /** An access's value, where it lies in the register. */
 function inPlace({ address, value }: MmioAccess, device: BusDevice, { layout }: Register): number {
-  return (value << ((address - device.base - layout.offset) * 8)) & (2 ** (layout.size * 8) - 1);
+  return (value << ((address - device.base - layout.offset) * 8)) & allOnes(layout.size);
 }
 
 /** Writing back what was read, or zeros, is how drivers leave bits alone, so only an attempt to set one counts. */
@@ -147,7 +150,7 @@ function checkWrite(access: MmioAccess, device: BusDevice, register: Register, {
     return;
   }
   // All ones is the usual way to clear or mask everything.
-  if (access.value === 2 ** (access.size * 8) - 1) return;
+  if (access.value === allOnes(access.size)) return;
   const suspect = inPlace(access, device, register) & (masks["read-only"] | ~declared) & ~(spec.harmless ?? 0);
   const set = suspect && suspect & ~register.peek() & ~(lastRead.get(register) ?? 0);
   if (set & declared) {

@@ -1,4 +1,3 @@
-#!/usr/bin/env node
 // Entry point of the gr8 command: parses the arguments and hands them to a command.
 import { existsSync } from "node:fs";
 import yargs from "yargs";
@@ -54,8 +53,5 @@ const parser = yargs(words)
   });
 
 for (const command of COMMANDS) parser.command(command);
-try {
-  await parser.parseAsync();
-} catch (error) {
-  exitOnError(error);
-}
+// A parser that fails at once throws, and does not reject.
+(async () => parser.parseAsync())().catch(exitOnError);

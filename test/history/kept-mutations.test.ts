@@ -13,20 +13,19 @@ const { recordings } = expectedOf(SET);
 /** Returns the path of a command in which the number that follows `before` has been changed. */
 function mutated(before, change) {
   const pattern = new RegExp(`(?<=${before.source})\\d[\\de]*`, "g");
-  const code = readFileSync(GR8, "utf8");
+  const code = readFileSync(join(dirname(GR8), "command.js"), "utf8");
   expect(code.match(pattern) ?? [], `the one number after ${before} in the bundle`).toHaveLength(1);
   const folder = temporaryFolder();
   cpSync(dirname(GR8), join(folder, "dist"), { recursive: true, filter: (path) => !path.endsWith(".map") });
   for (const name of ["node_modules", "package.json"]) symlinkSync(join(projectRoot, name), join(folder, name));
-  const path = join(folder, "dist/gr8.js");
   writeFileSync(
-    path,
+    join(folder, "dist/command.js"),
     code.replace(pattern, (number) => change(Number(number))),
   );
-  return path;
+  return join(folder, "dist/gr8.js");
 }
 
-const BUS_LATENCY = /\bLATENCY\d*\s*=\s*/;
+const BUS_LATENCY = /\bACCESS_TIME\d*\s*=\s*/;
 
 /** The first line of a replay's output that is not the recorded one. */
 async function firstDifference(gr8, name) {
