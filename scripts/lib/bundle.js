@@ -62,7 +62,6 @@ async function bundleOne(name, source, outdir) {
     ...FORMS[name],
     plugins: [asciiWidths, requiredOnFirstUse(Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)))],
     minifyWhitespace: true,
-    minifySyntax: true,
     lineLimit: 200,
     metafile: true,
     logLevel: "warning",

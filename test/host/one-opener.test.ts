@@ -8,7 +8,6 @@ const EXEMPT = [
   "src/host/files/",
   // The guest's own files, below --semihosting-dir.
   "src/semihosting/",
-  "src/semihosting/",
 ];
 /** None of these can make, empty, rename or remove a file. `writeSync` needs a descriptor from the opener. */
 const HARMLESS =
@@ -19,7 +18,7 @@ function writersIn(source) {
   const imports = [...source.matchAll(/import \{([^}]*)\} from "node:fs";/g)];
   const names = imports.flatMap(([, list]) => list.split(",").map((name) => name.trim())).filter(Boolean);
   const opensOnlyToRead = [...source.matchAll(/\bopenSync\b(?!,| \})(.*)/g)].every(([, call]) =>
-    /^\(\w+, ("r"|constants\.O_RDONLY( \| constants\.O_NONBLOCK)?)\)/.test(call),
+    /^\([\w.]+, ("r"|constants\.O_RDONLY( \| constants\.O_NONBLOCK)?)\)/.test(call),
   );
   const otherImports = (source.match(/"(node:)?fs(\/promises)?"/g) ?? []).slice(imports.length);
   return [...names.filter((name) => (name === "openSync" ? !opensOnlyToRead : !HARMLESS.test(name))), ...otherImports];
