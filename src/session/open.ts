@@ -79,10 +79,12 @@ async function connectHost({ session, options, start }: Opening): Promise<void> 
 }
 
 /** Before `until` is watched for, so that a failure on the same byte counts first. */
-async function addChecks({ session, options }: Opening): Promise<void> {
+async function addChecks({ session, options, frontend }: Opening): Promise<void> {
   const { check, allow, failOn, failText } = options;
   if (check) session.checks.select(parseKinds(check.join()));
   if (allow) (await import("./excuses.ts")).excuse(session, allow);
+  // If an explanation had to wait for this, a debugger would see a mere stop meanwhile, and could leave with status 0.
+  if (failOn && frontend.isAttended) await (await import("../debug/disassembler.ts")).disassembler();
   if (failOn || failText) (await import("./failures.ts")).endOnFailure(session, options);
 }
 

@@ -4,6 +4,7 @@ import { createMachine } from "../../src/api/index.ts";
 import { cleanUp } from "../support/cleanup.ts";
 import { runGr8 } from "../support/cli.ts";
 import { compileFirmware } from "../support/firmware.ts";
+import { debugGr8 } from "../support/gdb.ts";
 import { linuxArguments } from "../support/linux.ts";
 
 const ELF = compileFirmware(`
@@ -62,6 +63,12 @@ test("a crash can be a failure too", async () => {
   const elf = compileFirmware('void _start(void) { asm volatile("udf #0"); }', { runtime: false, memory: "dram" });
   const gr8 = await runGr8(["run", elf, "--fail-on", "crash"]);
   expect([gr8.exitCode, gr8.stderr]).toEqual([3, expect.stringMatching(/error: Crash: .*_start/)]);
+});
+
+test("with GDB attached a failure ends the run too, and GDB is told the status", async () => {
+  const elf = compileFirmware('int main(void) { asm volatile("udf #0"); }');
+  const { gdb } = await debugGr8([elf, "--fail-on", "undef"]);
+  expect(await gdb.command("continue")).toContain("exited with code 03");
 });
 
 test("a kernel panic does not wait out the timeout", async () => {
