@@ -22,7 +22,7 @@ export interface Judged {
   end(ending: Ending): void;
 }
 
-const REMEDY = "This gr8 does not behave as the one that recorded it. Please report that, and use the other meanwhile";
+const REMEDY = "Unless a device of your own is the cause, please report this, and replay with the gr8 that recorded it";
 
 function describe({ what, from, to }: Difference): string {
   const seconds = [from, to].map(({ time }) => (time / SECOND).toFixed(6));

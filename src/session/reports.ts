@@ -27,7 +27,9 @@ export function report({ machine, loop, log }: Reporting, level: Level, fields: 
   log[level]({ ...fields, icount: machine.cpu.instructions }, message);
 }
 
-export function logMachineReports(parts: Reporting): void {
+export function logMachineReports(
+  parts: Reporting & { readonly crashes: { readonly current: string | undefined } },
+): void {
   const { machine, symbols, loop, log, places } = parts;
   const say = (level: Level, fields: object, message: string) => report(parts, level, fields, message);
   const counts = new Map<string, number>();
@@ -40,7 +42,8 @@ export function logMachineReports(parts: Reporting): void {
     counts.set(origin, count);
     const sentences = [`${part}: ${problem} (${place})`, ...(remedy ? [remedy] : [])];
     if (count === MOST_PER_INSTRUCTION) sentences.push("More from this place are logged at level debug");
-    const level = count > MOST_PER_INSTRUCTION ? "debug" : "warn";
+    // What a crashed guest goes on to do would only bury the crash's own report.
+    const level = count > MOST_PER_INSTRUCTION || parts.crashes.current ? "debug" : "warn";
     const isLogged = !loop.replaying && log.isLevelEnabled(level);
     const source = isLogged ? places.callers.sentence(pc) : undefined;
     if (source) sentences.push(source);

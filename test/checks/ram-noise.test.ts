@@ -80,3 +80,11 @@ test("a vector that holds only noise is no handler", async () => {
   const machine = await open({ image, ramNoise: 1, failOn: "crash" });
   await expect(machine.runFor(1)).rejects.toThrow(/no handler for it: the vector at 0x00000004 leads into the noise/);
 });
+
+test("a guest that has crashed runs on through the noise, and gets no warning after the one for its crash", async () => {
+  const image = compileFirmware('void _start(void) { asm volatile("udf #0"); }', { runtime: false, memory: "dram" });
+  const warnings = [];
+  const onLog = ({ level, message }) => level === "warn" && warnings.push(message);
+  await (await open({ image, ramNoise: 1, check: "all", onLog })).runFor(2);
+  expect(warnings).toEqual([expect.stringMatching(/^Crash: .*_start/)]);
+});
