@@ -13,6 +13,7 @@ import { history } from "./suites/history.js";
 import { linux, linuxIdle, linuxMemory } from "./suites/linux.js";
 import { memory } from "./suites/memory.js";
 import { startUp } from "./suites/start-up.js";
+import { tasks } from "./suites/tasks.js";
 import { trace, traceMemory } from "./suites/trace.js";
 
 export const suites = {
@@ -26,6 +27,7 @@ export const suites = {
   "unhit-linux": unhitPointsInLinux,
   memory,
   dwarf,
+  tasks,
   history,
   "history-cost": historyCost,
   "record-cost": recordingCost,
