@@ -52,7 +52,7 @@ export function proveStacks(session) {
     await commands(gdb, "monitor catch irq", "continue", "monitor uncatch all");
     expect(functionsIn(await gdb.command("monitor bt")).slice(0, 2)).toEqual(["0xffff0018", "IRQ"]);
     // Until the handler has saved the registers, GDB's stack ends at once. It never leads into leftovers.
-    for (let step = 0; step < 32; step++) {
+    for (let step = 0; step < 48; step++) {
       expect(await commands(gdb, "stepi", "bt")).not.toMatch(/Cannot access|#1 +0x0/);
     }
     expect(await agreedStack(gdb)).toMatch(/__irq_svc, IRQ, /);
