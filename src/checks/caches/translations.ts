@@ -96,8 +96,10 @@ export class Translations {
     const tlb = this.tlbs[intent === Intent.Execute ? 0 : 1]!;
     const asid = state.get(SystemSlot.CONTEXTIDR) & ASID_MASK;
     this.walk(address);
+    // The access may still go through, by an entry from another table, and then it has that entry's memory type.
+    const used = fresh.mapping & Mapping.VALID ? fresh : this.anyHeld(page, asid);
     const isHeld = this.compare(tlb[GLOBAL], address, intent, user) || this.compare(tlb[asid], address, intent, user);
-    if (!(fresh.mapping & Mapping.VALID)) return UNCACHED;
+    if (used !== fresh) return used ? pageEntry(state, attributesOf(used.last, used.mapping)) : UNCACHED;
     if (!isHeld) {
       this.checkWalk(address);
       const owner = fresh.mapping & Mapping.NOT_GLOBAL ? asid : GLOBAL;
@@ -107,6 +109,16 @@ export class Translations {
     this.watch(fresh.firstAt, page);
     if (fresh.lastAt !== fresh.firstAt) this.watch(fresh.lastAt, page);
     return pageEntry(state, attributesOf(fresh.last, fresh.mapping));
+  }
+
+  private anyHeld(page: number, asid: number): Entry | undefined {
+    for (const entries of this.tlbs.flatMap((tlb) => [tlb[GLOBAL], tlb[asid]])) {
+      for (let size = 0; size < SIZES.length; size++) {
+        const held = entries?.get(keyOf(page, size));
+        if (held) return held;
+      }
+    }
+    return undefined;
   }
 
   private tlbsOf(sides: number) {

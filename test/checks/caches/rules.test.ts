@@ -91,6 +91,7 @@ const PROGRAMS = {
     ["ICIMVAU", `${WB} ${RAN} clean_to_unification(CODE, 8); icimvau(CODE, 8); call(CODE);`],
     ["ICIALLU", `${WB} ${RAN} clean(CODE, 8); iciallu(); call(CODE);`],
     ["a clean of level 1 by set and way", `${WB} ${RAN} by_set_and_way(CLEAN, 0, 0); iciallu(); call(CODE);`],
+    ["a global page that the current table lacks", `${window()} emit((void *)WINDOW, 1); clean_to_unification(WINDOW, 8); iciallu(); MCR(c2, c0, 0, OTHER_TABLE); call(WINDOW);`],
     ["uncached code", `start(UNCACHED); ${RAN} call(CODE);`],
     ["the caches off", `${RAN} call(CODE);`],
     ["data beside code", `${WB} ${RAN} clean_to_unification(CODE, 8); iciallu(); call(CODE); CODE[2] = 7; call(CODE);`],
