@@ -6,7 +6,15 @@
 // `median` (in place of the best run). `measure` returns `value`, for which less is better, and may add
 // `peakMegabytes` and an `answer` that must be the same on every run of both emulators.
 import { bareMetal } from "./suites/bare-metal.js";
-import { checksCost, historyCost, noise, recordingCost, unhitPoints, unhitPointsInLinux } from "./suites/costs.js";
+import {
+  checksCost,
+  hashingCost,
+  historyCost,
+  noise,
+  recordingCost,
+  unhitPoints,
+  unhitPointsInLinux,
+} from "./suites/costs.js";
 import { dwarf } from "./suites/dwarf.js";
 import { gdb } from "./suites/gdb.js";
 import { history } from "./suites/history.js";
@@ -31,6 +39,7 @@ export const suites = {
   history,
   "history-cost": historyCost,
   "record-cost": recordingCost,
+  "hashes-cost": hashingCost,
   "checks-cost": checksCost,
   noise,
   trace,

@@ -82,6 +82,12 @@ export const recordingCost = linuxCosts("record", "Recording a run under Linux",
   startGr8("run", ...args, ...(isRecorded ? ["--record", scratch("linux.recording")] : [])),
 );
 
+/** A server has written the recording's opening snapshot before it listens, so that is not timed. */
+export const hashingCost = linuxCosts("hashes", "A recording's hashes and inputs under Linux", (args, isRecorded) => {
+  const record = isRecorded ? ["--record", scratch("linux.recording")] : [];
+  return resumed(startGr8("serve", ...args, "--gdb", "0", "--history", "off", ...record), false);
+});
+
 export const checksCost = linuxCosts("checks", "Every check under Linux", (args, isChecked) =>
   startGr8("run", ...args, ...(isChecked ? ["--check", "all"] : [])),
 );
