@@ -1,10 +1,9 @@
 // Traces and their exports are compressed if their names end in .gz.
 import { pipeline } from "node:stream";
 import { constants, createGzip, type Gzip, gunzipSync } from "node:zlib";
+import { isGzip } from "../base/gzip.ts";
 
 const BACKLOG = 4 << 20;
-
-export const isGzip = (bytes: Uint8Array) => bytes[0] === 0x1f && bytes[1] === 0x8b;
 
 /** Undefined if the name does not ask for one. */
 export function compressorFor(name: string): Gzip | undefined {

@@ -1,5 +1,7 @@
 // What every reader of a binary format needs: magic numbers, bounds, and the errors for files that fail them.
+
 import { gunzipSync } from "node:zlib";
+import { isGzip } from "../../base/gzip.ts";
 import type { UserError } from "../../base/user-error.ts";
 import { LARGEST_DRAM } from "../../chip/memories.ts";
 import { fileError, type InputFile } from "../../host/input-file.ts";
@@ -35,10 +37,6 @@ export function cString(bytes: Buffer, offset: number, longest: number, encoding
   const field = bytes.subarray(offset, offset + longest);
   const end = field.indexOf(0);
   return field.toString(encoding, 0, end < 0 ? field.length : end);
-}
-
-export function isGzip(bytes: Buffer): boolean {
-  return hasMagic(bytes, 0, "\x1f\x8b");
 }
 
 /** What a gzipped file holds, under the same name. Any other file is returned as it is. */

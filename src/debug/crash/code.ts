@@ -1,4 +1,5 @@
 // Reads just enough of the guest's code to tell a handler from a dead end, and one kind of fault from another.
+import { signExtend } from "../../cpu/isa/shifter.ts";
 import type { MemoryView } from "../memory.ts";
 
 /** What an exception finds at its vector. "inline" is code that does not begin with a branch, as a table's entry would. */
@@ -9,7 +10,6 @@ type Pattern = readonly [mask: number, value: number];
 
 const matches = (word: number, patterns: readonly Pattern[]) =>
   patterns.some(([mask, value]) => (word & mask) >>> 0 === value);
-const signed = (value: number, bits: number) => (value << (32 - bits)) >> (32 - bits);
 
 /** Hints, CPSID, barriers, and what a compiler puts at the start of a function: all that surrounds a `for (;;);`. */
 // biome-ignore format: one line for each instruction set
@@ -75,17 +75,17 @@ export class GuestCode {
   /** Of B, and of a load of the PC from a literal. Odd for Thumb. */
   private targetOf(word: number, address: number, thumb: boolean): number | undefined {
     if (thumb) return this.thumbTarget(word, address);
-    if (word >>> 24 === 0xea) return address + 8 + signed(word, 24) * 4;
+    if (word >>> 24 === 0xea) return address + 8 + signExtend(word, 24) * 4;
     return (word & 0xff7ff000) >>> 0 === 0xe51ff000 ? this.literal(word, address + 8) : undefined;
   }
 
   private thumbTarget(word: number, address: number): number | undefined {
-    if (word >>> 11 === 0b11100) return address + 5 + signed(word, 11) * 2;
+    if (word >>> 11 === 0b11100) return address + 5 + signExtend(word, 11) * 2;
     if ((word & 0xff7ff000) >>> 0 === 0xf85ff000) return this.literal(word, (address + 4) & ~3);
     if ((word & 0xf800d000) >>> 0 !== 0xf0009000) return undefined;
     const sign = (word >> 26) & 1;
     const high = (sign << 2) | ((((word >> 13) & 1) ^ sign ^ 1) << 1) | (((word >> 11) & 1) ^ sign ^ 1);
-    return address + 5 + signed((high << 21) | ((word >> 5) & 0x1ff800) | (word & 0x7ff), 24) * 2;
+    return address + 5 + signExtend((high << 21) | ((word >> 5) & 0x1ff800) | (word & 0x7ff), 24) * 2;
   }
 
   private literal(word: number, base: number): number | undefined {

@@ -1,5 +1,6 @@
 // The DWARF of one ELF file, in versions 2 to 5. It reads only what a question needs, and damage gives no answer.
-import { isGzip, unpacked } from "../../boot/formats/checks.ts";
+import { isGzip } from "../../base/gzip.ts";
+import { unpacked } from "../../boot/formats/checks.ts";
 import { CallFrames } from "./call-frames.ts";
 import { unlessDamaged } from "./cursor.ts";
 import { ObjectFile } from "./object-file.ts";

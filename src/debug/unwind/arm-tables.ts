@@ -1,10 +1,11 @@
 // The unwind tables of ARM's exception handling ABI: `.ARM.exidx`, an index by address, and `.ARM.extab`.
 
 import { MiB } from "../../base/size.ts";
+import { signExtend } from "../../cpu/isa/shifter.ts";
 import { PAGE_SIZE } from "../../cpu/layout.ts";
 import type { Range } from "../dwarf/ranges.ts";
 import { type Location, LR, type Rule, SP } from "../dwarf/rules.ts";
-import { bit, field, registersIn, signed } from "./effects.ts";
+import { bit, field, registersIn } from "./effects.ts";
 import type { Words } from "./memory.ts";
 
 export interface TableEntry {
@@ -25,7 +26,7 @@ const LONGEST_GAP = 2 * MiB;
 const CONVINCING = 32;
 
 /** An offset of 31 bits from the word that holds it. */
-const relative = (at: number, word: number) => (at + signed(word, 31)) >>> 0;
+const relative = (at: number, word: number) => (at + signExtend(word, 31)) >>> 0;
 const bytesOf = (word: number) => [24, 16, 8, 0].map((lowest) => field(word, lowest, 8));
 const targetAt = (words: Words, at: number) => (relative(at, words.at(at) ?? 0) & ~1) >>> 0;
 
@@ -96,7 +97,7 @@ export function entryFor(words: Words, index: Range, address: number): TableEntr
 }
 
 function looksLikeEntry(at: number, first: number, second: number): boolean {
-  const isNear = (word: number) => word !== 0 && !bit(word, 31) && Math.abs(signed(word, 31)) < FURTHEST_TABLE;
+  const isNear = (word: number) => word !== 0 && !bit(word, 31) && Math.abs(signExtend(word, 31)) < FURTHEST_TABLE;
   const isAction = second === CANNOT_UNWIND || second >>> 24 === INLINE || (isNear(second) && second % 4 === 0);
   return isNear(first) && isAction && relative(at, first) !== at;
 }

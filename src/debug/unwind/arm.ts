@@ -1,4 +1,5 @@
 // Decodes the effect of an ARM instruction on a stack frame. See chapter A5 of the architecture manual.
+import { signExtend } from "../../cpu/isa/shifter.ts";
 import { SPSR } from "../../cpu/state.ts";
 import { PC } from "../dwarf/rules.ts";
 import {
@@ -13,7 +14,6 @@ import {
   matches,
   multiple,
   NOTHING,
-  signed,
   withRegister,
   writes,
 } from "./effects.ts";
@@ -98,5 +98,5 @@ export function decodeArm(word: number, address: number): Effect {
   if (group <= 3) return group === 3 && bit(word, 4) ? media(word) : single(word, address);
   if (group === 4) return multiple(word);
   if (group > 5) return coprocessor(word);
-  return { kind: bit(word, 24) ? "call" : "branch", target: (address + 8 + signed(word, 24) * 4) >>> 0 };
+  return { kind: bit(word, 24) ? "call" : "branch", target: (address + 8 + signExtend(word, 24) * 4) >>> 0 };
 }

@@ -41,7 +41,6 @@ export const LEAVE: Effect = { kind: "jump" };
 
 export const bit = (word: number, n: number) => ((word >>> n) & 1) === 1;
 export const field = (word: number, lowest: number, width = 4) => (word >>> lowest) & ((1 << width) - 1);
-export const signed = (value: number, bits: number) => (value << (32 - bits)) >> (32 - bits);
 export const matches = (word: number, mask: number, value: number) => (word & mask) >>> 0 === value;
 export const writes = (...registers: number[]): Effect => ({ kind: "write", registers });
 

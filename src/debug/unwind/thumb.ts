@@ -1,4 +1,5 @@
 // Decodes the effect of a Thumb instruction on a stack frame. See chapter A6 of the architecture manual.
+import { signExtend } from "../../cpu/isa/shifter.ts";
 import { SPSR } from "../../cpu/state.ts";
 import { LR, PC, SP } from "../dwarf/rules.ts";
 import {
@@ -13,7 +14,6 @@ import {
   matches,
   multiple,
   NOTHING,
-  signed,
   withRegister,
   writes,
 } from "./effects.ts";
@@ -84,9 +84,9 @@ function narrow(half: number, address: number): Effect {
       return multiple(Wide.STM | (Number(!(isLoad && bit(byte, high))) << 21) | (+isLoad << 20) | (high << 16) | byte);
     case 13:
       if (field(half, 9, 3) === 7) return bit(half, 8) ? NOTHING : LEAVE;
-      return { kind: "branch", target: address + 4 + signed(half, 8) * 2, isConditional: true };
+      return { kind: "branch", target: address + 4 + signExtend(half, 8) * 2, isConditional: true };
     default:
-      return { kind: "branch", target: address + 4 + signed(half, 11) * 2 };
+      return { kind: "branch", target: address + 4 + signExtend(half, 11) * 2 };
   }
 }
 
@@ -127,14 +127,14 @@ function control(word: number, address: number): Effect {
   const [sign, first, second] = [field(word, 26, 1), field(word, 13, 1), field(word, 11, 1)];
   if (bit(word, 12) || bit(word, 14)) {
     const high = (sign << 12) | ((first ^ sign ^ 1) << 11) | ((second ^ sign ^ 1) << 10) | field(word, 16, 10);
-    const target = (address + 4 + signed((high << 11) | field(word, 0, 11), 24) * 2) >>> 0;
+    const target = (address + 4 + signExtend((high << 11) | field(word, 0, 11), 24) * 2) >>> 0;
     return { kind: bit(word, 14) ? "call" : "branch", target };
   }
   if (field(word, 23, 3) !== 7) {
     const high = (sign << 8) | (second << 7) | (first << 6) | field(word, 16, 6);
     return {
       kind: "branch",
-      target: address + 4 + signed((high << 11) | field(word, 0, 11), 20) * 2,
+      target: address + 4 + signExtend((high << 11) | field(word, 0, 11), 20) * 2,
       isConditional: true,
     };
   }

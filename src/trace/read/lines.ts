@@ -3,8 +3,8 @@ import { createReadStream } from "node:fs";
 import { pipeline } from "node:stream";
 import { StringDecoder } from "node:string_decoder";
 import { constants, createGunzip } from "node:zlib";
+import { isGzip } from "../../base/gzip.ts";
 import { encodingOf } from "../../host/text.ts";
-import { isGzip } from "../gzip.ts";
 
 /** No line of a trace comes near this, and input without line ends must not fill memory. */
 const LONGEST_LINE = 1 << 20;
