@@ -1,6 +1,7 @@
 // What the engine has been doing, for `monitor stats` and for tuning. None of it is guest state.
 
 export const COUNTER_MEANINGS = {
+  instructionsSkipped: "Instructions of polling loops that were counted without being run",
   instructionsInterpreted: "Instructions run by the interpreter; compiled code ran the rest",
   instructionsTranslated: "Instructions decoded to bytecode",
   instructionsCompiled: "Instructions compiled to WebAssembly",

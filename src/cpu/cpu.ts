@@ -110,6 +110,14 @@ export class Cpu {
     return this.budgetEnd - this.words[BUDGET]! - this.words[WITHHELD]! - this.inInstruction;
   }
 
+  /**
+   * Grows whenever the CPU does something that its registers, RAM and the bus's reads and writes do not show: it calls
+   * a hook or a watcher, looks at the time or the instruction count, or fills the TLB. It may grow at other times too.
+   */
+  get sideEffects(): number {
+    return this.counters.routines + this.counters.exceptions + this.mmu.walks;
+  }
+
   /** Asleep in WFI, with no interrupt line raised. */
   get waiting(): boolean {
     return this.state.get(Slot.WAITING) !== 0 && this.words[PENDING] === 0;
@@ -160,6 +168,12 @@ export class Cpu {
         this.closeBudget();
       }
     }
+  }
+
+  /** Counts instructions as retired without running them. Do not call it during a run. */
+  skip(instructions: number): void {
+    this.budgetEnd += instructions;
+    this.counters.instructionsSkipped += instructions;
   }
 
   /** Brings the current run's limit forward. The current instruction always completes. */

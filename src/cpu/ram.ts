@@ -28,6 +28,7 @@ export class Ram {
   /** Runs before a write to a page that holds translated code. */
   onCodeWrite: ((page: number, start: number, end: number) => void) | undefined;
   probe: Pick<MemoryProbe, "loading"> | undefined;
+  private writeWatcher: ((page: number) => void) | undefined;
   /** Without one, RAM starts as zeros. A page is filled when it is first reached, so the rest costs no memory. */
   private filler: Filler | undefined;
   private readonly scratch = new Int32Array(PAGE_SIZE / 4);
@@ -94,6 +95,7 @@ export class Ram {
     this.willRead(offset, length);
     const end = offset + length;
     for (let page = offset >> PAGE_SHIFT; page * PAGE_SIZE < end; page++) {
+      this.writeWatcher?.(page);
       if (!(this.pages[page]! & Page.Dirty)) {
         this.onDirty?.(page);
         this.pages[page]! |= Page.Dirty | Page.Used;
@@ -141,6 +143,12 @@ export class Ram {
   /** Whether the page was ever written. Reading an unused one would only make the host allocate it. */
   isUsed(page: number): boolean {
     return (this.pages[page]! & Page.Used) !== 0;
+  }
+
+  /** The watcher runs before the next write to each page, and perhaps before later ones. Undefined ends it. */
+  watchWrites(watcher: ((page: number) => void) | undefined): void {
+    this.writeWatcher = watcher;
+    if (watcher) this.tlb.uncacheWrites();
   }
 
   markClean(): void {
