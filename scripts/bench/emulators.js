@@ -1,5 +1,5 @@
 // The two emulators behind one interface, so that a suite is written once.
-import { readFileSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { guests } from "../guests/catalog.js";
 import { SHELL_PROMPT } from "../guests/initramfs.js";
@@ -11,7 +11,12 @@ import { projectRoot } from "../lib/tools.js";
 const MEMORY_SAMPLE_MS = 100;
 // QEMU's board cannot have as little RAM as ours, so the kernel is told.
 const KERNEL_COMMAND_LINE = "console=ttyS0,115200 mem=256M";
+/** Above this size an initramfs outgrows the kernel's default limit for tmpfs, and goes into ramfs, which has none. */
+const LARGEST_TMPFS = 24e6;
 const QEMU_GDB_SOCKET = "socket,id=gdb,host=127.0.0.1,port=0,server=on,wait=on,nodelay=on";
+
+const commandLineFor = (initrd) =>
+  KERNEL_COMMAND_LINE + (statSync(initrd).size > LARGEST_TMPFS ? " rootfstype=ramfs" : "");
 
 const running = new Set();
 
@@ -89,7 +94,7 @@ export async function attachGdb(machine, ...files) {
 
 export function gr8LinuxArguments(initrd) {
   const { kernel, dtbs } = guests.linux();
-  return ["--kernel", kernel, "--dtb", dtbs["chip-pro"], "--initrd", initrd, "--append", KERNEL_COMMAND_LINE];
+  return ["--kernel", kernel, "--dtb", dtbs["chip-pro"], "--initrd", initrd, "--append", commandLineFor(initrd)];
 }
 
 export async function atShell(machine) {
@@ -111,7 +116,7 @@ export const emulators = {
     serve: (elf) => startQemu(...qemuFirmwareArguments(elf), "-S", "-chardev", QEMU_GDB_SOCKET, "-gdb", "chardev:gdb"),
     startLinux(initrd) {
       const { kernel, dtbs } = guests.linux();
-      const boot = { kernel, dtb: dtbs.cubieboard, initrd, append: KERNEL_COMMAND_LINE };
+      const boot = { kernel, dtb: dtbs.cubieboard, initrd, append: commandLineFor(initrd) };
       return startQemu(...qemuLinuxArguments(boot));
     },
   },

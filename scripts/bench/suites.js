@@ -20,6 +20,7 @@ import { gdb } from "./suites/gdb.js";
 import { history } from "./suites/history.js";
 import { linux, linuxIdle, linuxMemory } from "./suites/linux.js";
 import { memory } from "./suites/memory.js";
+import { programs, unseenProgram } from "./suites/programs.js";
 import { startUp } from "./suites/start-up.js";
 import { tasks } from "./suites/tasks.js";
 import { trace, traceMemory } from "./suites/trace.js";
@@ -28,6 +29,8 @@ export const suites = {
   "bare-metal": bareMetal,
   "start-up": startUp,
   linux,
+  programs,
+  "unseen-program": unseenProgram,
   "linux-idle": linuxIdle,
   "linux-memory": linuxMemory,
   gdb,

@@ -25,7 +25,7 @@ async function succeed(machine, line) {
   return output;
 }
 
-function command(line, { prepare } = {}) {
+export function command(line, { prepare } = {}) {
   return {
     unit: "ms",
     async measure({ machine }) {
