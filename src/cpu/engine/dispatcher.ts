@@ -3,7 +3,8 @@
 import { Engine, FETCH_TABLE, PAGE_MASK, PAGE_SHIFT, Slot } from "../layout.ts";
 import { ADMIT, type Shadow } from "../probe/shadow.ts";
 import { Code, type Label, Widths } from "../wasm/code.ts";
-import { assemble, signature } from "../wasm/module.ts";
+import { assemble, assembleNatives, signature } from "../wasm/module.ts";
+import { functionIndex } from "../wasm/natives.ts";
 import { I32 } from "../wasm/operators.ts";
 import { BlockHeader, CompiledEntry, POSITION, Position, SharedExit, Site } from "./bytecode.ts";
 import { HOST_IMPORTS, type HostCalls, hostCall } from "./host-calls.ts";
@@ -66,7 +67,7 @@ function sideExit(code: Code, bytecode: number, block: number): void {
     // it did run.
     code.i32(0).read(Engine.BUDGET).get(bytecode);
     code.load(POSITION + Position.INDEX_SHIFT / 8, Widths.u8);
-    code.op(I32.sub).store(Engine.BUDGET).get(bytecode).call(INTERPRET);
+    code.op(I32.sub).store(Engine.BUDGET).get(bytecode).call(functionIndex(INTERPRET));
   };
   increment(code, Engine.SIDE_EXITS);
   code.get(bytecode).with(I32.and, SharedExit.TAG).if();
@@ -100,7 +101,7 @@ function dispatcherCode(): Code {
     code.get(entry).load(BlockHeader.NUMBER).call(hostCall("warm")).branch(loop);
   });
   code.i32(0).get(pc).with(I32.and, ~PAGE_MASK).store(Engine.PAGE_BASE);
-  code.get(entry).with(I32.add, BlockHeader.SIZE).call(INTERPRET).branch(loop).end();
+  code.get(entry).with(I32.add, BlockHeader.SIZE).call(functionIndex(INTERPRET)).branch(loop).end();
   code.call(hostCall("prepare")).branch(loop);
   return code.end().end();
 }
@@ -122,7 +123,11 @@ function coreModule(shadow?: Shadow): WebAssembly.Module {
       imports: HOST_IMPORTS,
       importsTable: true,
       functions: [
-        { name: "interpret", signature: signature(1, false), code: interpreterCode(shadow && INTERPRET + 1) },
+        {
+          name: "interpret",
+          signature: signature(1, false),
+          code: interpreterCode(shadow && functionIndex(INTERPRET + 1)),
+        },
         ...(shadow ? [{ ...ADMIT, code: shadow.admission() }] : []),
         { name: "dispatch", signature: signature(0, false), code: dispatcherCode() },
         { ...ENTER, code: enterCode() },
@@ -131,6 +136,7 @@ function coreModule(shadow?: Shadow): WebAssembly.Module {
   );
 }
 
+let nativesModule: WebAssembly.Module | undefined;
 let plainModule: WebAssembly.Module | undefined;
 
 /** With `shadow`, the core serves a probe. */
@@ -142,5 +148,8 @@ export function instantiateCore(
 ): Core {
   plainModule ??= coreModule();
   const module = shadow ? coreModule(shadow) : plainModule;
-  return new WebAssembly.Instance(module, { host: { ...calls, memory, table } }).exports as unknown as Core;
+  nativesModule ??= new WebAssembly.Module(assembleNatives());
+  const natives = new WebAssembly.Instance(nativesModule, { host: { memory } }).exports;
+  const { exports } = new WebAssembly.Instance(module, { host: { ...natives, ...calls, memory, table } });
+  return { ...natives, ...exports } as unknown as Core;
 }

@@ -1,5 +1,6 @@
 // What the engine's WebAssembly asks of TypeScript.
 import { signature } from "../wasm/module.ts";
+import { functionIndex } from "../wasm/natives.ts";
 
 export interface HostCalls {
   /** The PC has no translation yet, or its page is not in the fast table. */
@@ -26,5 +27,5 @@ export const HOST_IMPORTS: readonly { name: keyof HostCalls; signature: number }
 ];
 
 export function hostCall(name: keyof HostCalls): number {
-  return HOST_IMPORTS.findIndex((entry) => entry.name === name);
+  return functionIndex(HOST_IMPORTS.findIndex((entry) => entry.name === name));
 }

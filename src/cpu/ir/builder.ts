@@ -68,6 +68,11 @@ export class Builder {
     return this.apply(select, chosen, whenClear, condition);
   }
 
+  /** As `select`, but compiled code works out `rare` only when it is picked, if nothing else uses it. */
+  selectRarely(condition: Value, rare: Value, usual: Value): Value {
+    return this.wasm(`${Type[rare.type]}.select_rarely`, rare, usual, condition);
+  }
+
   /** A 32-bit value as 64 bits. */
   widen(value: Operand, signed: boolean): Value {
     return this.wasm(signed ? "i64.extend_i32_s" : "i64.extend_i32_u", value);

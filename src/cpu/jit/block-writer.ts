@@ -7,6 +7,7 @@ import { Kind, type Transfer, type Value } from "../ir/value.ts";
 import { dataTable, ENTRY_BIAS, Engine, PAGE_MASK, PAGE_SHIFT, PAGE_SIZE } from "../layout.ts";
 import { ADMIT } from "../probe/shadow.ts";
 import { type Code, type Label, widthOf } from "../wasm/code.ts";
+import { functionIndex } from "../wasm/natives.ts";
 import { I32, type Type } from "../wasm/operators.ts";
 import type { RegionNode } from "./region-node.ts";
 
@@ -165,7 +166,7 @@ export class BlockWriter {
     if (this.isProbed) {
       code.rarely().branchIf(exit).get(address).get(addend).op(I32.add).with(I32.add, ENTRY_BIAS);
       code.get(address).i32(access).get(this.around.localFor(Engine.PAGE_BASE)!).with(I32.add, this.offset);
-      code.call(PROBED_REGION_IMPORTS.indexOf(ADMIT)).op(I32.eqz);
+      code.call(functionIndex(PROBED_REGION_IMPORTS.indexOf(ADMIT))).op(I32.eqz);
     }
     return code.rarely().branchIf(exit).drop().get(address).get(addend).op(I32.add);
   }
@@ -179,6 +180,11 @@ export class BlockWriter {
   }
 
   private compute(node: Value): Code {
+    if (node.operator!.isLazy) {
+      this.push(node.c).rarely().if(node.type);
+      this.push(node.a).else();
+      return this.push(node.b).end();
+    }
     this.push(node.a);
     this.push(node.b);
     return this.push(node.c).op(node.operator!);

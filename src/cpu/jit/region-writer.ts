@@ -7,6 +7,7 @@ import { entryArguments, findEntry, REGION_SIGNATURE } from "../engine/dispatche
 import { Transfer } from "../ir/value.ts";
 import { Engine, Slot, Variant } from "../layout.ts";
 import { Code, type Label } from "../wasm/code.ts";
+import { functionIndex } from "../wasm/natives.ts";
 import { I32, Type } from "../wasm/operators.ts";
 import { BlockWriter, type Surroundings } from "./block-writer.ts";
 import type { Sites } from "./linker.ts";
@@ -20,7 +21,6 @@ import { type Item, isLoop, type Loop, nodesOf } from "./structure.ts";
 const NEXT = 0;
 const BASE = 1;
 const DEPTH = 2;
-const ENTER = 0;
 /** This many of a loop's other ways in are tested one by one, before the jump table. */
 const COMPARED_APPROACHES = 4;
 
@@ -165,8 +165,8 @@ class RegionWriter implements Surroundings {
     entryArguments(code, scratch, target);
     depth().i32(this.sites.count - 1);
     code.callIndirect(REGION_SIGNATURE, tail).branch(done).end().i32(site);
-    if (tail) depth().tailCall(ENTER).end().unreachable();
-    else depth().call(ENTER).end();
+    if (tail) depth().tailCall(functionIndex(0)).end().unreachable();
+    else depth().call(functionIndex(0)).end();
   }
 
   private call(returnOffset: number): void {

@@ -1,5 +1,6 @@
 // Assembles function bodies into a WebAssembly module that imports its memory, and its table and host calls if any.
 import { Bytes, type Code } from "./code.ts";
+import { NATIVES } from "./natives.ts";
 import { Type } from "./operators.ts";
 
 const MAX_PARAMETERS = 4;
@@ -10,6 +11,8 @@ export function signature(parameters: number, returns: boolean): number {
   return parameters * 2 + (returns ? 1 : 0);
 }
 
+const FIRST_NATIVE_SIGNATURE = signature(MAX_PARAMETERS, true) + 1;
+
 export interface FunctionDefinition {
   /** Its export, and what a profiler calls it. */
   readonly name: string;
@@ -18,7 +21,7 @@ export interface FunctionDefinition {
 }
 
 export interface ModuleDefinition {
-  /** They take the first function indices. */
+  /** They follow the natives, which every module imports. */
   readonly imports?: readonly { readonly name: string; readonly signature: number }[];
   readonly importsTable?: boolean;
   /** The size of a table of its own, exported as "table". */
@@ -42,7 +45,20 @@ function declareLocals({ locals }: Code): Uint8Array {
   return out.contents;
 }
 
+const nativeHeadings = () =>
+  NATIVES.map(({ operator }, index) => ({ name: operator.name, signature: FIRST_NATIVE_SIGNATURE + index }));
+
 export function assemble(definition: ModuleDefinition): Uint8Array<ArrayBuffer> {
+  return encode({ ...definition, imports: [...nativeHeadings(), ...(definition.imports ?? [])] });
+}
+
+export function assembleNatives(): Uint8Array<ArrayBuffer> {
+  return encode({
+    functions: nativeHeadings().map((heading, index) => ({ ...heading, code: NATIVES[index]!.write() })),
+  });
+}
+
+function encode(definition: ModuleDefinition): Uint8Array<ArrayBuffer> {
   const { imports = [], importsTable = false, tableSize, functions } = definition;
   const module = new Bytes().append([0, 0x61, 0x73, 0x6d, 1, 0, 0, 0]);
   const section = (id: Section, write: (out: Bytes) => void) => {
@@ -57,12 +73,14 @@ export function assemble(definition: ModuleDefinition): Uint8Array<ArrayBuffer> 
   const locals = functions.map(({ code }) => declareLocals(code));
 
   section(Section.Types, (out) => {
-    out.unsigned(signature(MAX_PARAMETERS, true) + 1);
+    out.unsigned(FIRST_NATIVE_SIGNATURE + NATIVES.length);
     for (let parameters = 0; parameters <= MAX_PARAMETERS; parameters++) {
       const types = new Uint8Array(parameters).fill(Type.i32);
       out.byte(0x60).sized(types).byte(0);
       out.byte(0x60).sized(types).byte(1).byte(Type.i32);
     }
+    for (const { operator } of NATIVES)
+      out.byte(0x60).sized(Uint8Array.from(operator.operands)).byte(1).byte(operator.result);
   });
   section(Section.Imports, (out) => {
     out.unsigned(imports.length + (importsTable ? 2 : 1));

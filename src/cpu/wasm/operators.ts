@@ -19,6 +19,8 @@ export interface Operator {
   readonly code: readonly number[];
   readonly operands: readonly Type[];
   readonly result: Type;
+  /** A select that seldom picks its first operand. Compiled code computes that operand only when it is picked. */
+  readonly isLazy?: boolean;
 }
 
 const { i32, i64, f32, f64, v128 } = Type;
@@ -27,10 +29,11 @@ const VECTOR = 0xfd;
 const table: Operator[] = [];
 const byName = new Map<string, Operator>();
 
-function add(name: string, code: number[], operands: Type[], result: Type): void {
-  const entry = { name, index: table.length, code, operands, result };
+export function add(name: string, code: number[], operands: Type[], result: Type, isLazy = false): Operator {
+  const entry = { name, index: table.length, code, operands, result, isLazy };
   table.push(entry);
   byName.set(name, entry);
+  return entry;
 }
 
 /** Declares operators with consecutive opcodes. A dash skips one. */
@@ -161,7 +164,10 @@ unary("i32x4", "trunc_sat_f32x4_s trunc_sat_f32x4_u", 0xf8);
 unary("f32x4", "convert_i32x4_s convert_i32x4_u", 0xfa);
 
 const SELECT = 0x1b;
-for (const type of [i32, i64, f32, f64, v128]) add(`${Type[type]}.select`, [SELECT], [type, type, i32], type);
+for (const type of [i32, i64, f32, f64, v128]) {
+  add(`${Type[type]}.select`, [SELECT], [type, type, i32], type);
+  add(`${Type[type]}.select_rarely`, [SELECT], [type, type, i32], type, true);
+}
 
 export const OPERATORS: readonly Operator[] = table;
 
