@@ -20,6 +20,7 @@ import { gdb } from "./suites/gdb.js";
 import { history } from "./suites/history.js";
 import { linux, linuxIdle, linuxMemory } from "./suites/linux.js";
 import { memory } from "./suites/memory.js";
+import { mmio } from "./suites/mmio.js";
 import { programs, unseenProgram } from "./suites/programs.js";
 import { startUp } from "./suites/start-up.js";
 import { tasks } from "./suites/tasks.js";
@@ -27,6 +28,7 @@ import { trace, traceMemory } from "./suites/trace.js";
 
 export const suites = {
   "bare-metal": bareMetal,
+  mmio,
   "start-up": startUp,
   linux,
   programs,

@@ -4,13 +4,14 @@ import { compileFirmware, compileLinuxProgram } from "../guests/compile.js";
 
 const read = (name) => readFileSync(new URL(`workloads/${name}`, import.meta.url), "utf8");
 
-/** One ELF serves both emulators: it runs from DRAM and touches no peripheral. */
-export function portableFirmware(source, options = {}) {
-  return compileFirmware(source, { memory: "dram", optimize: "2", flags: ["-DSEMIHOSTING_CONSOLE"], ...options });
+/** One ELF serves both emulators: it runs from DRAM, and its console is semihosting. */
+export function portableFirmware(source, { flags = [], ...options } = {}) {
+  const allFlags = ["-DSEMIHOSTING_CONSOLE", ...flags];
+  return compileFirmware(source, { memory: "dram", optimize: "2", flags: allFlags, ...options });
 }
 
-export function bareMetalWorkload(name, { thumb = false } = {}) {
-  return portableFirmware(read(`${name}.c`), { thumb, files: { "workload.h": read("workload.h") } });
+export function bareMetalWorkload(name, { thumb = false, flags } = {}) {
+  return portableFirmware(read(`${name}.c`), { thumb, flags, files: { "workload.h": read("workload.h") } });
 }
 
 export function linuxWorkload(name) {
