@@ -1,5 +1,5 @@
 // The interrupt controller: from the blocks' lines and the NMI pin to the CPU's IRQ and FIQ, and the vector.
-import type { BlockContext, Line, Register } from "../kit/index.ts";
+import type { BlockContext, Line, RegisterCore } from "../kit/index.ts";
 import { type intcBlock, NmiTrigger, SOURCES } from "./registers.ts";
 
 export interface SourceStatus {
@@ -24,7 +24,7 @@ const highestBit = (word: number) => 31 - Math.clz32(word);
 
 export class Intc {
   private readonly banks;
-  private readonly priorities: readonly Register[];
+  private readonly priorities: readonly RegisterCore[];
   /** The blocks' lines. */
   private readonly levels: Uint32Array;
   /** What stays pending until it is acknowledged: the NMI, and forced sources. */
@@ -41,25 +41,32 @@ export class Intc {
     this.latched = context.words("latched", WORDS.length);
     this.counts = context.words("counts", SOURCES);
     this.nmiPin = context.persistentState("nmi", () => ({ isLow: false }));
-    this.priorities = ([0, 1, 2, 3, 4, 5] as const).map((index) => regs[`INTC_SRC_PRIO_REG${index}`]);
+    this.priorities = ([0, 1, 2, 3, 4, 5] as const).map((index) => regs[`INTC_SRC_PRIO_REG${index}`].core);
     this.banks = WORDS.map((word) => ({
-      irq: regs[`INTC_IRQ_PEND_REG${word}`],
-      fiq: regs[`INTC_FIQ_PEND_REG${word}`],
-      select: regs[`INTC_SEL_REG${word}`],
-      enable: regs[`INTC_EN_REG${word}`],
-      mask: regs[`INTC_MASK_REG${word}`],
-      serving: regs[`INTC_RESP_REG${word}`],
+      irq: regs[`INTC_IRQ_PEND_REG${word}`].core,
+      fiq: regs[`INTC_FIQ_PEND_REG${word}`].core,
+      select: regs[`INTC_SEL_REG${word}`].core,
+      enable: regs[`INTC_EN_REG${word}`].core,
+      mask: regs[`INTC_MASK_REG${word}`].core,
+      serving: regs[`INTC_RESP_REG${word}`].core,
     }));
-    this.banks.forEach(({ irq, fiq, select, enable }, word) => {
-      irq.onWrite((written) => this.acknowledge(word, written & ~select.value));
-      fiq.onWrite((written) => this.acknowledge(word, written & select.value));
-      const force = regs[`INTC_FORCE_REG${WORDS[word]!}`];
+    this.banks.forEach(({ select, enable }, index) => {
+      const word = WORDS[index]!;
+      regs[`INTC_IRQ_PEND_REG${word}`].onWrite((written) => this.acknowledge(word, written & ~select.value));
+      regs[`INTC_FIQ_PEND_REG${word}`].onWrite((written) => this.acknowledge(word, written & select.value));
+      const force = regs[`INTC_FORCE_REG${word}`];
       force.onWrite((written) => {
         force.value = 0;
         this.latch(word, written & enable.value);
       });
     });
-    for (const register of context.file.all) register.onWrite(() => this.update());
+    const masks = this.banks.map(({ mask }) => mask);
+    // A mask changes only which of the pending sources gets through.
+    const masked = () => {
+      if (this.banks.some(({ irq, fiq }) => irq.value | fiq.value)) this.signal(true);
+    };
+    for (const register of context.file.all)
+      register.onWrite(masks.includes(register.core) ? masked : () => this.update());
     context.onReset(() => this.update());
   }
 
@@ -123,12 +130,12 @@ export class Intc {
   }
 
   /** The unmasked pending source of the highest priority above `floor`; among equals, the lowest number. */
-  private choose(kind: "irq" | "fiq", floor: number): number {
+  private choose(isFiq: boolean, floor: number): number {
     let chosen = NONE;
     let best = floor;
     for (let word = 0; word < WORDS.length; word++) {
       const bank = this.banks[word]!;
-      for (let rest = bank[kind].value & ~bank.mask.value; rest !== 0; rest &= rest - 1) {
+      for (let rest = (isFiq ? bank.fiq : bank.irq).value & ~bank.mask.value; rest !== 0; rest &= rest - 1) {
         const source = word * 32 + highestBit(rest & -rest);
         if (this.priorityOf(source) <= best) continue;
         best = this.priorityOf(source);
@@ -139,19 +146,26 @@ export class Intc {
   }
 
   private update(): void {
-    const { INTC_NMI_CTRL_REG, INTC_VECTOR_REG, INTC_BASE_ADDR_REG } = this.context.regs;
     const level = this.nmiPin.isLow ? NmiTrigger.LOW_LEVEL : NmiTrigger.HIGH_LEVEL;
-    if (INTC_NMI_CTRL_REG.NMI_SRC_TYPE.value === level) this.latch(0, NMI_BIT);
+    if (this.context.regs.INTC_NMI_CTRL_REG.NMI_SRC_TYPE.value === level) this.latch(0, NMI_BIT);
+    let anyPending = 0;
     for (let word = 0; word < WORDS.length; word++) {
       const { irq, fiq, select, enable } = this.banks[word]!;
       const pending = (this.levels[word]! | this.latched[word]!) & enable.value;
       irq.value = pending & ~select.value;
       fiq.value = pending & select.value;
+      anyPending |= pending;
     }
-    const floor = this.servedPriority();
-    const source = this.choose("irq", floor);
-    INTC_VECTOR_REG.value = INTC_BASE_ADDR_REG.value + Math.max(source, 0) * 4;
+    this.signal(anyPending !== 0);
+  }
+
+  /** Sets the vector and the CPU's lines from what is pending. */
+  private signal(isAnyPending: boolean): void {
+    const { INTC_VECTOR_REG, INTC_BASE_ADDR_REG } = this.context.regs;
+    const floor = isAnyPending ? this.servedPriority() : NONE;
+    const source = isAnyPending ? this.choose(false, floor) : NONE;
+    INTC_VECTOR_REG.core.value = INTC_BASE_ADDR_REG.core.value + Math.max(source, 0) * 4;
     this.cpu.irq(source !== NONE);
-    this.cpu.fiq(this.choose("fiq", floor) !== NONE);
+    this.cpu.fiq(isAnyPending && this.choose(true, floor) !== NONE);
   }
 }

@@ -7,6 +7,7 @@ export * from "./fifo.ts";
 export * from "./format.ts";
 export * from "./layout.ts";
 export * from "./register.ts";
+export * from "./register-core.ts";
 export * from "./register-file.ts";
 export * from "./revisions.ts";
 export * from "./signals.ts";

@@ -3,6 +3,7 @@ import type { PartContext } from "./context.ts";
 import type { ArrayShape, BlockSpec, FieldSpecs, RegisterSpecs } from "./declare.ts";
 import { layoutOf, type RegisterLayout, resetValue } from "./layout.ts";
 import { Field, Register } from "./register.ts";
+import type { RegisterCore } from "./register-core.ts";
 
 export type RegisterOf<F extends FieldSpecs> = Register & { readonly [Name in keyof F]: Field };
 
@@ -18,17 +19,13 @@ export type Registers<R extends RegisterSpecs> = {
 /** The handles of a declared block: `RegistersOf<typeof uartBlock>`. */
 export type RegistersOf<B extends BlockSpec> = Registers<B["registers"]>;
 
-function laneMask(bytes: number): number {
-  return bytes >= 4 ? -1 : (1 << (bytes * 8)) - 1;
-}
-
 export class RegisterFile<R extends RegisterSpecs = RegisterSpecs> {
   readonly regs: Registers<R>;
   readonly all: readonly Register[];
   /** The registers that start in each 32-bit word. */
-  private readonly byWord: (Register[] | undefined)[];
+  private readonly byWord: (RegisterCore[] | undefined)[];
   /** The register that fills a word alone, as most do. An access to that word needs no search. */
-  private readonly alone: (Register | undefined)[];
+  private readonly alone: (RegisterCore | undefined)[];
   private readonly words: Uint32Array;
 
   constructor(
@@ -52,7 +49,8 @@ export class RegisterFile<R extends RegisterSpecs = RegisterSpecs> {
         regs[key] = Object.assign(this.all.slice(index, end), { words: this.words.subarray(index, end) });
       }
     });
-    this.regs = regs as unknown as Registers<R>;
+    // V8 keeps an object that grew key by key as a hash table, which makes each use of a register slow. A copy is not.
+    this.regs = Object.fromEntries(Object.entries(regs)) as unknown as Registers<R>;
   }
 
   private create(layout: RegisterLayout, index: number): Register {
@@ -67,8 +65,8 @@ export class RegisterFile<R extends RegisterSpecs = RegisterSpecs> {
     }
     const word = layout.offset >> 2;
     const sharing = this.byWord[word];
-    this.alone[word] = !sharing && layout.size === 4 ? register : undefined;
-    this.byWord[word] = sharing ? [...sharing, register] : [register];
+    this.alone[word] = !sharing && layout.size === 4 ? register.core : undefined;
+    this.byWord[word] = sharing ? [...sharing, register.core] : [register.core];
     return register;
   }
 
@@ -79,38 +77,37 @@ export class RegisterFile<R extends RegisterSpecs = RegisterSpecs> {
 
   /** The register that an access to this byte would reach right now. */
   find(offset: number, write: boolean): Register | undefined {
-    const alone = this.alone[offset >> 2];
-    if (alone) return alone;
+    const core = this.coreAt(offset, write);
+    return core && this.all[core.index];
+  }
+
+  /** As `find`, for hot paths. */
+  coreAt(offset: number, write: boolean): RegisterCore | undefined {
+    return this.alone[offset >> 2] ?? this.choose(offset, write);
+  }
+
+  private choose(offset: number, write: boolean): RegisterCore | undefined {
     const candidates = this.byWord[offset >> 2];
     if (!candidates) return undefined;
-    let best: Register | undefined;
-    for (const register of candidates) {
-      const within = offset - register.layout.offset;
-      if (within < 0 || within >= register.layout.size) continue;
-      if (!best || register.claim(write) > best.claim(write)) best = register;
+    let best: RegisterCore | undefined;
+    let strongest = -1;
+    for (let index = 0; index < candidates.length; index++) {
+      const core = candidates[index]!;
+      const claim = offset >= core.offset && offset < core.end ? core.claim(write) : -1;
+      if (claim <= strongest) continue;
+      best = core;
+      strongest = claim;
     }
     return best;
   }
 
-  private wholeAt(offset: number, size: number): Register | undefined {
-    return size === 4 && (offset & 3) === 0 ? this.alone[offset >> 2] : undefined;
-  }
-
   /** Reads 1, 2 or 4 bytes. Bytes in no register read as zero. A peek has no side effect. */
   read(offset: number, size: number, peek: boolean): number {
-    const whole = this.wholeAt(offset, size);
-    if (whole) return peek ? whole.peek(size) : whole.read(size);
     let value = 0;
     for (let done = 0; done < size; ) {
-      const register = this.find(offset + done, false);
-      if (!register) {
-        done++;
-        continue;
-      }
-      const skip = offset + done - register.layout.offset;
-      const bytes = Math.min(register.layout.size - skip, size - done);
-      const word = peek ? register.peek(bytes) : register.read(bytes);
-      value |= ((word >>> (skip * 8)) & laneMask(bytes)) << (done * 8);
+      const core = this.coreAt(offset + done, false);
+      const bytes = core?.bytesOf(offset + done, size - done) ?? 1;
+      if (core) value |= core.read(offset + done, bytes, peek) << (done * 8);
       done += bytes;
     }
     return value >>> 0;
@@ -118,20 +115,10 @@ export class RegisterFile<R extends RegisterSpecs = RegisterSpecs> {
 
   /** Writes 1, 2 or 4 bytes. Bytes in no register are dropped. */
   write(offset: number, size: number, value: number): void {
-    const whole = this.wholeAt(offset, size);
-    if (whole) {
-      whole.write(value | 0, laneMask(size), size);
-      return;
-    }
     for (let done = 0; done < size; ) {
-      const register = this.find(offset + done, true);
-      if (!register) {
-        done++;
-        continue;
-      }
-      const skip = offset + done - register.layout.offset;
-      const bytes = Math.min(register.layout.size - skip, size - done);
-      register.write((value >>> (done * 8)) << (skip * 8), laneMask(bytes) << (skip * 8), bytes);
+      const core = this.coreAt(offset + done, true);
+      const bytes = core?.bytesOf(offset + done, size - done) ?? 1;
+      core?.write(offset + done, bytes, value >>> (done * 8));
       done += bytes;
     }
   }

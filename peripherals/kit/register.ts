@@ -1,25 +1,9 @@
 // Live registers and fields: the typed handles through which a model adds behaviour to its declarations.
 import { type FieldLayout, fieldValue, type RegisterLayout } from "./layout.ts";
-
-/**
- * Runs after the access rules have updated the stored value. `written` is the word as the guest wrote it, including
- * bits that only trigger an action. After a byte or halfword write, its other bytes hold values that would change
- * nothing.
- */
-export type WriteHook = (written: number, previous: number, size: number) => void;
+import { type Polling, RegisterCore, type WriteHook } from "./register-core.ts";
 
 export class Register {
-  private readonly writeHooks: WriteHook[] = [];
-  private readHook: ((size: number) => void) | undefined;
-  private compute: ((stored: number, size: number) => number) | undefined;
-  private selector: (() => boolean) | undefined;
-  private gate: ((written: number) => boolean) | undefined;
-  private readonly storedMask: number;
-  private readonly clearByOne: number;
-  private readonly clearByZero: number;
-  private readonly setByOne: number;
-  private readonly selfClearing: number;
-  private readonly hiddenMask: number;
+  readonly core: RegisterCore;
 
   constructor(
     readonly layout: RegisterLayout,
@@ -27,13 +11,7 @@ export class Register {
     readonly words: Uint32Array,
     readonly index: number,
   ) {
-    const { masks } = layout;
-    this.storedMask = masks["read-write"] | masks["write-only"];
-    this.clearByOne = masks["write-1-to-clear"];
-    this.clearByZero = masks["write-0-to-clear"];
-    this.setByOne = masks["write-1-to-set"];
-    this.selfClearing = masks["self-clearing"];
-    this.hiddenMask = masks["write-only"];
+    this.core = new RegisterCore(layout, words, index);
   }
 
   /** The stored word. The model reads and sets it freely; no hook runs. */
@@ -46,7 +24,7 @@ export class Register {
   }
 
   onWrite(hook: WriteHook): this {
-    this.writeHooks.push(hook);
+    this.core.writeHooks.push(hook);
     return this;
   }
 
@@ -55,63 +33,35 @@ export class Register {
    * gets the result of the one before.
    */
   computed(compute: (stored: number, size: number) => number): this {
-    const inner = this.compute;
-    this.compute = inner ? (stored, size) => compute(inner(stored, size), size) : compute;
+    const inner = this.core.compute;
+    this.core.compute = inner ? (stored, size) => compute(inner(stored, size), size) : compute;
     return this;
   }
 
-  /** The side effect of a guest read, run after the value was taken. A debugger's peek skips it. */
-  afterRead(hook: (size: number) => void): this {
-    this.readHook = hook;
+  /**
+   * The side effect of a guest read, run after the value was taken. A debugger's peek skips it. Without `polling`, a loop
+   * that reads this register is never skipped.
+   */
+  afterRead(hook: (size: number) => void, polling?: Polling): this {
+    this.core.readHook = hook;
+    this.core.polling = polling;
     return this;
   }
 
   /** Among registers that share an offset, this one answers while the condition holds. */
   selectedWhen(selector: () => boolean): this {
-    this.selector = selector;
+    this.core.selector = selector;
     return this;
   }
 
   /** Drops a whole write unless the condition holds, as for a key or a lock. Runs before anything is stored. */
   acceptsWhen(gate: (written: number) => boolean): this {
-    this.gate = gate;
+    this.core.gate = gate;
     return this;
   }
 
-  /** How strongly this register claims an access at a shared offset. */
-  claim(write: boolean): number {
-    if (this.selector) return this.selector() ? 3 : 0;
-    return (write ? this.layout.writable : this.layout.readable) ? 2 : 1;
-  }
-
   peek(size = this.layout.size): number {
-    const stored = this.value;
-    return ((this.compute ? this.compute(stored, size) : stored) & ~this.hiddenMask) >>> 0;
-  }
-
-  read(size: number): number {
-    const value = this.peek(size);
-    if (this.readHook) this.readHook(size);
-    else if (this.layout.spec.readAction === "clear") this.value = 0;
-    return value;
-  }
-
-  /** What the access rules would store for a write of `value` to the bits in `lanes`. */
-  preview(value: number, lanes: number): number {
-    const stored = this.storedMask & lanes;
-    const cleared = ((value & this.clearByOne) | (~value & this.clearByZero)) & lanes;
-    const set = value & (stored | (this.setByOne & lanes));
-    return (((this.value & ~stored) | set) & ~cleared) >>> 0;
-  }
-
-  /** A guest write. Self-clearing bits reach the hooks but are not stored; a model that takes time sets them itself. */
-  write(value: number, lanes: number, size: number): void {
-    const previous = this.value;
-    const untouched = (previous & ~(this.clearByOne | this.setByOne | this.selfClearing)) | this.clearByZero;
-    const written = ((value & lanes) | (untouched & ~lanes)) >>> 0;
-    if (this.gate && !this.gate(written)) return;
-    this.value = this.preview(value, lanes);
-    for (const hook of this.writeHooks) hook(written, previous, size);
+    return this.core.peek(size) >>> 0;
   }
 }
 

@@ -107,7 +107,7 @@ export class Otg {
       const window: Register = regs[key];
       window.computed(() => selected()?.[key].peek() ?? 0);
       window.onWrite((written, _, size) => {
-        selected()?.[key].write(written, -1, size);
+        selected()?.[key].core.writeLanes(written, -1, size);
         this.asked();
       });
     }

@@ -104,7 +104,7 @@ export class Pio {
 
   private setting({ port, index }: Pin, { offset, bitsPerPin }: PinSetting): number {
     const position = index * bitsPerPin;
-    const word = this.words[(port * PORT_STRIDE + offset) / 4 + (position >> 5)]!.value;
+    const word = this.words[(port * PORT_STRIDE + offset) / 4 + (position >> 5)]!.core.value;
     return (word >>> (position % 32)) & ((1 << bitsPerPin) - 1);
   }
 

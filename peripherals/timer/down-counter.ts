@@ -131,7 +131,9 @@ export class DownCounter {
   /** Ticks since the interval was last loaded; negative if that has not happened since the origin. */
   private sinceReload(elapsed: number): number {
     const since = elapsed - (this.state.high * WORD + this.state.low) - 1;
-    return since < 0 ? since : since % this.period;
+    const { period } = this;
+    // V8 is slow to take the remainder of large numbers.
+    return since < period ? since : since - Math.floor(since / period) * period;
   }
 
   /** Moves the origin to now. Comes before every change to the state. */

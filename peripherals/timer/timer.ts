@@ -45,7 +45,9 @@ export class Timers {
       );
       regs[`ASYNC_TMR${n}_INTV_VALUE_REG`].onWrite((interval) => counter.setInterval(0, interval));
       if (n === 3) continue;
-      regs[`ASYNC_TMR${n}_CURNT_VALUE_REG`].computed(() => counter.low).onWrite((count) => counter.setCount(0, count));
+      regs[`ASYNC_TMR${n}_CURNT_VALUE_REG`]
+        .computed(() => counter.low | 0)
+        .onWrite((count) => counter.setCount(0, count));
     }
     new Watchdog(context, { clock: wires.crystal, interrupt: share("watchdog"), reset: wires.reset });
     counter64(context, [wires.crystal, wires.pll]);

@@ -1,5 +1,5 @@
 // Decides when the host's queued input goes down the line: at the baud rate, and never when it would be lost.
-import { type PartContext, SECOND, type Timer } from "../kit/index.ts";
+import { LONGEST_SKIPPED_TURN, type PartContext, SECOND, type Timer } from "../kit/index.ts";
 import type { SerialPort } from "./port.ts";
 
 /** Drivers follow a FIFO reset with blind reads to drain the receiver. The line stays quiet until those are over. */
@@ -101,6 +101,16 @@ export class Feeder {
     state.pausesHelp = true;
     state.pausedUntil = 0;
     this.feed();
+  }
+
+  /** Whether the polls of a loop that can be skipped would only be counted. */
+  get hasSeenEagerPolls(): boolean {
+    return this.state.polls >= EAGER_POLLS && LONGEST_SKIPPED_TURN <= EAGER_POLL_GAP;
+  }
+
+  skippedPolls(polls: number, lastAt: number): void {
+    this.state.polls += polls;
+    this.state.lastPoll = Math.max(this.state.lastPoll, lastAt);
   }
 
   /** The guest sent a character, so its recent polls were waiting for room to transmit and not for input. */

@@ -5,6 +5,7 @@ import {
   type ClockSignal,
   Fifo,
   type Line,
+  type Polling,
   type RegistersOf,
   type Timer,
   timeFor,
@@ -67,6 +68,7 @@ export class Uart {
     this.connectData();
     this.connectControl();
     this.connectStatus();
+    this.connectLineStatus();
     const settle = () => this.settle();
     wires.port.changed = settle;
     wires.pins.cts.onChange(settle);
@@ -111,50 +113,88 @@ export class Uart {
   }
 
   private connectStatus(): void {
-    const { UART_IER, UART_IIR, UART_LSR, UART_MSR, UART_USR, UART_TFL, UART_RFL } = this.regs;
+    const { UART_IIR, UART_MSR, UART_USR, UART_TFL, UART_RFL } = this.regs;
     const { received, unsent, pending, checks } = this;
-    const polled = () => {
-      if (received.isEmpty) this.feeder.polled();
-    };
-    UART_IIR.computed(() => this.interruptId | (this.hasFifos ? UART_IIR.FEFLAG.mask : 0)).afterRead(() => {
-      if (this.interruptId !== InterruptId.THR_EMPTY) return;
-      checks.sawEmptyInterrupt();
-      pending.transmit = false;
-      this.update();
-    });
-    // The hottest register of all, so its flags are put together in one function.
-    const { DR, THRE, TEMT, FIFOERR } = UART_LSR;
-    UART_LSR.computed(() => {
+    UART_IIR.computed(() => this.interruptId | (this.hasFifos ? UART_IIR.FEFLAG.mask : 0)).afterRead(
+      () => {
+        if (this.interruptId !== InterruptId.THR_EMPTY) return;
+        checks.sawEmptyInterrupt();
+        pending.transmit = false;
+        this.update();
+      },
+      { isIdle: () => this.interruptId !== InterruptId.THR_EMPTY },
+    );
+    UART_MSR.afterRead(
+      () => {
+        UART_MSR.value &= ~this.modemChanges;
+        this.update();
+      },
+      { isIdle: () => !this.modemChanges },
+    );
+    const { RFF, RFNE, TFE, TFNF, BUSY } = UART_USR;
+    UART_USR.computed(() => {
+      const { depth } = this;
+      const receiver = (received.length >= depth ? RFF.mask : 0) | (received.isEmpty ? 0 : RFNE.mask);
+      const transmitter = (unsent.isEmpty ? TFE.mask : 0) | (unsent.length < depth ? TFNF.mask : 0);
+      return receiver | transmitter | (this.isBusy ? BUSY.mask : 0);
+    }).afterRead(
+      () => {
+        this.polled();
+        checks.sawIdle();
+        if (!pending.busy) return;
+        pending.busy = false;
+        this.update();
+      },
+      this.polling(() => !pending.busy),
+    );
+    UART_TFL.computed(() => unsent.length).afterRead(() => checks.sawIdle(), { isIdle: () => true });
+    UART_RFL.computed(() => received.length).afterRead(
+      () => this.polled(),
+      this.polling(() => true),
+    );
+  }
+
+  /** The hottest register of all, so what it usually reads as is worked out here, once. */
+  private connectLineStatus(): void {
+    const { UART_IER, UART_LSR } = this.regs;
+    const { core, DR, THRE, TEMT, FIFOERR, BI, FE, OE } = UART_LSR;
+    const { received, unsent, pending, checks } = this;
+    const errors = BI.mask | FE.mask | OE.mask;
+    const allSent = THRE.mask | TEMT.mask;
+    const whileSending = () => {
       const showsRoom = UART_IER.PTIME.isSet && this.hasFifos && !this.context.has("uart-thre-empty");
-      const ready = showsRoom ? !unsent.isFull : unsent.isEmpty;
-      const transmitter = (ready ? THRE.mask : 0) | (unsent.isEmpty ? TEMT.mask : 0);
+      return showsRoom && !unsent.isFull ? THRE.mask : 0;
+    };
+    UART_LSR.computed((stored) => {
       const receiver = (received.isEmpty ? 0 : DR.mask) | (pending.breaks && this.hasFifos ? FIFOERR.mask : 0);
-      return this.lineErrors | transmitter | receiver;
-    }).afterRead(() => {
-      polled();
-      checks.sawIdle();
-      if (!this.lineErrors) return;
-      if (UART_LSR.BI.isSet) pending.breaks--;
-      UART_LSR.value &= ~this.lineErrors;
-      this.update();
-    });
-    UART_MSR.afterRead(() => {
-      UART_MSR.value &= ~this.modemChanges;
-      this.update();
-    });
-    UART_USR.RFF.computed(() => received.length >= this.depth);
-    UART_USR.RFNE.computed(() => !received.isEmpty);
-    UART_USR.TFE.computed(() => unsent.isEmpty);
-    UART_USR.TFNF.computed(() => unsent.length < this.depth);
-    UART_USR.BUSY.computed(() => this.isBusy);
-    UART_USR.afterRead(() => {
-      polled();
-      checks.sawIdle();
-      pending.busy = false;
-      this.update();
-    });
-    UART_TFL.computed(() => unsent.length).afterRead(() => checks.sawIdle());
-    UART_RFL.computed(() => received.length).afterRead(polled);
+      return (stored & errors) | receiver | (unsent.isEmpty ? allSent : whileSending());
+    }).afterRead(
+      () => {
+        this.polled();
+        checks.sawIdle();
+        if ((core.value & errors) === 0) return;
+        if (BI.isSet) pending.breaks--;
+        core.value &= ~errors;
+        this.update();
+      },
+      this.polling(() => !this.lineErrors),
+    );
+  }
+
+  /** The guest has read a status that says whether there is input. */
+  private polled(): void {
+    if (this.received.isEmpty) this.feeder.polled();
+  }
+
+  /** For such a status. `isQuiet` says whether a read would have no other effect. */
+  private polling(isQuiet: () => boolean): Polling {
+    const { received, feeder } = this;
+    return {
+      isIdle: () => isQuiet() && (!received.isEmpty || feeder.hasSeenEagerPolls),
+      skipped: (reads, lastAt) => {
+        if (received.isEmpty) feeder.skippedPolls(reads, lastAt);
+      },
+    };
   }
 
   private get hasFifos(): boolean {
@@ -185,7 +225,7 @@ export class Uart {
   }
 
   private get divisor(): number {
-    return (this.regs.UART_DLH.value << 8) | this.regs.UART_DLL.value;
+    return (this.regs.UART_DLH.core.value << 8) | this.regs.UART_DLL.core.value;
   }
 
   private get characterTime(): number {
@@ -202,8 +242,8 @@ export class Uart {
   }
 
   private get lineErrors(): number {
-    const { value, BI, FE, OE } = this.regs.UART_LSR;
-    return value & (BI.mask | FE.mask | OE.mask);
+    const { core, BI, FE, OE } = this.regs.UART_LSR;
+    return core.value & (BI.mask | FE.mask | OE.mask);
   }
 
   private get modemChanges(): number {

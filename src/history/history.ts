@@ -14,7 +14,7 @@ import { PagePool } from "./page-pool.ts";
 import { compare, earliestAt, type Position } from "./position.ts";
 import { Timeline } from "./timeline.ts";
 
-type MachineView = Pick<Gr8, "clock" | "cpu" | "inputs" | "media" | "restore" | "run" | "save">;
+type MachineView = Pick<Gr8, "clock" | "cpu" | "inputs" | "media" | "polls" | "restore" | "run" | "save">;
 
 /** Long work, which yields often so that whoever drives it can serve the host, or give it up. */
 export type Task<Result = void> = Generator<void, Result>;
@@ -80,6 +80,10 @@ export class History implements Runnable {
 
   get scripted(): boolean {
     return this.timeline.scripted;
+  }
+
+  get awaitsInput(): boolean {
+    return this.machine.polls.isEndless && !this.scripted;
   }
 
   /** True when nothing that happens should stop the machine. */

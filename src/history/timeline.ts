@@ -119,7 +119,7 @@ export class Timeline extends EventEmitter<TimelineEvents> {
   }
 
   /** While scripted: applies one input that is due, or else runs no further than the next. */
-  replay({ instructions = NO_LIMIT, time = NO_LIMIT }: RunLimits): RunEnd {
+  replay({ instructions = NO_LIMIT, time = NO_LIMIT, effort = NO_LIMIT }: RunLimits): RunEnd {
     const here = this.position;
     const atFurthest = this.replaying && this.applied === this.furthest.inputs;
     const entry = atFurthest ? undefined : this.entries[this.applied - this.forgotten];
@@ -127,7 +127,7 @@ export class Timeline extends EventEmitter<TimelineEvents> {
     let end: RunEnd = "limit";
     if (!entry || here.instructions !== goal.instructions || here.time !== goal.time) {
       const count = Math.max(goal.instructions, here.instructions + 1);
-      end = this.runMachine({ instructions: Math.min(instructions, count), time: Math.min(time, goal.time) });
+      end = this.runMachine({ instructions: Math.min(instructions, count), time: Math.min(time, goal.time), effort });
       if (this.missed(goal, end)) this.diverge("does not arrive where the record does");
     } else if (!entry.asked) {
       if (this.apply(entry)) this.pass(entry);

@@ -58,6 +58,7 @@ class OutputHash {
         add(index, address);
         add(index, value);
       },
+      turnsToSpare: () => Number.POSITIVE_INFINITY,
     });
     for (const [number, uart] of uarts.entries()) uart.onTransmit((byte) => add(2, ((number + 1) << 8) | byte));
   }

@@ -10,6 +10,8 @@ export interface Runnable {
   readonly replaying?: boolean;
   /** True while its inputs come from its history or a recording. It then gets none from the host. */
   readonly scripted?: boolean;
+  /** True while it is in a polling loop that only input can end. */
+  readonly awaitsInput?: boolean;
   run(limits: RunLimits): RunEnd;
 }
 
@@ -27,6 +29,9 @@ const SLICE_MS = 4;
 /** Instructions between readings of the wall clock. Fewer would cost time, and more would make slices too long. */
 const STRIDE = 100_000;
 const SHORTEST_SLEEP_MS = 2;
+/** Waking costs the host more than a guest that polls does, so one that has had no input for a while is run less often. */
+const DROWSY_AFTER_MS = 250;
+const DROWSY_SLEEP_MS = 12;
 const LONGEST_SLEEP_MS = 60_000;
 
 export class RunLoop {
@@ -35,6 +40,8 @@ export class RunLoop {
   private readonly stopListeners: (() => void)[] = [];
   private holds = 0;
   private readonly pace = new Pace();
+  /** The wall time at which the guest was last started or given input. */
+  private rousedAt = 0;
   private immediate: NodeJS.Immediate | undefined;
   private timer: NodeJS.Timeout | undefined;
 
@@ -96,6 +103,7 @@ export class RunLoop {
     let fed = false;
     const { replaying, scripted } = this.subject;
     if (!replaying && !scripted) for (const client of this.clients) fed = client.feed() || fed;
+    if (fed) this.rousedAt = wallTime();
     return fed;
   }
 
@@ -104,6 +112,7 @@ export class RunLoop {
   }
 
   private resume(): void {
+    this.rousedAt = wallTime();
     this.pace.restart(this.subject.clock.now);
     this.wake();
   }
@@ -127,18 +136,24 @@ export class RunLoop {
     else if (this.holds === 0 && !this.immediate) this.timer = setTimeout(() => this.slice(), this.sleepMs());
   }
 
+  /** Even at full speed, a poll that only input can end is paced. Skipping it would make months of guest time pass. */
+  private get isPaced(): boolean {
+    const { replaying, awaitsInput } = this.subject;
+    return !replaying && (this.speed === "real" || awaitsInput === true);
+  }
+
   private advance(): "busy" | "ahead" | "stopped" {
     const { subject } = this;
-    const { cpu, clock, replaying } = subject;
-    const paced = this.speed === "real" && !replaying;
+    const { cpu, clock } = subject;
+    const paced = this.isPaced;
     const began = wallTime();
     const time = paced ? Math.floor(this.pace.allowed) : Number.POSITIVE_INFINITY;
     do {
-      const end = subject.run({ instructions: cpu.instructions + STRIDE, time });
+      const end = subject.run(paced ? { effort: STRIDE, time } : { instructions: cpu.instructions + STRIDE });
       if (end === "stopped" || end === "off" || !this.running) return "stopped";
       const fed = this.feed();
       if (end === "idle" || clock.now >= time) return fed ? "busy" : "ahead";
-    } while (wallTime() - began < SLICE_MS * NS_PER_MS && subject.replaying === replaying);
+    } while (wallTime() - began < SLICE_MS * NS_PER_MS && this.isPaced === paced);
     if (paced) this.pace.forgiveLag(clock.now);
     else this.pace.restart(clock.now);
     return "busy";
@@ -148,6 +163,8 @@ export class RunLoop {
     const { cpu, clock } = this.subject;
     const due = cpu.waiting ? clock.next : clock.now;
     const wait = (due - this.pace.allowed) / NS_PER_MS;
-    return wait < -SHORTEST_SLEEP_MS ? 0 : Math.min(Math.max(Math.ceil(wait), SHORTEST_SLEEP_MS), LONGEST_SLEEP_MS);
+    const isDrowsy = !cpu.waiting && wallTime() - this.rousedAt > DROWSY_AFTER_MS * NS_PER_MS;
+    const shortest = isDrowsy ? DROWSY_SLEEP_MS : SHORTEST_SLEEP_MS;
+    return wait < -SHORTEST_SLEEP_MS ? 0 : Math.min(Math.max(Math.ceil(wait), shortest), LONGEST_SLEEP_MS);
   }
 }

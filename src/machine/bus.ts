@@ -1,6 +1,6 @@
 // The system bus: routes physical addresses to RAM and devices for the CPU, DMA masters and the debugger.
 
-import type { DmaPort, Register, RegisterFile, Reporter } from "../../peripherals/kit/index.ts";
+import type { DmaPort, Register, RegisterCore, RegisterFile, Reporter } from "../../peripherals/kit/index.ts";
 import { hex } from "../base/numbers.ts";
 import type { Ram } from "../cpu/ram.ts";
 import type { Memories } from "./memories.ts";
@@ -20,37 +20,82 @@ export interface BusDevice {
 export const CPU_MASTER = "cpu";
 export const DEBUGGER_MASTER = "debugger";
 
-/** One access of up to 4 bytes outside RAM. */
-export interface MmioAccess {
-  readonly master: string;
-  readonly write: boolean;
-  readonly address: number;
-  readonly size: number;
-  readonly value: number;
-  readonly device: BusDevice | undefined;
-  readonly register: Register | undefined;
+/** A device as the bus keeps it. Devices differ in shape and these do not, which lets V8 reach their members quickly. */
+export interface Attachment {
+  readonly device: BusDevice;
+  /** Its place in `Bus.devices`. */
+  readonly index: number;
+  /** Signed. */
+  readonly base: number;
+  readonly file: RegisterFile | undefined;
+}
+
+/** One access of up to 4 bytes outside RAM. The CPU's are written over by later ones, so copy what you keep. */
+export class MmioAccess {
+  write = false;
+  address = 0;
+  size = 0;
+  value = 0;
   /** What the register stored before the access. */
-  readonly previous: number;
+  previous = 0;
+  time = Number.NEGATIVE_INFINITY;
+  /** The count at which the CPU's port made it. */
+  instructions = Number.NEGATIVE_INFINITY;
+  attachment: Attachment | undefined;
+  /** Within the device. */
+  offset = 0;
+  core: RegisterCore | undefined;
+
+  constructor(readonly master: string) {}
+
+  get device(): BusDevice | undefined {
+    return this.attachment?.device;
+  }
+
+  get register(): Register | undefined {
+    return this.core && this.attachment!.file!.all[this.core.index];
+  }
+}
+
+/** One turn of a polling loop, which has just ended and was like the turn before it. */
+export interface PollTurn {
+  readonly reads: number;
+  readonly instructions: number;
+  readonly nanoseconds: number;
+  /** The guest time at which it began. */
+  readonly began: number;
 }
 
 /** Sees accesses, and must not change the machine. Peeks and a debugger's writes to RAM are not shown. */
 export interface BusObserver {
   /** A write is shown before it takes effect, so that it comes before what it causes; a read once it has its value. */
-  mmio?(access: MmioAccess): void;
+  mmio?(access: Readonly<MmioAccess>): void;
+  /** For an observer with `mmio`: how many repeats of a turn it can do without seeing. If this is missing, none. */
+  turnsToSpare?(turn: PollTurn): number;
+  /** So many repeats of the turn were skipped. */
+  skipped?(turn: PollTurn, turns: number): void;
   /** A DMA master's access to RAM, with the data read or about to be written. The bytes are valid only in the call. */
   dma?(master: string, write: boolean, address: number, data: Uint8Array): void;
 }
 
 const GRANULE_SHIFT = 8;
+/** The top 12 bits of an address choose a table, and the next 12 a granule in it. */
+const TABLE_SHIFT = 20;
+const TABLE_LENGTH = 1 << 12;
+
+const emptyTable = <Entry>() => new Array<Entry | undefined>(TABLE_LENGTH).fill(undefined);
 
 export class Bus {
   readonly devices: BusDevice[] = [];
+  /** Those that have `mmio`. */
+  mmioObservers: readonly BusObserver[] = [];
   private observers: readonly BusObserver[] = [];
-  private readonly byGranule = new Map<number, BusDevice>();
+  private readonly tables = emptyTable<(Attachment | undefined)[]>();
 
   constructor(
     private readonly ram: Ram,
     private readonly memories: Memories,
+    private readonly clock: { readonly now: number },
     private readonly report: Reporter,
   ) {}
 
@@ -58,48 +103,82 @@ export class Bus {
     const { name, base, size } = device;
     const granules = Array.from(
       { length: Math.ceil(size / 2 ** GRANULE_SHIFT) },
-      (_, n) => (base >>> GRANULE_SHIFT) + n,
+      (_, n) => base + (n << GRANULE_SHIFT),
     );
-    for (const granule of granules) {
-      const other = this.byGranule.get(granule) ?? this.memories.at(granule * 2 ** GRANULE_SHIFT);
+    for (const address of granules) {
+      const other = this.deviceAt(address) ?? this.memories.at(address);
       if (other) throw new Error(`${name} at ${hex(base)} overlaps ${other.name}`);
     }
-    for (const granule of granules) this.byGranule.set(granule, device);
+    const attachment = { device, index: this.devices.length, base: base | 0, file: device.file };
+    for (const address of granules) {
+      this.tables[address >>> TABLE_SHIFT] ??= emptyTable();
+      this.tables[address >>> TABLE_SHIFT]![(address >>> GRANULE_SHIFT) % TABLE_LENGTH] = attachment;
+    }
     this.devices.push(device);
   }
 
   /** Returns the function that ends it. */
   observe(observer: BusObserver): () => void {
-    this.observers = [...this.observers, observer];
-    return () => {
-      this.observers = this.observers.filter((other) => other !== observer);
-    };
+    this.setObservers([...this.observers, observer]);
+    return () => this.setObservers(this.observers.filter((other) => other !== observer));
+  }
+
+  private attachmentAt(address: number): Attachment | undefined {
+    return this.tables[address >>> TABLE_SHIFT]?.[(address >>> GRANULE_SHIFT) & (TABLE_LENGTH - 1)];
   }
 
   deviceAt(address: number): BusDevice | undefined {
-    return this.byGranule.get(address >>> GRANULE_SHIFT);
+    return this.attachmentAt(address)?.device;
   }
 
   /** An aligned read of 1, 2 or 4 bytes outside RAM. Where nothing answers, it reads 0. */
   read(master: string, address: number, size: number): number {
-    const device = this.deviceAt(address);
-    const register = this.route(device, address, false);
-    const previous = register?.value ?? 0;
-    const value = device ? device.read(address - device.base, size, false) : 0;
-    for (const observer of this.observers) {
-      observer.mmio?.({ master, write: false, address, size, value, device, register, previous });
-    }
-    return value;
+    const access = new MmioAccess(master);
+    access.time = this.clock.now;
+    this.resolve(access, false, address, size);
+    this.finishRead(access);
+    return access.value;
   }
 
   write(master: string, address: number, size: number, value: number): void {
-    const device = this.deviceAt(address);
-    const register = this.route(device, address, true);
-    const previous = register?.value ?? 0;
-    for (const observer of this.observers) {
-      observer.mmio?.({ master, write: true, address, size, value, device, register, previous });
+    const access = new MmioAccess(master);
+    access.time = this.clock.now;
+    this.resolve(access, true, address, size);
+    access.value = value;
+    this.finishWrite(access);
+  }
+
+  /** The first half of an access, which finds the device and the register and changes nothing. */
+  resolve(access: MmioAccess, write: boolean, address: number, size: number): void {
+    const attachment = this.attachmentAt(address);
+    const offset = attachment === undefined ? 0 : (address - attachment.base) | 0;
+    const core = attachment?.file?.coreAt(offset, write);
+    access.write = write;
+    access.address = address;
+    access.size = size;
+    access.attachment = attachment;
+    access.offset = offset;
+    access.core = core;
+    access.previous = core === undefined ? 0 : core.value;
+  }
+
+  /** Leaves what was read in `access.value`. */
+  finishRead(access: MmioAccess): void {
+    const { core, offset, size } = access;
+    if (core?.holds(offset, size)) access.value = core.read(offset, size, false) >>> 0;
+    else {
+      this.checkRoute(access);
+      access.value = access.device?.read(offset, size, false) ?? 0;
     }
-    device?.write(address - device.base, size, value);
+    this.show(access);
+  }
+
+  finishWrite(access: MmioAccess): void {
+    const { core, offset, size, value } = access;
+    if (core === undefined) this.checkRoute(access);
+    this.show(access);
+    if (core?.holds(offset, size)) core.write(offset, size, value | 0);
+    else access.device?.write(offset, size, value);
   }
 
   /** Fills `into` from RAM or registers, changing nothing. Returns how many bytes there were before a gap. */
@@ -155,17 +234,25 @@ export class Bus {
     };
   }
 
-  private route(device: BusDevice | undefined, address: number, write: boolean): Register | undefined {
-    const register = device?.file?.find(address - device.base, write);
-    if (!register && (!device || device.file)) {
-      const where = device ? `${device.name}+${hex(address - device.base, 1)}` : "no device";
-      this.report.misuse(
-        "no-register",
-        `${write ? "Write to" : "Read of"} ${hex(address)} (${where}), which is no register`,
-        "Check the base address and offset against `monitor map`",
-      );
-    }
-    return register;
+  private setObservers(observers: readonly BusObserver[]): void {
+    this.observers = observers;
+    this.mmioObservers = observers.filter(({ mmio }) => mmio);
+  }
+
+  private show(access: MmioAccess): void {
+    const { mmioObservers } = this;
+    for (let index = 0; index < mmioObservers.length; index++) mmioObservers[index]!.mmio!(access);
+  }
+
+  /** A device that declares no registers answers everywhere. */
+  private checkRoute({ device, core, address, write }: MmioAccess): void {
+    if (core || (device && !device.file)) return;
+    const where = device ? `${device.name}+${hex(address - device.base, 1)}` : "no device";
+    this.report.misuse(
+      "no-register",
+      `${write ? "Write to" : "Read of"} ${hex(address)} (${where}), which is no register`,
+      "Check the base address and offset against `monitor map`",
+    );
   }
 
   private eachPiece(

@@ -3,69 +3,88 @@
 import type { Reporter } from "../../peripherals/kit/index.ts";
 import type { Cpu } from "../cpu/cpu.ts";
 import type { SystemBus } from "../cpu/ports.ts";
-import { type Bus, CPU_MASTER } from "./bus.ts";
+import type { Bus, MmioAccess } from "./bus.ts";
 import type { BusTiming } from "./bus-timing.ts";
 import type { Clock } from "./clock.ts";
 import type { Memories } from "./memories.ts";
+import type { PollSkipper } from "./poll-skipper.ts";
+import type { RecentAccesses } from "./recent-accesses.ts";
 
-/** What the port needs of its machine, whose bus and clock are made after it. */
+/** What the port needs of its machine. */
 interface Owner {
   readonly memories: Memories;
-  readonly cpu: Pick<Cpu, "probe" | "ram">;
-  readonly bus: Bus;
-  readonly clock: Clock;
   executeRom(physical: number): boolean;
   fail(part: string, error: unknown): void;
 }
 
+/** The parts that every access goes through. */
+interface Parts {
+  readonly cpu: Pick<Cpu, "instructions" | "probe" | "ram">;
+  readonly bus: Bus;
+  readonly clock: Clock;
+  readonly timing: BusTiming;
+  readonly polls: PollSkipper;
+  readonly recent: RecentAccesses;
+}
+
 export class CpuPort implements SystemBus {
-  /** It needs the clock, which needs the CPU, which needs this port. */
-  timing!: BusTiming;
+  /** They need the CPU, which needs this port. */
+  parts!: Parts;
   /** Told when the CPU finds an address in RAM, which it then remembers for the whole page. */
   beforeRam: (physical: number) => void = () => {};
+  private readonly memories: Memories;
 
   constructor(
     private readonly machine: Owner,
     private readonly report: Reporter,
-  ) {}
+  ) {
+    this.memories = machine.memories;
+  }
 
   ramOffset(physical: number): number {
-    const offset = this.machine.memories.offsetOf(physical);
+    const offset = this.memories.offsetOf(physical);
     if (offset < 0) return offset;
-    this.machine.cpu.ram.willRead(offset, 1);
+    this.parts.cpu.ram.willRead(offset, 1);
     this.beforeRam(physical);
     return offset;
   }
 
   read(physical: number, size: number): number {
-    const { bus, clock } = this.machine;
-    clock.runDue();
-    let value = 0;
+    const { bus, polls, timing } = this.parts;
+    const access = this.begin();
+    bus.resolve(access, false, physical, size);
     try {
-      value = bus.read(CPU_MASTER, physical, size);
+      polls.beforeRead(access);
+      bus.finishRead(access);
     } catch (error) {
-      this.blame(physical, error);
+      access.value = 0;
+      this.blame(access, error);
     }
-    this.timing.afterRead(physical);
-    return value;
+    timing.afterRead(access);
+    return access.value;
   }
 
   write(physical: number, size: number, value: number): void {
-    const { bus, clock } = this.machine;
-    clock.runDue();
+    const { bus, polls, timing } = this.parts;
+    const access = this.begin();
+    bus.resolve(access, true, physical, size);
+    access.value = value >>> 0;
+    polls.disturb();
     try {
-      bus.write(CPU_MASTER, physical, size, value);
+      bus.finishWrite(access);
     } catch (error) {
-      this.blame(physical, error);
+      this.blame(access, error);
     }
-    this.timing.afterWrite();
+    timing.afterWrite();
   }
 
   now(): number {
-    return this.machine.clock.now;
+    this.parts.polls.disturb();
+    return this.parts.clock.now;
   }
 
   execute(physical: number): boolean {
+    this.parts.polls.disturb();
     return this.machine.executeRom(physical);
   }
 
@@ -73,11 +92,21 @@ export class CpuPort implements SystemBus {
     const { report } = this;
     if (!isUsual) report.notModelled(feature);
     // The usual features are caches and memory types, which a probe follows.
-    else if (!this.machine.cpu.probe)
+    else if (!this.parts.cpu.probe)
       report.note("info", `${feature} is not modelled, which a correct program does not notice`);
   }
 
-  private blame(physical: number, error: unknown): void {
-    this.machine.fail(this.machine.bus.deviceAt(physical)?.name ?? "The bus", error);
+  /** The time is worked out once and kept in the access, since V8 boxes a large number that is passed in a call. */
+  private begin(): MmioAccess {
+    const { cpu, clock, recent } = this.parts;
+    const access = recent.next();
+    access.instructions = cpu.instructions;
+    access.time = access.instructions + clock.skew;
+    if (clock.next <= access.time) clock.runDue();
+    return access;
+  }
+
+  private blame({ device }: MmioAccess, error: unknown): void {
+    this.machine.fail(device?.name ?? "The bus", error);
   }
 }

@@ -20,7 +20,9 @@ import { CpuPort } from "./cpu-port.ts";
 import { type Diagnostic, type MachineEvents, reporters } from "./events.ts";
 import { Inputs } from "./inputs.ts";
 import type { Memories } from "./memories.ts";
+import { PollSkipper } from "./poll-skipper.ts";
 import { ramNoise } from "./ram-noise.ts";
+import { RecentAccesses } from "./recent-accesses.ts";
 import { type SavedParts, StateStore } from "./state-store.ts";
 import { Wiring } from "./wiring.ts";
 
@@ -38,6 +40,8 @@ export interface RunLimits {
   readonly instructions?: number;
   /** The guest time to stop at, give or take the stalls of one instruction. */
   readonly time?: number;
+  /** How many instructions to run at most. Those of a polling loop that are skipped do not count. */
+  readonly effort?: number;
 }
 
 /** "idle" means asleep with no event to come. "limit" may also come early, so that no call takes long. */
@@ -63,6 +67,8 @@ export class Machine extends EventEmitter<MachineEvents> {
   readonly cpu: Cpu;
   readonly bus: Bus;
   readonly clock: Clock;
+  readonly polls: PollSkipper;
+  readonly recent = new RecentAccesses();
   readonly inputs = new Inputs();
   /** Makes what a part of this name reports through. */
   readonly reporter: (part: string) => Reporter;
@@ -105,8 +111,14 @@ export class Machine extends EventEmitter<MachineEvents> {
     this.port = port;
     const cpu = reserving(() => new Cpu(port, { ramSize: memories.size, engine }));
     const clock = new Clock(cpu);
-    const bus = new Bus(cpu.ram, memories, reporter("bus"));
-    port.timing = new BusTiming(this.store, bus, clock);
+    const bus = new Bus(cpu.ram, memories, clock, reporter("bus"));
+    const { recent } = this;
+    const timing = new BusTiming(this.store, clock);
+    const polls = new PollSkipper(cpu, bus, clock, timing, recent);
+    port.parts = { cpu, bus, clock, timing, polls, recent };
+    this.polls = polls;
+    for (const event of ["diagnostic", "note", "reset", "restore"] as const) this.on(event, () => polls.disturb());
+    this.inputs.observe(() => polls.disturb());
     this.cpu = cpu;
     this.clock = clock;
     this.bus = bus;
@@ -191,8 +203,9 @@ export class Machine extends EventEmitter<MachineEvents> {
     if (!this.emit("fault", { part, error })) throw error;
   }
 
-  private runTurns({ instructions = NO_LIMIT, time = NO_LIMIT }: RunLimits): RunEnd {
-    const { cpu, clock, power } = this;
+  private runTurns({ instructions = NO_LIMIT, time = NO_LIMIT, effort = NO_LIMIT }: RunLimits): RunEnd {
+    const { cpu, clock, power, polls } = this;
+    let tiredAt = cpu.instructions + effort;
     cpu.stopped = false;
     clock.horizon = Math.ceil(time);
     for (let turn = 0; ; turn++) {
@@ -200,9 +213,11 @@ export class Machine extends EventEmitter<MachineEvents> {
       if (power.pendingReset) this.reset(power.pendingReset);
       if (power.off) return "off";
       if (cpu.stopped) return "stopped";
-      if (cpu.instructions >= instructions || clock.now >= time || turn === MOST_TURNS) return "limit";
+      const limit = Math.min(instructions, tiredAt);
+      if (cpu.instructions >= limit || clock.now >= time || turn === MOST_TURNS) return "limit";
       const until = Math.min(clock.next, clock.horizon);
-      if (!cpu.waiting) cpu.run(Math.min(instructions, clock.instructionsAt(until)));
+      if (polls.isDue) tiredAt += polls.attempt(instructions, until);
+      else if (!cpu.waiting) cpu.run(Math.min(limit, clock.instructionsAt(until)));
       else if (until === NO_LIMIT) return "idle";
       else {
         power.idleTime += until - clock.now;

@@ -33,7 +33,10 @@ export class Memories {
     let offset = 0;
     for (let index = 0; index < rams.length; index++) {
       const { base, size, window } = rams[index]!;
-      if (physical >= base && physical - base < window) return offset + ((physical - base) % size);
+      if (physical >= base && physical - base < window) {
+        // V8 is slow to take the remainder of a large number, and few addresses lie in a repeat.
+        return offset + (physical - base < size ? physical - base : (physical - base) % size);
+      }
       offset += size;
     }
     return -1;

@@ -52,7 +52,7 @@ export class Wiring {
     return {
       name,
       report: reporter(name),
-      now: () => clock.now,
+      now: () => clock.look(),
       has,
       state: (key, initial) => store.add(`${name}/${key}`, initial),
       persistentState: (key, initial) => store.add(`${name}/${key}`, initial, true),

@@ -21,7 +21,7 @@ afterEach(() => {
 /** Runs an instruction a nanosecond, or sleeps until `clock.next`. Each run costs the host `costMs`. */
 function fakeMachine({ waiting = false, next = Number.POSITIVE_INFINITY, costMs = 0.01 } = {}) {
   const machine = { cpu: { instructions: 0, waiting }, clock: { now: 0, next }, runs: 0, costMs, ran() {} };
-  machine.run = ({ instructions, time }) => {
+  machine.run = ({ effort, instructions = machine.cpu.instructions + effort, time = Number.POSITIVE_INFINITY }) => {
     const { cpu, clock } = machine;
     machine.runs++;
     hostBusyMs += machine.costMs;
@@ -51,6 +51,42 @@ test("at real speed a fast guest keeps up with the wall clock and never passes i
   started(machine, "real");
   vi.advanceTimersByTime(200);
   expect(machine.clock.now).toBeGreaterThan((performance.now() - 5) * MS);
+});
+
+test("a guest that has had no input for a while is woken less often, and input wakes it at once", () => {
+  const machine = fakeMachine({ costMs: 0 });
+  const loop = started(machine, "real");
+  let [slices, typed] = [0, false];
+  const feed = () => {
+    const took = typed;
+    typed = false;
+    return took;
+  };
+  loop.serve({ feed, flush: () => slices++ });
+  const slicesIn = (milliseconds) => {
+    slices = 0;
+    vi.advanceTimersByTime(milliseconds);
+    return slices;
+  };
+  const awake = slicesIn(200);
+  slicesIn(200);
+  expect(slicesIn(200)).toBeLessThan(awake / 4);
+  expect(machine.clock.now).toBeGreaterThan((performance.now() - 15) * MS);
+  typed = true;
+  loop.wake();
+  slicesIn(0);
+  expect(typed).toBe(false);
+  expect(slicesIn(200)).toBeGreaterThan(awake * 0.9);
+});
+
+test("at full speed, a guest in a poll that only input can end is paced until it leaves it", () => {
+  const machine = Object.assign(fakeMachine(), { awaitsInput: true });
+  started(machine, "max");
+  vi.advanceTimersByTime(100);
+  expect(machine.clock.now).toBeLessThanOrEqual(performance.now() * MS);
+  machine.awaitsInput = false;
+  turns(10);
+  expect(machine.clock.now).toBeGreaterThan(performance.now() * MS);
 });
 
 test("a guest that fell behind does not race to catch up", () => {

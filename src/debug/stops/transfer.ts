@@ -41,7 +41,7 @@ export function transferAt(bus: Bus, access: Access, from: number): Transfer {
   const old = (live.peek() | (live.value & layout.masks["write-only"])) >>> 0;
   const value = ((old & ~lanes) | (data << shift)) >>> 0;
   // Bits that the model computes are not stored, and those that clear themselves are still worth showing.
-  const changed = write ? (live.preview(value, lanes) ^ live.value) | actedOn(layout, old, value, lanes) : 0;
+  const changed = write ? (live.core.preview(value, lanes) ^ live.value) | actedOn(layout, old, value, lanes) : 0;
   const register = { name: `${device.name}.${layout.name}`, layout };
   return { write, address, size, data, register, value, old, result: (old ^ changed) >>> 0 };
 }
