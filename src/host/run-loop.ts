@@ -29,9 +29,12 @@ const SLICE_MS = 4;
 /** Instructions between readings of the wall clock. Fewer would cost time, and more would make slices too long. */
 const STRIDE = 100_000;
 const SHORTEST_SLEEP_MS = 2;
-/** Waking costs the host more than a guest that polls does, so one that has had no input for a while is run less often. */
-const DROWSY_AFTER_MS = 250;
-const DROWSY_SLEEP_MS = 12;
+/**
+ * Waking costs the host more than a guest that polls does, so a light guest that has had no input for a while is run
+ * less often. Its output may then be late by the first of these times, or by the second if no event brings it.
+ */
+const DOZE_MS = { withEvents: 16, withNone: 50 };
+const DOZE_AFTER_MS = 250;
 const LONGEST_SLEEP_MS = 60_000;
 
 export class RunLoop {
@@ -126,14 +129,18 @@ export class RunLoop {
 
   private slice(): void {
     this.cancel();
-    const outcome = this.advance();
+    const [began, from] = [wallTime(), this.subject.clock.now];
+    const outcome = this.advance(began);
     this.flush();
     if (!this.running) return;
     if (outcome === "stopped") {
       this.pause();
       for (const listener of this.stopListeners) listener();
     } else if (outcome === "busy") this.wake();
-    else if (this.holds === 0 && !this.immediate) this.timer = setTimeout(() => this.slice(), this.sleepMs());
+    else if (this.holds === 0 && !this.immediate) {
+      const timesRealSpeed = (this.subject.clock.now - from) / Math.max(wallTime() - began, 1);
+      this.timer = setTimeout(() => this.slice(), this.sleepMs(timesRealSpeed));
+    }
   }
 
   /** Even at full speed, a poll that only input can end is paced. Skipping it would make months of guest time pass. */
@@ -142,11 +149,10 @@ export class RunLoop {
     return !replaying && (this.speed === "real" || awaitsInput === true);
   }
 
-  private advance(): "busy" | "ahead" | "stopped" {
+  private advance(began: number): "busy" | "ahead" | "stopped" {
     const { subject } = this;
     const { cpu, clock } = subject;
     const paced = this.isPaced;
-    const began = wallTime();
     const time = paced ? Math.floor(this.pace.allowed) : Number.POSITIVE_INFINITY;
     do {
       const end = subject.run(paced ? { effort: STRIDE, time } : { instructions: cpu.instructions + STRIDE });
@@ -159,12 +165,16 @@ export class RunLoop {
     return "busy";
   }
 
-  private sleepMs(): number {
+  private sleepMs(timesRealSpeed: number): number {
     const { cpu, clock } = this.subject;
-    const due = cpu.waiting ? clock.next : clock.now;
-    const wait = (due - this.pace.allowed) / NS_PER_MS;
-    const isDrowsy = !cpu.waiting && wallTime() - this.rousedAt > DROWSY_AFTER_MS * NS_PER_MS;
-    const shortest = isDrowsy ? DROWSY_SLEEP_MS : SHORTEST_SLEEP_MS;
-    return wait < -SHORTEST_SLEEP_MS ? 0 : Math.min(Math.max(Math.ceil(wait), shortest), LONGEST_SLEEP_MS);
+    const msUntil = (time: number) => (time - this.pace.allowed) / NS_PER_MS;
+    let wait = msUntil(cpu.waiting ? clock.next : clock.now);
+    if (wait < -SHORTEST_SLEEP_MS) return 0;
+    if (!cpu.waiting && wallTime() - this.rousedAt > DOZE_AFTER_MS * NS_PER_MS) {
+      // The guest must be able to make up for the sleep well within one slice, or it would lose time.
+      const affordable = (timesRealSpeed * SLICE_MS) / 2;
+      wait = Math.max(wait, Math.min(Math.max(msUntil(clock.next), DOZE_MS.withEvents), DOZE_MS.withNone, affordable));
+    }
+    return Math.min(Math.max(Math.ceil(wait), SHORTEST_SLEEP_MS), LONGEST_SLEEP_MS);
   }
 }

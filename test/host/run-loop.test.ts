@@ -71,12 +71,19 @@ test("a guest that has had no input for a while is woken less often, and input w
   const awake = slicesIn(200);
   slicesIn(200);
   expect(slicesIn(200)).toBeLessThan(awake / 4);
-  expect(machine.clock.now).toBeGreaterThan((performance.now() - 15) * MS);
+  expect(machine.clock.now).toBeGreaterThan((performance.now() - 55) * MS);
   typed = true;
   loop.wake();
   slicesIn(0);
   expect(typed).toBe(false);
   expect(slicesIn(200)).toBeGreaterThan(awake * 0.9);
+});
+
+test("a guest that needs much of the host is not left to sleep until it falls behind", () => {
+  const machine = fakeMachine({ costMs: 0.04 });
+  started(machine, "real");
+  while (performance.now() < 2000) turns(1);
+  expect(machine.clock.now).toBeGreaterThan((performance.now() - 10) * MS);
 });
 
 test("at full speed, a guest in a poll that only input can end is paced until it leaves it", () => {
