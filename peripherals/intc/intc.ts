@@ -63,7 +63,8 @@ export class Intc {
     const masks = this.banks.map(({ mask }) => mask);
     // A mask changes only which of the pending sources gets through.
     const masked = () => {
-      if (this.banks.some(({ irq, fiq }) => irq.value | fiq.value)) this.signal(true);
+      const { levels, latched } = this;
+      if (levels[0]! | levels[1]! | levels[2]! | latched[0]! | latched[1]! | latched[2]!) this.signal(true);
     };
     for (const register of context.file.all)
       register.onWrite(masks.includes(register.core) ? masked : () => this.update());

@@ -35,6 +35,8 @@ interface Watched {
 class MisuseObserver implements BusObserver {
   /** By the device's place on the bus. */
   private readonly watched: (Watched | undefined)[];
+  /** The time of the latest access to a block whose clock was gated. */
+  private gatedAt = Number.NEGATIVE_INFINITY;
   private hasNotedNoAbort = false;
 
   constructor(private readonly machine: Gr8) {
@@ -50,7 +52,10 @@ class MisuseObserver implements BusObserver {
       return;
     }
     const watched = this.watched[attachment.index] ?? this.begin(attachment.device, attachment.index);
-    if (watched.clock?.hz === 0) reportGated(watched);
+    if (watched.clock?.hz === 0) {
+      this.gatedAt = access.time;
+      reportGated(watched);
+    }
     if (core === undefined) return;
     if (access.write) {
       watched.poll.core = undefined;
@@ -61,8 +66,9 @@ class MisuseObserver implements BusObserver {
     if (!watched.mayBePolledForEver && !core.isFreeRunning) checkPoll(watched, core, access);
   }
 
-  /** The read that makes a poll a second long must be seen. */
+  /** Each read of a gated block must be seen, and so must the one that makes a poll a second long. */
   turnsToSpare(turn: PollTurn): number {
+    if (isIn(turn, this.gatedAt)) return 0;
     const unreported = this.pollsIn(turn).filter(({ since, last }) => since < turn.began && last - since < SECOND);
     return Math.min(...unreported.map(({ since, last }) => Math.floor((since + SECOND - 1 - last) / turn.nanoseconds)));
   }
@@ -79,9 +85,9 @@ class MisuseObserver implements BusObserver {
   }
 
   /** Those of the devices that the turn has read. */
-  private pollsIn({ began, nanoseconds }: PollTurn): Watched["poll"][] {
+  private pollsIn(turn: PollTurn): Watched["poll"][] {
     const polls = this.watched.flatMap((watched) => watched?.poll ?? []);
-    return polls.filter(({ last }) => last >= began && last < began + nanoseconds);
+    return polls.filter(({ last }) => isIn(turn, last));
   }
 
   /** The bus has warned of the access itself. */
@@ -106,6 +112,8 @@ class MisuseObserver implements BusObserver {
     return watched;
   }
 }
+
+const isIn = ({ began, nanoseconds }: PollTurn, time: number) => time >= began && time < began + nanoseconds;
 
 function checkPoll({ poll, report }: Watched, core: RegisterCore, { value, time: now }: MmioAccess): void {
   const goesOn = poll.core === core && poll.value === value && now >= poll.last && now - poll.last < LONGEST_PAUSE;

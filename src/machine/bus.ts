@@ -89,6 +89,8 @@ export class Bus {
   readonly devices: BusDevice[] = [];
   /** Those that have `mmio`. */
   mmioObservers: readonly BusObserver[] = [];
+  /** Runs before each `read` and `write`, which the CPU does not use, and before an observer is added. */
+  beforeOtherUse = () => {};
   private observers: readonly BusObserver[] = [];
   private readonly tables = emptyTable<(Attachment | undefined)[]>();
 
@@ -119,6 +121,7 @@ export class Bus {
 
   /** Returns the function that ends it. */
   observe(observer: BusObserver): () => void {
+    this.beforeOtherUse();
     this.setObservers([...this.observers, observer]);
     return () => this.setObservers(this.observers.filter((other) => other !== observer));
   }
@@ -133,16 +136,14 @@ export class Bus {
 
   /** An aligned read of 1, 2 or 4 bytes outside RAM. Where nothing answers, it reads 0. */
   read(master: string, address: number, size: number): number {
-    const access = new MmioAccess(master);
-    access.time = this.clock.now;
+    const access = this.otherAccess(master);
     this.resolve(access, false, address, size);
     this.finishRead(access);
     return access.value;
   }
 
   write(master: string, address: number, size: number, value: number): void {
-    const access = new MmioAccess(master);
-    access.time = this.clock.now;
+    const access = this.otherAccess(master);
     this.resolve(access, true, address, size);
     access.value = value;
     this.finishWrite(access);
@@ -232,6 +233,13 @@ export class Bus {
         return true;
       },
     };
+  }
+
+  private otherAccess(master: string): MmioAccess {
+    this.beforeOtherUse();
+    const access = new MmioAccess(master);
+    access.time = this.clock.now;
+    return access;
   }
 
   private setObservers(observers: readonly BusObserver[]): void {

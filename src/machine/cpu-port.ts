@@ -8,6 +8,7 @@ import type { BusTiming } from "./bus-timing.ts";
 import type { Clock } from "./clock.ts";
 import type { Memories } from "./memories.ts";
 import type { PollSkipper } from "./poll-skipper.ts";
+import type { ReadStreak } from "./read-streak.ts";
 import type { RecentAccesses } from "./recent-accesses.ts";
 
 /** What the port needs of its machine. */
@@ -24,6 +25,7 @@ interface Parts {
   readonly clock: Clock;
   readonly timing: BusTiming;
   readonly polls: PollSkipper;
+  readonly streak: ReadStreak;
   readonly recent: RecentAccesses;
 }
 
@@ -50,7 +52,12 @@ export class CpuPort implements SystemBus {
   }
 
   read(physical: number, size: number): number {
-    const { bus, polls, timing } = this.parts;
+    const { streak } = this.parts;
+    return streak.answers(physical, size) ? streak.value : this.readDevice(physical, size);
+  }
+
+  private readDevice(physical: number, size: number): number {
+    const { bus, polls, streak, timing } = this.parts;
     const access = this.begin();
     bus.resolve(access, false, physical, size);
     try {
@@ -58,18 +65,20 @@ export class CpuPort implements SystemBus {
       bus.finishRead(access);
     } catch (error) {
       access.value = 0;
+      this.disturb();
       this.blame(access, error);
     }
     timing.afterRead(access);
+    streak.afterRead(access);
     return access.value;
   }
 
   write(physical: number, size: number, value: number): void {
-    const { bus, polls, timing } = this.parts;
+    const { bus, timing } = this.parts;
     const access = this.begin();
     bus.resolve(access, true, physical, size);
     access.value = value >>> 0;
-    polls.disturb();
+    this.disturb();
     try {
       bus.finishWrite(access);
     } catch (error) {
@@ -79,12 +88,12 @@ export class CpuPort implements SystemBus {
   }
 
   now(): number {
-    this.parts.polls.disturb();
+    this.disturb();
     return this.parts.clock.now;
   }
 
   execute(physical: number): boolean {
-    this.parts.polls.disturb();
+    this.disturb();
     return this.machine.executeRom(physical);
   }
 
@@ -96,9 +105,17 @@ export class CpuPort implements SystemBus {
       report.note("info", `${feature} is not modelled, which a correct program does not notice`);
   }
 
+  /** Call it when something happens that is no part of a polling loop. */
+  disturb(): void {
+    const { polls, streak } = this.parts;
+    streak.disturb();
+    polls.disturb();
+  }
+
   /** The time is worked out once and kept in the access, since V8 boxes a large number that is passed in a call. */
   private begin(): MmioAccess {
-    const { cpu, clock, recent } = this.parts;
+    const { cpu, clock, recent, streak } = this.parts;
+    streak.settle();
     const access = recent.next();
     access.instructions = cpu.instructions;
     access.time = access.instructions + clock.skew;

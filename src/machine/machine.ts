@@ -22,8 +22,10 @@ import { Inputs } from "./inputs.ts";
 import type { Memories } from "./memories.ts";
 import { PollSkipper } from "./poll-skipper.ts";
 import { ramNoise } from "./ram-noise.ts";
+import { ReadStreak } from "./read-streak.ts";
 import { RecentAccesses } from "./recent-accesses.ts";
 import { type SavedParts, StateStore } from "./state-store.ts";
+import { SteadyReads } from "./steady-reads.ts";
 import { Wiring } from "./wiring.ts";
 
 export interface MachineOptions {
@@ -67,6 +69,7 @@ export class Machine extends EventEmitter<MachineEvents> {
   readonly cpu: Cpu;
   readonly bus: Bus;
   readonly clock: Clock;
+  readonly steadyReads: SteadyReads;
   readonly polls: PollSkipper;
   readonly recent = new RecentAccesses();
   readonly inputs = new Inputs();
@@ -114,11 +117,16 @@ export class Machine extends EventEmitter<MachineEvents> {
     const bus = new Bus(cpu.ram, memories, clock, reporter("bus"));
     const { recent } = this;
     const timing = new BusTiming(this.store, clock);
-    const polls = new PollSkipper(cpu, bus, clock, timing, recent);
-    port.parts = { cpu, bus, clock, timing, polls, recent };
+    const steady = new SteadyReads(bus, clock, timing, recent);
+    const polls = new PollSkipper(cpu, clock, timing, steady);
+    const streak = new ReadStreak(cpu, clock, recent, steady, polls);
+    port.parts = { cpu, bus, clock, timing, polls, streak, recent };
+    const disturb = () => port.disturb();
+    for (const event of ["diagnostic", "note", "reset", "restore"] as const) this.on(event, disturb);
+    this.inputs.observe(disturb);
+    bus.beforeOtherUse = () => streak.settle();
+    this.steadyReads = steady;
     this.polls = polls;
-    for (const event of ["diagnostic", "note", "reset", "restore"] as const) this.on(event, () => polls.disturb());
-    this.inputs.observe(() => polls.disturb());
     this.cpu = cpu;
     this.clock = clock;
     this.bus = bus;
@@ -195,6 +203,8 @@ export class Machine extends EventEmitter<MachineEvents> {
     } catch (error) {
       this.fail("The emulator", error);
       return "stopped";
+    } finally {
+      this.port.parts.streak.settle();
     }
   }
 
@@ -209,6 +219,7 @@ export class Machine extends EventEmitter<MachineEvents> {
     cpu.stopped = false;
     clock.horizon = Math.ceil(time);
     for (let turn = 0; ; turn++) {
+      this.port.parts.streak.settle();
       clock.runDue();
       if (power.pendingReset) this.reset(power.pendingReset);
       if (power.off) return "off";

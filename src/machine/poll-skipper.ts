@@ -1,13 +1,14 @@
 // Skips a loop that polls registers. If a turn of it leaves the CPU, RAM and the devices as it found them, so will every
 // turn until the next event, and only the instruction count and the time need to move on. Nothing can tell the difference.
-import { isDeepStrictEqual } from "node:util";
 import { LONGEST_SKIPPED_TURN, SECOND } from "../../peripherals/kit/index.ts";
 import type { Cpu } from "../cpu/cpu.ts";
 import { saveRegisters } from "../cpu/saved-state.ts";
-import type { Bus, MmioAccess, PollTurn } from "./bus.ts";
+import type { MmioAccess, PollTurn } from "./bus.ts";
 import type { BusTiming } from "./bus-timing.ts";
 import type { Clock } from "./clock.ts";
-import { REMEMBERED_ACCESSES, type RecentAccesses } from "./recent-accesses.ts";
+import { isUnchanged } from "./plain-data.ts";
+import { REMEMBERED_ACCESSES } from "./recent-accesses.ts";
+import type { SteadyReads } from "./steady-reads.ts";
 
 type CpuView = Pick<
   Cpu,
@@ -50,23 +51,21 @@ interface Attempt {
 }
 
 export class PollSkipper {
-  /** Turning this off changes nothing but the speed. */
-  isEnabled = true;
   /** Whether the CPU has ended its run so that `attempt` can be called. */
   isDue = false;
   /** Whether the CPU is in a loop that no event will end, so that only the host can. */
   isEndless = false;
+  /** Until the next attempt. */
+  readsLeft = LEAST_PATIENCE;
   private patience = LEAST_PATIENCE;
-  private readsLeft = LEAST_PATIENCE;
   /** Undefined as soon as it has failed. */
   private current: Attempt | undefined;
 
   constructor(
     private readonly cpu: CpuView,
-    private readonly bus: Pick<Bus, "mmioObservers">,
     private readonly clock: Clock,
-    private readonly timing: BusTiming,
-    private readonly recent: RecentAccesses,
+    private readonly timing: Pick<BusTiming, "phase">,
+    private readonly steady: SteadyReads,
   ) {}
 
   /** Call it before each of the CPU's reads outside RAM. */
@@ -112,29 +111,15 @@ export class PollSkipper {
   }
 
   private examine(access: MmioAccess): void {
-    const { current } = this;
-    if (this.isSteady(access) && (current || this.isUnwatched)) {
+    const { current, cpu } = this;
+    if (!cpu.probe && !cpu.hooks.watchesPage && this.steady.includes(access)) {
       if (current) current.reads++;
       else this.isDue = true;
-      this.cpu.shorten(0);
+      cpu.shorten(0);
     } else {
       if (!current) this.backOff();
       this.disturb();
     }
-  }
-
-  /** Whether this read, made again and again, would always give the same value and take the same time. */
-  private isSteady({ core, offset, size }: MmioAccess): boolean {
-    if (!core?.holds(offset, size) || core.isFreeRunning) return false;
-    const { looks } = this.clock;
-    core.peek(size);
-    return core.isIdle && this.clock.looks === looks;
-  }
-
-  private get isUnwatched(): boolean {
-    const { cpu, bus } = this;
-    const canSpare = bus.mmioObservers.every(({ turnsToSpare }) => turnsToSpare);
-    return this.isEnabled && canSpare && !cpu.probe && !cpu.hooks.watchesPage;
   }
 
   private findTurn(attempt: Attempt): PollTurn | undefined {
@@ -164,7 +149,7 @@ export class PollSkipper {
     const isSame = () =>
       looksSame() &&
       [...pages].every(([page, bytes]) => Buffer.compare(bytes, ram.page(page)) === 0) &&
-      isDeepStrictEqual(saveRegisters(state), registers);
+      isUnchanged(saveRegisters(state), registers);
     try {
       return this.runTurn(attempt, isSame);
     } finally {
@@ -195,18 +180,14 @@ export class PollSkipper {
   /** Returns how many turns it skipped. */
   private skip({ limit, until }: Attempt, turn: PollTurn): number {
     const { cpu, clock } = this;
-    const observers = this.bus.mmioObservers;
     const turns = Math.min(
       Math.floor((limit - cpu.instructions) / turn.instructions),
       Math.floor((Math.min(until, clock.now + LONGEST_SKIP) - clock.now) / turn.nanoseconds),
-      ...observers.map((observer) => observer.turnsToSpare?.(turn) ?? 0),
+      this.steady.turnsToSpare(turn),
     );
     cpu.skip(turns * turn.instructions);
     clock.skew += turns * (turn.nanoseconds - turn.instructions);
-    this.timing.skipped(turn, turns);
-    this.recent.skipped(turn, turns);
-    for (const { core, time } of this.recent.list.slice(-turn.reads)) core!.polling?.skipped?.(turns, time);
-    for (const observer of observers) observer.skipped?.(turn, turns);
+    this.steady.makeUpFor(turn, turns);
     return turns;
   }
 }

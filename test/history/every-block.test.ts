@@ -19,6 +19,7 @@ const NOT_STATE = {
   "Gr8.cpu": "The CPU has its own saved state and caches, which the random walks through history check",
   "Function.cpu": "The same",
   "PollSkipper.cpu": "The same",
+  "ReadStreak.cpu": "The same",
   "CpuPort.parts": "The CPU again, and parts that the machine itself leads to",
   "Clock.cpu": "The same",
   "Bus.ram": "RAM is saved by pages",

@@ -30,6 +30,10 @@ const CHANGING = {
   "a counter in a VFP register": 'sink = LSR; __asm__ volatile("vmov.i32 d1, #1; vadd.i32 d20, d1");',
   "a counter in a system register":
     'sink = LSR; __asm__ volatile("mrc p15,0,r3,c13,c0,2; add r3, #1; mcr p15,0,r3,c13,c0,2; mov r3, #0" ::: "r3");',
+  "a count of its turns and an uneven pace": "sink = LSR; if (++count % 500 == 0) sink = 0;",
+  "a count of its turns and a second register now and then": "sink = ++count % 300 ? LSR : REG32(0x01c20410);",
+  "a count of its turns and long work":
+    'count += REG32(0x01c20410) + 1; __asm__ volatile(".rept 300\\n nop\\n .endr");',
   "a FIFO": "sink = REG32(0x01c28400) & 0;",
   "a slow counter": "sink = REG32(0x01c20c38);",
   "a flag that time sets with no event": "sink = REG32(0x01c20c04) & 4;",
@@ -73,18 +77,22 @@ const ELF = compileFirmware(
     for (;;) {
       ${BODIES.map((body, index) => `while (choice == ${index}) { ${body} }`).join("\n")}
       while (choice == ${BODIES.length}) sink = REG32(0x01c20410);
+      while (choice == ${BODIES.length + 2}) {
+        count += REG32(0x01c20410) + 1;
+        __asm__ volatile(".rept 1500\\n nop\\n .endr");
+      }
       while (choice == ${BODIES.length + 1}) putchar(getchar());
     }
   }`,
   { flags: ["-mfloat-abi=softfp"] },
 );
 const SYMBOLS = symbolsOf(ELF);
-const [ENDLESS, ECHO] = [BODIES.length, BODIES.length + 1];
+const [ENDLESS, ECHO, COUNTED] = [0, 1, 2].map((n) => BODIES.length + n);
 
 function start(skips, { choice = 0, interval = 0, image = ELF } = {}) {
   const session = startSession({ image });
   const { machine } = session;
-  machine.polls.isEnabled = skips;
+  machine.steadyReads.isEnabled = skips;
   const poke = (name, value) => machine.bus.poke(SYMBOLS[name], new Uint8Array(Uint32Array.of(value).buffer));
   if (image === ELF) for (const [name, value] of Object.entries({ choice, interval })) poke(name, value);
   const seen = [];
@@ -137,7 +145,7 @@ test("loops that interrupts and input break into end alike under any slicing", (
   const property = fc.property(fc.integer({ min: 2000, max: 20_000 }), slices, inputs, (interval, slices, inputs) => {
     const { skipped } = compared({ interval }, ({ machine, runUntil }) => {
       for (const [wait, text] of inputs) {
-        runUntil(machine.clock.now + wait, machine.polls.isEnabled ? slices : undefined);
+        runUntil(machine.clock.now + wait, machine.steadyReads.isEnabled ? slices : undefined);
         machine.uarts[1].receive(Buffer.from(text));
       }
     });
@@ -150,7 +158,7 @@ test("loops that interrupts and input break into end alike under any slicing", (
 test("lines that are typed ahead reach a polling guest at the same moments", () => {
   const { seen, skipped, machine } = compared({ choice: ECHO }, ({ machine, runUntil }) => {
     runUntil(12 * MS);
-    expect(machine.polls.isEndless).toBe(machine.polls.isEnabled);
+    expect(machine.polls.isEndless).toBe(machine.steadyReads.isEnabled);
     machine.uarts[1].receive(Buffer.from("ab\ncd\n"));
     runUntil(15 * MS);
   });
@@ -158,18 +166,33 @@ test("lines that are typed ahead reach a polling guest at the same moments", () 
   expect(skipped()).toBeGreaterThan(machine.cpu.instructions * 0.8);
 });
 
-test("an endless poll is reported by the read that makes it a second long", () => {
-  const { machine, runUntil, skipped } = start(true, { choice: ENDLESS });
+test.each([
+  ["that is skipped", ENDLESS, 0.99],
+  ["that counts its turns", COUNTED, 0],
+])("an endless poll %s is reported by the read that makes it a second long", (_, choice, shareSkipped) => {
+  const { machine, runUntil, skipped } = start(true, { choice });
   const reads = [];
   const stop = machine.bus.observe({ mmio: ({ address, time }) => address === 0x01c20410 && reads.push(time) });
   runUntil(MS);
   stop();
   const reports = [];
   machine.on("diagnostic", ({ kind }) => reports.push([kind, machine.clock.now]));
-  runUntil(3000 * MS);
+  runUntil(1010 * MS);
   const [first, turn] = [reads[0], reads.at(-1) - reads.at(-2)];
   expect(reports).toEqual([["endless-poll", first + Math.ceil((1000 * MS) / turn) * turn]]);
-  expect(skipped()).toBeGreaterThan(machine.cpu.instructions * 0.99);
+  expect(skipped() / machine.cpu.instructions).toBeCloseTo(shareSkipped, 1);
+});
+
+test("a loop that counts its turns seldom reaches the device", () => {
+  const { machine, runUntil } = start(true, choiceOf(CHANGING["a counter in memory"]));
+  let [seen, spared] = [0, 0];
+  machine.bus.observe({
+    mmio: () => seen++,
+    turnsToSpare: () => Number.POSITIVE_INFINITY,
+    skipped: (_, turns) => (spared += turns),
+  });
+  runUntil(20 * MS);
+  expect(spared).toBeGreaterThan(seen * 10);
 });
 
 describe("whatever counts the turns sees them all", () => {
