@@ -86,8 +86,7 @@ class MisuseObserver implements BusObserver {
 
   /** Those of the devices that the turn has read. */
   private pollsIn(turn: PollTurn): Watched["poll"][] {
-    const polls = this.watched.flatMap((watched) => watched?.poll ?? []);
-    return polls.filter(({ last }) => isIn(turn, last));
+    return this.watched.filter((watched) => watched && isIn(turn, watched.poll.last)).map((watched) => watched!.poll);
   }
 
   /** The bus has warned of the access itself. */

@@ -1,5 +1,5 @@
-// Skips a loop that polls registers. If a turn of it leaves the CPU, RAM and the devices as it found them, so will every
-// turn until the next event, and only the instruction count and the time need to move on. Nothing can tell the difference.
+// Skips a loop that polls registers. If one turn leaves the CPU, RAM and the devices as it found them, so will every
+// turn until the next event, and only the instruction count and the time need to move on.
 import { LONGEST_SKIPPED_TURN, SECOND } from "../../peripherals/kit/index.ts";
 import type { Cpu } from "../cpu/cpu.ts";
 import { saveRegisters } from "../cpu/saved-state.ts";
