@@ -39,8 +39,8 @@ export class Register {
   }
 
   /**
-   * The side effect of a guest read, run after the value was taken. A debugger's peek skips it. Without `polling`, a loop
-   * that reads this register is never skipped.
+   * The side effect of a guest read, run after the value was taken. A debugger's peek skips it. Without `polling`, a
+   * loop that reads this register is never skipped.
    */
   afterRead(hook: (size: number) => void, polling?: Polling): this {
     this.core.readHook = hook;

@@ -1,5 +1,5 @@
-// Answers a loop that reads one steady register at a fixed pace, and that cannot be skipped because it counts its turns,
-// as a poll with a timeout does. The CPU runs every turn, but the device learns of the reads only when the streak ends.
+// Answers a loop that reads one steady register at a fixed pace, but cannot be skipped because it counts its turns, as
+// a poll with a timeout does. The CPU runs every turn, and the device learns of the reads only when the streak ends.
 import { ACCESS_TIME, LONGEST_SKIPPED_TURN } from "../../peripherals/kit/index.ts";
 import type { MmioAccess, PollTurn } from "./bus.ts";
 import type { Clock } from "./clock.ts";
@@ -7,7 +7,7 @@ import type { PollSkipper } from "./poll-skipper.ts";
 import type { RecentAccesses } from "./recent-accesses.ts";
 import type { SteadyReads } from "./steady-reads.ts";
 
-/** Reads of one address in a row before a streak is tried. Each one that fails or breaks off early doubles the number. */
+/** Reads of one address in a row before a streak is tried. Each failure or early break doubles the number. */
 const LEAST_PATIENCE = 64;
 const MOST_PATIENCE = 1 << 14;
 
