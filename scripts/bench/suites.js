@@ -16,6 +16,7 @@ import {
   unhitPointsInLinux,
 } from "./suites/costs.js";
 import { dwarf } from "./suites/dwarf.js";
+import { floats } from "./suites/floats.js";
 import { gdb } from "./suites/gdb.js";
 import { history } from "./suites/history.js";
 import { linux, linuxIdle, linuxMemory } from "./suites/linux.js";
@@ -29,6 +30,7 @@ import { trace, traceMemory } from "./suites/trace.js";
 export const suites = {
   "bare-metal": bareMetal,
   mmio,
+  floats,
   "start-up": startUp,
   linux,
   programs,
