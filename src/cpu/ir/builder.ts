@@ -16,6 +16,7 @@ export class Builder {
   private readonly facts = new Map<string, number>();
   private readonly writtenSlots: number[] = [];
   private readonly writtenValues: Value[] = [];
+  private alteredSlot: number | undefined;
   private start = 0;
   private guardNode: Value | undefined;
   private hasEffects = false;
@@ -121,6 +122,15 @@ export class Builder {
     return true;
   }
 
+  /**
+   * Says that a native of this instruction may write the slot, so later instructions must read it again. The native's
+   * result must go to a `set`, and any `set` of this slot must include what the native wrote.
+   */
+  alters(slot: number): void {
+    this.hasEffects = true;
+    this.alteredSlot = slot;
+  }
+
   /** Reads host memory: a span, or one of the engine's tables. */
   peek(address: Value, offset: number, width: Width): Value {
     const node = this.add(Kind.Peek, width.type, offset, address);
@@ -165,6 +175,7 @@ export class Builder {
   protected markStart(): void {
     this.start = this.nodes.length;
     this.hasEffects = false;
+    this.alteredSlot = undefined;
     while (this.writtenValues.pop()) this.writtenSlots.pop();
   }
 
@@ -188,6 +199,7 @@ export class Builder {
         values[index] = this.select(guardNode.a!, value, this.get(slots[index]!, value.type));
       });
     }
+    if (this.alteredSlot !== undefined) this.remember(this.alteredSlot, undefined);
     for (let index = 0; index < slots.length; index++) {
       const slot = slots[index]!;
       const value = values[index]!;

@@ -6,6 +6,8 @@ export const FRACTION_BITS = 23;
 export const SMALLEST_NORMAL = 1 << FRACTION_BITS;
 export const INFINITY = 255 << FRACTION_BITS;
 export const SIGN = 1 << 31;
+export const QUIET = 1 << (FRACTION_BITS - 1);
+export const DEFAULT_NAN = INFINITY | QUIET;
 
 export function floatBits(value: number): number {
   return new Int32Array(Float32Array.of(value).buffer)[0]!;

@@ -1,10 +1,18 @@
 // VRECPE and VRSQRTE: reciprocals and reciprocal square roots to eight bits, of fractions and of floats.
 import { Fpscr } from "../vfp/fpscr.ts";
-import { FRACTION_BITS, floatBits, flushed, INFINITY, magnitude, SIGN, SMALLEST_NORMAL } from "./conversions.ts";
+import {
+  DEFAULT_NAN,
+  FRACTION_BITS,
+  floatBits,
+  flushed,
+  INFINITY,
+  magnitude,
+  QUIET,
+  SIGN,
+  SMALLEST_NORMAL,
+} from "./conversions.ts";
 import type { Vector } from "./vector.ts";
 
-const QUIET = 1 << (FRACTION_BITS - 1);
-const DEFAULT_NAN = INFINITY | QUIET;
 /** Estimates and their operands have nine bits, of which a float stores the lower eight. */
 const LEADING_ONE = 256;
 const WORD_SHIFT = 32 - 9;

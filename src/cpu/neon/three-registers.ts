@@ -46,14 +46,13 @@ function pairwise(bits: string, name: string, operation: typeof add): Encoding {
 
 function floating(bits: string, name: string, operation: float.Operation): Encoding {
   return sameFormat(bits, `${name} (floating point)`, (unit, { d, n, N, Q, m }) =>
-    float.compute(unit, operation, d, Q, float.whole(N * 16 + n, Q), float.whole(m, Q)),
+    float.compute(unit, operation, d, Q, unit.read(N * 16 + n, Q, Size.WORD), unit.read(m, Q, Size.WORD)),
   );
 }
 
 function floatingPairwise(bits: string, name: string, operation: float.Operation): Encoding {
   return sameFormat(bits, `${name} (floating point)`, (unit, { d, n, N, Q, m }) => {
-    if (unit.require(!Q))
-      float.compute(unit, operation, d, Q, float.paired(N * 16 + n, m, 0), float.paired(N * 16 + n, m, 1));
+    if (unit.require(!Q)) float.compute(unit, operation, d, Q, ...adjacentPairs(unit, N * 16 + n, m, Size.WORD, false));
   });
 }
 
@@ -101,7 +100,14 @@ const longScalar = byScalar(true);
 function floatingScalar(bits: string, name: string, operation: float.Operation): Encoding {
   return scalarFormat(bits, `${name} (floating point, by scalar)`, (unit, { U: Q, d, s, n, N, m }) => {
     if (!requireSize(unit, "W", s)) return;
-    float.compute(unit, operation, d, Q, float.whole(N * 16 + n, Q), float.scalar(...scalarAt(m, Size.WORD)));
+    float.compute(
+      unit,
+      operation,
+      d,
+      Q,
+      unit.read(N * 16 + n, Q, Size.WORD),
+      unit.scalar(...scalarAt(m, Size.WORD), Size.WORD),
+    );
   });
 }
 
@@ -150,11 +156,11 @@ export const THREE_REGISTER_ENCODINGS: readonly Encoding[] = [
   floating("0 00 1101 1", "VMLA", float.multiplyAdd),
   floating("0 10 1101 1", "VMLS", float.multiplySubtract),
   floating("1 00 1101 1", "VMUL", float.multiply),
-  floating("0 00 1110 0", "VCEQ", (f, a, b) => f.equal(a, b)),
-  floating("1 00 1110 0", "VCGE", (f, a, b) => f.atLeast(a, b)),
-  floating("1 10 1110 0", "VCGT", (f, a, b) => f.greater(a, b)),
-  floating("1 00 1110 1", "VACGE", (f, a, b) => f.atLeast(f.absolute(a), f.absolute(b))),
-  floating("1 10 1110 1", "VACGT", (f, a, b) => f.greater(f.absolute(a), f.absolute(b))),
+  floating("0 00 1110 0", "VCEQ", (f, a, b) => f.order("eq", a, b)),
+  floating("1 00 1110 0", "VCGE", (f, a, b) => f.order("ge", a, b)),
+  floating("1 10 1110 0", "VCGT", (f, a, b) => f.order("gt", a, b)),
+  floating("1 00 1110 1", "VACGE", (f, a, b) => f.order("ge", f.absolute(a), f.absolute(b))),
+  floating("1 10 1110 1", "VACGT", (f, a, b) => f.order("gt", f.absolute(a), f.absolute(b))),
   floating("0 00 1111 0", "VMAX", float.maximum),
   floating("0 10 1111 0", "VMIN", float.minimum),
   floatingPairwise("1 00 1111 0", "VPMAX", float.maximum),

@@ -42,7 +42,8 @@ function narrowing(bits: string, name: string, operation: (a: Vector) => Vector)
 
 function withZero(bits: string, name: string, operation: float.Operation): Encoding {
   return miscellaneous(bits, `${name} (floating point, with zero)`, (unit, { d, s, Q, m }) => {
-    if (requireSize(unit, "W", s)) float.compute(unit, operation, d, Q, float.whole(m, Q), float.ZERO);
+    if (requireSize(unit, "W", s))
+      float.compute(unit, operation, d, Q, unit.read(m, Q, Size.WORD), unit.constant(0, Size.WORD));
   });
 }
 
@@ -78,11 +79,11 @@ export const TWO_REGISTER_ENCODINGS: readonly Encoding[] = [
   unary("01 0100 Q", "VCLT (with zero)", "BHW", (a) => a.lt(0)),
   unary("01 0110 Q", "VABS", "BHW", (a) => a.sized("abs")),
   unary("01 0111 Q", "VNEG", "BHW", (a) => a.sized("neg")),
-  withZero("01 1000 Q", "VCGT", (f, a, zero) => f.greater(a, zero)),
-  withZero("01 1001 Q", "VCGE", (f, a, zero) => f.atLeast(a, zero)),
-  withZero("01 1010 Q", "VCEQ", (f, a, zero) => f.equal(a, zero)),
-  withZero("01 1011 Q", "VCLE", (f, a, zero) => f.atLeast(zero, a)),
-  withZero("01 1100 Q", "VCLT", (f, a, zero) => f.greater(zero, a)),
+  withZero("01 1000 Q", "VCGT", (f, a, zero) => f.order("gt", a, zero)),
+  withZero("01 1001 Q", "VCGE", (f, a, zero) => f.order("ge", a, zero)),
+  withZero("01 1010 Q", "VCEQ", (f, a, zero) => f.order("eq", a, zero)),
+  withZero("01 1011 Q", "VCLE", (f, a, zero) => f.order("ge", zero, a)),
+  withZero("01 1100 Q", "VCLT", (f, a, zero) => f.order("gt", zero, a)),
   unary("01 1110 Q", "VABS (floating point)", "W", magnitude),
   unary("01 1111 Q", "VNEG (floating point)", "W", (a) => a.wasm("f32x4.neg")),
 

@@ -50,7 +50,11 @@ export class Vector {
 
   /** Lanes of this type that hold something else. */
   like(lanes: Lanes | bigint): Vector {
-    const { value } = lanes instanceof Vector ? lanes : this.unit.constant(lanes, this.size);
+    return this.with((lanes instanceof Vector ? lanes : this.unit.constant(lanes, this.size)).value);
+  }
+
+  /** Lanes of this type with the bits of a 128-bit value. */
+  with(value: Value): Vector {
     return new Vector(this.unit, value, this.size, this.signed);
   }
 
@@ -197,6 +201,6 @@ export class Vector {
   }
 
   private result(name: string, second?: Operand, third?: Operand): Vector {
-    return new Vector(this.unit, this.unit.op.wasm(name, this.value, second, third), this.size, this.signed);
+    return this.with(this.unit.op.wasm(name, this.value, second, third));
   }
 }

@@ -2,9 +2,11 @@
 // The fused multiplies and half-precision conversions of later cores match nothing here, and so are undefined.
 import { type Encoding, encoding } from "../isa/encoding.ts";
 import type { Op } from "../isa/op.ts";
+import type { Formula } from "./arithmetic.ts";
 import { type Conversion, compare, doubleToSingle, fixedToFloat, floatToFixed, singleToDouble } from "./conversions.ts";
-import { calculate, type Formula, move, moveImmediate, type Registers } from "./data-processing.ts";
+import { calculate, move, moveImmediate } from "./data-processing.ts";
 import { DOUBLE, precisionOf, SINGLE } from "./precision.ts";
+import type { Registers } from "./short-vectors.ts";
 import { readExtensionRegister, writeExtensionRegister } from "./system-registers.ts";
 import {
   coreToScalar,

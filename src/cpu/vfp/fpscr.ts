@@ -1,6 +1,7 @@
-// The FPSCR's fields, and the environment in which soft-float operations read its modes and raise its flags.
+// The FPSCR's fields, and how a native raises its flags.
+import type { NativeBuilder } from "../ir/native-builder.ts";
+import type { Operand } from "../ir/value.ts";
 import { Slot } from "../layout.ts";
-import type { CpuState } from "../state.ts";
 
 export const Fpscr = {
   /** The cumulative flags: invalid operation, division by zero, overflow, underflow, inexact and input denormal. */
@@ -22,36 +23,12 @@ export const Fpscr = {
 /** The Cortex-A8 has neither trap enables nor half precision, so the other bits read as zero. */
 export const FPSCR_WRITABLE = Object.values<number>(Fpscr).reduce((all, field) => all | field);
 
-/** The modes that NEON uses, whatever the FPSCR says. */
-export const STANDARD_FPSCR = Fpscr.FZ | Fpscr.DN;
-
 /** The values of RMODE, in place. */
 export const Rounding = { NEAREST: 0, UP: 1 << 22, DOWN: 2 << 22, TOWARD_ZERO: 3 << 22 } as const;
 
 /** The values of NZCV after a comparison, in place. */
 export const Ordering = { LESS: 0b1000 << 28, EQUAL: 0b0110 << 28, GREATER: 0b0010 << 28, UNORDERED: 0b0011 << 28 };
 
-export class FloatEnvironment {
-  /** The cumulative flags raised so far. */
-  flags = 0;
-
-  /** `modes` is laid out as the FPSCR. */
-  constructor(readonly modes: number) {}
-
-  get rounding(): number {
-    return this.modes & Fpscr.RMODE;
-  }
-
-  get flushesToZero(): boolean {
-    return (this.modes & Fpscr.FZ) !== 0;
-  }
-
-  raise(flags: number): void {
-    this.flags |= flags;
-  }
-
-  /** Adds the raised flags to the FPSCR. */
-  commit(state: CpuState): void {
-    state.set(Slot.FPSCR, state.get(Slot.FPSCR) | this.flags);
-  }
+export function raise(f: NativeBuilder, flags: Operand): void {
+  f.store(Slot.FPSCR, f.load(Slot.FPSCR).or(flags));
 }

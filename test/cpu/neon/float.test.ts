@@ -1,8 +1,9 @@
 // The inline floating point, where random operands are too sparse: exactness of ordinary results, and every estimate.
 import { describe, expect, test } from "vitest";
-import { FloatEnvironment, Fpscr, STANDARD_FPSCR } from "../../../src/cpu/vfp/fpscr.ts";
-import { single } from "../../../src/cpu/vfp/soft-float.ts";
+import { Fpscr } from "../../../src/cpu/vfp/fpscr.ts";
 import { Random } from "../differential/random.ts";
+import { FloatEnvironment, STANDARD_FPSCR } from "../vfp/oracle/environment.ts";
+import { single } from "../vfp/oracle/soft-float.ts";
 import { assemble, Bench, ENGINES } from "./bench.ts";
 
 /** Near one or zero, and often with so few digits that results are exact or ties. */

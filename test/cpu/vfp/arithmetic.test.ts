@@ -1,41 +1,13 @@
-// Each arithmetic instruction over tables of hard operands, on both engines and on Unicorn. The guest loops over a table
-// by itself, which gets through far more operands than the general comparison. VFP_TABLES sets how many tables.
+// Each arithmetic instruction over tables of hard operands, on both engines and on Unicorn.
+// VFP_TABLES sets how many tables.
 import { describe, expect, test } from "vitest";
 import { Fpscr } from "../../../src/cpu/vfp/fpscr.ts";
 import { Random } from "../differential/random.ts";
-import { Subject } from "../differential/subject.ts";
 import { Unicorn } from "../differential/unicorn.ts";
-import { CODE, DATA, DATA_SIZE } from "../differential/world.ts";
+import { CODE, DATA_SIZE } from "../differential/world.ts";
 import { DOUBLE, operands, SINGLE } from "./operands.ts";
-import { assemble, startingState } from "./program.ts";
-
-/** A row is d4, d5, d6 and the FPSCR. d4 and the FPSCR are written back. */
-const ROW = 32;
-const FPSCR_OFFSET = 24;
-const ROWS = DATA_SIZE / ROW;
-const TABLES = Number(process.env.VFP_TABLES ?? 40);
-
-const loopAround = (instructions) => `
-  next: vldm r0, {d4-d6}
-  ldr r2, [r0, #${FPSCR_OFFSET}]
-  vmsr fpscr, r2
-  ${instructions}
-  vmrs r2, fpscr
-  vstr d4, [r0]
-  str r2, [r0, #${FPSCR_OFFSET}]
-  add r0, #${ROW}
-  subs r1, #1
-  bne next`;
-
-function table(random, format) {
-  const rows = Buffer.alloc(DATA_SIZE);
-  for (let row = 0; row < DATA_SIZE; row += ROW) {
-    operands(random, format).forEach((bits, index) => void rows.writeBigUInt64LE(bits, row + index * 8));
-    const varied = Fpscr.IXC | Fpscr.FZ | Fpscr.DN | (random.chance(0.5) ? Fpscr.RMODE : 0);
-    rows.writeUInt32LE(random.word() & varied, row + FPSCR_OFFSET);
-  }
-  return rows;
-}
+import { assemble } from "./program.ts";
+import { expectRows, FPSCR_OFFSET, loopAround, ROW, START, TABLES, table } from "./tables.ts";
 
 function inNearestMode(rows) {
   const copy = Buffer.from(rows);
@@ -43,27 +15,17 @@ function inNearestMode(rows) {
   return copy;
 }
 
-function firstDifference(given, ours, theirs) {
-  const show = (rows, row) =>
-    Buffer.from(rows.subarray(row, row + ROW))
-      .swap64()
-      .toString("hex")
-      .match(/.{16}/g);
-  let row = 0;
-  while (ours.compare(theirs, row, row + ROW, row, row + ROW) === 0) row += ROW;
-  return `${show(given, row)} gave\n${show(ours, row)} but Unicorn has\n${show(theirs, row)}`;
-}
-
 const unicorn = new Unicorn();
-const engines = { interpreter: new Subject("interpreter"), compiled: new Subject("eager") };
-const state = startingState({ core: [DATA, ROWS] });
 
 describe.each([
   { type: "f32", format: SINGLE, d: "s8", n: "s10", m: "s12", toOther: "vcvt.f64.f32 d4, s12" },
   { type: "f64", format: DOUBLE, d: "d4", n: "d5", m: "d6", toOther: "vcvt.f32.f64 s8, d6" },
 ])("$type", ({ type, format, d, n, m, toOther }) => {
   const random = new Random(format.fractionBits);
-  const tables = Array.from({ length: TABLES }, () => table(random, format));
+  const varied = () => Fpscr.IXC | Fpscr.FZ | Fpscr.DN | (random.chance(0.5) ? Fpscr.RMODE : 0);
+  const tables = Array.from({ length: TABLES }, () =>
+    table(() => [operands(random, format), varied() & random.word()]),
+  );
   const binary = ["vadd", "vsub", "vmul", "vnmul", "vdiv", "vmla", "vmls", "vnmla", "vnmls"];
   const fixed = ["s16", "u16", "s32", "u32"].flatMap((kind) => [1, 16].map((bits) => [kind, `${d}, ${d}, #${bits}`]));
 
@@ -71,14 +33,9 @@ describe.each([
     const image = assemble(loopAround(instructions));
     unicorn.load(image);
     for (const rows of tables.map(adjust)) {
-      const theirs = unicorn.run(CODE, state, rows);
+      const theirs = unicorn.run(CODE, START, rows);
       expect(theirs.core[1]).toBe(0);
-      for (const [name, engine] of Object.entries(engines)) {
-        engine.begin(image, CODE, state, rows);
-        engine.advance(ROWS * 20);
-        if (!engine.data.equals(theirs.data))
-          expect.fail(`${name}: ${firstDifference(rows, engine.data, theirs.data)}`);
-      }
+      expectRows(image, rows, theirs.data);
     }
   }
 

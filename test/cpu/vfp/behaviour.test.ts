@@ -1,4 +1,4 @@
-// What the comparison with Unicorn cannot show: traps, identity, short vectors, byte order and staying on the fast path.
+// What the comparison with Unicorn cannot show: traps, identity, short vectors, byte order and staying in WebAssembly.
 import { describe, expect, test } from "vitest";
 import { Slot } from "../../../src/cpu/layout.ts";
 import { SystemSlot } from "../../../src/cpu/system/slots.ts";
@@ -153,7 +153,7 @@ describe.each(["interpreter", "eager"])("on the %s engine", (engine) => {
   describe.each([
     { type: "f32", r: "s", extension: counting(Float32Array) },
     { type: "f64", r: "d", extension: counting(Float64Array) },
-  ])("the fast path for $type", ({ type, r, extension }) => {
+  ])("work on $type without a routine", ({ type, r, extension }) => {
     const program = (...lines) => lines.join("; ").replaceAll("T", type).replaceAll("R", r);
 
     test.each([0, Fpscr.FZ | Fpscr.DN])("takes exact arithmetic, and leaves FPSCR %i without flags", (fpscr) => {
@@ -166,9 +166,9 @@ describe.each(["interpreter", "eager"])("on the %s engine", (engine) => {
       expect(outcome.fpscr & ~Fpscr.NZCV).toBe(fpscr);
     });
 
-    test("takes inexact arithmetic after the first", () => {
+    test("takes inexact arithmetic, and raises Inexact", () => {
       const source = program("vdiv.T R8, R1, R3; vsqrt.T R9, R2; vmla.T R8, R9, R9; vdiv.T R8, R8, R7");
-      expect(run(source, { extension })).toMatchObject({ completed: 4, routines: 1, fpscr: Fpscr.IXC });
+      expect(run(source, { extension })).toMatchObject({ completed: 4, routines: 0, fpscr: Fpscr.IXC });
     });
   });
 });

@@ -1,5 +1,4 @@
 // The single and double formats as raw bits, which unlike the host's numbers keep a NaN's sign and payload.
-import type { CpuState } from "../state.ts";
 
 export interface Format<Bits> {
   readonly fractionBits: number;
@@ -14,8 +13,6 @@ export interface Format<Bits> {
   readonly defaultNaN: Bits;
   /** Makes a NaN quiet; one that this changes was signalling. */
   quieten(bits: Bits): Bits;
-  read(state: CpuState, slot: number): Bits;
-  write(state: CpuState, slot: number, bits: Bits): void;
 }
 
 const scratch = new ArrayBuffer(8);
@@ -46,8 +43,6 @@ export const SINGLE_FORMAT: Format<number> = {
   absolute: (bits) => bits & ~SINGLE_SIGN,
   defaultNaN: 0x7fc00000,
   quieten: (bits) => (bits | SINGLE_QUIET) >>> 0,
-  read: (state, slot) => state.get(slot),
-  write: (state, slot, bits) => state.set(slot, bits),
 };
 
 export const DOUBLE_FORMAT: Format<bigint> = {
@@ -66,16 +61,6 @@ export const DOUBLE_FORMAT: Format<bigint> = {
   absolute: (bits) => BigInt.asUintN(63, bits),
   defaultNaN: 0x7ff8000000000000n,
   quieten: (bits) => bits | DOUBLE_QUIET,
-  read(state, slot) {
-    asWords[0] = state.get(slot);
-    asWords[1] = state.get(slot + 4);
-    return asLong[0]!;
-  },
-  write(state, slot, bits) {
-    asLong[0] = bits;
-    state.set(slot, asWords[0]!);
-    state.set(slot + 4, asWords[1]!);
-  },
 };
 
 const PAYLOAD_SHIFT = BigInt(DOUBLE_FORMAT.fractionBits - SINGLE_FORMAT.fractionBits);

@@ -1,8 +1,10 @@
 // The architecture's floating-point operations on raw bits, in every mode and with every flag. Each works out the host's
 // nearest double and the side of it on which the true result lies, which is all that any rounding needs.
+
+import { Fpscr, Ordering, Rounding } from "../../../../src/cpu/vfp/fpscr.ts";
+import type { FloatEnvironment } from "./environment.ts";
 import { exponentOf, powerOfTwo, productError, sumError } from "./exact.ts";
 import { DOUBLE_FORMAT, type Format, narrowNaN, SINGLE_FORMAT, widenNaN } from "./formats.ts";
-import { type FloatEnvironment, Fpscr, Ordering, Rounding } from "./fpscr.ts";
 
 /** An integer, or with `fractionBits` a fixed-point number. */
 export interface FixedPoint {
