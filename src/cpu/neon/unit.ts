@@ -5,10 +5,11 @@
 import type { Value } from "../ir/value.ts";
 import type { Op } from "../isa/op.ts";
 import { Slot } from "../layout.ts";
+import { bitsOf } from "../vfp/precision.ts";
 import { doubleSlot } from "../vfp/registers.ts";
-import { operator, Type } from "../wasm/operators.ts";
+import { operator, sizeOf, Type } from "../wasm/operators.ts";
 import { DUPLICATE, Lanework } from "./lanework.ts";
-import { Size, shapeOf, VECTOR_BYTES, type Vector } from "./vector.ts";
+import { DOUBLE_BYTES, Size, shapeOf, VECTOR_BYTES, type Vector } from "./vector.ts";
 
 export const REGISTER_COUNT = 32;
 
@@ -30,7 +31,7 @@ export class Unit extends Lanework<Op> {
   /** Any two doublewords side by side. */
   pair(low: number, high: number): Vector {
     const { op } = this;
-    const isHalf = (n: number) => op.knownContents(doubleSlot(n))?.type === Type.i64;
+    const isHalf = (n: number) => sizeOf(op.knownContents(doubleSlot(n))?.type ?? Type.v128) === DOUBLE_BYTES;
     // The host stalls on a wide load of what was just stored in halves.
     const whole = low % 2 === 0 && high === low + 1 && !isHalf(low) && !isHalf(high);
     if (whole) return this.vector(op.get(doubleSlot(low), Type.v128));
@@ -68,6 +69,8 @@ export class Unit extends Lanework<Op> {
   }
 
   private half(n: number): Value {
-    return this.op.get(doubleSlot(n), Type.i64);
+    // VFP's loads and arithmetic leave a doubleword as a float.
+    const known = this.op.knownContents(doubleSlot(n));
+    return known?.type === Type.f64 ? bitsOf(this.op, known) : this.op.get(doubleSlot(n), Type.i64);
   }
 }
