@@ -4,7 +4,7 @@ import type { Value } from "../ir/value.ts";
 import { Slot } from "../layout.ts";
 import { Fpscr } from "../vfp/fpscr.ts";
 import type { Operator } from "../wasm/operators.ts";
-import { FRACTION_BITS, floatBits, magnitude } from "./conversions.ts";
+import { DEFAULT_NAN, FRACTION_BITS, floatBits, magnitude } from "./conversions.ts";
 import { differs, lostByProduct, lostBySum, minus } from "./exactness.ts";
 import { ADD, MULTIPLY, ORDER, Order } from "./natives.ts";
 import type { Unit } from "./unit.ts";
@@ -55,7 +55,7 @@ export class ExactArithmetic extends Arithmetic {
  * difference, and without those the only flag is IXC.
  */
 export class InlineArithmetic extends Arithmetic {
-  /** Every operand and result, none of which may be denormal. */
+  /** Operands and results that must not be denormal. */
   private readonly numbers = new Map<Value, Vector>();
   /** If any bit of these is set, the inline result may be wrong, and natives must do the instruction. */
   private readonly doubts: Vector[] = [];
@@ -68,13 +68,16 @@ export class InlineArithmetic extends Arithmetic {
   private lastRounded: Vector | undefined;
 
   add(a: Vector, b: Vector): Vector {
-    const sum = this.rounded("f32x4.add", a, b);
+    const sum = this.rounded(a.wasm("f32x4.add", b));
+    this.watch(a, b);
     this.lose(lostBySum(a, b, sum));
     return sum;
   }
 
   multiply(a: Vector, b: Vector): Vector {
-    const product = this.rounded("f32x4.mul", a, b);
+    // The host multiplies denormals slowly, so a NaN takes the place of one, and hands the instruction to the natives.
+    const screened = this.unit.op.selectRarely(denormalAmong([a, b]).any(), a.like(DEFAULT_NAN).value, a.value);
+    const product = this.rounded(a.with(screened).wasm("f32x4.mul", b));
     const isZero = product.wasm("f32x4.eq", 0);
     this.doubts.push(isZero.and(differs(a, 0)).and(differs(b, 0)));
     this.lose(lostByProduct(a, b, product).without(isZero));
@@ -90,13 +93,7 @@ export class InlineArithmetic extends Arithmetic {
   /** Non-zero unless the results so far are right and raise no flag that is not set already. */
   unproven(): Value {
     const { lastRounded, lost } = this;
-    // Doubling the bits drops the sign, and subtracting one wraps zero round to the largest value, so denormals rank
-    // lowest. The smallest normal number also goes to a native, since a product that rounds up to it has underflowed.
-    const ranks = [...this.numbers.values()].map((number) => number.withSign(false).add(number).sub(1));
-    let doubt = ranks
-      .reduce((a, b) => a.min(b))
-      .shr(FRACTION_BITS + 1)
-      .eq(0);
+    let doubt = denormalAmong([...this.numbers.values()]);
     for (const other of this.doubts) doubt = doubt.or(other);
     if (!lastRounded || !lost) return doubt.any();
     const { op } = this.unit;
@@ -108,13 +105,23 @@ export class InlineArithmetic extends Arithmetic {
     this.lost = this.lost?.or(bits) ?? bits;
   }
 
-  private rounded(operator: string, a: Vector, b: Vector): Vector {
-    this.lastRounded = a.wasm(operator, b);
-    this.watch(a, b, this.lastRounded);
-    return this.lastRounded;
+  private rounded(result: Vector): Vector {
+    this.lastRounded = result;
+    this.watch(result);
+    return result;
   }
 
   private watch(...numbers: Vector[]): void {
     for (const number of numbers) this.numbers.set(number.value, number);
   }
+}
+
+/**
+ * Doubling the bits drops the sign, and subtracting one wraps zero round to the largest value, so denormals rank lowest.
+ * The smallest normal number counts as one, since a product that rounds up to it has underflowed.
+ */
+function denormalAmong(numbers: readonly Vector[]): Vector {
+  const ranks = numbers.map((number) => number.withSign(false).add(number).sub(1));
+  const lowest = ranks.reduce((a, b) => a.min(b));
+  return lowest.shr(FRACTION_BITS + 1).eq(0);
 }

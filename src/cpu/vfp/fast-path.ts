@@ -1,8 +1,8 @@
 // Floating point as WebAssembly operators, with checks that the result is the architecture's and that it raises no flag
 // that is not set already. When one of an instruction's checks fails, natives work out its result instead.
 //
-// No NaN passes, as WebAssembly leaves its bits open. The checks for subnormals are made only while the FPSCR flushes to
-// zero, or when a result may have underflowed.
+// No NaN passes, as WebAssembly leaves its bits open. The host is right about subnormals, so they are looked for only
+// while the FPSCR flushes to zero.
 import { Kind, type Value } from "../ir/value.ts";
 import type { Op } from "../isa/op.ts";
 import { Slot } from "../layout.ts";
@@ -14,9 +14,8 @@ const either = (a: Value | undefined, b: Value) => a?.or(b) ?? b;
 
 export class FastPath implements Arithmetic<Value> {
   private fails: Value | undefined;
-  /** Failures that can happen only while flushing to zero or while `mayUnderflow`. */
-  private failsIfSmall: Value | undefined;
-  private mayUnderflow: Value | undefined;
+  /** Failures that matter only while flushing to zero. */
+  private failsIfFlushing: Value | undefined;
   /** The fields of the FPSCR that `requireMode` checks. */
   private modes = 0;
   /** Values that need no more checks for being subnormal. */
@@ -38,25 +37,24 @@ export class FastPath implements Arithmetic<Value> {
 
   /** `usual` if every check passes, and otherwise `exact`, which uses natives. Nothing else may use `exact`. */
   result(usual: Value, exact: Value): Value {
-    const { op, failsIfSmall, mayUnderflow, lastRounded } = this;
+    const { op, failsIfFlushing, lastRounded } = this;
     if (lastRounded) {
       this.requireMode();
       this.finite(lastRounded);
     }
-    if (failsIfSmall) {
-      // An instruction that fails for its modes is spared the closer look.
+    if (failsIfFlushing) {
+      // An instruction that fails for its modes is spared these checks.
       const flushes = this.fpscr.and(Fpscr.FZ | this.modes).eq(Fpscr.FZ | (this.modes & Fpscr.IXC));
-      const looksCloser = either(mayUnderflow?.above(this.fpscr.and(Fpscr.UFC)), flushes);
-      this.failIf(op.selectRarely(looksCloser, failsIfSmall, op.constant(0)));
+      this.failIf(op.selectRarely(flushes, failsIfFlushing, op.constant(0)));
     }
     op.alters(Slot.FPSCR);
     return op.selectRarely(this.fails!, exact, usual);
   }
 
-  /** Rules out a value that would be flushed to zero. No constant is, nor the result of an earlier instruction. */
+  /** Rules out a value that would be flushed to zero. */
   admit(value: Value): Value {
-    if (value.kind === Kind.Constant || value.operator?.isLazy || this.admitted.includes(value)) return value;
-    this.failsIfSmall = either(this.failsIfSmall, isSubnormal(this.op, value));
+    if (this.isAdmitted(value)) return value;
+    this.failsIfFlushing = either(this.failsIfFlushing, isSubnormal(this.op, value));
     return this.noteAdmitted(value);
   }
 
@@ -74,29 +72,29 @@ export class FastPath implements Arithmetic<Value> {
     const precision = precisionOfValue(result);
     const isTiny = typed(op, "le", typed(op, "abs", result), floatConstant(op, precision, precision.smallestNormal));
     const hasZero = factors.map((factor) => isZero(op, factor)).reduce(either);
-    this.mayUnderflow = either(this.mayUnderflow, isTiny);
-    this.failsIfSmall = either(this.failsIfSmall, isTiny.above(hasZero));
+    const mayBeNew = isTiny.and(this.fpscr.and(Fpscr.UFC | Fpscr.FZ).ne(Fpscr.UFC));
+    this.failIf(op.selectRarely(mayBeNew, hasZero.isZero(), op.constant(0)));
     return this.noteAdmitted(result);
   }
 
   add(a: Value, b: Value): Value {
-    return this.admit(this.rounded("add", a, b));
+    return this.admit(this.rounded("add", this.admit(a), this.admit(b)));
   }
 
   subtract(a: Value, b: Value): Value {
-    return this.admit(this.rounded("sub", a, b));
+    return this.admit(this.rounded("sub", this.admit(a), this.admit(b)));
   }
 
   multiply(a: Value, b: Value): Value {
-    return this.notTiny(this.rounded("mul", a, b), a, b);
+    return this.notTiny(this.rounded("mul", this.screened(a, b), b), a, b);
   }
 
   divide(a: Value, b: Value): Value {
-    return this.notTiny(this.rounded("div", a, b), a);
+    return this.notTiny(this.rounded("div", this.screened(a, b), b), a);
   }
 
   squareRoot(a: Value): Value {
-    return this.rounded("sqrt", a);
+    return this.rounded("sqrt", this.screened(a));
   }
 
   negate(a: Value): Value {
@@ -111,13 +109,31 @@ export class FastPath implements Arithmetic<Value> {
     return this.op.get(Slot.FPSCR);
   }
 
+  /** No constant would be flushed, nor the result of an earlier instruction. */
+  private isAdmitted(value: Value): boolean {
+    return value.kind === Kind.Constant || value.operator?.isLazy === true || this.admitted.includes(value);
+  }
+
+  /**
+   * The first operand, or a NaN if either would be flushed to zero. This fails the instruction just as `admit` does, but
+   * before the host multiplies or divides a subnormal, which it does slowly.
+   */
+  private screened(a: Value, b = a): Value {
+    const { op } = this;
+    const unknown = (a === b ? [a] : [a, b]).filter((value) => !this.isAdmitted(value));
+    if (unknown.length === 0) return a;
+    const hasSubnormal = unknown.map((value) => isSubnormal(op, value)).reduce(either);
+    const nan = floatConstant(op, precisionOfValue(a), Number.NaN);
+    return op.selectRarely(this.fpscr.and(Fpscr.FZ), op.select(hasSubnormal, nan, a), a);
+  }
+
   private noteAdmitted(value: Value): Value {
     this.admitted.push(value);
     return value;
   }
 
   private rounded(name: string, a: Value, b?: Value): Value {
-    this.lastRounded = typed(this.op, name, this.admit(a), b && this.admit(b));
+    this.lastRounded = typed(this.op, name, a, b);
     return this.lastRounded;
   }
 }
