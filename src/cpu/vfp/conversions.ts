@@ -41,7 +41,7 @@ export function compare(op: Op, precision: Precision, d: number, m: number | und
 
 /** Rounds a double in the FPSCR's mode, given the host's nearest single, which is known or required to be in range. */
 function narrowed(op: Op, fast: FastPath, source: Value, nearest: Value): Value {
-  fast.requireMode();
+  fast.requireMode(typed(op, "ne", asDouble(op, nearest), source));
   return fast.result(nearest, op.apply(nativesOf(DOUBLE).toOtherPrecision, source));
 }
 
@@ -102,7 +102,7 @@ export function floatToFixed(op: Op, conversion: Conversion): void {
   const largest = -1 >>> (32 - size + Number(signed));
   fast.failIf(typed(op, "le", signed ? typed(op, "abs", value) : value, bound(largest)).isZero());
   if (!signed) fast.failIf(typed(op, "lt", value, bound(0)));
-  fast.requireMode(followsRoundingMode);
+  fast.requireMode(typed(op, "ne", typed(op, "trunc", value), value), followsRoundingMode);
   const whole = followsRoundingMode ? typed(op, "nearest", value) : value;
   const usual = op.wasm(signed ? "i32.trunc_sat_f64_s" : "i32.trunc_sat_f64_u", whole);
   const word = fast.result(usual, op.apply(nativesOf(precision).toFixed, source, describe(conversion)));

@@ -8,7 +8,18 @@ import type { Op } from "../isa/op.ts";
 import { Slot } from "../layout.ts";
 import type { Arithmetic } from "./arithmetic.ts";
 import { Fpscr } from "./fpscr.ts";
-import { floatConstant, isNotANumber, isSubnormal, isZero, precisionOfValue, typed } from "./precision.ts";
+import {
+  bitsOf,
+  floatConstant,
+  isNotANumber,
+  isSubnormal,
+  isZero,
+  lowWord,
+  precisionOfValue,
+  typed,
+} from "./precision.ts";
+
+const UNDERFLOWED = Fpscr.UFC | Fpscr.IXC;
 
 const either = (a: Value | undefined, b: Value) => a?.or(b) ?? b;
 
@@ -16,6 +27,8 @@ export class FastPath implements Arithmetic<Value> {
   private fails: Value | undefined;
   /** Failures that matter only while flushing to zero. */
   private failsIfFlushing: Value | undefined;
+  /** Unset for quotients and roots, which natives do until Inexact is set. */
+  private mayBeInexact: Value | undefined;
   /** The fields of the FPSCR that `requireMode` checks. */
   private modes = 0;
   /** Values that need no more checks for being subnormal. */
@@ -29,17 +42,24 @@ export class FastPath implements Arithmetic<Value> {
     this.fails = either(this.fails, condition);
   }
 
-  /** Requires that Inexact is set already and, if the instruction follows the rounding mode, that it is to nearest. */
-  requireMode(followsRoundingMode = true): void {
+  /**
+   * Requires rounding to nearest, if the instruction follows the rounding mode, and that Inexact is set already. A guest
+   * that has been exact so far passes too, unless `mayBeInexact`, which is worked out only for such a guest.
+   */
+  requireMode(mayBeInexact: Value | undefined, followsRoundingMode = true): void {
+    const { op, fpscr } = this;
     this.modes = Fpscr.IXC | (followsRoundingMode ? Fpscr.RMODE : 0);
-    this.failIf(this.fpscr.and(this.modes).xor(Fpscr.IXC));
+    const differs = fpscr.and(this.modes).xor(Fpscr.IXC);
+    this.failIf(
+      mayBeInexact ? op.selectRarely(fpscr.and(this.modes | Fpscr.FZ).isZero(), mayBeInexact, differs) : differs,
+    );
   }
 
   /** `usual` if every check passes, and otherwise `exact`, which uses natives. Nothing else may use `exact`. */
   result(usual: Value, exact: Value): Value {
     const { op, failsIfFlushing, lastRounded } = this;
     if (lastRounded) {
-      this.requireMode();
+      this.requireMode(this.mayBeInexact);
       this.finite(lastRounded);
     }
     if (failsIfFlushing) {
@@ -72,20 +92,30 @@ export class FastPath implements Arithmetic<Value> {
     const precision = precisionOfValue(result);
     const isTiny = typed(op, "le", typed(op, "abs", result), floatConstant(op, precision, precision.smallestNormal));
     const hasZero = factors.map((factor) => isZero(op, factor)).reduce(either);
-    const mayBeNew = isTiny.and(this.fpscr.and(Fpscr.UFC | Fpscr.FZ).ne(Fpscr.UFC));
+    const mayBeNew = isTiny.and(this.fpscr.and(UNDERFLOWED | Fpscr.FZ).ne(UNDERFLOWED));
     this.failIf(op.selectRarely(mayBeNew, hasZero.isZero(), op.constant(0)));
     return this.noteAdmitted(result);
   }
 
+  // Taking the larger term from a rounded sum is exact, so it gives the other term only if the sum was exact too.
+
   add(a: Value, b: Value): Value {
-    return this.admit(this.rounded("add", this.admit(a), this.admit(b)));
+    const sum = this.rounded("add", this.admit(a), this.admit(b));
+    this.inexactIf(this.misses("sub", sum, a, b).or(this.misses("sub", sum, b, a)));
+    return this.admit(sum);
   }
 
   subtract(a: Value, b: Value): Value {
-    return this.admit(this.rounded("sub", this.admit(a), this.admit(b)));
+    const difference = this.rounded("sub", this.admit(a), this.admit(b));
+    this.inexactIf(this.misses("sub", a, difference, b).or(this.misses("add", difference, b, a)));
+    return this.admit(difference);
   }
 
   multiply(a: Value, b: Value): Value {
+    const { op } = this;
+    // Factors with few enough significant bits have an exact product.
+    const zeros = typed(op, "add", typed(op, "ctz", bitsOf(op, a)), typed(op, "ctz", bitsOf(op, b)));
+    this.inexactIf(lowWord(op, zeros).le(precisionOfValue(a).fractionBits));
     return this.notTiny(this.rounded("mul", this.screened(a, b), b), a, b);
   }
 
@@ -125,6 +155,14 @@ export class FastPath implements Arithmetic<Value> {
     const hasSubnormal = unknown.map((value) => isSubnormal(op, value)).reduce(either);
     const nan = floatConstant(op, precisionOfValue(a), Number.NaN);
     return op.selectRarely(this.fpscr.and(Fpscr.FZ), op.select(hasSubnormal, nan, a), a);
+  }
+
+  private inexactIf(condition: Value): void {
+    this.mayBeInexact = either(this.mayBeInexact, condition);
+  }
+
+  private misses(name: string, a: Value, b: Value, expected: Value): Value {
+    return typed(this.op, "ne", typed(this.op, name, a, b), expected);
   }
 
   private noteAdmitted(value: Value): Value {
