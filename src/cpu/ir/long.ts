@@ -41,11 +41,12 @@ export class Long {
   shr = this.arithmetic("shr_u");
   sar = this.arithmetic("shr_s");
 
-  // These give a 32-bit 0 or 1. All but `above` take the operands as signed.
+  // These give a 32-bit 0 or 1. All but `below` and `above` take the operands as signed.
   eq = this.operation("eq");
   ne = this.operation("ne");
   lt = this.operation("lt_s");
   gt = this.operation("gt_s");
+  below = this.operation("lt_u");
   above = this.operation("gt_u");
 
   min(other: LongOperand): Long {

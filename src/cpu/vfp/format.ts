@@ -113,26 +113,33 @@ export class Format {
       });
       return result;
     };
+    const raising = (flagsIfInexact: number): Value => {
+      f.returnIf(excess.eq(0), () => nearest);
+      raise(f, flagsIfInexact);
+      return inMode();
+    };
+    const isInRange = magnitude.sub(this.smallestNormal).below(this.infinity - 1n - this.smallestNormal);
+    f.when(isInRange, () => {
+      const truncates = Rounding.TOWARD_ZERO | Fpscr.IXC;
+      f.returnIf(f.load(Slot.FPSCR).and(truncates).eq(truncates), () => this.float(truncated));
+      f.return(raising(Fpscr.IXC));
+    });
     // Tininess is judged before rounding.
     f.returnIf(magnitude.lt(this.smallestNormal), () => {
       f.returnIf(this.mode("FZ"), () => {
         raise(f, Fpscr.UFC);
         return this.signedZero(nearest);
       });
-      f.returnIf(excess.eq(0), () => nearest);
-      raise(f, Fpscr.UFC | Fpscr.IXC);
+      return raising(Fpscr.UFC | Fpscr.IXC);
+    });
+    f.returnIf(magnitude.eq(this.infinity), () => {
+      raise(f, Fpscr.OFC | Fpscr.IXC);
+      truncated.assign(truncated.sub(1));
       return inMode();
     });
-    f.when(magnitude.gt(this.infinity - 2n), () => {
-      f.returnIf(magnitude.eq(this.infinity), () => {
-        raise(f, Fpscr.OFC | Fpscr.IXC);
-        truncated.assign(truncated.sub(1));
-        return inMode();
-      });
-      f.when(excess.ne(0).and(this.isSpecial(inMode())), () => raise(f, Fpscr.OFC));
-    });
-    f.returnIf(excess.eq(0), () => nearest);
-    raise(f, Fpscr.IXC);
-    return inMode();
+    // What is left truncates to the largest finite number, and overflows if it rounds up.
+    const result = raising(Fpscr.IXC);
+    f.when(this.isSpecial(result), () => raise(f, Fpscr.OFC));
+    return result;
   }
 }
