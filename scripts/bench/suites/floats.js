@@ -19,7 +19,7 @@ function workloadsOf(unit, bits, cases) {
 }
 
 export const floats = {
-  title: "Floating point: three million of each kind of instruction",
+  title: "Floating point: ten million of each kind of instruction",
   workloads: Object.fromEntries([
     ...workloadsOf("single", 32, VFP_CASES),
     ...workloadsOf("double", 64, VFP_CASES),

@@ -4,7 +4,7 @@
  */
 #include "workload.h"
 
-enum { ROWS = 256, ROUNDS = 12000, ROUND_TO_ZERO = 3 << 22, FLUSH_TO_ZERO = 1 << 24, DEFAULT_NAN = 1 << 25 };
+enum { ROWS = 256, ROUNDS = 40000, ROUND_TO_ZERO = 3 << 22, FLUSH_TO_ZERO = 1 << 24, DEFAULT_NAN = 1 << 25 };
 
 #if BITS == 64
 typedef uint64_t Bits;
