@@ -42,6 +42,28 @@ const requiredOnFirstUse = (names) => ({
   },
 });
 
+/** Runs the file that makes the CPU's fixed WebAssembly modules, and bundles what its functions return in its place. */
+const madeInAdvance = {
+  name: "made-in-advance",
+  setup(plugin) {
+    plugin.onLoad({ filter: /fixed-modules\.ts$/ }, async ({ path }) => {
+      const { outputFiles } = await build({
+        entryPoints: [path],
+        bundle: true,
+        format: "esm",
+        platform: "node",
+        write: false,
+      });
+      const makers = await import(`data:text/javascript,${encodeURIComponent(outputFiles[0].text)}`);
+      const lines = Object.entries(makers).map(
+        ([name, make]) =>
+          `export const ${name} = () => Buffer.from("${Buffer.from(make()).toString("base64")}", "base64");`,
+      );
+      return { contents: lines.join("\n") };
+    });
+  },
+};
+
 function licencesOf(inputs) {
   const folders = Object.keys(inputs).flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []);
   return Array.from(new Set(folders), (folder) => {
@@ -60,7 +82,11 @@ async function bundleOne(name, source, outdir) {
     platform: "node",
     target: "node20",
     ...FORMS[name],
-    plugins: [asciiWidths, requiredOnFirstUse(Object.keys(dependencies).filter((name) => !BUNDLED.includes(name)))],
+    plugins: [
+      asciiWidths,
+      madeInAdvance,
+      requiredOnFirstUse(Object.keys(dependencies).filter((name) => !BUNDLED.includes(name))),
+    ],
     minifyWhitespace: true,
     lineLimit: 200,
     metafile: true,

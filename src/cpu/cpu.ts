@@ -1,10 +1,11 @@
 // The Cortex-A8: its state, memory and engines, and the loop that runs an exact number of instructions.
 import { type Counters, zeroedCounters } from "./counters.ts";
-import { itAt, offsetAt, POSITION } from "./engine/bytecode.ts";
 import { CodeCache } from "./engine/code-cache.ts";
-import { type Core, instantiateCore } from "./engine/dispatcher.ts";
+import { type Core, instantiateCore } from "./engine/core.ts";
 import type { HostCalls } from "./engine/host-calls.ts";
 import { CACHE_LIMITS, type CacheLimits } from "./engine/limits.ts";
+import { itAt, offsetAt, Step } from "./engine/steps.ts";
+import { optimisedEarly } from "./engine/v8-flags.ts";
 import type { EngineName } from "./jit/jit.ts";
 import { Engine, PAGE_MASK, Slot } from "./layout.ts";
 import { Mmu } from "./mmu/mmu.ts";
@@ -69,6 +70,7 @@ export class Cpu {
     const memory = new WebAssembly.Memory({ initial: pages, maximum: pages });
     const tlb = new Tlb(memory.buffer);
     this.words = new Int32Array(memory.buffer);
+    this.words[Engine.ONES >> 2] = -1;
     this.state = new CpuState(memory.buffer, () => this.contextChanged());
     this.ram = new Ram(memory.buffer, options.ramSize, tlb);
     this.shadow = new Shadow(memory.buffer, options.ramSize);
@@ -78,9 +80,10 @@ export class Cpu {
     const { routines } = this.code.arena;
     const calls: HostCalls = {
       prepare: () => void this.code.prepare(),
-      warm: (block) => this.code.warm(block),
-      link: (site, entry) => this.code.jit.linker.link(site, entry),
-      needlessExit: (block) => this.code.needlessExit(block),
+      warm: (header) => this.code.warm(header),
+      link: (site, entry, entryTable) => this.code.jit.linker.link(site, entry, entryTable),
+      needlessExit: (step) => this.code.needlessExit(step),
+      writeBytecode: (step) => this.code.writeBytecode(step),
       open: (address, access) => {
         this.enterHost();
         const host = slowPath.open(address >>> 0, access);
@@ -92,6 +95,19 @@ export class Cpu {
         slowPath.commit();
         this.leaveHost();
       },
+      readDevice: (physical, size) => {
+        this.enterHost();
+        this.counters.slowTransfers++;
+        const value = bus.read(physical >>> 0, size) | 0;
+        this.leaveHost();
+        return value;
+      },
+      writeDevice: (physical, size, value) => {
+        this.enterHost();
+        this.counters.slowTransfers++;
+        bus.write(physical >>> 0, size, value >>> 0);
+        this.leaveHost();
+      },
       routine: (routine, a, b) => {
         this.enterHost();
         this.counters.routines++;
@@ -99,9 +115,9 @@ export class Cpu {
         this.leaveHost();
       },
     };
-    this.makeCore = (shadow) => instantiateCore(memory, this.code.jit.table, calls, shadow);
+    this.makeCore = (shadow) => optimisedEarly(() => instantiateCore(memory, this.code.jit.table, calls, shadow));
     this.core = this.makeCore();
-    this.code.jit.core = this.core;
+    this.code.jit.functions = this.core.functions;
     this.reset();
   }
 
@@ -159,6 +175,7 @@ export class Cpu {
       const unmasked = this.unmaskedInterrupts;
       if (unmasked) takeException(this, unmasked & Psr.F ? Exceptions.fiq : Exceptions.irq);
       if (this.stopped) break;
+      this.code.clearIfFull();
       words[BUDGET] = Math.min(this.limit - this.budgetEnd, LARGEST_BUDGET);
       this.budgetEnd += words[BUDGET]!;
       try {
@@ -217,7 +234,7 @@ export class Cpu {
     this.probe = probe;
     this.ram.probe = probe;
     this.core = this.makeCore(probe && this.shadow);
-    this.code.jit.core = this.core;
+    this.code.jit.functions = this.core.functions;
     this.code.clear();
     this.mmu.tlb.uncacheAll();
   }
@@ -314,19 +331,19 @@ export class Cpu {
   }
 
   private finishItBlock(): void {
-    const bytecode = this.code.prepareBytecode();
-    if (bytecode === undefined) {
+    const step = this.code.prepare();
+    if (step === undefined) {
       this.yield();
       return;
     }
     this.state.set(Engine.PAGE_BASE, this.state.pc & ~PAGE_MASK);
     this.words[IT] = 0;
-    this.core.interpret(bytecode);
+    this.core.interpret(step);
   }
 
   private enterHost(): void {
     const { words } = this;
-    const position = words[(words[Engine.CURRENT >> 2]! + POSITION) >> 2]!;
+    const position = words[(words[Engine.CURRENT >> 2]! + Step.POSITION) >> 2]!;
     words[Slot.PC >> 2] = words[Engine.PAGE_BASE >> 2]! + offsetAt(position);
     words[IT] = itAt(position);
     this.inInstruction = 1;

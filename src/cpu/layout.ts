@@ -61,7 +61,7 @@ export const Engine = {
   BUDGET: 0x84,
   /** Budget that was taken back to force an early return. */
   WITHHELD: 0x88,
-  /** The bytecode of the instruction that is executing. */
+  /** The step whose bytecode is executing. */
   CURRENT: 0x8c,
   /** Set by a host call that abandons the block. */
   LEAVE: 0x90,
@@ -69,7 +69,7 @@ export const Engine = {
   INTERPRETED: 0x98,
   SIDE_EXITS: 0xa0,
   DISPATCHES: 0xa8,
-  /** The last computed jump that compiled code could not follow: its bytecode, and where it went. */
+  /** The last computed jump that compiled code could not follow: its step, and where it went. */
   JUMP_SOURCE: 0xb0,
   JUMP_TARGET: 0xb4,
   /** Set by each access that takes the slow path. */
@@ -84,6 +84,11 @@ export const Engine = {
   REPORTED: 0xc4,
   /** Kept by a probe: what a line of code is marked with as it runs. See `Shadow.fetched`. */
   FETCH_EPOCH: 0xc8,
+  /** Constants, so that a step can name one where it could name a register. */
+  ZERO: 0xcc,
+  ONES: 0xd0,
+  /** The step at which compiled code left for the interpreter, or 0. */
+  EXIT_STEP: 0xd4,
 } as const;
 
 /** The interpreter's temporaries, 16 bytes each. */
@@ -91,6 +96,12 @@ export const TEMPORARIES = 0x1000;
 export const TEMPORARIES_END = 0x9000;
 /** Stands in for memory during a multi-word access that the fast path cannot make. */
 export const BOUNCE_BUFFER = 0x9000;
+/**
+ * A cache of the virtual pages that hold device registers, with nothing watching them. An entry is the address of the
+ * last byte of the page, or 0, and then the physical address less the virtual one. A page has an entry for each mode, for loads and for stores.
+ */
+export const DEVICE_PAGES = 0x9400;
+export const DEVICE_PAGE_COUNT = 64;
 /** A table of the small integers, so that the interpreter can treat them as operands like any other. */
 export const SMALL_CONSTANTS = 0xa000;
 export const SMALLEST_CONSTANT = -1024;
@@ -118,12 +129,18 @@ export function dataTable(user: boolean, write: boolean): number {
 /** A word per virtual page and variant: the address of its entry table, or 0. */
 export const FETCH_TABLE = TABLES + 4 * DATA_TABLE_SIZE;
 
-/** Bytecode and entry tables. When it fills, all translations are dropped. */
-export const CODE_ARENA = 0x2100000;
-export const CODE_ARENA_END = CODE_ARENA + 96 * 0x100000;
+/** The most that translations may take in all. When they reach it, they are all dropped. */
+export const CODE_SIZE = 96 * 0x100000;
+/** The steps of the blocks, and their notes. Every address here is larger than any offset that a branch can reach. */
+export const STEPS = 0x2100000;
+export const NOTES = STEPS + CODE_SIZE / 2;
+/** Bytecode and entry tables. */
+export const CODE_ARENA = NOTES + CODE_SIZE / 2;
+export const CODE_ARENA_END = CODE_ARENA + CODE_SIZE;
 
 export const RAM = CODE_ARENA_END;
 
-/** An entry table has a word per halfword of its page, then the address of the page's bytes. */
+/** An entry table has a word per halfword of its page, then the address of the page's bytes, and its number. */
 export const ENTRY_TABLE_SOURCE = PAGE_SIZE * 2;
+export const ENTRY_TABLE_PAGE = ENTRY_TABLE_SOURCE + 4;
 export const ENTRY_TABLE_SIZE = ENTRY_TABLE_SOURCE + 0x40;

@@ -26,8 +26,12 @@ export interface LoopClient {
 export type Speed = "real" | "max";
 
 const SLICE_MS = 4;
-/** Instructions between readings of the wall clock. Fewer would cost time, and more would make slices too long. */
-const STRIDE = 100_000;
+/**
+ * Instructions between readings of the wall clock. Each reading unwinds the guest's calls, and a long stride makes a slice
+ * too long if the guest slows down. So the stride doubles while it takes less than `QUICK_STRIDE_MS`.
+ */
+const STRIDE = { shortest: 100_000, longest: 800_000 };
+const QUICK_STRIDE_MS = 0.6;
 const SHORTEST_SLEEP_MS = 2;
 /**
  * Waking costs the host more than a guest that polls does, so a light guest that has had no input for a while is run
@@ -42,6 +46,7 @@ export class RunLoop {
   private readonly clients: LoopClient[] = [];
   private readonly stopListeners: (() => void)[] = [];
   private holds = 0;
+  private stride = STRIDE.shortest;
   private readonly pace = new Pace();
   /** The wall time at which the guest was last started or given input. */
   private rousedAt = 0;
@@ -154,12 +159,17 @@ export class RunLoop {
     const { cpu, clock } = subject;
     const paced = this.isPaced;
     const time = paced ? Math.floor(this.pace.allowed) : Number.POSITIVE_INFINITY;
+    let now = began;
     do {
-      const end = subject.run(paced ? { effort: STRIDE, time } : { instructions: cpu.instructions + STRIDE });
+      const { stride } = this;
+      const end = subject.run(paced ? { effort: stride, time } : { instructions: cpu.instructions + stride });
       if (end === "stopped" || end === "off" || !this.running) return "stopped";
       const fed = this.feed();
       if (end === "idle" || clock.now >= time) return fed ? "busy" : "ahead";
-    } while (wallTime() - began < SLICE_MS * NS_PER_MS && this.isPaced === paced);
+      const before = now;
+      now = wallTime();
+      this.stride = now - before < QUICK_STRIDE_MS * NS_PER_MS ? Math.min(stride * 2, STRIDE.longest) : STRIDE.shortest;
+    } while (now - began < SLICE_MS * NS_PER_MS && this.isPaced === paced);
     if (paced) this.pace.forgiveLag(clock.now);
     else this.pace.restart(clock.now);
     return "busy";

@@ -39,7 +39,7 @@ export class Rig {
   /** Runs before each access to the device. */
   onAccess = () => {};
 
-  constructor({ image, symbols = {} }, { ramSize = 0x1_0000, ...options }) {
+  constructor({ image, symbols = {} }, { ramSize = 0x1_0000, limits = {}, ...options }) {
     const note = (address, value) => {
       this.onAccess();
       this.hash = (Math.imul(this.hash ^ address, 0x01000193) + value + this.cpu.instructions) >>> 0;
@@ -58,7 +58,8 @@ export class Rig {
       now: () => this.cpu.instructions,
       execute: () => false,
     };
-    this.cpu = new Cpu(bus, { ramSize, ...options });
+    // A low cost lets short programs reach the JIT.
+    this.cpu = new Cpu(bus, { ramSize, ...options, limits: { compileCost: 100, ...limits } });
     this.cpu.ram.write(0, image);
     this.cpu.state.pc = symbols._start ?? 0;
   }

@@ -2,7 +2,7 @@
 import { ScriptError } from "../../lib/tools.js";
 import { bareMetalWorkload, timeWorkload } from "../workloads.js";
 
-const PROGRAMS = ["branches", "memory", "calls", "bytecode"];
+const PROGRAMS = ["branches", "memory", "calls", "bytecode", "opcodes"];
 
 async function measure(emulator, program, thumb) {
   const machine = emulator.run(bareMetalWorkload(program, { thumb }));

@@ -1,11 +1,13 @@
-// The memory that holds bytecode and its tables. It is allocated from both ends, and freed all at once.
+// The memory that holds steps, bytecode and their tables. It is freed all at once.
 
-import { CODE_ARENA, CODE_ARENA_END, ENTRY_TABLE_SIZE } from "../layout.ts";
+import { CODE_ARENA, CODE_ARENA_END, ENTRY_TABLE_SIZE, STEPS } from "../layout.ts";
 import type { Routine } from "../routine.ts";
 
 export class Arena {
   /** All of the WebAssembly memory, by word. */
   readonly words: Int32Array;
+  /** The address where the next step goes. */
+  nextStep = STEPS;
   /** The word index where the next bytecode goes. */
   cursor = CODE_ARENA >> 2;
   /** What the bytecode's CALL operations refer to. */
@@ -19,7 +21,8 @@ export class Arena {
   }
 
   get bytesUsed(): number {
-    return this.cursor * 4 - CODE_ARENA + CODE_ARENA_END - this.ceiling;
+    // Each step has a note of the same size.
+    return (this.nextStep - STEPS) * 2 + this.cursor * 4 - CODE_ARENA + CODE_ARENA_END - this.ceiling;
   }
 
   allocate(bytes: number): number {
@@ -38,6 +41,7 @@ export class Arena {
   }
 
   clear(): void {
+    this.nextStep = STEPS;
     this.cursor = CODE_ARENA >> 2;
     this.ceiling = CODE_ARENA_END;
     this.routines.length = 0;

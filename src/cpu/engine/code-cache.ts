@@ -2,7 +2,16 @@
 // and any write to the bytes behind them, by CPU, DMA or debugger, discards them.
 
 import { type EngineName, Jit } from "../jit/jit.ts";
-import { ENTRY_TABLE_SOURCE, Engine, PAGE_MASK, PAGE_SHIFT, PAGE_SIZE, RAM, Slot } from "../layout.ts";
+import {
+  ENTRY_TABLE_PAGE,
+  ENTRY_TABLE_SOURCE,
+  Engine,
+  PAGE_MASK,
+  PAGE_SHIFT,
+  PAGE_SIZE,
+  RAM,
+  Slot,
+} from "../layout.ts";
 import type { Mmu } from "../mmu/mmu.ts";
 import { Fault, Intent, Mapping } from "../mmu/walk.ts";
 import type { DebugHooks, SystemBus } from "../ports.ts";
@@ -11,10 +20,12 @@ import { Psr } from "../state.ts";
 import { type ExceptionContext, prefetchAbort } from "../system/exceptions.ts";
 import { Sctlr, SystemSlot } from "../system/slots.ts";
 import { Arena } from "./arena.ts";
-import { BlockHeader, position } from "./bytecode.ts";
-import type { Block, CodePage } from "./code-page.ts";
+import { BlockList } from "./block-list.ts";
+import type { CodePage } from "./code-page.ts";
+import { InstructionDecoder, type Probing } from "./decoder.ts";
 import type { CacheLimits } from "./limits.ts";
-import { type Probing, Translator } from "./translator.ts";
+import { Header, position, STEP_SIZE, Step } from "./steps.ts";
+import { Translator } from "./translator.ts";
 
 /** What fetching code needs: memory, the debugger's breakpoints, and ways to abort or to leave stale code. */
 interface FetchContext extends ExceptionContext, Probing {
@@ -29,7 +40,6 @@ interface FetchContext extends ExceptionContext, Probing {
 
 interface RamPageCode {
   readonly translations: Map<number | string, CodePage>;
-  /** A bit for each halfword that some block was made from. */
   readonly covered: Uint8Array;
 }
 
@@ -44,10 +54,12 @@ const MOST_MAPPINGS = 256;
 export class CodeCache {
   readonly arena: Arena;
   readonly jit: Jit;
+  private readonly decoder: InstructionDecoder;
+  private readonly blockList: BlockList;
   private readonly translator: Translator;
   private readonly pages = new Map<number, RamPageCode>();
-  /** By number. Those of a discarded page leave gaps. */
-  private readonly blocks: (Block | undefined)[] = [];
+  /** By number. Those that were discarded leave gaps. */
+  private readonly translations: (CodePage | undefined)[] = [];
   /** Page offsets, by virtual page. */
   private breakpoints = new Map<number, ReadonlySet<number>>();
 
@@ -58,8 +70,10 @@ export class CodeCache {
     private readonly limits: CacheLimits,
   ) {
     this.arena = new Arena(memory.buffer);
-    this.translator = new Translator(this.arena, cpu.ram, cpu, (_, page, half) => this.recheckStraddler(page, half));
-    this.jit = new Jit(memory, this.arena, this.translator, cpu.counters, engine, limits);
+    this.decoder = new InstructionDecoder(cpu.ram, cpu, (_, page, half) => this.recheckStraddler(page, half));
+    this.translator = new Translator(this.arena, this.decoder, cpu.counters);
+    this.blockList = new BlockList(this.arena, this.decoder);
+    this.jit = new Jit(this.arena, this.blockList, cpu.counters, engine, limits);
     cpu.ram.onCodeWrite = (page, start, end) => this.written(page, start, end);
   }
 
@@ -83,75 +97,99 @@ export class CodeCache {
     for (const page of [...before.keys(), ...after.keys()]) this.cpu.mmu.tlb.uncacheFetches(page);
   }
 
-  /** Makes the block at the PC ready to run. Undefined if the fetch itself counted as the instruction, or stopped. */
-  prepare(): Block | undefined {
+  /**
+   * Makes the block at the PC ready to run, and returns its first step. Undefined if the fetch itself counted as the
+   * instruction, or stopped.
+   */
+  prepare(): number | undefined {
     this.clearIfFull();
-    const { state } = this.cpu;
+    const { state, mmu } = this.cpu;
+    const { words } = this.arena;
     state.pc &= state.thumb ? ~1 : ~3;
     const { pc } = state;
     const offset = pc & PAGE_MASK;
     const it = state.get(Slot.IT);
-    const page = this.fetchPage(pc);
+    const table = mmu.tlb.entryTableOf(pc >>> PAGE_SHIFT, state.get(Slot.VARIANT));
+    const page = table ? this.translations[words[(table + ENTRY_TABLE_PAGE) >> 2]!] : this.fetchPage(pc);
     if (!page) return undefined;
-    const known = it ? page.itBlocks.get(position(offset, it, 0)) : page.blocks.get(offset);
-    if (known) return known;
-    if (this.translator.straddles(page, offset) && page.secondHalf === undefined) {
+    const entry = (page.entryTable + offset * 2) >> 2;
+    let header = it ? (page.itBlocks?.get(position(offset, it, 0)) ?? 0) : words[entry]!;
+    if (header < 0) header = page.blocks.get(offset)!.header;
+    if (header !== 0) return header + STEP_SIZE;
+    if (this.decoder.straddles(page, offset) && page.secondHalf === undefined) {
       const half = this.fetchSecondHalf();
       if (half === undefined || !page.live) return undefined;
       page.secondHalf = half;
     }
-    const block = this.translator.block(page, offset, it, this.jit.countdown, this.blocks.length);
-    this.cpu.counters.instructionsTranslated += block.length;
-    const { covered } = this.pages.get(page.ramPage)!;
-    for (let half = offset >> 1; half < Math.min(block.end, PAGE_SIZE) >> 1; half++)
-      covered[half >> 3]! |= 1 << (half & 7);
-    this.blocks.push(block);
-    if (it) page.itBlocks.set(position(offset, it, 0), block);
-    else {
-      page.blocks.set(offset, block);
-      this.arena.words[(page.entryTable + offset * 2) >> 2] = block.header;
+    header = this.translator.block(page, offset, it, this.jit.countdown);
+    if (it) {
+      page.itBlocks ??= new Map();
+      page.itBlocks.set(position(offset, it, 0), header);
+    } else {
+      words[entry] = header;
+      this.noteCase(page);
     }
-    return block;
+    return header + STEP_SIZE;
   }
 
-  /** Where the interpreter starts the block at the PC. */
-  prepareBytecode(): number | undefined {
-    const block = this.prepare();
-    return block && block.header + BlockHeader.SIZE;
+  /** The step is running, so its page is live. A full cache is emptied as soon as the run loop is reached. */
+  writeBytecode(step: number): number {
+    const note = (step + Step.BYTECODE) >> 2;
+    const { words } = this.arena;
+    words[note] = this.translator.bytecodeFor(
+      this.translations[words[note]! >> 1]!,
+      words[(step + Step.POSITION) >> 2]!,
+    );
+    if (this.isFull) this.cpu.yield();
+    return words[note]!;
   }
 
-  warm(number: number): void {
+  warm(header: number): void {
     if (this.clearIfFull()) return;
-    const block = this.blocks[number]!;
-    const { state } = this.cpu;
-    if (state.get(Engine.JUMP_TARGET) === state.pc) {
-      const cases = block.page.switches.get(state.get(Engine.JUMP_SOURCE))?.cases;
-      if (cases && !cases.includes(block.offset)) cases.push(block.offset);
-    }
-    this.jit.warm(block);
+    const page = this.pageOf(header)!;
+    this.noteCase(page);
+    this.jit.warm(this.blockList.blockAt(page, header));
   }
 
-  needlessExit(number: number): void {
-    const block = this.blocks[number];
-    if (block) this.jit.needlessExit(block);
+  needlessExit(step: number): void {
+    const header = this.blockList.headerOf(step);
+    const page = this.pageOf(header);
+    if (page) this.jit.needlessExit(this.blockList.blockAt(page, header));
   }
 
   /** Drops every translation. No block may be running. */
   clear(): void {
     for (const page of [...this.pages.keys()]) this.discard(page);
-    this.blocks.length = 0;
+    this.translations.length = 0;
     this.arena.clear();
     this.translator.clear();
+    this.blockList.count = 0;
     this.jit.clear();
   }
 
   /** Call it before adding to the cache, while no block is running. True if it dropped every translation. */
-  private clearIfFull(): boolean {
-    const { bytecode, blocks } = this.limits;
-    if (this.arena.bytesUsed <= bytecode && this.blocks.length < blocks && !this.jit.isFull) return false;
+  clearIfFull(): boolean {
+    if (!this.isFull) return false;
     this.clear();
     this.cpu.counters.cacheFlushes++;
     return true;
+  }
+
+  private get isFull(): boolean {
+    const { bytecode, blocks } = this.limits;
+    return this.arena.bytesUsed > bytecode || this.blockList.count >= blocks || this.jit.isFull;
+  }
+
+  private pageOf(header: number): CodePage | undefined {
+    return this.translations[~this.arena.words[(header + Header.PAGE) >> 2]!];
+  }
+
+  /** If a computed jump in this page has just led to the PC, notes that for the JIT. */
+  private noteCase({ switches }: CodePage): void {
+    const { state } = this.cpu;
+    if (switches.size === 0 || state.get(Engine.JUMP_TARGET) !== state.pc) return;
+    const cases = switches.get(state.get(Engine.JUMP_SOURCE));
+    if (cases && !cases.includes(state.pc & PAGE_MASK)) cases.push(state.pc & PAGE_MASK);
   }
 
   /** The translations for the page that holds `address`, or undefined after an abort or a fetch from outside RAM. */
@@ -201,6 +239,7 @@ export class CodeCache {
       ram.markCode(ramPage);
     }
     const page: CodePage = {
+      number: this.translations.length,
       ramPage,
       mode: {
         thumb: state.thumb,
@@ -211,8 +250,11 @@ export class CodeCache {
       },
       breakpoints,
       entryTable: this.arena.allocateEntryTable(),
+      covered: code.covered,
+      newest: 0,
+      newestListed: 0,
       blocks: new Map(),
-      itBlocks: new Map(),
+      itBlocks: undefined,
       switches: new Map(),
       mappedAt: new Set(),
       secondHalf: undefined,
@@ -220,6 +262,8 @@ export class CodeCache {
       live: true,
     };
     this.arena.words[(page.entryTable + ENTRY_TABLE_SOURCE) >> 2] = RAM + ramPage * PAGE_SIZE;
+    this.arena.words[(page.entryTable + ENTRY_TABLE_PAGE) >> 2] = page.number;
+    this.translations.push(page);
     code.translations.set(key, page);
     return page;
   }
@@ -243,7 +287,7 @@ export class CodeCache {
     if (!hit) return;
     this.discard(ramPage);
     this.cpu.counters.pagesDiscarded++;
-    // The running block may be among them. Its bytecode stays intact for the rest of this instruction.
+    // The running block may be among them. Its steps stay intact for the rest of this instruction.
     this.cpu.yield();
   }
 
@@ -256,9 +300,7 @@ export class CodeCache {
     for (const page of this.pages.get(ramPage)!.translations.values()) {
       page.live = false;
       this.unmap(page);
-      for (const blocks of [page.blocks, page.itBlocks]) {
-        for (const { number } of blocks.values()) this.blocks[number] = undefined;
-      }
+      this.translations[page.number] = undefined;
       this.arena.freeEntryTable(page.entryTable);
       this.jit.release(page);
     }

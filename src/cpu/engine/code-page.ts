@@ -1,16 +1,14 @@
 // The translations of one page of RAM for one mode. They do not depend on the virtual address that it is mapped at.
 import type { Mode } from "../isa/memory-op.ts";
 
-/** A run of instructions with one way in, that ends at the first branch. */
+/** A run of instructions with one way in, that ends at the first branch. Only the blocks of warm pages have one. */
 export interface Block {
   readonly page: CodePage;
-  /** Its place among all blocks, by which its header names it. */
-  readonly number: number;
   readonly offset: number;
   readonly end: number;
   /** In instructions. */
   readonly length: number;
-  /** The address of its header, which its bytecode follows. */
+  /** The address of its header, which its steps follow. */
   readonly header: number;
   /** The page offset that its last instruction can branch to directly. */
   readonly target: number | undefined;
@@ -37,17 +35,25 @@ export interface Block {
 }
 
 export interface CodePage {
+  /** Its place among all pages, by which its entry table, headers and steps name it. */
+  readonly number: number;
   readonly ramPage: number;
   readonly mode: Mode;
   /** The page offsets of the breakpoints built into this translation. */
   readonly breakpoints: ReadonlySet<number> | undefined;
   readonly entryTable: number;
+  /** A bit for each halfword of the RAM page that a block was made from, shared with its other translations. */
+  readonly covered: Uint8Array;
+  /** The header of the newest block, from which the others are chained, or 0. */
+  newest: number;
+  /** What `newest` was when `blocks` was last brought up to date. */
+  newestListed: number;
   /** By page offset. */
   readonly blocks: Map<number, Block>;
-  /** The blocks that start inside an IT block, by position. They are only ever interpreted. */
-  readonly itBlocks: Map<number, Block>;
-  /** The blocks that end in a computed jump, by the bytecode address of that instruction. */
-  readonly switches: Map<number, Block>;
+  /** The headers of the blocks that start inside an IT block, by position. They are only ever interpreted. */
+  itBlocks: Map<number, number> | undefined;
+  /** For each computed jump, by the address of its step: the page offsets that it has been seen to reach. */
+  readonly switches: Map<number, number[]>;
   /** The virtual pages whose fast table may point here. */
   readonly mappedAt: Set<number>;
   /**

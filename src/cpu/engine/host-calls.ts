@@ -6,24 +6,32 @@ export interface HostCalls {
   /** The PC has no translation yet, or its page is not in the fast table. */
   prepare(): void;
   /** A block's countdown ran out. */
-  warm(block: number): void;
+  warm(header: number): void;
   /** A site in compiled code keeps going to an entry that it is not linked to. */
-  link(site: number, entry: number): void;
-  /** A block's shared lookup failed, and then none of its accesses needed the slow path. */
-  needlessExit(block: number): void;
+  link(site: number, entry: number, entryTable: number): void;
+  /** Compiled code left at this step unsure, and then no access needed the slow path. */
+  needlessExit(step: number): void;
+  /** Returns the bytecode for a step that could not do its instruction, and had none yet. */
+  writeBytecode(step: number): number;
   open(address: number, access: number): number;
   commit(): void;
+  /** One aligned transfer to a page in the cache of devices. */
+  readDevice(physical: number, size: number): number;
+  writeDevice(physical: number, size: number, value: number): void;
   routine(routine: number, a: number, b: number): void;
 }
 
 export const HOST_IMPORTS: readonly { name: keyof HostCalls; signature: number }[] = [
-  { name: "prepare", signature: signature(0, false) },
-  { name: "warm", signature: signature(1, false) },
-  { name: "link", signature: signature(2, false) },
-  { name: "needlessExit", signature: signature(1, false) },
-  { name: "open", signature: signature(2, true) },
-  { name: "commit", signature: signature(0, false) },
-  { name: "routine", signature: signature(3, false) },
+  { name: "prepare", signature: signature(0, 0) },
+  { name: "warm", signature: signature(1, 0) },
+  { name: "link", signature: signature(3, 0) },
+  { name: "needlessExit", signature: signature(1, 0) },
+  { name: "writeBytecode", signature: signature(1, 1) },
+  { name: "open", signature: signature(2, 1) },
+  { name: "commit", signature: signature(0, 0) },
+  { name: "readDevice", signature: signature(2, 1) },
+  { name: "writeDevice", signature: signature(3, 0) },
+  { name: "routine", signature: signature(3, 0) },
 ];
 
 export function hostCall(name: keyof HostCalls): number {

@@ -1,241 +1,177 @@
-// Decodes guest instructions and runs their meanings, to make IR for the interpreter or the JIT.
-
-import { Transfer, type Value } from "../ir/value.ts";
-import { isWideThumb, runArm, runThumb16, runThumb32 } from "../isa/instruction-set.ts";
-import { advanceIt } from "../isa/it-state.ts";
+// Makes the steps of a block. It allocates nothing, unless it meets an instruction word that it has no template for.
+import type { Counters } from "../counters.ts";
+import { BytecodeWriter } from "../interpreter/bytecode-writer.ts";
+import { allHandlers, Handler } from "../interpreter/handlers.ts";
+import { Relocation } from "../interpreter/operands.ts";
+import { Selector } from "../interpreter/selection.ts";
+import { Transfer } from "../ir/value.ts";
+import { fieldsOf } from "../isa/encoding.ts";
+import { encodingWithOffset, swapHalves } from "../isa/instruction-set.ts";
 import type { Mode } from "../isa/memory-op.ts";
-import { ALWAYS, Op } from "../isa/op.ts";
-import { ENTRY_TABLE_SOURCE, Engine, FETCH_TABLE, PAGE_SHIFT, PAGE_SIZE, Variant } from "../layout.ts";
-import type { MemoryProbe } from "../probe/probe.ts";
-import { LINE_SHIFT, LINE_SIZE, type Shadow } from "../probe/shadow.ts";
-import type { Ram } from "../ram.ts";
-import type { Routine, RoutineContext } from "../routine.ts";
-import { Sctlr, SystemSlot } from "../system/slots.ts";
-import { Widths } from "../wasm/code.ts";
+import type { Op } from "../isa/op.ts";
+import { PAGE_SIZE } from "../layout.ts";
 import type { Arena } from "./arena.ts";
-import { BlockHeader, itAt, NEXT, Opcode, offsetAt, POSITION, position } from "./bytecode.ts";
-import { BytecodeWriter } from "./bytecode-writer.ts";
-import type { Block, CodePage } from "./code-page.ts";
+import type { CodePage } from "./code-page.ts";
+import type { InstructionDecoder } from "./decoder.ts";
+import { Ending, Field, Header, indexAt, itAt, offsetAt, position, STEP_SIZE, Step } from "./steps.ts";
+import { NEXT_IT_SHIFT, Template, Templates, UNCACHED } from "./templates.ts";
 
 const LONGEST_BLOCK = 96;
-const LAST_HALFWORD = PAGE_SIZE - 2;
-const THUMB_BKPT = 0xbe;
+/** An IT block may run on, up to the largest index that leaves a position positive. */
+const LAST_INDEX = 127;
 
-function atBreakpoint(cpu: RoutineContext): void {
-  if (cpu.hooks.breakpoint?.(cpu.state.pc)) cpu.stopBeforeInstruction();
+/** All that an instruction's translation depends on, besides its word and its address. */
+function contextOf({ thumb, user, strictAlignment, bigEndian }: Mode, it: number): number {
+  return 1 | (thumb ? 2 : 0) | (user ? 4 : 0) | (strictAlignment ? 8 : 0) | (bigEndian ? 16 : 0) | (it << 5);
 }
 
-function atZeros(cpu: RoutineContext): void {
-  for (const watcher of cpu.watchers) watcher.zeros?.();
-}
+/** In a context: the template serves all the instructions that differ only in their offset, and is for an offset of 0. */
+const FAMILY = 1 << 13;
 
-function atSuspect(cpu: RoutineContext, offset: number, size: number): void {
-  cpu.probe?.executing(offset, size);
-}
-
-export interface Probing {
-  readonly probe: MemoryProbe | undefined;
-  readonly shadow: Shadow;
-}
-
-/** Whether an instruction is the first of its block to reach into a cache line. */
-function entersLine(offset: number, size: number, index: number): boolean {
-  return index === 0 || offset % LINE_SIZE === 0 || (offset % LINE_SIZE) + size > LINE_SIZE;
+/** `origin` is the page offset that a target counts from. */
+function endingOf(op: Op, origin: number): number {
+  if (!op.endsBlock) return Ending.CONTINUES;
+  const target = op.target === undefined ? 0 : Ending.HAS_TARGET | ((op.target - origin) << Ending.TARGET_SHIFT);
+  const transfer = op.transfer === Transfer.Call ? Ending.CALL : op.isComputedJump ? Ending.COMPUTED_JUMP : 0;
+  return Ending.ENDS | (op.continues ? Ending.CONTINUES : 0) | transfer | target;
 }
 
 export class Translator {
-  private readonly op = new Op();
   private readonly writer: BytecodeWriter;
-  /**
-   * The bytecode already written for an instruction, by mode and instruction word. Most instructions have been seen
-   * elsewhere before, so theirs can be copied.
-   */
-  private readonly written = new Map<number, Map<number, number>>();
+  private readonly selector = new Selector();
+  private readonly handlers = allHandlers();
+  /** The head of the step before, as it was written. */
+  private unpaired = 0;
+  private readonly templates = new Templates();
 
-  /**
-   * `recheckStraddler` runs when an instruction straddles two pages and its second half may have changed. Its arguments
-   * include the RAM page of the first half, and the second half as it was decoded.
-   */
   constructor(
     private readonly arena: Arena,
-    private readonly ram: Ram,
-    private readonly probing: Probing,
-    private readonly recheckStraddler: Routine,
+    private readonly decoder: InstructionDecoder,
+    private readonly counters: Counters,
   ) {
     this.writer = new BytecodeWriter(arena);
   }
 
-  straddles(page: CodePage, offset: number): boolean {
-    return offset === LAST_HALFWORD && page.mode.thumb && isWideThumb(this.halfword(page, offset));
-  }
-
   /** After the arena was emptied. */
   clear(): void {
-    this.written.clear();
+    this.templates.clear();
   }
 
-  /** Writes the bytecode of the block at an offset. */
-  block(page: CodePage, start: number, startIt: number, countdown: number, number: number): Block {
-    const { op, writer, arena } = this;
-    const header = arena.cursor * 4;
-    writer.word(countdown).word(number);
-    const written = this.writtenFor(page.mode);
+  /** Writes the block at an offset, and returns its header. */
+  block(page: CodePage, start: number, startIt: number, countdown: number): number {
+    const { decoder } = this;
+    const known = this.templates.words;
+    const header = this.header(page, start, startIt, countdown);
+    const noBytecode = page.number * 2 + 1;
     let offset = start;
     let it = startIt;
     let length = 0;
-    let last = 0;
-    let ended = false;
+    let ending: number;
+    let head: number;
+    let last: number;
     do {
-      const word = this.fetch(page, offset);
-      const size = this.sizeOf(page, word);
-      const isPlain =
-        it === 0 &&
-        offset !== LAST_HALFWORD &&
-        !page.breakpoints &&
-        !(page.mode.probed && (entersLine(offset, size, length) || this.isSuspect(page, offset, size))) &&
-        !(word === 0 && this.beginsZeros(page, offset, length));
-      const earlier = isPlain ? written.get(word) : undefined;
-      last = arena.cursor * 4;
-      if (earlier !== undefined) writer.copy(earlier, position(offset, 0, length));
-      else {
-        op.clear();
-        this.instruction(page, offset, it, length, false);
-        writer.instruction(op.nodes);
-        it = op.nextIt;
-        ended = op.endsBlock;
-        if (isPlain && it === 0 && !ended && !op.isPlaced) written.set(word, last);
-      }
+      const instruction = decoder.fetch(page, offset);
+      const size = decoder.sizeOf(page, instruction);
+      const here = position(offset, it, length);
+      const at = this.templateFor(page, instruction, size, here);
+      const details = known[at + Template.DETAILS]!;
+      const origin = offset & ~3;
+      head = known[at + Template.HEAD]! + (details & Relocation.RETURN ? origin << Field.RETURN : 0);
+      ending = known[at + Template.ENDING]!;
+      if (ending & Ending.HAS_TARGET) ending += origin << Ending.TARGET_SHIFT;
+      if (known[at + Template.PREFIX] !== 0) this.step(known[at + Template.PREFIX]!, 0, here, noBytecode);
+      last = this.step(head, known[at + Template.WORD]! + (details & Relocation.WORD ? origin : 0), here, noBytecode);
+      it = details >> NEXT_IT_SHIFT;
       offset += size;
       length++;
       if (it === 0 && (startIt !== 0 || length >= LONGEST_BLOCK)) break;
-    } while (!ended && offset < PAGE_SIZE && !this.straddles(page, offset) && length < 2 * LONGEST_BLOCK);
-    writer.word(Opcode.EXIT).word(position(offset, it, length));
-    const block: Block = {
-      page,
-      number,
-      offset: start,
-      end: offset,
-      length,
-      header,
-      target: ended ? op.target : undefined,
-      continues: (!ended || op.continues) && it === 0,
-      isCall: ended && op.transfer === Transfer.Call,
-      cases: ended && op.isComputedJump ? [] : undefined,
-      runs: 0,
-      runsWhenCompiled: 0,
-      slot: undefined,
-      needsEntry: false,
-      needlessExits: 0,
-      mostNeedlessExits: 0,
-    };
-    if (block.cases) page.switches.set(last, block);
-    return block;
+    } while (!(ending & Ending.ENDS) && offset < PAGE_SIZE && !decoder.straddles(page, offset) && length < LAST_INDEX);
+    const next = ending & Ending.ENDS && head === Handler.BYTECODE ? Handler.LOOK_UP : Handler.FALL_THROUGH;
+    this.step(it === 0 ? next : Handler.STOP_IN_IT, offset, position(offset, it, length), ending);
+    if (ending & Ending.COMPUTED_JUMP) page.switches.set(last, []);
+    for (let half = start >> 1; half < Math.min(offset, PAGE_SIZE) >> 1; half++)
+      page.covered[half >> 3]! |= 1 << (half & 7);
+    this.counters.instructionsTranslated += length;
+    return header;
   }
 
-  private writtenFor({ thumb, user, strictAlignment, bigEndian }: Mode): Map<number, number> {
-    const key = Number(thumb) + 2 * Number(user) + 4 * Number(strictAlignment) + 8 * Number(bigEndian);
-    if (!this.written.has(key)) this.written.set(key, new Map());
-    return this.written.get(key)!;
+  /** The bytecode for the instruction at a position, which has a step of its own. */
+  bytecodeFor(page: CodePage, here: number): number {
+    return this.writer.instruction(this.decoder.single(page, here).nodes);
   }
 
-  /** The bytecode addresses of a block's instructions, then of its EXIT. */
-  bytecodeOf(block: Block): number[] {
-    const addresses = [block.header + BlockHeader.SIZE];
-    while (addresses.length <= block.length) addresses.push(this.arena.words[(addresses.at(-1)! + NEXT) >> 2]!);
-    return addresses;
+  private header(page: CodePage, start: number, it: number, countdown: number): number {
+    const { arena } = this;
+    const { words, nextStep: header } = arena;
+    arena.nextStep += STEP_SIZE;
+    words[(header + Header.COUNTDOWN) >> 2] = countdown;
+    words[(header + Header.OFFSET) >> 2] = start;
+    words[(header + Header.PAGE) >> 2] = ~page.number;
+    words[(header + Header.EARLIER) >> 2] = page.newest;
+    if (it === 0) page.newest = header;
+    return header;
   }
 
-  positionAt(bytecode: number): number {
-    return this.arena.words[(bytecode + POSITION) >> 2]!;
+  private step(head: number, word: number, here: number, bytecode: number): number {
+    const { arena } = this;
+    const { words, nextStep: step } = arena;
+    arena.nextStep += STEP_SIZE;
+    const pair = this.handlers.pairOf(this.unpaired, head);
+    if (pair !== 0) words[(step - STEP_SIZE + Step.HEAD) >> 2] = (this.unpaired & ~0xff) | pair;
+    this.unpaired = head;
+    words[(step + Step.HEAD) >> 2] = head;
+    words[(step + Step.WORD) >> 2] = word;
+    words[(step + Step.POSITION) >> 2] = here;
+    words[(step + Step.BYTECODE) >> 2] = bytecode;
+    return step;
   }
 
-  /** One list of IR for the first `length` of those instructions, which ends in a jump or is left to the interpreter. */
-  intermediate(page: CodePage, bytecode: readonly number[], length: number): Value[] {
-    const { op } = this;
-    op.clear();
-    for (let index = 0; index < length; index++) {
-      const at = this.positionAt(bytecode[index]!);
-      this.instruction(page, offsetAt(at), itAt(at), index, true);
-    }
-    const end = this.positionAt(bytecode[length]!);
-    if (itAt(end) !== 0) op.leaveToInterpreter(end);
-    else if (op.continues) op.fallThrough(offsetAt(end));
-    return op.nodes;
+  private templateFor(page: CodePage, instruction: number, size: number, here: number): number {
+    const { templates } = this;
+    const offset = offsetAt(here);
+    if (!this.decoder.isPlain(page, instruction, offset, size, indexAt(here)))
+      return this.newTemplate(page, instruction, here, 0);
+    const context = contextOf(page.mode, itAt(here));
+    const known = templates.find(instruction, context, offset);
+    if (known >= 0) return known;
+    const { thumb } = page.mode;
+    const word = thumb ? swapHalves(instruction) : instruction;
+    const encoding = size === 4 ? encodingWithOffset(word, thumb) : undefined;
+    const added = encoding ? encoding.offset!(fieldsOf(encoding, word)) : 0;
+    // An offset of 0 is folded away, and so may give another form than the rest of its family.
+    if (added === 0) return this.newTemplate(page, instruction, here, context);
+    const family = word & ~encoding!.offsetMask;
+    const relative = templates.find(family, context | FAMILY, offset);
+    if (relative >= 0) return templates.copy(relative, UNCACHED, added);
+    const made = this.newTemplate(page, instruction, here, context);
+    if (templates.words[made + Template.HEAD] === Handler.BYTECODE) return made;
+    templates.copy(made, UNCACHED, 0);
+    const isPlaced = templates.isPlaced(made);
+    templates.copy(UNCACHED, templates.claim(family, context | FAMILY, isPlaced ? offset : -1), -added);
+    return UNCACHED;
   }
 
-  private halfword(page: CodePage, offset: number): number {
-    return this.ram.view.getUint16(page.ramPage * PAGE_SIZE + offset, true);
-  }
-
-  /** An instruction's bytes as a little-endian word. */
-  private fetch(page: CodePage, offset: number): number {
-    const first = this.halfword(page, offset);
-    if (page.mode.thumb && !isWideThumb(first)) return first;
-    return first | ((offset === LAST_HALFWORD ? page.secondHalf! : this.halfword(page, offset + 2)) << 16);
-  }
-
-  /**
-   * Whether an all-zero instruction starts a run of zeros. The first instruction of a block always counts as a start.
-   */
-  private beginsZeros(page: CodePage, offset: number, index: number): boolean {
-    return index === 0 || this.halfword(page, offset - 2) !== 0;
-  }
-
-  private sizeOf(page: CodePage, word: number): number {
-    return page.mode.thumb && !isWideThumb(word & 0xffff) ? 2 : 4;
-  }
-
-  private instruction(page: CodePage, offset: number, it: number, index: number, compiling: boolean): void {
-    const { op } = this;
-    const word = this.fetch(page, offset);
-    const size = this.sizeOf(page, word);
-    op.mode = page.mode;
-    op.open(offset, size, it, advanceIt(it), position(offset, it, index));
-    if (offset + size > PAGE_SIZE) this.checkSecondHalf(page, word >>> 16);
-    if (page.breakpoints?.has(offset)) op.checkIf(1, atBreakpoint);
-    if (word === 0 && this.beginsZeros(page, offset, index)) op.checkIf(1, atZeros);
-    if (page.mode.probed) this.probeFetch(page, offset, size, index);
-    if (page.mode.thumb) {
-      op.begin(it !== 0 && word >> 8 !== THUMB_BKPT ? it >> 4 : ALWAYS);
-      if (size === 4) runThumb32(op, (word << 16) | (word >>> 16));
-      else runThumb16(op, word);
-    } else {
-      op.begin(word >>> 28);
-      runArm(op, word);
-    }
-    op.close(compiling);
-  }
-
-  private isSuspect({ ramPage }: CodePage, offset: number, size: number): boolean {
-    return this.probing.probe?.isSuspect(ramPage * PAGE_SIZE + offset, Math.min(size, PAGE_SIZE - offset)) === true;
-  }
-
-  /**
-   * Lets the probe see an instruction that it suspects, and marks the lines that are fetched. Asking at translation is
-   * enough, since a write to an instruction discards its translation.
-   */
-  private probeFetch(page: CodePage, offset: number, size: number, index: number): void {
-    const { op } = this;
-    const first = page.ramPage * PAGE_SIZE + offset;
-    const bytes = Math.min(size, PAGE_SIZE - offset);
-    if (this.isSuspect(page, offset, size)) op.checkIf(1, atSuspect, first, bytes);
-    if (!entersLine(offset, size, index)) return;
-    const mark = op.select(op.get(SystemSlot.SCTLR).and(Sctlr.I), op.get(Engine.FETCH_EPOCH), 0);
-    for (let line = first >> LINE_SHIFT; line << LINE_SHIFT < first + bytes; line++)
-      op.poke(this.probing.shadow.at.fetched + line * 4, mark);
-  }
-
-  /**
-   * Checks the second half each time it runs, because remapping or rewriting the next page does not discard this page's
-   * translations.
-   */
-  private checkSecondHalf(page: CodePage, expected: number): void {
-    const { op } = this;
-    const recheckIf = (condition: Value) => op.checkIf(condition, this.recheckStraddler, page.ramPage, expected);
-    const variant = Variant.THUMB | (page.mode.user ? Variant.USER : 0);
-    const nextPage = op.address(PAGE_SIZE).shr(PAGE_SHIFT);
-    const entryTable = op.peek(nextPage.shl(4), FETCH_TABLE + variant * 4, Widths.i32);
-    recheckIf(entryTable.isZero());
-    recheckIf(op.peek(op.peek(entryTable, ENTRY_TABLE_SOURCE, Widths.i32), 0, Widths.u16).ne(expected));
+  /** With a `context` of 0 the template is not kept. */
+  private newTemplate(page: CodePage, instruction: number, here: number, context: number): number {
+    const { selector, templates } = this;
+    const { words } = templates;
+    const { fields } = selector;
+    const op = this.decoder.single(page, here);
+    const origin = op.offset & ~3;
+    const isStep = selector.select(op.nodes);
+    const isKept = context !== 0 && (isStep || !op.isPlaced);
+    const at = isKept ? templates.claim(instruction, context, op.isPlaced ? op.offset : -1) : UNCACHED;
+    const relocations = isStep ? fields.relocations : 0;
+    words[at + Template.ENDING] = endingOf(op, origin);
+    words[at + Template.DETAILS] = relocations | (op.nextIt << NEXT_IT_SHIFT);
+    words[at + Template.PREFIX] = isStep ? selector.prefix : 0;
+    words[at + Template.HEAD] = isStep
+      ? fields.head - (relocations & Relocation.RETURN ? origin << Field.RETURN : 0)
+      : Handler.BYTECODE;
+    words[at + Template.WORD] = isStep
+      ? fields.word - (relocations & Relocation.WORD ? origin : 0)
+      : this.writer.instruction(op.nodes);
+    this.counters.instructionsDecoded++;
+    return at;
   }
 }

@@ -60,6 +60,7 @@ export function analyse(nodes: readonly Value[], inlining: boolean, deadAt?: (of
       case Kind.Span:
       case Kind.Call:
       case Kind.Interpret:
+      case Kind.CheckBudget:
       case Kind.JumpTo:
         // Execution may leave here, and whoever takes over sees all of the state.
         overwritten = 0;

@@ -1,7 +1,9 @@
 // Makes a block's loads near one base register share a table lookup, and likewise its stores. The first of them checks
 // a span that covers them all, so the others cannot fail. If that check fails, the interpreter does them one by one.
+import { Position } from "../engine/steps.ts";
 import { I32 } from "../wasm/operators.ts";
 import { Access, alignmentMaskOf } from "./access.ts";
+import { pageOffsetOf } from "./fold.ts";
 import { Kind, type Value } from "./value.ts";
 
 /** In bytes. The wider a span, the more often it crosses into the next page. */
@@ -30,8 +32,14 @@ function baseAndOffset(address: Value): [Value, number] {
 function groupsIn(nodes: readonly Value[]): Group[] {
   const groups: Group[] = [];
   let isGuarded = false;
+  let isDevice = false;
+  let closed = 0;
   for (const node of nodes) {
     if (node.kind === Kind.Guard || node.kind === Kind.Join) isGuarded = node.kind === Kind.Guard;
+    if (node.kind === Kind.Instruction) isDevice = (node.number & Position.DEVICE) !== 0;
+    // A device may take pages out of the fast tables, so no lookup from before it serves after it.
+    if (isDevice) closed = groups.length;
+    if (isDevice || (node.a && pageOffsetOf(node.a) !== undefined)) continue;
     if (node.kind !== Kind.Load && node.kind !== Kind.Store && node.kind !== Kind.Span) continue;
     const [base, offset] = baseAndOffset(node.a!);
     const alignment = alignmentMaskOf(node.number);
@@ -39,7 +47,8 @@ function groupsIn(nodes: readonly Value[]): Group[] {
     const table = node.number & (Access.WRITE | Access.USER);
     const end = offset + (node.number & Access.BYTES);
     let group = groups.find(
-      (near) =>
+      (near, index) =>
+        index >= closed &&
         near.base === base &&
         near.table === table &&
         Math.max(near.high, end) - Math.min(near.low, offset) <= WIDEST_SPAN,

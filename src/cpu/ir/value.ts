@@ -34,9 +34,11 @@ export enum Kind {
   Call,
   /** The rest of the instruction needs the interpreter. */
   Interpret,
+  /** Comes after an instruction that may have called a device, which can shorten the budget. */
+  CheckBudget,
   /** Continues at the offset `number` from this page. */
   Jump,
-  /** Continues at the address a. `number` is the `Transfer`. */
+  /** Continues at the address a. `number` is the `Transfer`, and b the new variant if that may change. */
   JumpTo,
   /** A node that a pass has deleted. The back ends skip it. */
   Removed,

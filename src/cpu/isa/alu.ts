@@ -26,11 +26,20 @@ export enum Alu {
   ORN,
 }
 
+/** In bit 31. A constant operand can overflow in only one direction, which is quicker to test. */
+function overflowOf(op: Op, left: Value, right: Value, result: Value, subtracts: boolean): Value {
+  const { known } = right;
+  if (known === 0 && subtracts) return op.constant(0);
+  if (known !== undefined && op.isCompiling)
+    return known < 0 === subtracts ? result.and(left.not()) : left.and(result.not());
+  return subtracts ? left.xor(right).and(left.xor(result)) : result.xor(left).and(result.xor(right));
+}
+
 function add(op: Op, left: Value, right: Value, setFlags: boolean): Value {
   const result = left.add(right);
   if (!setFlags) return result;
   op.set(Slot.C, result.below(left));
-  op.set(Slot.V, result.xor(left).and(result.xor(right)));
+  op.set(Slot.V, overflowOf(op, left, right, result, false));
   return result;
 }
 
@@ -38,7 +47,7 @@ function subtract(op: Op, left: Value, right: Value, setFlags: boolean): Value {
   const result = left.sub(right);
   if (!setFlags) return result;
   const carry = right.known === 0 ? op.constant(1) : left.aboveOrEqual(right);
-  const overflow = right.known === 0 ? op.constant(0) : left.xor(right).and(left.xor(result));
+  const overflow = overflowOf(op, left, right, result, true);
   op.set(Slot.C, carry);
   op.set(Slot.V, overflow);
   op.lastSubtraction = { left, right, result, carry, overflow };

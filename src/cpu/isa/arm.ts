@@ -10,7 +10,7 @@ import {
   moveTop,
   reverse,
 } from "./alu.ts";
-import { type Encoding, encoding } from "./encoding.ts";
+import { type Encoding, encoding, PLAIN_OFFSET, SIGNED_OFFSET } from "./encoding.ts";
 import * as media from "./media.ts";
 import * as memory from "./memory.ts";
 import * as multiply from "./multiply.ts";
@@ -55,6 +55,7 @@ function exclusiveWidth(op: Op, size: number, t: number): Width | undefined {
 const { LaneOperation: Lanes, LaneResult, Extension } = media;
 const LANE_OPERATIONS = [Lanes.ADD16, Lanes.ASX, Lanes.SAX, Lanes.SUB16, Lanes.ADD8, undefined, undefined, Lanes.SUB8];
 const LANE_RESULTS = [undefined, LaneResult.Plain, LaneResult.Saturated, LaneResult.Halved];
+const BRANCH = { letters: "i", value: ({ i }: Named<"i">) => signExtend(i, 24) * 4 };
 const sized = (byte: number) => (byte ? Widths.u8 : Widths.i32);
 
 // biome-ignore format: one line for each encoding
@@ -89,7 +90,7 @@ export const ARM_ENCODINGS: readonly Encoding[] = [
   encoding(".... 0001 0100 hhhh llll mmmm 1MN0 nnnn", "SMLALxy", (op, f) => multiply.multiplyHalvesLong(op, f, f.N, f.M)),
   encoding(".... 0001 0110 dddd ---- mmmm 1MN0 nnnn", "SMULxy", (op, { d, m, M, N, n }) => multiply.multiplyHalves(op, d, n, m, PC, N, M)),
 
-  encoding(".... 0011 0000 iiii dddd iiii iiii iiii", "MOVW", (op, { i, d }) => op.setReg(d, i)),
+  encoding(".... 0011 0000 iiii dddd iiii iiii iiii", "MOVW", (op, { i, d }) => op.setReg(d, i), PLAIN_OFFSET),
   encoding(".... 0011 0100 iiii dddd iiii iiii iiii", "MOVT", (op, { i, d }) => moveTop(op, d, i)),
   encoding(".... 0011 0010 0000 ++++ ---- hhhh hhhh", "NOP, WFI", (op, { h }) => system.hint(op, h)),
   encoding(".... 0011 0R10 bbbb ++++ iiii iiii iiii", "MSR (immediate)", (op, { R, b, i }) => system.writeStatus(op, armImmediate(op, i).value, b, R)),
@@ -100,7 +101,7 @@ export const ARM_ENCODINGS: readonly Encoding[] = [
   }),
   encoding(".... 001o oooS nnnn dddd iiii iiii iiii", "data processing (immediate)", (op, f) => alu(op, f, armImmediate(op, f.i))),
 
-  encoding(".... 010P UBWL nnnn tttt iiii iiii iiii", "LDR, STR (immediate)", (op, f) => memory.transfer(op, f.L, sized(f.B), f.t, addressing(f, f.i))),
+  encoding(".... 010P UBWL nnnn tttt iiii iiii iiii", "LDR, STR (immediate)", (op, f) => memory.transfer(op, f.L, sized(f.B), f.t, addressing(f, f.i)), SIGNED_OFFSET),
   encoding(".... 011P UBWL nnnn tttt iiii iyy0 mmmm", "LDR, STR (register)", (op, f) => memory.transfer(op, f.L, sized(f.B), f.t, addressing(f, shiftByImmediate(op, op.reg(f.m), f.y, f.i).value))),
 
   encoding(".... 0110 0Urr nnnn dddd ++++ ooo1 mmmm", "parallel add and subtract", (op, f) => media.parallel(op, f, LANE_OPERATIONS[f.o], LANE_RESULTS[f.r])),
@@ -121,8 +122,8 @@ export const ARM_ENCODINGS: readonly Encoding[] = [
 
   encoding(".... 100P U0WL nnnn rrrr rrrr rrrr rrrr", "LDM, STM", (op, f) => memory.transferMultiple(op, f.L, f.r, f)),
   encoding(".... 100P U1WL nnnn rrrr rrrr rrrr rrrr", "LDM, STM (^)", (op, f) => memory.transferMultiplePrivileged(op, f.L, f.r, f)),
-  encoding(".... 1010 iiii iiii iiii iiii iiii iiii", "B", (op, { i }) => op.branch(signExtend(i, 24) * 4)),
-  encoding(".... 1011 iiii iiii iiii iiii iiii iiii", "BL", (op, { i }) => op.link().branch(signExtend(i, 24) * 4)),
+  encoding(".... 1010 iiii iiii iiii iiii iiii iiii", "B", (op, f) => op.branch(BRANCH.value(f)), BRANCH),
+  encoding(".... 1011 iiii iiii iiii iiii iiii iiii", "BL", (op, f) => op.link().branch(BRANCH.value(f)), BRANCH),
   encoding(".... 1111 iiii iiii iiii iiii iiii iiii", "SVC", (op, { i }) => system.supervisorCall(op, i)),
 ];
 

@@ -8,6 +8,18 @@ type Letters<Pattern extends string, Found = never> = Pattern extends `${infer F
 /** One number for each letter of a pattern. */
 export type Fields<Pattern extends string> = { readonly [Letter in Letters<Pattern> & string]: number };
 
+/**
+ * Bits of an instruction that do nothing but add a number to its branch target, its address or the value that it moves.
+ * Instructions that differ only there are translated once.
+ */
+export interface Offset<Record = Readonly<{ [letter: string]: number }>> {
+  readonly letters: string;
+  readonly value: (fields: Record) => number;
+}
+
+export const PLAIN_OFFSET: Offset<Fields<"i">> = { letters: "i", value: ({ i }) => i };
+export const SIGNED_OFFSET: Offset<Fields<"Ui">> = { letters: "i", value: ({ U, i }) => (U ? i : -i) };
+
 export interface Encoding {
   readonly pattern: string;
   readonly name: string;
@@ -19,6 +31,8 @@ export interface Encoding {
   /** The runs of bits that make up the fields, most significant first: three numbers each, for letter, shift and width. */
   readonly runs: readonly number[];
   readonly meaning: (op: Op, fields: Readonly<Record<string, number>>) => void;
+  readonly offset: Offset["value"] | undefined;
+  readonly offsetMask: number;
 }
 
 /**
@@ -29,6 +43,7 @@ export function encoding<Pattern extends string>(
   pattern: Pattern,
   name: string,
   meaning: (op: Op, fields: Fields<Pattern>) => void,
+  offset?: Offset<Fields<NoInfer<Pattern>>>,
 ): Encoding {
   const symbols = pattern.replaceAll(" ", "");
   if (symbols.length !== 16 && symbols.length !== 32) throw new Error(`${name}: ${symbols.length} bits in ${pattern}`);
@@ -36,6 +51,7 @@ export function encoding<Pattern extends string>(
   let match = 0;
   let adviceMask = 0;
   let advice = 0;
+  let offsetMask = 0;
   const runs: number[] = [];
   for (let index = 0; index < symbols.length; index++) {
     const symbol = symbols[index]!;
@@ -49,9 +65,22 @@ export function encoding<Pattern extends string>(
     } else if (symbol !== ".") {
       const width = symbols[index - 1] === symbol ? runs.splice(-3)[2]! : 0;
       runs.push(symbol.charCodeAt(0), shift, width + 1);
+      if (offset?.letters.includes(symbol)) offsetMask |= 1 << shift;
     }
   }
-  return { pattern, name, mask, match, adviceMask, advice, runs, meaning: meaning as Encoding["meaning"] };
+  const untyped = { meaning, offset: offset?.value } as Pick<Encoding, "meaning" | "offset">;
+  return {
+    pattern,
+    name,
+    mask,
+    match,
+    adviceMask,
+    advice,
+    runs,
+    offsetMask,
+    meaning: untyped.meaning,
+    offset: untyped.offset,
+  };
 }
 
 // One record serves every instruction, with a getter for each letter. Storing by a variable name would be much slower.

@@ -1,4 +1,5 @@
 // What an instruction's meaning is written against: registers, flags, memory, branches and exceptions, as IR.
+import { pageOffsetOf } from "../ir/fold.ts";
 import { Kind, type Operand, Transfer, type Value } from "../ir/value.ts";
 import { Engine, registerSlot, Slot, Variant } from "../layout.ts";
 import type { Routine } from "../routine.ts";
@@ -28,8 +29,11 @@ export class Op extends MemoryOp {
   isPlaced = false;
   /** The page offset of a direct branch's destination. */
   target: number | undefined;
+  /** The JIT gains from special cases. The interpreter would need a form for each. */
+  isCompiling = false;
   lastSubtraction: Subtraction | undefined;
   private destination: Value | undefined;
+  private variant: Value | undefined;
   private epilogue: readonly [Routine, Operand, Operand] | undefined;
 
   get inItBlock(): boolean {
@@ -120,17 +124,24 @@ export class Op extends MemoryOp {
     this.endWithBranch();
   }
 
+  /** Branches to an address that is already aligned. */
+  jumpTo(address: Value): void {
+    this.destination = address;
+    this.endWithBranch();
+  }
+
   /** Branches without changing the instruction set. */
   branchTo(address: Value): void {
-    this.destination = address.and(this.mode.thumb ? ~1 : ~3);
-    this.endWithBranch();
+    this.jumpTo(address.and(this.mode.thumb ? ~1 : ~3));
   }
 
   /** Branches to Thumb code if bit 0 is set, and to ARM code if not. */
   branchExchange(address: Value): void {
-    this.set(Slot.VARIANT, address.and(1).or(this.mode.user ? Variant.USER : 0));
-    this.destination = address.and(~1);
-    this.endWithBranch();
+    const offset = pageOffsetOf(address);
+    const thumb = offset === undefined ? address.and(1) : this.constant(offset & 1);
+    this.variant = thumb.or(this.mode.user ? Variant.USER : 0);
+    this.set(Slot.VARIANT, this.variant);
+    this.jumpTo(offset === undefined ? address.and(~1) : this.address(offset & ~1));
   }
 
   /** Puts the return address in LR. */
@@ -191,7 +202,7 @@ export class Op extends MemoryOp {
   }
 
   /** The translator's last step, after the instruction's meaning has run. */
-  close(branchless: boolean): void {
+  close(): void {
     if (this.rejected) {
       this.rollBack();
       this.forgetOutcome();
@@ -199,9 +210,9 @@ export class Op extends MemoryOp {
     }
     if (this.storedSpan) this.effect(Kind.Commit, 0, this.storedSpan);
     const branches = this.destination !== undefined || this.target !== undefined;
-    this.commitWrites(branchless && !branches);
+    this.commitWrites(this.isCompiling && !branches);
     if (this.epilogue) this.call(1, this.epilogue[0], false, this.epilogue[1], this.epilogue[2]);
-    if (this.destination) this.effect(Kind.JumpTo, this.transfer, this.destination);
+    if (this.destination) this.effect(Kind.JumpTo, this.transfer, this.destination, this.variant);
     else if (this.target !== undefined) this.effect(Kind.Jump, this.target);
     this.continues = !branches || this.isGuarded;
     this.closeInstruction();
@@ -218,12 +229,18 @@ export class Op extends MemoryOp {
     this.effect(Kind.Interpret, 0);
   }
 
+  /** Comes after an instruction that may call a device. `next` is the position that follows it. */
+  checkBudget(next: number): void {
+    this.effect(Kind.CheckBudget, next);
+  }
+
   private forgetOutcome(): void {
     this.endsBlock = false;
     this.transfer = Transfer.Jump;
     this.isPlaced = false;
     this.target = undefined;
     this.destination = undefined;
+    this.variant = undefined;
     this.storedSpan = undefined;
     this.epilogue = undefined;
   }

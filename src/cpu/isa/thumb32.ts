@@ -1,7 +1,7 @@
 // The 32-bit encodings of the Thumb instruction set, first halfword first.
 import { Widths } from "../wasm/code.ts";
 import { Alu, countLeadingZeros, dataProcessing, extractBits, insertBits, moveTop, reverse } from "./alu.ts";
-import { type Encoding, encoding } from "./encoding.ts";
+import { type Encoding, encoding, PLAIN_OFFSET, SIGNED_OFFSET } from "./encoding.ts";
 import * as media from "./media.ts";
 import * as memory from "./memory.ts";
 import * as multiply from "./multiply.ts";
@@ -77,6 +77,14 @@ function longDisplacement({ S, J, i }: Named<"S" | "J" | "i">): number {
   return signExtend((S << 23) | ((S ? J : J ^ 3) << 21) | i, 24) * 2;
 }
 
+function conditionalDisplacement({ S, K, J, h, i }: Named<"S" | "K" | "J" | "h" | "i">): number {
+  return signExtend((S << 19) | (K << 18) | (J << 17) | (h << 11) | i, 20) * 2;
+}
+
+const LONG = { letters: "SJi", value: longDisplacement };
+const CONDITIONAL = { letters: "SKJhi", value: conditionalDisplacement };
+const WIDE = { letters: "hi", value: ({ h, i }: Named<"h" | "i">) => (h << 12) | i };
+
 const { LaneOperation: Lanes, LaneResult } = media;
 const LANE_OPERATIONS = [Lanes.ADD8, Lanes.ADD16, Lanes.ASX, undefined, Lanes.SUB8, Lanes.SUB16, Lanes.SAX];
 const LANE_RESULTS = [LaneResult.Plain, LaneResult.Saturated, LaneResult.Halved];
@@ -102,9 +110,9 @@ export const THUMB32_ENCODINGS: readonly Encoding[] = [
   encoding("1110 1010 1100 nnnn -iii dddd iiT0 mmmm", "PKH", (op, { n, i, d, T, m }) => media.packHalves(op, d, n, m, T, i)),
   encoding("1110 101o oooS nnnn -iii dddd iiyy mmmm", "data processing (register)", (op, f) => alu(op, f, shiftByImmediate(op, op.reg(f.m), f.y, f.i))),
   encoding("1111 0i0o oooS nnnn 0iii dddd iiii iiii", "data processing (immediate)", (op, f) => alu(op, f, thumbImmediate(op, f.i))),
-  encoding("1111 0i10 0000 nnnn 0iii dddd iiii iiii", "ADDW, ADR", (op, { i, n, d }) => op.setReg(d, op.base(n, i))),
+  encoding("1111 0i10 0000 nnnn 0iii dddd iiii iiii", "ADDW, ADR", (op, { i, n, d }) => op.setReg(d, op.base(n, i)), PLAIN_OFFSET),
   encoding("1111 0i10 1010 nnnn 0iii dddd iiii iiii", "SUBW, ADR", (op, { i, n, d }) => op.setReg(d, op.base(n, -i))),
-  encoding("1111 0i10 0100 hhhh 0iii dddd iiii iiii", "MOVW", (op, { i, h, d }) => op.setReg(d, (h << 12) | i)),
+  encoding("1111 0i10 0100 hhhh 0iii dddd iiii iiii", "MOVW", (op, f) => op.setReg(f.d, WIDE.value(f)), WIDE),
   encoding("1111 0i10 1100 hhhh 0iii dddd iiii iiii", "MOVT", (op, { i, h, d }) => moveTop(op, d, (h << 12) | i)),
   encoding("1111 0-11 U010 nnnn 0000 dddd 00-- wwww", "SSAT16, USAT16", (op, { U, n, d, w }) => media.saturate(op, d, op.reg(n), 16, w, U)),
   encoding("1111 0-11 U0y0 nnnn 0iii dddd ii-w wwww", "SSAT, USAT", (op, { U, y, n, i, d, w }) => media.saturate(op, d, shiftByImmediate(op, op.reg(n), y * 2, i).value, 32, w, U)),
@@ -122,13 +130,13 @@ export const THUMB32_ENCODINGS: readonly Encoding[] = [
   encoding("1111 0011 1101 +++- 10-0 ++++ iiii iiii", "SUBS PC, LR", (op, { i }) => system.exceptionReturn(op, op.reg(LR).sub(i))),
   encoding("1111 0011 111R ++++ 10-0 dddd --0- ----", "MRS", (op, { R, d }) => system.readStatus(op, d, R)),
   encoding("1111 0111 1111 .... 1000 ---- ---- ----", "SMC", system.secureMonitorCall),
-  encoding("1111 0Scc cchh hhhh 10J0 Kiii iiii iiii", "B (conditional)", (op, { S, c, h, J, K, i }) => conditionalBranch(op, c, signExtend((S << 19) | (K << 18) | (J << 17) | (h << 11) | i, 20) * 2)),
-  encoding("1111 0Sii iiii iiii 10J1 Jiii iiii iiii", "B", (op, f) => op.branch(longDisplacement(f))),
-  encoding("1111 0Sii iiii iiii 11J1 Jiii iiii iiii", "BL", (op, f) => op.link().branch(longDisplacement(f))),
+  encoding("1111 0Scc cchh hhhh 10J0 Kiii iiii iiii", "B (conditional)", (op, f) => conditionalBranch(op, f.c, conditionalDisplacement(f)), CONDITIONAL),
+  encoding("1111 0Sii iiii iiii 10J1 Jiii iiii iiii", "B", (op, f) => op.branch(longDisplacement(f)), LONG),
+  encoding("1111 0Sii iiii iiii 11J1 Jiii iiii iiii", "BL", (op, f) => op.link().branch(longDisplacement(f)), LONG),
   encoding("1111 0Sii iiii iiii 11J0 Jiii iiii iii0", "BLX (immediate)", (op, { S, J, i }) => op.link().branchExchange(op.base(PC, longDisplacement({ S, J, i: i * 2 })))),
 
-  encoding("1111 100S Uzz1 1111 tttt iiii iiii iiii", "LDR (literal)", (op, { S, U, z, t, i }) => transfer(op, { S, z, L: 1, t }, { n: PC, offset: i, subtracts: !U })),
-  encoding("1111 100S 1zzL nnnn tttt iiii iiii iiii", "LDR, STR (12-bit immediate)", (op, f) => transfer(op, f, { n: f.n, offset: f.i })),
+  encoding("1111 100S Uzz1 1111 tttt iiii iiii iiii", "LDR (literal)", (op, { S, U, z, t, i }) => transfer(op, { S, z, L: 1, t }, { n: PC, offset: i, subtracts: !U }), SIGNED_OFFSET),
+  encoding("1111 100S 1zzL nnnn tttt iiii iiii iiii", "LDR, STR (12-bit immediate)", (op, f) => transfer(op, f, { n: f.n, offset: f.i }), PLAIN_OFFSET),
   encoding("1111 100S 0zzL nnnn tttt 1PUW iiii iiii", "LDR, STR (8-bit immediate)", transferIndexed),
   encoding("1111 100S 0zzL nnnn tttt 0000 00ii mmmm", "LDR, STR (register)", (op, f) => transfer(op, f, { n: f.n, offset: op.reg(f.m).shl(f.i) })),
 

@@ -1,27 +1,32 @@
-// Writes the IR of one block as WebAssembly, with the TLB's fast path inline.
-import { offsetAt, Position } from "../engine/bytecode.ts";
-import { PROBED_REGION_IMPORTS } from "../engine/dispatcher.ts";
+// Writes the IR of one block as WebAssembly.
+
+import { indexAt, Position } from "../engine/steps.ts";
 import { Access, alignmentMaskOf } from "../ir/access.ts";
+import { pageOffsetOf } from "../ir/fold.ts";
 import { isDead, isInlined } from "../ir/liveness.ts";
-import { Kind, type Transfer, type Value } from "../ir/value.ts";
-import { dataTable, ENTRY_BIAS, Engine, PAGE_MASK, PAGE_SHIFT, PAGE_SIZE } from "../layout.ts";
-import { ADMIT } from "../probe/shadow.ts";
+import { Kind, type Value } from "../ir/value.ts";
+import { ENTRY_BIAS, Engine, PAGE_SIZE, RAM } from "../layout.ts";
 import { type Code, type Label, widthOf } from "../wasm/code.ts";
-import { functionIndex } from "../wasm/natives.ts";
-import { I32, type Type } from "../wasm/operators.ts";
+import { nativeSignature } from "../wasm/module.ts";
+import { Type } from "../wasm/operators.ts";
+import { type Accessor, AccessWriter } from "./access-writer.ts";
 import type { RegionNode } from "./region-node.ts";
 
 /** What a block needs from the region around it. */
 export interface Surroundings {
-  /** Takes the bytecode address at which the interpreter should go on. */
+  /** Takes the step at which the interpreter should go on. */
   readonly exit: Label;
   /** The local that stands in for a slot of state, if any. */
   localFor(slot: number): number | undefined;
-  /** The value to give `exit`, in place of a bytecode address, when a shared lookup fails. */
-  sharedExit(bytecode: number): number;
+  /** The slot of the module's table that holds a function. */
+  slotOf(name: string): number;
+  /** Makes the state exact for a call from the instruction at `step`, and takes up whatever the host changed. */
+  callHost(step: number, index: number, write: () => void): void;
+  /** Leaves at the instruction with this index, unless the budget still reaches the next check. */
+  checkBudget(index: number): void;
   jump(offset: number): void;
-  /** Branches to the address on the stack, from the instruction at `bytecode`. */
-  jumpTo(transfer: Transfer, bytecode: number): void;
+  /** Branches to the address on the stack, from the instruction at `step`. `pushVariant` gives the node's b. */
+  jumpTo(node: Value, step: number, pushVariant: () => Code): void;
 }
 
 /** The local for a span holds its host address minus `ENTRY_BIAS`, so the offset must add that back. */
@@ -29,33 +34,57 @@ function offsetOf({ a, number }: Value): number {
   return a!.kind === Kind.Span ? number + ENTRY_BIAS : number;
 }
 
-export class BlockWriter {
+/** If an instruction could leave after it has called a device, the interpreter would repeat that call. */
+function hasOneExit(ir: readonly Value[], instruction: Value): boolean {
+  const rest = ir.slice(ir.indexOf(instruction));
+  const end = rest.findIndex(({ kind }) => kind === Kind.CheckBudget);
+  return (
+    rest.slice(0, end).filter(({ kind }) => [Kind.Load, Kind.Store, Kind.Span, Kind.Call].includes(kind)).length === 1
+  );
+}
+
+export class BlockWriter implements Accessor {
+  /** The current instruction's. */
+  step = 0;
+  position = 0;
+  isProbed = false;
+  /** The host address of the page's bytes. */
+  private page = 0;
   private readonly address: number;
-  private readonly addend: number;
+  private readonly accesses: AccessWriter;
   private readonly freeLocals = new Map<Type, number[]>();
   /** The values that are in locals. */
   private readonly held: Value[] = [];
-  /** The bytecode address of the current instruction. */
-  private bytecode = 0;
-  /** Its page offset. */
-  private offset = 0;
-  private isProbed = false;
 
   constructor(
     private readonly code: Code,
     private readonly around: Surroundings,
   ) {
     this.address = code.local();
-    this.addend = code.local();
+    this.accesses = new AccessWriter(code, this);
   }
 
-  write({ ir, bytecode, block }: RegionNode): void {
+  get exit(): Label {
+    return this.around.exit;
+  }
+
+  pageBase(): Code {
+    return this.code.get(this.around.localFor(Engine.PAGE_BASE)!);
+  }
+
+  callingHost(write: () => void): void {
+    this.around.callHost(this.step, indexAt(this.position), write);
+  }
+
+  write({ ir, steps, block }: RegionNode): void {
     this.isProbed = block.page.mode.probed === true;
+    this.page = RAM + block.page.ramPage * PAGE_SIZE;
     for (const node of ir) {
       if (isDead(node) || isInlined(node)) continue;
       if (node.kind === Kind.Instruction) {
-        this.bytecode = bytecode[node.number >>> Position.INDEX_SHIFT]!;
-        this.offset = offsetAt(node.number);
+        this.position =
+          node.number & Position.DEVICE && !hasOneExit(ir, node) ? node.number & ~Position.DEVICE : node.number;
+        this.step = steps[indexAt(node.number)]!;
       } else this.statement(node);
     }
     this.releaseUpTo(ir.length);
@@ -92,12 +121,8 @@ export class BlockWriter {
         this.push(node.b).store(offsetOf(node), node.width);
         break;
       case Kind.Load:
-        this.hostAddress(node).load(ENTRY_BIAS, node.width);
-        this.keep(node);
-        break;
       case Kind.Store:
-        this.hostAddress(node);
-        this.push(node.b).store(ENTRY_BIAS, node.width);
+        this.transfer(node);
         break;
       case Kind.Span:
         this.hostAddress(node);
@@ -110,65 +135,53 @@ export class BlockWriter {
         code.end();
         break;
       case Kind.Call:
-        code.i32(this.bytecode);
+        code.i32(this.step);
         this.push(node.a).rarely().branchIf(around.exit).drop();
         break;
       case Kind.Interpret:
-        code.i32(this.bytecode).branch(around.exit);
+        code.i32(this.step).branch(around.exit);
+        break;
+      case Kind.CheckBudget:
+        around.checkBudget(indexAt(node.number));
         break;
       case Kind.Jump:
         around.jump(node.number);
         break;
       case Kind.JumpTo:
         this.push(node.a);
-        around.jumpTo(node.number, this.bytecode);
+        around.jumpTo(node, this.step, () => this.push(node.b));
         break;
     }
   }
 
+  private transfer(node: Value): void {
+    const { code } = this;
+    const { number: access, b: value, width } = node;
+    const mayBeDevice = this.position & Position.DEVICE && width!.type === Type.i32 && !(access & Access.UNPRIVILEGED);
+    if (mayBeDevice) {
+      const address = this.inLocal(node.a!);
+      const done = code.block(value ? undefined : Type.i32);
+      this.accesses.tryDevice(address, access, width!, done, value && (() => this.push(value)));
+      this.accesses.open(address, access);
+    } else this.hostAddress(node);
+    if (value) this.push(value).store(ENTRY_BIAS, width);
+    else code.load(ENTRY_BIAS, width);
+    if (mayBeDevice) code.end();
+    if (!value) this.keep(node);
+  }
+
   /** Pushes the host address for a guest access, less the bias, or leaves for the interpreter. */
   private hostAddress({ a, number: access }: Value): Code {
-    const { code, addend } = this;
-    const { exit } = this.around;
-    const address = a!.location >= 0 ? a!.location : this.address;
-    if (address === this.address) this.push(a).set(address);
-    const bytes = access & Access.BYTES;
-    const alignment = alignmentMaskOf(access);
-    const write = (access & Access.WRITE) !== 0;
-    const entry = (user: boolean) =>
-      code.get(address).with(I32.shrU, PAGE_SHIFT).with(I32.shl, 2).load(dataTable(user, write));
+    const offset = this.isProbed || access & (Access.WRITE | Access.UNPRIVILEGED) ? -1 : (pageOffsetOf(a!) ?? -1);
+    if (offset >= 0 && offset + (access & Access.BYTES) <= PAGE_SIZE && !(offset & alignmentMaskOf(access)))
+      return this.accesses.openLiteral(offset, access, this.page);
+    return this.accesses.open(this.inLocal(a!), access);
+  }
 
-    code.i32(access & Access.SHARED ? this.around.sharedExit(this.bytecode) : this.bytecode);
-    if (access & Access.UNPRIVILEGED) entry(false).op(I32.eqz).rarely().branchIf(exit);
-    entry((access & Access.USER) !== 0).tee(addend);
-    // Each exit costs V8 more to compile than a little arithmetic does, so the common cases make do with one.
-    if (bytes >= 4 && alignment === 0) {
-      code.with(I32.and, PAGE_MASK).get(address).with(I32.and, PAGE_MASK);
-      if (bytes > 4) code.with(I32.add, bytes - 4);
-      code.op(I32.leU);
-    } else if (bytes % 4 === 0 && alignment === 3) {
-      // Rotating the offset right makes an unaligned one huge, and turns an aligned one into a count of words. One
-      // comparison then checks both alignment and range.
-      code
-        .with(I32.and, PAGE_SIZE / 4)
-        .get(address)
-        .with(I32.and, PAGE_MASK)
-        .with(I32.rotr, 2);
-      code.with(I32.add, bytes / 4 - 1).op(I32.leU);
-    } else {
-      code.op(I32.eqz);
-      if (alignment) code.rarely().branchIf(exit).get(address).with(I32.and, alignment);
-      if (bytes > alignment + 1) {
-        code.rarely().branchIf(exit).get(address).with(I32.and, PAGE_MASK);
-        code.with(I32.gtU, PAGE_SIZE - bytes);
-      }
-    }
-    if (this.isProbed) {
-      code.rarely().branchIf(exit).get(address).get(addend).op(I32.add).with(I32.add, ENTRY_BIAS);
-      code.get(address).i32(access).get(this.around.localFor(Engine.PAGE_BASE)!).with(I32.add, this.offset);
-      code.call(functionIndex(PROBED_REGION_IMPORTS.indexOf(ADMIT))).op(I32.eqz);
-    }
-    return code.rarely().branchIf(exit).drop().get(address).get(addend).op(I32.add);
+  private inLocal(value: Value): number {
+    if (value.location >= 0) return value.location;
+    this.push(value).set(this.address);
+    return this.address;
   }
 
   private push(value: Value | undefined): Code {
@@ -187,7 +200,10 @@ export class BlockWriter {
     }
     this.push(node.a);
     this.push(node.b);
-    return this.push(node.c).op(node.operator!);
+    this.push(node.c);
+    const signature = nativeSignature(node.operator!);
+    if (signature < 0) return this.code.op(node.operator!);
+    return this.code.i32(this.around.slotOf(node.operator!.name)).callIndirect(signature);
   }
 
   /** Moves the value on the stack to a local. Few locals keep V8's baseline code quick to enter. */

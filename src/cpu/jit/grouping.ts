@@ -1,7 +1,6 @@
 // Splits the blocks of a page that have been run into connected groups. Each is roughly one guest function.
 import type { Block, CodePage } from "../engine/code-page.ts";
 
-const FEWEST_RUNS = 3;
 /**
  * An orphan is a block that starts inside another and is no branch's target. It is compiled only if it has run at least
  * this fraction as often as the outer block.
@@ -13,8 +12,13 @@ function linksOf(block: Block): (number | undefined)[] {
   return [block.target, block.continues || block.isCall ? block.end : undefined, ...(block.cases ?? [])];
 }
 
-export function groupBlocks(page: CodePage, runsOf: (block: Block) => number, keepAll: boolean): Block[][] {
-  const run = [...page.blocks.values()].filter((block) => runsOf(block) >= (keepAll ? 1 : FEWEST_RUNS));
+export function groupBlocks(
+  page: CodePage,
+  runsOf: (block: Block) => number,
+  fewestRuns: number,
+  keepAll: boolean,
+): Block[][] {
+  const run = [...page.blocks.values()].filter((block) => runsOf(block) >= (keepAll ? 1 : fewestRuns));
   run.sort((a, b) => a.offset - b.offset);
   const named = new Set(run.flatMap(linksOf));
 

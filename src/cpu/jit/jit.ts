@@ -1,48 +1,52 @@
 // Decides what to compile and when, and installs it. Compiling is batched, since calls among many modules are slow.
-import { setFlagsFromString } from "node:v8";
 import type { Counters } from "../counters.ts";
 import type { Arena } from "../engine/arena.ts";
-import { BlockHeader, CompiledEntry } from "../engine/bytecode.ts";
+import type { BlockList } from "../engine/block-list.ts";
 import type { Block, CodePage } from "../engine/code-page.ts";
-import { type Core, PROBED_REGION_IMPORTS, REGION_IMPORTS, REGION_SIGNATURE } from "../engine/dispatcher.ts";
+import { REGION_SIGNATURE } from "../engine/dispatcher.ts";
+import { CompiledEntry } from "../engine/entries.ts";
 import type { CacheLimits } from "../engine/limits.ts";
-import type { Translator } from "../engine/translator.ts";
+import { Header } from "../engine/steps.ts";
 import { assemble } from "../wasm/module.ts";
 import { groupBlocks } from "./grouping.ts";
 import { Linker } from "./linker.ts";
+import { DEVICE_IMPORTS, PROBE_IMPORTS } from "./module-imports.ts";
 import { buildRegion } from "./region.ts";
 import { writeRegion } from "./region-writer.ts";
 
 /** "eager" compiles every block before its first run, which only tests want. */
 export type EngineName = "jit" | "interpreter" | "eager";
 
-/** Interpreted runs of a block between its reports to the JIT. */
-const COUNTDOWN = 32;
-/** Interpreted instructions, as blocks report them, between two searches for code worth compiling. */
-const BATCH_WORK = 150_000;
+/** With the interpreter alone, a block counts down from here, again and again. */
+const NEVER = 2 ** 30 - 1;
 /** Instructions in one batch, after which the rest wait, so that a pause stays under some 20 ms. */
 const LARGEST_BATCH = 1200;
-/** Compiling an instruction costs about as much as interpreting it this many times. */
-const COMPILE_COST = 150;
-/** Looking over a page costs about this many interpreted instructions for each of its blocks. */
-const LOOK_COST = 100;
 /** The fixed cost of a function, in instructions. */
 const FUNCTION_COST = 12;
 /** Leaving compiled code and coming back costs about this many interpreted instructions. */
-const EXIT_COST = 15;
+const EXIT_COST = 30;
 
-// Turns on branch hints, which let V8 move the exits to the slow paths out of line.
-setFlagsFromString("--experimental-wasm-branch-hinting");
-// V8's optimiser takes some 50 microseconds for each guest instruction. This raises its threshold, since by default it
-// optimises far too many functions.
-setFlagsFromString("--wasm-tiering-budget=40000000");
+/** The other thresholds keep in step with the cost of compiling. */
+function costsFor(compileCost: number) {
+  return {
+    /** Interpreted runs of a block between its reports to the JIT. It is odd, so as not to beat with a guest's loop. */
+    countdown: (compileCost >> 2) | 1,
+    /** Interpreted instructions, as blocks report them, between two searches for code worth compiling. */
+    batch: compileCost * 800,
+    /** A block that has run less often is left out of the code around it. */
+    fewestRuns: compileCost / 12,
+    /** A page is looked over once it has had this many interpreted instructions for each of its blocks. */
+    look: compileCost * 1.5,
+  };
+}
 
 export class Jit {
   readonly table = new WebAssembly.Table({ element: "anyfunc", initial: CompiledEntry.SLOTS });
   readonly countdown: number;
   readonly linker: Linker;
-  /** What compiled code calls in the core module. */
-  core: Pick<Core, "enter" | "admit"> = { enter: () => 0 };
+  /** By name, all that compiled code may call, and the memory. */
+  functions: WebAssembly.ModuleImports = {};
+  private readonly costs: ReturnType<typeof costsFor>;
   private readonly eager: boolean;
   private readonly warmPages = new Set<CodePage>();
   /** Slots are not reused before everything is dropped, so an entry always means the same code. */
@@ -52,17 +56,16 @@ export class Jit {
   private modules = 0;
 
   constructor(
-    private readonly memory: WebAssembly.Memory,
     private readonly arena: Arena,
-    private readonly translator: Translator,
+    private readonly blockList: BlockList,
     private readonly counters: Counters,
     engine: EngineName,
     private readonly limits: CacheLimits,
   ) {
+    this.costs = costsFor(limits.compileCost);
     this.linker = new Linker(this.table, arena, counters);
     this.eager = engine === "eager";
-    // The interpreter alone counts down from 2^32 - 1, again and again.
-    this.countdown = engine === "jit" ? COUNTDOWN : this.eager ? 0 : -1;
+    this.countdown = engine === "jit" ? this.costs.countdown : this.eager ? 0 : NEVER;
   }
 
   get isFull(): boolean {
@@ -74,14 +77,14 @@ export class Jit {
   }
 
   warm(block: Block): void {
-    this.arena.words[(block.header + BlockHeader.COUNTDOWN) >> 2] = this.countdown;
-    if (this.countdown < 0) return;
+    this.arena.words[(block.header + Header.COUNTDOWN) >> 2] = this.countdown;
+    if (this.countdown === NEVER) return;
     block.runs += Math.max(this.countdown, 1);
-    block.page.workBeforeLook -= block.length * COUNTDOWN;
+    block.page.workBeforeLook -= block.length * this.costs.countdown;
     if (this.eager || block.page.workBeforeLook <= 0) this.warmPages.add(block.page);
-    this.work += block.length * COUNTDOWN;
+    this.work += block.length * this.costs.countdown;
     if (this.eager && block.slot !== undefined) block.needsEntry = true;
-    if (this.eager || this.work >= BATCH_WORK) this.compileBatch();
+    if (this.eager || this.work >= this.costs.batch) this.compileBatch();
   }
 
   /**
@@ -108,8 +111,10 @@ export class Jit {
     this.work = 0;
   }
 
-  private readonly runsOf = (block: Block): number =>
-    block.runs + this.countdown - this.arena.words[(block.header + BlockHeader.COUNTDOWN) >> 2]!;
+  private readonly runsOf = (block: Block): number => {
+    const left = this.arena.words[(block.header + Header.COUNTDOWN) >> 2]!;
+    return left < 0 ? block.runs : block.runs + this.countdown - left;
+  };
 
   /**
    * How many more instructions to interpret before compiling these blocks. Waiting until interpreting has cost as much
@@ -122,17 +127,18 @@ export class Jit {
       spent += (this.runsOf(block) - block.runsWhenCompiled) * block.length;
       size += block.length;
     }
-    return (this.eager ? 1 : size * COMPILE_COST) - spent;
+    return (this.eager ? 1 : size * this.limits.compileCost) - spent;
   }
 
   private groupsWorthCompiling(page: CodePage): Block[][] {
-    let soonest = BATCH_WORK;
-    const groups = groupBlocks(page, this.runsOf, this.eager).filter((blocks) => {
+    let soonest = this.costs.batch;
+    this.blockList.update(page);
+    const groups = groupBlocks(page, this.runsOf, this.costs.fewestRuns, this.eager).filter((blocks) => {
       const remaining = this.workBeforeCompiling(blocks);
       if (remaining > 0) soonest = Math.min(soonest, remaining);
       return remaining <= 0;
     });
-    page.workBeforeLook = Math.min(Math.max(soonest, page.blocks.size * LOOK_COST), BATCH_WORK);
+    page.workBeforeLook = Math.min(Math.max(soonest, page.blocks.size * this.costs.look), this.costs.batch);
     return groups;
   }
 
@@ -154,18 +160,19 @@ export class Jit {
   }
 
   private compile(groups: readonly (readonly Block[])[]): void {
-    const regions = groups.map((blocks) => buildRegion(blocks, this.translator, this.runsOf));
+    const regions = groups.map((blocks) => buildRegion(blocks, this.blockList, this.runsOf));
     const sites = this.linker.openModule();
     const functions = regions.map((region, index) => ({
       name: `${index}:${(region.page.ramPage * 0x1000 + region.nodes[0]!.offset).toString(16)}`,
       signature: REGION_SIGNATURE,
       code: writeRegion(region, sites, this.arena),
     }));
-    const imports = this.core.admit ? PROBED_REGION_IMPORTS : REGION_IMPORTS;
-    const bytes = assemble({ imports, tableSize: sites.count, functions });
-    const host = { ...this.core, memory: this.memory };
-    const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), { host });
+    const hasDevices = regions.some(({ nodes }) => nodes.some((node) => node.reachesDevice));
+    const imports = this.functions.admit ? PROBE_IMPORTS : hasDevices ? DEVICE_IMPORTS : [];
+    const bytes = assemble({ imports, tableSize: sites.size, functions });
+    const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), { host: this.functions });
     sites.table = exports.table as WebAssembly.Table;
+    for (const [name, slot] of sites.named) sites.table.set(slot, this.functions[name]);
     this.codeBytes += bytes.length;
     this.modules++;
     this.counters.modulesCompiled++;
@@ -176,7 +183,7 @@ export class Jit {
       this.counters.regionsCompiled++;
       const size = region.nodes.reduce((total, { length }) => total + length, FUNCTION_COST);
       for (const { block, length, isEntry, number } of region.nodes) {
-        block.mostNeedlessExits = Math.ceil((size * COMPILE_COST) / EXIT_COST);
+        block.mostNeedlessExits = Math.ceil((size * this.limits.compileCost) / EXIT_COST);
         block.slot = slot;
         block.runsWhenCompiled = this.runsOf(block);
         if (isEntry) this.setEntry(block, CompiledEntry.FLAG | (slot << CompiledEntry.SLOT_SHIFT) | number);
@@ -199,10 +206,16 @@ export class Jit {
       block.slot = undefined;
       this.setEntry(block, block.header);
     }
-    for (const slot of slots) this.table.set(slot, null);
+    for (const slot of slots) {
+      this.linker.unlinkCallersOf(slot);
+      this.table.set(slot, null);
+    }
   }
 
   private setEntry(block: Block, entry: number): void {
-    this.arena.words[(block.page.entryTable + block.offset * 2) >> 2] = entry;
+    const { words } = this.arena;
+    block.runs = this.runsOf(block);
+    words[(block.header + Header.COUNTDOWN) >> 2] = entry < 0 ? entry : this.countdown;
+    words[(block.page.entryTable + block.offset * 2) >> 2] = entry;
   }
 }

@@ -1,23 +1,39 @@
 // Links the calls and jumps between regions. Each such site has a slot in its module's own small table, so the host's
-// branch predictor sees one target at each, and it checks that the guest's target still has the entry it was linked to.
+// branch predictor sees one target at each, and it checks that the guest's target is still what it was linked to.
 import type { Counters } from "../counters.ts";
 import type { Arena } from "../engine/arena.ts";
-import { CompiledEntry, Site } from "../engine/bytecode.ts";
+import { CompiledEntry, Site } from "../engine/entries.ts";
 
-/** The sites of one module. */
-export interface Sites {
-  count: number;
+/** The table of one module. */
+export class ModuleTable {
+  size = 0;
   table: WebAssembly.Table | undefined;
-  /** Returns the address of a new site, whose slot is `count - 1`. */
-  add(): number;
+  /** The slots of the core's functions and the natives that it calls, by name. */
+  readonly named = new Map<string, number>();
+
+  constructor(private readonly newSite: (module: ModuleTable, slot: number) => number) {}
+
+  /** Returns the address of a new site, whose slot is `size - 1`. */
+  addSite(): number {
+    return this.newSite(this, this.size++);
+  }
+
+  slotOf(name: string): number {
+    if (!this.named.has(name)) this.named.set(name, this.size++);
+    return this.named.get(name)!;
+  }
 }
 
-/** No real entry is both odd and positive, so this matches none. */
+/** No entry and no entry table is both odd and positive, so this matches none. */
 const UNLINKED = 1;
 const LONGEST_PATIENCE = 1 << 14;
 
+const slotIn = (entry: number) => (entry >> CompiledEntry.SLOT_SHIFT) & (CompiledEntry.SLOTS - 1);
+
 export class Linker {
-  private readonly sites = new Map<number, { readonly module: Sites; readonly slot: number; patience: number }>();
+  private readonly sites = new Map<number, { readonly module: ModuleTable; readonly slot: number; patience: number }>();
+  /** By a region's slot, the sites that were linked to it. */
+  private readonly callers = new Map<number, Set<number>>();
 
   constructor(
     private readonly regions: WebAssembly.Table,
@@ -25,37 +41,43 @@ export class Linker {
     private readonly counters: Counters,
   ) {}
 
-  openModule(): Sites {
-    const module: Sites = {
-      count: 0,
-      table: undefined,
-      add: () => {
-        const site = this.arena.allocate(Site.SIZE);
-        this.update(site, UNLINKED, 0);
-        this.sites.set(site, { module, slot: module.count++, patience: 0 });
-        return site;
-      },
-    };
-    return module;
+  openModule(): ModuleTable {
+    return new ModuleTable((module, slot) => {
+      const site = this.arena.allocate(Site.SIZE);
+      this.update(site, UNLINKED, UNLINKED, 0);
+      this.sites.set(site, { module, slot, patience: 0 });
+      return site;
+    });
   }
 
-  link(site: number, entry: number): void {
+  link(site: number, entry: number, entryTable: number): void {
     const known = this.sites.get(site)!;
-    const regionAt = (word: number) => this.regions.get((word >> CompiledEntry.SLOT_SHIFT) & (CompiledEntry.SLOTS - 1));
     const before = this.arena.words[(site + Site.ENTRY) >> 2]!;
-    // A site with several live targets is relinked less and less often.
-    if (before !== UNLINKED && regionAt(before)) known.patience = Math.min(known.patience * 4 + 4, LONGEST_PATIENCE);
-    known.module.table!.set(known.slot, regionAt(entry));
-    this.update(site, entry, known.patience);
+    if (before !== UNLINKED) {
+      // A site with several live targets is relinked less and less often.
+      known.patience = Math.min(known.patience * 4 + 4, LONGEST_PATIENCE);
+      this.callers.get(slotIn(before))!.delete(site);
+    }
+    known.module.table!.set(known.slot, this.regions.get(slotIn(entry)));
+    this.callers.set(slotIn(entry), (this.callers.get(slotIn(entry)) ?? new Set<number>()).add(site));
+    this.update(site, entry, entryTable, known.patience);
     this.counters.links++;
+  }
+
+  /** For a region that is being freed. */
+  unlinkCallersOf(slot: number): void {
+    for (const site of this.callers.get(slot) ?? []) this.update(site, UNLINKED, UNLINKED, 0);
+    this.callers.delete(slot);
   }
 
   clear(): void {
     this.sites.clear();
   }
 
-  private update(site: number, entry: number, countdown: number): void {
-    this.arena.words[(site + Site.ENTRY) >> 2] = entry;
-    this.arena.words[(site + Site.COUNTDOWN) >> 2] = countdown;
+  private update(site: number, entry: number, entryTable: number, countdown: number): void {
+    const { words } = this.arena;
+    words[(site + Site.ENTRY) >> 2] = entry;
+    words[(site + Site.TABLE) >> 2] = entryTable;
+    words[(site + Site.COUNTDOWN) >> 2] = countdown;
   }
 }

@@ -7,10 +7,11 @@ export interface RegionNode {
   readonly offset: number;
   /** In instructions. Shorter than the block if another block starts inside it. */
   readonly length: number;
-  /** The bytecode address of each instruction, and of what follows the last. */
-  readonly bytecode: readonly number[];
+  /** The step of each instruction, and of what follows the last. */
+  readonly steps: readonly number[];
   readonly ir: readonly Value[];
   readonly runs: number;
+  readonly reachesDevice: boolean;
   readonly successors: RegionNode[];
   readonly predecessors: RegionNode[];
   /** Whether the dispatcher can start here. */

@@ -1,16 +1,16 @@
 // Writes a region's control flow as one WebAssembly function. A guest call is a real call, so that the host predicts
-// its return. Host code is never called: whatever the fast path cannot do is left to the interpreter, by returning that
-// instruction's bytecode address through every frame. So no translation or mapping changes under a running region.
+// its return. Whatever the fast path cannot do is left to the interpreter, by returning through every frame. Only
+// devices are called in place, and one that changes a translation also takes the budget, which ends every frame.
 import type { Arena } from "../engine/arena.ts";
-import { SharedExit, Site } from "../engine/bytecode.ts";
-import { entryArguments, findEntry, REGION_SIGNATURE } from "../engine/dispatcher.ts";
-import { Transfer } from "../ir/value.ts";
-import { Engine, Slot, Variant } from "../layout.ts";
-import { Code, type Label } from "../wasm/code.ts";
-import { functionIndex } from "../wasm/natives.ts";
+import { ENTER, REGION_SIGNATURE } from "../engine/dispatcher.ts";
+import { findEntry, NO_RETURN, Site } from "../engine/entries.ts";
+import { pageOffsetOf } from "../ir/fold.ts";
+import { Transfer, type Value } from "../ir/value.ts";
+import { Engine, FETCH_TABLE, PAGE_MASK, PAGE_SHIFT, Slot, Variant } from "../layout.ts";
+import { Code, type Label, Widths } from "../wasm/code.ts";
 import { I32, Type } from "../wasm/operators.ts";
 import { BlockWriter, type Surroundings } from "./block-writer.ts";
-import type { Sites } from "./linker.ts";
+import type { ModuleTable } from "./linker.ts";
 import { type Pins, pinsFor, slotsIn } from "./pinning.ts";
 import type { Region } from "./region.ts";
 import type { RegionNode } from "./region-node.ts";
@@ -21,8 +21,15 @@ import { type Item, isLoop, type Loop, nodesOf } from "./structure.ts";
 const NEXT = 0;
 const BASE = 1;
 const DEPTH = 2;
+const BUDGET = 3;
 /** This many of a loop's other ways in are tested one by one, before the jump table. */
 const COMPARED_APPROACHES = 4;
+
+/** Where a direct branch goes. */
+interface Destination {
+  readonly offset: number;
+  readonly variant: number;
+}
 
 /** A sequence of items that is being written. */
 interface Frame {
@@ -39,9 +46,8 @@ function contains(item: Item, node: RegionNode): boolean {
 }
 
 class RegionWriter implements Surroundings {
-  readonly code = new Code(3);
+  readonly code = new Code(4);
   exit: Label;
-  private readonly budget = this.code.local();
   private readonly target = this.code.local();
   private readonly scratch = this.code.local();
   private readonly blockWriter = new BlockWriter(this.code, this);
@@ -53,29 +59,46 @@ class RegionWriter implements Surroundings {
 
   constructor(
     private readonly region: Region,
-    private readonly sites: Sites,
+    private readonly sites: ModuleTable,
     private readonly arena: Arena,
   ) {
     const { code } = this;
     const { thumb, user } = region.page.mode;
     this.variant = (thumb ? Variant.THUMB : 0) | (user ? Variant.USER : 0);
-    code.read(Engine.BUDGET).set(this.budget);
     this.exit = code.block(Type.i32);
     this.sequence(region.items, undefined, 0);
     code.unreachable().end();
-    code.i32(0).get(this.budget).store(Engine.BUDGET).i32(0).get(BASE).store(Engine.PAGE_BASE);
+    code.set(this.scratch).i32(0).get(this.scratch).store(Engine.EXIT_STEP).i32(0).get(BASE).store(Engine.PAGE_BASE);
+    code.i32(NO_RETURN).get(BUDGET);
   }
 
   localFor(slot: number): number | undefined {
     return slot === Engine.PAGE_BASE ? BASE : this.pinned && this.slotLocals.get(slot);
   }
 
-  sharedExit(bytecode: number): number {
-    const { arena } = this;
-    const record = arena.allocate(SharedExit.SIZE);
-    arena.words[(record + SharedExit.BYTECODE) >> 2] = bytecode;
-    arena.words[(record + SharedExit.BLOCK) >> 2] = this.node.block.number;
-    return record + SharedExit.TAG;
+  slotOf(name: string): number {
+    return this.sites.slotOf(name);
+  }
+
+  callHost(step: number, index: number, write: () => void): void {
+    const { code } = this;
+    if (this.pinned) this.writeBack(this.pinned.pins);
+    code
+      .i32(0)
+      .get(BUDGET)
+      .with(I32.sub, index + 1)
+      .store(Engine.BUDGET);
+    code.i32(0).get(BASE).store(Engine.PAGE_BASE).i32(0).i32(step).store(Engine.CURRENT);
+    write();
+    code
+      .read(Engine.BUDGET)
+      .with(I32.add, index + 1)
+      .set(BUDGET);
+  }
+
+  checkBudget(index: number): void {
+    const { steps, reach } = this.node;
+    this.code.i32(steps[index]!).get(BUDGET).with(I32.ltS, reach).rarely().branchIf(this.exit).drop();
   }
 
   jump(offset: number): void {
@@ -83,27 +106,32 @@ class RegionWriter implements Surroundings {
     this.goTo(offset);
   }
 
-  jumpTo(transfer: Transfer, bytecode: number): void {
+  jumpTo({ number: transfer, a: address, b: variant }: Value, step: number, pushVariant: () => Code): void {
     const { code, target, node } = this;
     code.set(target);
     this.charge();
-    if (transfer === Transfer.Return) this.publish().i32(0).return();
-    else if (transfer === Transfer.Call) this.call(node.block.end);
+    const offset = pageOffsetOf(address!);
+    const knownVariant = variant ? variant.known : this.variant;
+    const direct = offset === undefined || knownVariant === undefined ? undefined : { offset, variant: knownVariant };
+    if (transfer === Transfer.Return) {
+      this.publish().get(target);
+      (variant ? pushVariant() : code.i32(this.variant)).with(I32.and, Variant.THUMB).op(I32.or).get(BUDGET).return();
+    } else if (transfer === Transfer.Call) this.call(node.block.end, direct);
     else {
       const cases = node.successors.filter(({ offset }) => node.block.cases?.includes(offset));
       if (cases.length > 0) {
-        code.read(Slot.VARIANT).with(I32.eq, this.variant).if();
+        (variant ? pushVariant() : code.i32(this.variant)).with(I32.eq, this.variant).if();
         code.get(target).get(BASE).op(I32.sub).set(this.scratch);
         this.search(cases.sort((a, b) => a.offset - b.offset));
         code.end();
       }
-      code.i32(0).i32(bytecode).store(Engine.JUMP_SOURCE).i32(0).get(target).store(Engine.JUMP_TARGET);
-      this.transfer(true);
+      code.i32(0).i32(step).store(Engine.JUMP_SOURCE).i32(0).get(target).store(Engine.JUMP_TARGET);
+      this.transfer(true, direct);
     }
   }
 
   private charge(): void {
-    this.code.get(this.budget).with(I32.sub, this.node.length).set(this.budget);
+    this.code.get(BUDGET).with(I32.sub, this.node.length).set(BUDGET);
   }
 
   private goTo(offset: number): void {
@@ -111,7 +139,7 @@ class RegionWriter implements Surroundings {
     const node = this.region.nodeAt.get(offset);
     if (!node) {
       code.get(BASE).with(I32.add, offset).set(this.target);
-      this.transfer(true);
+      this.transfer(true, { offset, variant: this.variant });
       return;
     }
     if (this.pinned && !contains(this.pinned.loop, node)) this.writeBack(this.pinned.pins);
@@ -141,42 +169,77 @@ class RegionWriter implements Surroundings {
     code.end();
   }
 
-  /** Puts all of the state in memory, with the PC at `target`. */
+  /** Puts the registers in memory, with the PC at `target`. */
   private publish(): Code {
     if (this.pinned) this.writeBack(this.pinned.pins);
-    return this.code.i32(0).get(this.target).store(Slot.PC).i32(0).get(this.budget).store(Engine.BUDGET);
+    return this.code.i32(0).get(this.target).store(Slot.PC);
   }
 
-  /** Runs the code at `target`: in place of this region, or as a call that pushes its result. */
-  private transfer(tail: boolean): void {
-    const { code, target, scratch } = this;
-    const site = this.sites.add();
-    const depth = () => (tail ? code.get(DEPTH) : code.get(DEPTH).with(I32.sub, 1));
-    this.publish();
+  /** Branches to `missed` unless the site is linked to the code at `target`. */
+  private checkLink(site: number, direct: Destination | undefined, missed: Label): void {
+    const { code } = this;
+    if (!direct)
+      findEntry(code, this.target, this.scratch, missed)
+        .read(site + Site.ENTRY)
+        .op(I32.ne);
+    // The page that is running cannot have been replaced, and freeing a region unlinks its callers.
+    else if ((direct.offset & ~PAGE_MASK) === 0 && direct.variant === this.variant)
+      code.read(site + Site.ENTRY).with(I32.geS, 0);
+    else {
+      this.pageOf(direct)
+        .with(I32.shrU, PAGE_SHIFT - 4)
+        .load(FETCH_TABLE + direct.variant * 4);
+      code.read(site + Site.TABLE).op(I32.ne);
+    }
+    code.rarely().branchIf(missed);
+  }
+
+  private pageOf(direct: Destination | undefined): Code {
+    if (!direct) return this.code.get(this.target).with(I32.and, ~PAGE_MASK);
+    return this.code.get(BASE).with(I32.add, direct.offset & ~PAGE_MASK);
+  }
+
+  /** Runs the code at `target`: in place of this region, or as a call whose results go to `scratch` and the budget. */
+  private transfer(tail: boolean, direct: Destination | undefined): void {
+    const { code, target } = this;
+    const site = this.sites.addSite();
+    const slot = this.sites.size - 1;
+    const callSlot = (called: number) => {
+      (tail ? code.get(DEPTH) : code.get(DEPTH).with(I32.sub, 1))
+        .get(BUDGET)
+        .i32(called)
+        .callIndirect(REGION_SIGNATURE, tail);
+      if (!tail) code.set(BUDGET).set(this.scratch);
+    };
+    if (this.pinned) this.writeBack(this.pinned.pins);
     if (!tail) {
       code.get(DEPTH).op(I32.eqz).rarely().if();
-      code.i32(0).return().end();
+      code.i32(0).get(target).store(Slot.PC).i32(NO_RETURN).get(BUDGET).return().end();
     }
-    const done = code.block(Type.i32);
+    const done = code.block();
     const missed = code.block();
-    findEntry(code, target, scratch, missed).tee(scratch);
-    code.read(site + Site.ENTRY).op(I32.ne);
-    code.rarely().branchIf(missed);
-    entryArguments(code, scratch, target);
-    depth().i32(this.sites.count - 1);
-    code.callIndirect(REGION_SIGNATURE, tail).branch(done).end().i32(site);
-    if (tail) depth().tailCall(functionIndex(0)).end().unreachable();
-    else depth().call(functionIndex(0)).end();
+    this.checkLink(site, direct, missed);
+    code.read(site + Site.ENTRY, Widths.u16);
+    this.pageOf(direct);
+    callSlot(slot);
+    code.branch(done).end().i32(site).get(target);
+    callSlot(this.slotOf(ENTER.name));
+    code.end();
+    if (tail) code.unreachable();
   }
 
-  private call(returnOffset: number): void {
+  private call(returnOffset: number, direct: Destination | undefined): void {
     const { code, scratch } = this;
-    this.transfer(false);
-    // Continue here only if the callee needs no interpreter, and came back to the return address in the same variant.
-    code.tee(scratch).read(Slot.PC).get(BASE).with(I32.add, returnOffset).op(I32.xor).op(I32.or);
-    code.read(Slot.VARIANT).with(I32.xor, this.variant).op(I32.or).rarely().if();
-    code.get(scratch).return().end();
-    code.read(Engine.BUDGET).set(this.budget);
+    this.transfer(false, direct);
+    // Continue here only if the callee came back to the return address, in the same instruction set.
+    code
+      .get(scratch)
+      .get(BASE)
+      .with(I32.add, returnOffset + (this.variant & Variant.THUMB))
+      .op(I32.ne)
+      .rarely()
+      .if();
+    code.get(scratch).get(BUDGET).return().end();
     if (this.pinned) this.loadPinned(this.pinned.pins);
     this.goTo(returnOffset);
   }
@@ -212,17 +275,9 @@ class RegionWriter implements Surroundings {
     const { code, arena } = this;
     const { nodes } = this.region;
     const starts = arena.allocate(nodes.length * 4);
-    for (const { number, bytecode } of nodes) arena.words[(starts >> 2) + number] = bytecode[0]!;
+    for (const { number, steps } of nodes) arena.words[(starts >> 2) + number] = steps[0]!;
     const reach = Math.max(0, ...nodes.map((node) => (node.checksBudget ? 0 : node.reach)));
-    code
-      .get(NEXT)
-      .with(I32.shl, 2)
-      .load(starts)
-      .get(this.budget)
-      .with(I32.ltS, reach)
-      .rarely()
-      .branchIf(this.exit)
-      .drop();
+    code.get(NEXT).with(I32.shl, 2).load(starts).get(BUDGET).with(I32.ltS, reach).rarely().branchIf(this.exit).drop();
   }
 
   private loop(loop: Loop): void {
@@ -258,11 +313,11 @@ class RegionWriter implements Surroundings {
   private block(node: RegionNode): void {
     this.node = node;
     if (node.checksBudget)
-      this.code.i32(node.bytecode[0]!).get(this.budget).with(I32.ltS, node.reach).rarely().branchIf(this.exit).drop();
+      this.code.i32(node.steps[0]!).get(BUDGET).with(I32.ltS, node.reach).rarely().branchIf(this.exit).drop();
     this.blockWriter.write(node);
   }
 }
 
-export function writeRegion(region: Region, sites: Sites, arena: Arena): Code {
+export function writeRegion(region: Region, sites: ModuleTable, arena: Arena): Code {
   return new RegionWriter(region, sites, arena).code;
 }

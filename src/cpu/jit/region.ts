@@ -1,7 +1,8 @@
 // A group of blocks as a control-flow graph of IR, arranged for WebAssembly's structured control flow.
-import { itAt, offsetAt } from "../engine/bytecode.ts";
+
+import type { BlockList } from "../engine/block-list.ts";
 import type { Block, CodePage } from "../engine/code-page.ts";
-import type { Translator } from "../engine/translator.ts";
+import { itAt, offsetAt } from "../engine/steps.ts";
 import { analyse } from "../ir/liveness.ts";
 import { shareLookups } from "../ir/sharing.ts";
 import { Kind, Transfer, type Value } from "../ir/value.ts";
@@ -56,25 +57,21 @@ function placeBudgetChecks(nodes: readonly RegionNode[], start: RegionNode): voi
   }
 }
 
-export function buildRegion(
-  blocks: readonly Block[],
-  translator: Translator,
-  runsOf: (block: Block) => number,
-): Region {
+export function buildRegion(blocks: readonly Block[], blockList: BlockList, runsOf: (block: Block) => number): Region {
   const { page } = blocks[0]!;
   const starts = new Set(blocks.map((block) => block.offset));
   const returnSites = new Set(blocks.filter((block) => block.isCall).map((block) => block.end));
   const nodeAt = new Map<number, RegionNode>();
   for (const block of blocks) {
-    const bytecode = translator.bytecodeOf(block);
+    const steps = blockList.stepsOf(block);
     let length = 1;
     for (; length < block.length; length++) {
-      const position = translator.positionAt(bytecode[length]!);
+      const position = blockList.positionAt(steps[length]!);
       if (itAt(position) === 0 && starts.has(offsetAt(position))) break;
     }
     const runs = runsOf(block);
     if (block.slot !== undefined && runs - block.runsWhenCompiled > RUNS_FOR_ENTRY) block.needsEntry = true;
-    const plain = translator.intermediate(page, bytecode, length);
+    const plain = blockList.intermediate(block, steps, length);
     // A probe needs the exact bytes of each access.
     const ir = block.needlessExits < EXITS_AGAINST_SHARING && !page.mode.probed ? shareLookups(plain) : plain;
     const isEntry = block.needsEntry || returnSites.has(block.offset);
@@ -83,9 +80,10 @@ export function buildRegion(
       block,
       offset,
       length,
-      bytecode,
+      steps,
       ir,
       runs,
+      reachesDevice: ir.some(({ kind }) => kind === Kind.CheckBudget),
       successors: [],
       predecessors: [],
       isEntry,

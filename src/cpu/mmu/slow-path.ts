@@ -75,6 +75,13 @@ export class SlowPath {
         if (this.cpu.probe) this.tell(this.cpu.probe, write);
         return host;
       }
+      if (!this.cpu.probe && !(access & Access.UNPRIVILEGED))
+        this.cpu.mmu.tlb.cacheDevice(
+          address >>> PAGE_SHIFT,
+          (access & Access.USER) !== 0,
+          write,
+          this.firstPhysical - address,
+        );
     }
     if (!write) this.transfer(false);
     return BOUNCE_BUFFER;

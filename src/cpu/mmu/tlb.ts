@@ -1,7 +1,17 @@
 // The TLB, in two layers. The mappings are what the guest can observe: they last until it invalidates them, and are
 // saved with the machine. The fast tables that translated code reads are only a cache of them, so a debugger may empty
 // those at will without changing the run.
-import { dataTable, ENTRY_BIAS, Engine, FETCH_TABLE, PAGE_SHIFT, VIRTUAL_PAGES } from "../layout.ts";
+import {
+  DEVICE_PAGE_COUNT,
+  DEVICE_PAGES,
+  dataTable,
+  ENTRY_BIAS,
+  Engine,
+  FETCH_TABLE,
+  PAGE_MASK,
+  PAGE_SHIFT,
+  VIRTUAL_PAGES,
+} from "../layout.ts";
 import { domainOf, Mapping } from "./walk.ts";
 
 const READ_PRIVILEGED = dataTable(false, false) >> 2;
@@ -15,6 +25,8 @@ const LONGEST_DOMAIN_LIST = 1 << 17;
 const GLOBAL = 0;
 const PER_PROCESS = 1;
 const CACHED = 2;
+
+const deviceEntries = (page: number) => (DEVICE_PAGES >> 2) + (page % DEVICE_PAGE_COUNT) * 8;
 
 /** How many 4 KiB pages the descriptor behind a mapping covers. */
 export function pagesCovered(mapping: number): number {
@@ -62,8 +74,20 @@ export class Tlb {
     this.fast[(dataTable(user, write) >> 2) + page] = addend - ENTRY_BIAS;
   }
 
+  cacheDevice(page: number, user: boolean, write: boolean, addend: number): void {
+    const at = deviceEntries(page) + (user ? 4 : 0) + (write ? 2 : 0);
+    this.noteCached(page, user);
+    this.fast[at] = (page << PAGE_SHIFT) | PAGE_MASK;
+    this.fast[at + 1] = addend;
+  }
+
   hasData(page: number, user: boolean, write: boolean): boolean {
     return this.fast[(dataTable(user, write) >> 2) + page] !== 0;
+  }
+
+  /** What the fast table has for a page, or 0. */
+  entryTableOf(page: number, variant: number): number {
+    return this.fast[FETCH + page * 4 + variant]!;
   }
 
   cacheFetch(page: number, variant: number, user: boolean, entryTable: number): void {
@@ -111,6 +135,8 @@ export class Tlb {
   uncache(page: number): void {
     this.uncachePrivileged(page);
     const { fast } = this;
+    fast[deviceEntries(page) + 4] = 0;
+    fast[deviceEntries(page) + 6] = 0;
     fast[READ_USER + page] = 0;
     fast[WRITE_USER + page] = 0;
     fast[FETCH + page * 4 + 2] = 0;
@@ -198,6 +224,8 @@ export class Tlb {
 
   private uncachePrivileged(page: number): void {
     const { fast } = this;
+    fast[deviceEntries(page)] = 0;
+    fast[deviceEntries(page) + 2] = 0;
     fast[READ_PRIVILEGED + page] = 0;
     fast[WRITE_PRIVILEGED + page] = 0;
     fast[FETCH + page * 4] = 0;

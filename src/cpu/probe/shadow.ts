@@ -18,7 +18,7 @@ export const Gate = { LOADS: 0b010101, STORES: 0b101010 } as const;
 export const ORDERED = 1 << 6;
 
 /** The function that `Shadow.admission` writes. */
-export const ADMIT = { name: "admit", signature: signature(4, true) };
+export const ADMIT = { name: "admit", signature: signature(4, 1) };
 
 function layOut(ramSize: number) {
   const stamps = RAM + ramSize;

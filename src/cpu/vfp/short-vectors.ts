@@ -3,7 +3,7 @@
 import { Slot } from "../layout.ts";
 import type { Routine } from "../routine.ts";
 import { Code, widthOf } from "../wasm/code.ts";
-import { assemble, assembleNatives, type FunctionDefinition, signature } from "../wasm/module.ts";
+import { assemble, assembleNatives, type FunctionDefinition, nativeHeadings, signature } from "../wasm/module.ts";
 import { NATIVES } from "../wasm/natives.ts";
 import type { Operator } from "../wasm/operators.ts";
 import { type Arithmetic, exactArithmetic } from "./arithmetic.ts";
@@ -38,7 +38,7 @@ function advance({ bytes }: Precision, register: number, distance: number): numb
 function throughMemory(native: Operator): FunctionDefinition {
   const code = new Code(0).i32(0);
   native.operands.forEach((type, index) => void code.read(index * 8, widthOf(type)));
-  return { name: native.name, signature: signature(0, false), code: code.op(native).store(0, widthOf(native.result)) };
+  return { name: native.name, signature: signature(0, 0), code: code.op(native).store(0, widthOf(native.result)) };
 }
 
 function instantiate() {
@@ -46,7 +46,10 @@ function instantiate() {
   const exportsOf = (bytes: Uint8Array<ArrayBuffer>, imports = {}) =>
     new WebAssembly.Instance(new WebAssembly.Module(bytes), { host: { ...imports, memory } }).exports;
   const functions = NATIVES.map(({ operator }) => throughMemory(operator));
-  const wrappers = exportsOf(assemble({ functions }), exportsOf(assembleNatives())) as Record<string, () => void>;
+  const wrappers = exportsOf(
+    assemble({ imports: nativeHeadings(), functions }),
+    exportsOf(assembleNatives()),
+  ) as Record<string, () => void>;
   const cells = new BigUint64Array(memory.buffer);
   return {
     status: new Uint32Array(memory.buffer, Slot.FPSCR, 1),

@@ -1,17 +1,24 @@
 // Assembles function bodies into a WebAssembly module that imports its memory, and its table and host calls if any.
 import { Bytes, type Code } from "./code.ts";
 import { NATIVES } from "./natives.ts";
-import { Type } from "./operators.ts";
+import { type Operator, Type } from "./operators.ts";
 
 const MAX_PARAMETERS = 4;
+const MAX_RESULTS = 2;
+const CALL = 0x10;
 const FUNCTION_NAMES = 1;
 
-/** Every function takes up to four i32 and returns one or none; each module declares all of those signatures. */
-export function signature(parameters: number, returns: boolean): number {
-  return parameters * 2 + (returns ? 1 : 0);
+/** Every function takes up to four i32 and returns up to two; each module declares all of those signatures. */
+export function signature(parameters: number, results: number): number {
+  return parameters * (MAX_RESULTS + 1) + results;
 }
 
-const FIRST_NATIVE_SIGNATURE = signature(MAX_PARAMETERS, true) + 1;
+const FIRST_NATIVE_SIGNATURE = signature(MAX_PARAMETERS, MAX_RESULTS) + 1;
+
+/** The signature of an operator that is a native, or -1. */
+export function nativeSignature({ code }: Operator): number {
+  return code[0] === CALL ? FIRST_NATIVE_SIGNATURE + code[1]! : -1;
+}
 
 export interface FunctionDefinition {
   /** Its export, and what a profiler calls it. */
@@ -21,7 +28,7 @@ export interface FunctionDefinition {
 }
 
 export interface ModuleDefinition {
-  /** They follow the natives, which every module imports. */
+  /** They take the first function indices. */
   readonly imports?: readonly { readonly name: string; readonly signature: number }[];
   readonly importsTable?: boolean;
   /** The size of a table of its own, exported as "table". */
@@ -45,20 +52,16 @@ function declareLocals({ locals }: Code): Uint8Array {
   return out.contents;
 }
 
-const nativeHeadings = () =>
-  NATIVES.map(({ operator }, index) => ({ name: operator.name, signature: FIRST_NATIVE_SIGNATURE + index }));
-
-export function assemble(definition: ModuleDefinition): Uint8Array<ArrayBuffer> {
-  return encode({ ...definition, imports: [...nativeHeadings(), ...(definition.imports ?? [])] });
-}
+export const nativeHeadings = () =>
+  NATIVES.map(({ operator }) => ({ name: operator.name, signature: nativeSignature(operator) }));
 
 export function assembleNatives(): Uint8Array<ArrayBuffer> {
-  return encode({
+  return assemble({
     functions: nativeHeadings().map((heading, index) => ({ ...heading, code: NATIVES[index]!.write() })),
   });
 }
 
-function encode(definition: ModuleDefinition): Uint8Array<ArrayBuffer> {
+export function assemble(definition: ModuleDefinition): Uint8Array<ArrayBuffer> {
   const { imports = [], importsTable = false, tableSize, functions } = definition;
   const module = new Bytes().append([0, 0x61, 0x73, 0x6d, 1, 0, 0, 0]);
   const section = (id: Section, write: (out: Bytes) => void) => {
@@ -75,9 +78,13 @@ function encode(definition: ModuleDefinition): Uint8Array<ArrayBuffer> {
   section(Section.Types, (out) => {
     out.unsigned(FIRST_NATIVE_SIGNATURE + NATIVES.length);
     for (let parameters = 0; parameters <= MAX_PARAMETERS; parameters++) {
-      const types = new Uint8Array(parameters).fill(Type.i32);
-      out.byte(0x60).sized(types).byte(0);
-      out.byte(0x60).sized(types).byte(1).byte(Type.i32);
+      for (let results = 0; results <= MAX_RESULTS; results++) {
+        out.byte(0x60);
+        for (const count of [parameters, results]) {
+          out.byte(count);
+          for (let index = 0; index < count; index++) out.byte(Type.i32);
+        }
+      }
     }
     for (const { operator } of NATIVES)
       out.byte(0x60).sized(Uint8Array.from(operator.operands)).byte(1).byte(operator.result);

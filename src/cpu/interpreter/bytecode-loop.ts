@@ -1,19 +1,17 @@
-// Generates the interpreter: a WebAssembly function that runs bytecode from any instruction to the end of its block.
-// It counts each instruction, so it also serves single steps and the last instructions before a deadline.
+// Generates the WebAssembly function that runs the bytecode of one instruction. It returns 1 if that instruction set the
+// PC, and 0 if the next one follows.
+import { findDevice } from "../engine/entries.ts";
+import { hostCall } from "../engine/host-calls.ts";
+import { Position, Step } from "../engine/steps.ts";
 import { Access } from "../ir/access.ts";
 import { BOUNCE_BUFFER, dataTable, ENTRY_BIAS, Engine, PAGE_MASK, PAGE_SHIFT, PAGE_SIZE, Slot } from "../layout.ts";
 import { Code, type Label, WIDTHS, type Width, Widths, widthOf } from "../wasm/code.ts";
-import { I32, OPERATORS, operator, Type } from "../wasm/operators.ts";
-import { NEXT, Opcode, POSITION, Position } from "./bytecode.ts";
-import { hostCall } from "./host-calls.ts";
+import { I32, OPERATORS, Type } from "../wasm/operators.ts";
+import { Opcode } from "./bytecode.ts";
 
 const IP = 0;
 
-export function increment(code: Code, counter: number): void {
-  code.i32(0).read(counter, Widths.i64).constant(Type.i64, [1, 0]).op(operator("i64.add")).store(counter, Widths.i64);
-}
-
-class InterpreterWriter {
+class BytecodeLoopWriter {
   readonly code = new Code(1);
   private readonly address = this.code.local();
   private readonly access = this.code.local();
@@ -26,35 +24,33 @@ class InterpreterWriter {
     const handlers = this.handlers();
     this.loop = code.loop();
     const labels = handlers.map(() => code.block()).reverse();
-    // INSTRUCTION is tested first: it comes every few operations, and the host predicts a plain branch better than the
-    // jump table.
-    code.get(IP).load().tee(this.scratch).with(I32.eq, Opcode.INSTRUCTION).branchIf(labels[Opcode.INSTRUCTION]!);
+    // END is tested first, since the host predicts a plain branch better than the jump table.
+    code.get(IP).load().tee(this.scratch).op(I32.eqz).branchIf(labels[Opcode.END]!);
     code.get(this.scratch).branchTable(labels, labels[0]!);
     for (const handler of handlers) {
       code.end();
       handler();
     }
-    code.end();
+    code.end().unreachable();
   }
 
   private handlers(): (() => void)[] {
     const { code } = this;
     const handlers: (() => void)[] = [];
-    handlers[Opcode.INSTRUCTION] = () => this.instruction();
-    handlers[Opcode.EXIT] = () => this.exit();
+    handlers[Opcode.END] = () => this.finish();
     handlers[Opcode.GUARD] = () => {
       this.value(1).op(I32.eqz).if();
-      this.skipInstruction().end();
+      this.finish().end();
       this.next(2);
     };
     handlers[Opcode.JUMP] = () => {
       code.i32(0).read(Engine.PAGE_BASE);
-      this.word(1).op(I32.add).store(Slot.PC).return();
+      this.word(1).op(I32.add).store(Slot.PC).i32(1).return();
     };
     handlers[Opcode.JUMP_TO] = () => {
       code.i32(0).read(Engine.CURRENT).store(Engine.JUMP_SOURCE).i32(0);
       this.value(1).store(Engine.JUMP_TARGET).i32(0);
-      this.value(1).store(Slot.PC).return();
+      this.value(1).store(Slot.PC).i32(1).return();
     };
     handlers[Opcode.CALL] = () => this.call();
     handlers[Opcode.SPAN] = () => {
@@ -102,41 +98,22 @@ class InterpreterWriter {
     this.code.set(IP).branch(this.loop);
   }
 
-  private skipInstruction(): Code {
-    return this.code.read(Engine.CURRENT).load(NEXT).set(IP).branch(this.loop);
+  private finish(): Code {
+    return this.code.i32(0).return();
+  }
+
+  private mark(bit: number): Code {
+    return this.code
+      .read(Engine.CURRENT)
+      .read(Engine.CURRENT)
+      .load(Step.POSITION)
+      .with(I32.or, bit)
+      .store(Step.POSITION);
   }
 
   private returnIfLeft(): void {
     this.code.read(Engine.LEAVE).if();
-    this.code.i32(0).i32(0).store(Engine.LEAVE).return().end();
-  }
-
-  /** Makes the PC and IT state those of the position at IP. */
-  private publishPosition(): void {
-    const { code } = this;
-    code.i32(0).read(Engine.PAGE_BASE).get(IP).load(POSITION).with(I32.and, Position.OFFSET).op(I32.add).store(Slot.PC);
-    code.i32(0).get(IP);
-    code.load(POSITION + Position.IT_SHIFT / 8, Widths.u8).store(Slot.IT);
-  }
-
-  private instruction(): void {
-    const { code } = this;
-    code.read(Engine.BUDGET).tee(this.scratch).op(I32.eqz).rarely().if();
-    this.publishPosition();
-    code.return().end();
-    code.i32(0).get(this.scratch).with(I32.sub, 1).store(Engine.BUDGET);
-    code.i32(0).get(IP).store(Engine.CURRENT);
-    increment(code, Engine.INTERPRETED);
-    this.next(3);
-  }
-
-  private exit(): void {
-    const { code } = this;
-    this.publishPosition();
-    // The dispatcher knows nothing of IT state, so the rest of an IT block is started by the host.
-    code.read(Slot.IT).if();
-    code.i32(0).read(Engine.WITHHELD).read(Engine.BUDGET).op(I32.add).store(Engine.WITHHELD);
-    code.i32(0).i32(0).store(Engine.BUDGET).end().return();
+    this.code.i32(0).i32(0).store(Engine.LEAVE).i32(1).return().end();
   }
 
   private call(): void {
@@ -147,7 +124,7 @@ class InterpreterWriter {
     this.value(4).call(hostCall("routine"));
     this.returnIfLeft();
     this.word(2).with(I32.and, 1).if();
-    this.skipInstruction().end();
+    this.finish().end();
     code.end();
     this.next(5);
   }
@@ -156,10 +133,12 @@ class InterpreterWriter {
    * Puts the host address of a guest access in the local `host`. Operands 2 and 3 are its guest address and its
    * `Access` word.
    */
-  private open(): void {
+  private open(missed?: () => void): void {
     const { code, address, access, host } = this;
     this.value(2).set(address);
     this.word(3).set(access);
+    code.get(access).with(I32.shrU, Access.UNIT_SHIFT).with(I32.and, 7).with(I32.sub, 1).get(address).op(I32.and).if();
+    this.mark(Position.UNALIGNED).end();
     const done = code.block();
     const slow = code.block();
     code.get(access).with(I32.shrU, Access.ALIGNMENT_SHIFT).get(address).op(I32.and);
@@ -173,13 +152,39 @@ class InterpreterWriter {
     code.get(host).get(address).op(I32.add).with(I32.add, ENTRY_BIAS).set(host);
     if (this.admit !== undefined) {
       code.get(host).get(address).get(access).read(Engine.PAGE_BASE);
-      code.read(Engine.CURRENT).load(POSITION).with(I32.and, Position.OFFSET).op(I32.add);
+      code.read(Engine.CURRENT).load(Step.POSITION).with(I32.and, Position.OFFSET).op(I32.add);
       code.call(this.admit).op(I32.eqz).branchIf(slow);
     }
     code.branch(done).end();
     code.i32(0).i32(1).store(Engine.WAS_SLOW);
+    missed?.();
     code.get(address).get(access).call(hostCall("open")).set(host);
     this.returnIfLeft();
+    code.end();
+  }
+
+  /** Makes the whole transfer with one call, and goes on to the next operation, if it is a plain one to a known device. */
+  private device(width: Width, write: boolean): void {
+    const { code, address, access, host } = this;
+    const other = code.block();
+    code
+      .get(address)
+      .with(I32.and, width.bytes - 1)
+      .get(access)
+      .with(I32.and, Access.UNPRIVILEGED)
+      .op(I32.or)
+      .branchIf(other);
+    findDevice(code, address, () => code.get(access), host, other).i32(width.bytes);
+    this.mark(Position.DEVICE);
+    if (write)
+      this.value(
+        1,
+        WIDTHS.find(({ bytes }) => bytes === width.bytes),
+      ).call(hostCall("writeDevice"));
+    else code.call(hostCall("readDevice")).set(host).i32(0).get(host).store(BOUNCE_BUFFER);
+    this.returnIfLeft();
+    if (!write) this.word(1).read(BOUNCE_BUFFER, width).store();
+    this.next(4);
     code.end();
   }
 
@@ -193,7 +198,7 @@ class InterpreterWriter {
   private transfer(width: Width, write: boolean, guest: boolean): void {
     const { code, host } = this;
     const register = widthOf(width.type);
-    if (guest) this.open();
+    if (guest) this.open(width.type === Type.i32 ? () => this.device(width, write) : undefined);
     else {
       this.value(2);
       this.word(3).op(I32.add).set(host);
@@ -208,6 +213,6 @@ class InterpreterWriter {
 }
 
 /** With a probe, `admit` is the index of the function that each access must pass. */
-export function interpreterCode(admit?: number): Code {
-  return new InterpreterWriter(admit).code;
+export function bytecodeLoopCode(admit?: number): Code {
+  return new BytecodeLoopWriter(admit).code;
 }

@@ -1,12 +1,13 @@
 // Turns one instruction's IR into bytecode. Nothing carries over between instructions, so the interpreter can take over
 // from compiled code at any of them.
+
+import type { Arena } from "../engine/arena.ts";
 import { analyse, isDead } from "../ir/liveness.ts";
 import { Kind, type Value } from "../ir/value.ts";
 import { LARGEST_CONSTANT, SMALL_CONSTANTS, SMALLEST_CONSTANT, TEMPORARIES, TEMPORARIES_END } from "../layout.ts";
 import { widthOf } from "../wasm/code.ts";
 import { sizeOf } from "../wasm/operators.ts";
-import type { Arena } from "./arena.ts";
-import { NEXT, Opcode, POSITION } from "./bytecode.ts";
+import { Opcode } from "./bytecode.ts";
 
 const TEMPORARY_SIZE = 16;
 
@@ -23,30 +24,20 @@ export class BytecodeWriter {
     }
   }
 
-  word(value: number): this {
+  private word(value: number): this {
     this.arena.words[this.arena.cursor++] = value;
     return this;
   }
 
-  instruction(nodes: readonly Value[]): void {
-    const start = this.arena.cursor;
+  /** Returns the address of the bytecode. */
+  instruction(nodes: readonly Value[]): number {
+    const start = this.arena.cursor * 4;
     this.temporary = TEMPORARIES;
     analyse(nodes, false);
     this.placeValues(nodes);
     for (let index = 0; index < nodes.length; index++) if (!isDead(nodes[index]!)) this.operation(nodes[index]!);
-    this.arena.words[start + (NEXT >> 2)] = this.arena.cursor * 4;
-  }
-
-  /** Repeats the instruction at the address `earlier`, at another position. */
-  copy(earlier: number, position: number): void {
-    const { arena } = this;
-    const { words, cursor } = arena;
-    const from = earlier >> 2;
-    const length = (words[from + (NEXT >> 2)]! >> 2) - from;
-    for (let index = 0; index < length; index++) words[cursor + index] = words[from + index]!;
-    arena.cursor += length;
-    words[cursor + (POSITION >> 2)] = position;
-    words[cursor + (NEXT >> 2)] = arena.cursor * 4;
+    this.word(Opcode.END);
+    return start;
   }
 
   /**
@@ -78,9 +69,6 @@ export class BytecodeWriter {
 
   private operation(node: Value): void {
     switch (node.kind) {
-      case Kind.Instruction:
-        this.word(Opcode.INSTRUCTION).word(node.number).word(0);
-        break;
       case Kind.Get:
         if (node.location < 0) this.move(node, this.result(node), node.number);
         break;
