@@ -40,6 +40,10 @@ export class Unit extends Lanework<Op> {
 
   /** One lane of a doubleword, in every lane. */
   scalar(n: number, index: number, size: number, signed = false): Vector {
+    // The host stalls on a wide load of what was just stored as a word.
+    const slot = doubleSlot(n) + index * 4;
+    const isWord = size === Size.WORD && this.op.knownContents(slot)?.type === Type.i32;
+    if (isWord) return this.splat(this.op.get(slot), size).as(size, signed);
     return this.gather([this.read(n, false, size, signed)], VECTOR_BYTES, () => index);
   }
 

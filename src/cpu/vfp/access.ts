@@ -26,7 +26,9 @@ function missingRights(op: Op): Value {
 /** Makes the instruction undefined unless CPACR allows it and FPEXC.EN is set. It must come before any other effect. */
 export function requireEnabled(op: Op): void {
   if (!op.firstTime("extension enabled")) return;
-  op.divertIf(missingRights(op).or(op.get(Slot.FPEXC).and(FPEXC_EN).isZero()), undefinedInstruction);
+  const needed = neededRights(op.mode.user) | FPEXC_EN;
+  // The two registers have no bit in common that a guest can set.
+  op.divertIf(op.get(SystemSlot.CPACR).or(op.get(Slot.FPEXC)).and(needed).xor(needed), undefinedInstruction);
 }
 
 /** For FPEXC and the identification registers, which privileged code reaches even while FPEXC.EN is clear. */
