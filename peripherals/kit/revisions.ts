@@ -16,6 +16,7 @@ export const SWITCHES = {
   "sd-without-cmd23": { revision: 2, why: "CMD23 is illegal on an SD card whose SCR lacks it, and was obeyed" },
   "rom-spl-length": { revision: 2, why: "The ROM passes over an SPL that is too long or unpadded, and booted it" },
   "fel-host-area": { revision: 2, why: "A FEL host leaves data from 0xa200 to 0xbfff, where SRAM was untouched" },
+  "usb-ethernet": { revision: 2, why: "The computer on the OTG port opens an Ethernet gadget, and left it alone" },
 } as const satisfies Record<string, { readonly revision: number; readonly why: string }>;
 
 export type Switch = keyof typeof SWITCHES;

@@ -68,6 +68,11 @@ export class Otg {
       register.onWrite(() => this.update());
   }
 
+  /** The guest has started a gadget, whether or not a cable leads to a host. */
+  get seeksHost(): boolean {
+    return !this.state.isHost && this.regs.POWER.SOFTCONN.isSet;
+  }
+
   private get speed(): Speed {
     if (this.regs.POWER.HSMODE.isSet) return "high";
     return this.regs.DEVCTL.LSDEV.isSet ? "low" : "full";

@@ -1,9 +1,11 @@
 // The computer at the far end of the OTG port's cable. It enumerates the gadget there and opens its serial port, if it
-// has one. It never times out: after a NAK it sleeps until the gadget does something.
+// has one, and sets up the function that its class driver claims. It never times out: after a NAK it sleeps until the
+// gadget does something.
 import type { PartContext, Timer } from "../kit/index.ts";
 import type { SerialPort } from "../uart/port.ts";
 import { busTime, FRAME, NO_DATA, type Speed, type Token, transact, type UsbPort } from "./bus.ts";
-import { DescriptorType, Recipient, Request, RequestType, type Setup, setupPacket } from "./requests.ts";
+import type { ClassDriver, ControlRequest } from "./class-driver.ts";
+import { DescriptorType, Recipient, Request, RequestType, setupPacket } from "./requests.ts";
 import { findSerialFunction, type SerialFunction } from "./serial-function.ts";
 
 const DEBOUNCE = 100 * FRAME;
@@ -18,7 +20,7 @@ const Acm = { SET_LINE_CODING: 0x20, SET_CONTROL_LINE_STATE: 0x22, DTR_AND_RTS: 
 /** 115200 baud, one stop bit, no parity, eight data bits. */
 const LINE_CODING = Uint8Array.of(...new Uint8Array(Uint32Array.of(115200).buffer), 0, 0, 8);
 
-type Step = "identify" | "address" | "survey" | "configure" | "coding" | "lines";
+type Step = "identify" | "address" | "survey" | "configure" | "coding" | "lines" | "driver";
 
 const unplugged = () => ({
   step: "absent" as "absent" | "reset" | Step | "open" | "done",
@@ -44,6 +46,7 @@ export class Computer {
     private readonly context: PartContext,
     private readonly port: UsbPort,
     private readonly line: SerialPort,
+    private readonly driver: ClassDriver,
   ) {
     this.state = context.state("gadget", unplugged);
     // The oldest files lack some fields, which start as they are with no gadget.
@@ -58,7 +61,9 @@ export class Computer {
   /** A few words on how far it has got. */
   get status(): string {
     const { step, speed, isConfigured } = this.state;
-    if (step === "open") return `serial port open at ${speed} speed`;
+    const { status } = this.driver;
+    if (step === "open") return `serial port open at ${speed} speed${status ? `, and ${status}` : ""}`;
+    if (status) return status;
     if (step === "done") return isConfigured ? "the gadget has no serial port" : "the gadget refused to be set up";
     return step === "absent" ? "no gadget" : "enumerating";
   }
@@ -67,7 +72,10 @@ export class Computer {
     const { state, timer } = this;
     this.settleInput();
     if (!this.port.device) {
-      if (state.step !== "absent") Object.assign(state, unplugged());
+      if (state.step !== "absent") {
+        Object.assign(state, unplugged());
+        this.driver.stop();
+      }
       timer.cancel();
     } else if (state.step === "absent") {
       state.step = "reset";
@@ -120,7 +128,8 @@ export class Computer {
     if (typeof output !== "string") this.timer.after(this.packetTime);
   }
 
-  private request(step: Step): Partial<Setup> & Pick<Setup, "request"> {
+  private request(step: Step): ControlRequest {
+    if (step === "driver") return this.driver.request!;
     const { unsurveyed, configuration, serial } = this.state;
     const describe = (type: number, index: number, length: number) =>
       ({ isRead: true, request: Request.GET_DESCRIPTOR, value: (type << 8) | index, length }) as const;
@@ -130,7 +139,7 @@ export class Computer {
       address: { request: Request.SET_ADDRESS, value: ADDRESS },
       survey: describe(DescriptorType.CONFIGURATION, unsurveyed - 1, LONGEST_CONFIGURATION),
       configure: { request: Request.SET_CONFIGURATION, value: configuration },
-      coding: { ...acm, request: Acm.SET_LINE_CODING, length: LINE_CODING.length },
+      coding: { ...acm, request: Acm.SET_LINE_CODING, length: LINE_CODING.length, data: LINE_CODING },
       lines: { ...acm, request: Acm.SET_CONTROL_LINE_STATE, value: Acm.DTR_AND_RTS },
     }[step];
   }
@@ -139,12 +148,12 @@ export class Computer {
   private control(step: Step): void {
     const { state } = this;
     const setup = this.request(step);
-    const { isRead = false, length = 0 } = setup;
+    const { isRead = false, length = 0, data = NO_DATA } = setup;
     const isIn = state.stage === "data" ? isRead : !isRead;
     const answer =
       state.stage === "setup"
         ? this.transact("setup", 0, setupPacket(setup))
-        : this.transact(isIn ? "in" : "out", 0, state.stage === "data" ? LINE_CODING : NO_DATA);
+        : this.transact(isIn ? "in" : "out", 0, state.stage === "data" ? data : NO_DATA);
     if (answer === "nak" || answer === "silent") return;
     if (answer === "stall" || state.stage === "status") {
       const next = this.conclude(step, answer !== "stall");
@@ -167,7 +176,8 @@ export class Computer {
     const { reply } = state;
     // A serial port need not have line settings.
     if (step === "coding") return "lines";
-    if (step === "lines") return "open";
+    if (step === "driver") this.driver.conclude(succeeded);
+    if (step === "lines" || step === "driver") return this.handOver();
     if (!succeeded) return "done";
     if (step === "identify") {
       state.packetSize = reply[Device.PACKET_SIZE] || state.packetSize;
@@ -179,12 +189,23 @@ export class Computer {
       return "survey";
     }
     if (step === "survey") {
-      state.configuration = reply[CONFIGURATION_VALUE] ?? 0;
       state.serial = findSerialFunction(reply);
+      // A configuration that the driver has claimed gives way only to one with a serial port.
+      if (state.serial || !this.driver.hasClaim) {
+        state.configuration = reply[CONFIGURATION_VALUE] ?? 0;
+        this.driver.survey(reply);
+      }
       return state.serial || --state.unsurveyed === 0 ? "configure" : "survey";
     }
     state.isConfigured = true;
-    if (!state.serial) return "done";
-    return state.serial.control === null ? "open" : "coding";
+    return state.serial && state.serial.control !== null ? "coding" : this.handOver();
+  }
+
+  /** Makes the class driver's requests, and then starts it. Returns the next step. */
+  private handOver() {
+    const { state, driver } = this;
+    if (driver.request) return "driver";
+    driver.start(state.address, state.speed);
+    return state.serial ? "open" : "done";
   }
 }

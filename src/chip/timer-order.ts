@@ -46,6 +46,7 @@ const ORDER = [
   ...within("CSI", "sync line"),
   ...within("EMAC", "rx/arrival tx/sent0 tx/sent1"),
   ...numbered(3, (n) => `MMC${n}/card/program`),
+  "USB0/ethernet/turn",
 ];
 
 const RANKS = new Map(ORDER.map((name, rank) => [name, rank]));

@@ -7,6 +7,7 @@ import { Otg } from "../../../peripherals/otg/otg.ts";
 import { SerialPort } from "../../../peripherals/uart/port.ts";
 import type { UsbPort } from "../../../peripherals/usb/bus.ts";
 import { Computer } from "../../../peripherals/usb/computer.ts";
+import { EthernetDriver } from "../../../peripherals/usb/ethernet-driver.ts";
 import { hostPhy, OtgPhy } from "../../../peripherals/usb-phy/phy.ts";
 import type { Board } from "../../board/board.ts";
 import type { Media } from "../../board/media/media.ts";
@@ -62,15 +63,17 @@ export function wireUsb(chip: Connector, board: Board, { ccm, pins, media }: Usb
   const otgSocket = sockets[OTG_PORT];
   wireOtgPins(pins, board, otgSocket);
   const otg = chip.connect("OTG");
-  const { upstream } = new Otg(otg.context, {
+  const controller = new Otg(otg.context, {
     irq: otg.irq,
     phy: new OtgPhy(chip.connect("USBPHY").context, ccm.usbPhysReleased[OTG_PORT], otgSocket.port),
     sram: { name: "SRAM D", owner: chip.sramOwners.SRAM_D_MAP },
     hasCable: () => otgSocket.holds === "cable",
   });
+  const { upstream } = controller;
   const context = wiring.part("USB0/computer");
   const line = new SerialPort(context);
-  const computer = new Computer(context, upstream, line);
+  const ethernet = new EthernetDriver(wiring.part("USB0/ethernet"), upstream);
+  const computer = new Computer(context, upstream, line, ethernet);
   const receive = inputs.define("usb0.receive", (bytes: number[]) => line.send(bytes));
   /** The host's end of the gadget's serial port. `receive` is an input. */
   const serial = {
@@ -83,5 +86,5 @@ export function wireUsb(chip: Connector, board: Board, { ccm, pins, media }: Usb
     onTransmit: (listener: (byte: number) => void) => line.onTransmit(listener),
     receive: (bytes: Uint8Array) => receive([...bytes]),
   };
-  return { sockets, computer, serial };
+  return { sockets, computer, serial, ethernet, seeksHost: () => controller.seeksHost };
 }
