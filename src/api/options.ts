@@ -4,7 +4,18 @@ import { type Configuration, configurationFrom, OPTION_LIST } from "../session/o
 import { type Option, parseValue, type Valued } from "../session/options/kinds.ts";
 import type { MachineOptions, Program } from "./public.d.ts";
 
-const PROGRAM_KEYS = ["image", "kernel", "dtb", "initrd", "append", "load", "entry", "symbols", "args"] as const;
+const PROGRAM_KEYS = [
+  "image",
+  "kernel",
+  "dtb",
+  "dtbo",
+  "initrd",
+  "append",
+  "load",
+  "entry",
+  "symbols",
+  "args",
+] as const;
 const MEDIA_KEYS = ["sd", "emmc", "nand", "spiNor", "usbStorage"] as const;
 /** This compiles only if public.d.ts declares every option in the table. */
 const MACHINE_KEYS: readonly (keyof MachineOptions)[] = [...OPTION_LIST.map(([name]) => name), "media", "onLog"];

@@ -14,6 +14,8 @@ export interface Program {
   image?: string | undefined;
   kernel?: string | undefined;
   dtb?: string | undefined;
+  /** Overlays for the tree: `.dtbo` files, or the names of those that gr8 ships, such as `"ethernet"`. */
+  dtbo?: OneOrMore<string> | undefined;
   initrd?: string | undefined;
   append?: string | undefined;
   /** Raw files to put in RAM. With nothing else to run, the first is entered at its start. */

@@ -3,15 +3,19 @@ import type { Gr8Memories } from "../chip/memories.ts";
 import { DRAM } from "../chip/memories.ts";
 import { fileError, type InputFile } from "../host/input-file.ts";
 import { elfProgram } from "./elf-program.ts";
+import { readDeviceTree, writeDeviceTree } from "./formats/device-tree.ts";
 import { type FitConfiguration, type FitImage, readFit } from "./formats/fit.ts";
 import { readHexImage } from "./formats/hex-records.ts";
 import { recognise, wrongFormat } from "./formats/recognise.ts";
+import { applyOverlays } from "./formats/tree-overlay.ts";
 import { readUImage } from "./formats/uimage.ts";
 import { isZImage, readZImage } from "./formats/zimage.ts";
 import { checkLayout, chunkOf, type Program } from "./program.ts";
 
 export interface LinuxOptions {
   readonly dtb?: InputFile;
+  /** Overlays for the tree, in order. */
+  readonly dtbo?: readonly InputFile[];
   readonly initrd?: InputFile;
   /** The kernel's command line. Without one, the device tree's own stands. */
   readonly append?: string;
@@ -21,7 +25,7 @@ export interface Kernel extends Program {
   /** False for a file that may as well be a bare-metal program, which needs no device tree. */
   readonly isLinux: boolean;
   /** What the file brings with it. It is asked only for what the user has not named. */
-  readonly carried?: { readonly [Key in keyof LinuxOptions]: () => LinuxOptions[Key] };
+  readonly carried?: { readonly [Key in "dtb" | "initrd" | "append"]?: () => LinuxOptions[Key] };
 }
 
 /** As U-Boot's kernel_addr_r: above where the kernel unpacks to, so that it need not move itself first. */
@@ -72,13 +76,11 @@ function fromUImage(file: InputFile): Kernel {
 }
 
 function treeOf(configuration: FitConfiguration): FitImage | undefined {
-  const [tree, overlay] = configuration.images("fdt");
-  if (!overlay) return tree;
-  throw fileError(
-    overlay,
-    "overlays in a FIT are not applied",
-    "Apply it with fdtoverlay, and give the result with --dtb",
-  );
+  const [base, ...overlays] = configuration.images("fdt");
+  if (!base || overlays.length === 0) return base;
+  const tree = readDeviceTree(base);
+  applyOverlays(tree.root, overlays);
+  return { ...base, bytes: writeDeviceTree(tree) };
 }
 
 /** `board` is given when an SPL comes first, which prefers a FIT's firmware to its kernel. */

@@ -13,6 +13,7 @@ import {
   writeDeviceTree,
 } from "./formats/device-tree.ts";
 import { type FormatName, recognise, wrongFormat } from "./formats/recognise.ts";
+import { applyOverlays } from "./formats/tree-overlay.ts";
 import { readUImage } from "./formats/uimage.ts";
 import type { Kernel, LinuxOptions } from "./kernel.ts";
 import { type Chunk, checkLayout, chunkOf, type Program } from "./program.ts";
@@ -82,11 +83,15 @@ function describeChoices(root: TreeNode, initrd: Chunk | undefined, append: stri
 export function linuxProgram(file: InputFile, kernel: Kernel, given: LinuxOptions, memories: Gr8Memories): Program {
   const { chunks, entry, carried } = kernel;
   const { dtb = carried?.dtb?.(), initrd: archive = carried?.initrd?.(), append = carried?.append?.() } = given;
+  const { dtbo = [] } = given;
   if (!dtb) {
-    if (!kernel.isLinux && !archive && append === undefined) return { chunks, entry };
+    if (!kernel.isLinux && !archive && dtbo.length === 0 && append === undefined) return { chunks, entry };
     throw fileError(file, "a kernel needs a device tree", "Add --dtb, for example with sun5i-gr8-chip-pro.dtb");
   }
   const tree = readBoardTree(unpacked(dtb));
+  applyOverlays(tree.root, dtbo);
+  if (dtbo.length > 0 && writeDeviceTree(tree).length > LARGEST_TREE)
+    throw fileError(dtb, "does not fit with its overlays: a device tree may have 1 MiB", "Use smaller overlays");
   const room = DRAM.base + memories.dram.size - INITRD_ADDRESS;
   if (archive && archive.bytes.length > room)
     throw fileError(archive, `does not fit: an initrd may have ${room / 2 ** 20} MiB`, "Compress or shrink it");

@@ -76,6 +76,8 @@ function readPrograms(files: BootFiles, memories: Gr8Memories): Omit<BootPlan, "
   if (main) return { spl: egon?.spl, program: linuxProgram(main, readKernel(main, memories), files, memories) };
   if ((dtb || initrd || append !== undefined) && !egon?.program?.parameters)
     throw new UserError("--dtb, --initrd and --append need a kernel. Add --kernel, or place files with --load");
+  if (files.dtbo?.length && !egon?.program?.parameters)
+    throw new UserError("--dtbo changes the tree of a kernel that gr8 boots directly. Add --kernel and --dtb");
   return egon ?? {};
 }
 

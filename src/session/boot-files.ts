@@ -5,6 +5,7 @@ import { UserError } from "../base/user-error.ts";
 import { unpacked } from "../boot/formats/checks.ts";
 import { isElf } from "../boot/formats/elf.ts";
 import { misplacedStart } from "../boot/formats/recognise.ts";
+import { overlayPath, readOverlay } from "../boot/overlays.ts";
 import { planBoot } from "../boot/plan.ts";
 import type { BootRom } from "../boot/rom.ts";
 import type { Gr8 } from "../chip/gr8.ts";
@@ -21,6 +22,7 @@ export interface BootOptions {
   readonly image?: string;
   readonly kernel?: string;
   readonly dtb?: string;
+  readonly dtbo?: readonly string[];
   readonly initrd?: string;
   readonly append?: string;
   readonly load?: readonly { readonly path: string; readonly address: number }[];
@@ -38,13 +40,15 @@ interface Parts {
 }
 
 /** Whether the options say what to run. Raw files alone do not. */
-export function namesProgram({ image, kernel, entry, dtb, initrd, append }: BootOptions): boolean {
-  return (image ?? kernel ?? entry ?? dtb ?? initrd ?? append) !== undefined;
+export function namesProgram({ image, kernel, entry, dtb, dtbo, initrd, append }: BootOptions): boolean {
+  return (image ?? kernel ?? entry ?? dtb ?? dtbo?.[0] ?? initrd ?? append) !== undefined;
 }
 
 /** Changes when any of the files does. Undefined if one is gone, or is a pipe, which cannot be read twice. */
-function versionOf({ image, kernel, dtb, initrd, load = [] }: BootOptions): string | undefined {
-  const paths = [image, kernel, dtb, initrd, ...load.map(({ path }) => path)].filter((path) => path !== undefined);
+function versionOf({ image, kernel, dtb, dtbo = [], initrd, load = [] }: BootOptions): string | undefined {
+  const paths = [image, kernel, dtb, ...dtbo.map(overlayPath), initrd, ...load.map(({ path }) => path)].filter(
+    (path) => path !== undefined,
+  );
   try {
     const statuses = paths.map((path) => statSync(path));
     if (!statuses.every((status) => status.isFile())) return undefined;
@@ -98,10 +102,16 @@ export class BootFiles {
 
   private plan(options: BootOptions, isRebuilt: boolean): void {
     const { machine, rom, symbols, log, resume } = this.parts;
-    const { image, kernel, dtb, initrd, append, load = [] } = options;
+    const { image, kernel, dtb, dtbo, initrd, append, load = [] } = options;
     const read = (path: string | undefined) => (path === undefined ? undefined : readInputFile(path));
     const [imageFile, kernelFile] = [image, kernel].map(read).map((file) => file && unpacked(file));
-    const files = { image: imageFile, kernel: kernelFile, dtb: read(dtb), initrd: read(initrd) };
+    const files = {
+      image: imageFile,
+      kernel: kernelFile,
+      dtb: read(dtb),
+      dtbo: dtbo?.map(readOverlay),
+      initrd: read(initrd),
+    };
     const placed = load.map(({ path, address }) => ({ file: readInputFile(path), address }));
     // With nothing else to run, the first raw file is run, unless a medium boots.
     const first = namesProgram(options) || resume ? undefined : placed[0];

@@ -127,11 +127,11 @@ describe("a device tree is refused when it is", () => {
     (path) => ["--kernel", zImage(), "--dtb", path],
     [
       ["cut short", () => cutTo(dtb(), 2000), /cut short: the device tree/],
-      ["an overlay", () => compiledTree('/plugin/; &uart1 { status = "okay"; };'), /overlay.*fdtoverlay/],
+      ["an overlay", () => compiledTree('/plugin/; &uart1 { status = "okay"; };'), /overlay.*--dtbo/],
       [
         "an overlay that names the chip",
         () => compiledTree('/plugin/; / { compatible = "nextthing,gr8"; }; &uart1 { status = "okay"; };'),
-        /overlay.*fdtoverlay/,
+        /overlay.*--dtbo/,
       ],
       ["source", () => fileWith("/dts-v1/;\n/ {};\n"), /device tree source.*dtc/],
       ["for another chip", () => guests.linux().dtbs.cubieboard, /another chip \(allwinner,sun4i-a10\)/],

@@ -50,6 +50,11 @@ export function childOf(node: TreeNode, name: string): TreeNode {
   return child;
 }
 
+/** A node and all those below it, each with its path. */
+export function nodesBelow(node: TreeNode, path = ""): [path: string, node: TreeNode][] {
+  return [[path || "/", node], ...node.children.flatMap((child) => nodesBelow(child, `${path}/${child.name}`))];
+}
+
 /** `path` holds the nodes that are open, the root first. */
 function readStructure(file: InputFile, start: number, strings: number, path: TreeNode[] = []): TreeNode {
   let at = start;
@@ -115,7 +120,7 @@ export function readDeviceTree(whole: InputFile): DeviceTree {
   };
 }
 
-export function writeDeviceTree({ root, reservations }: DeviceTree): Buffer {
+export function writeDeviceTree({ root, reservations }: Omit<DeviceTree, "size">): Buffer {
   const nameOffsets = new Map<string, number>();
   let names = "";
   const parts: Buffer[] = [];

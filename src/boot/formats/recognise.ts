@@ -45,7 +45,7 @@ const FORMATS = {
   overlay: {
     matches: isOverlay,
     description: "a device tree overlay",
-    remedy: "Apply it to the board's tree with fdtoverlay -i BOARD.dtb -o NEW.dtb, and give the result with --dtb",
+    remedy: "Give it with --dtbo, and the board's tree with --dtb",
   },
   dtb: { matches: isDeviceTree, description: "a device tree", remedy: "Give it with --dtb" },
   cpio: { matches: magic(0, "07070"), description: "a cpio archive", remedy: "Give it with --initrd" },

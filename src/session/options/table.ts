@@ -119,6 +119,13 @@ export const OPTIONS = {
     manual: "[Boots Linux directly](booting.md), from a zImage, uImage, FIT, Image or vmlinux",
   }),
   dtb: single({ ...inputFile, group: "Booting", help: "its device tree", manual: "The kernel's device tree" }),
+  dtbo: repeated({
+    ...inputFile,
+    group: "Booting",
+    usage: "FILE or NAME",
+    help: "an overlay for the tree: a .dtbo, or ethernet, touch, spi or spi-nor",
+    manual: "Applies an [overlay](overlays.md) to the tree: a `.dtbo` file, or one that gr8 ships, such as `ethernet`",
+  }),
   initrd: single({
     ...inputFile,
     group: "Booting",
