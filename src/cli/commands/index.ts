@@ -6,6 +6,7 @@ import { run } from "./run.ts";
 import { serve } from "./serve.ts";
 import { svd } from "./svd.ts";
 import { trace } from "./trace/index.ts";
+import { usbExec } from "./usb-exec.ts";
 
 // biome-ignore format: one line for each command
 export const COMMANDS = [
@@ -15,4 +16,5 @@ export const COMMANDS = [
   reg,
   trace,
   image,
+  usbExec,
 ] as readonly CommandModule[];

@@ -99,11 +99,14 @@ export function fileOnJack(jacks: readonly JackName[]): (value: string) => JackF
   };
 }
 
-export function gdbEndpoint(value: string): Address | "stdio" {
-  if (value === "stdio") return value;
+export function tcpAddress(value: string): Address {
   const colon = value.lastIndexOf(":");
   const host = value.slice(0, Math.max(colon, 0)).replace(/^\[(.*)\]$/, "$1");
   return { host: host || "127.0.0.1", port: port(value.slice(colon + 1)) };
+}
+
+export function gdbEndpoint(value: string): Address | "stdio" {
+  return value === "stdio" ? value : tcpAddress(value);
 }
 
 export function socketAddress(value: string): SocketAddress {
