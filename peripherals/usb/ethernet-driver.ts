@@ -35,7 +35,7 @@ export class EthernetDriver implements ClassDriver {
 
   constructor(
     private readonly context: PartContext,
-    private readonly port: UsbPort,
+    readonly port: UsbPort,
   ) {
     this.state = context.state("link", closed);
     this.timer = context.timer("turn", () => this.takeTurn());

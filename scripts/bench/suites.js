@@ -22,6 +22,7 @@ import { history } from "./suites/history.js";
 import { linux, linuxIdle, linuxMemory } from "./suites/linux.js";
 import { memory } from "./suites/memory.js";
 import { mmio } from "./suites/mmio.js";
+import { network } from "./suites/network.js";
 import { programs, unseenProgram } from "./suites/programs.js";
 import { startUp } from "./suites/start-up.js";
 import { tasks } from "./suites/tasks.js";
@@ -37,6 +38,7 @@ export const suites = {
   "unseen-program": unseenProgram,
   "linux-idle": linuxIdle,
   "linux-memory": linuxMemory,
+  network,
   gdb,
   "unhit-points": unhitPoints,
   "unhit-linux": unhitPointsInLinux,

@@ -34,7 +34,7 @@ export interface MachineOptions extends Program {
   board?: string | undefined;
   /**
    * `"real"` keeps guest time from outrunning the wall clock. That is the default for a debugger's runs, and for a
-   * machine with `net` or with a serial line on a TCP port or stdio. Otherwise the default is `"max"`.
+   * machine with `net` on a socket, or with a serial line on a TCP port or stdio. Otherwise the default is `"max"`.
    */
   speed?: "real" | "max" | undefined;
   /** The results are the same on both. */
@@ -89,8 +89,10 @@ export interface MachineOptions extends Program {
   audioIn?: OneOrMore<string> | undefined;
   /** The WAV file that the codec plays into, or `"i2s=FILE"` or `"owa=FILE"`. */
   audioOut?: OneOrMore<string> | undefined;
-  /** Ethernet on a Unix socket: `"listen:PATH"` or `"connect:PATH"`. */
+  /** Ethernet: `"user"` for the built-in network, or a Unix socket as `"listen:PATH"` or `"connect:PATH"`. */
   net?: string | undefined;
+  /** The folder that the built-in network serves by TFTP, read-only. It implies `net: "user"`. */
+  tftp?: string | undefined;
   /** The file to write the Ethernet frames of both directions to. */
   pcap?: string | undefined;
 

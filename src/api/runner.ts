@@ -47,7 +47,7 @@ const FAILURES: Partial<Record<Ending["cause"], ErrorCode>> = { timeout: "time-l
 
 /** Another program lives by the wall clock. A guest that skipped its idle time would give up before any answer came. */
 function hasPeer({ net, serial = [] }: Configuration): boolean {
-  return net !== undefined || serial.some(({ to }) => to.kind === "tcp" || to.kind === "stdio");
+  return typeof net === "object" || serial.some(({ to }) => to.kind === "tcp" || to.kind === "stdio");
 }
 
 export class Runner {

@@ -90,6 +90,7 @@ export class Machine extends EventEmitter<MachineEvents> {
   protected readonly port: CpuPort;
   private readonly resetVector: number;
   private noiseSeed: number | undefined;
+  private isRunOver = false;
   private readonly store = new StateStore();
   private readonly power = this.store.add("power", () => ({
     off: false,
@@ -196,6 +197,12 @@ export class Machine extends EventEmitter<MachineEvents> {
     this.cpu.stop();
   }
 
+  /** Ends the current run after this instruction or event as if at a limit, so that the host can give an input at once. */
+  endRun(): void {
+    this.isRunOver = true;
+    this.cpu.shorten(0);
+  }
+
   /** However a span of execution is cut into runs, it ends in the same state. Every event that is due has fired. */
   run(limits: RunLimits): RunEnd {
     try {
@@ -217,6 +224,7 @@ export class Machine extends EventEmitter<MachineEvents> {
     const { cpu, clock, power, polls } = this;
     let tiredAt = cpu.instructions + effort;
     cpu.stopped = false;
+    this.isRunOver = false;
     clock.horizon = Math.ceil(time);
     for (let turn = 0; ; turn++) {
       this.port.parts.streak.settle();
@@ -225,7 +233,7 @@ export class Machine extends EventEmitter<MachineEvents> {
       if (power.off) return "off";
       if (cpu.stopped) return "stopped";
       const limit = Math.min(instructions, tiredAt);
-      if (cpu.instructions >= limit || clock.now >= time || turn === MOST_TURNS) return "limit";
+      if (cpu.instructions >= limit || clock.now >= time || turn === MOST_TURNS || this.isRunOver) return "limit";
       const until = Math.min(clock.next, clock.horizon);
       if (polls.isDue) tiredAt += polls.attempt(instructions, until);
       else if (!cpu.waiting) cpu.run(Math.min(limit, clock.instructionsAt(until)));

@@ -71,10 +71,10 @@ function loadProgram({ session, options, frontend }: Opening): void {
 }
 
 async function connectHost({ session, options, start }: Opening): Promise<void> {
-  const { audioOut, net, pcap, serial = [] } = options;
+  const { audioOut, net, tftp, pcap, serial = [] } = options;
   await attachSources(session, options, start.recording);
   if (audioOut) (await import("./audio.ts")).attachAudioOutputs(session, audioOut);
-  if (net || pcap) await (await import("./network.ts")).attachNetwork(session, { socket: net, pcap });
+  if (net || tftp || pcap) await (await import("./network.ts")).attachNetwork(session, options);
   await routeSerialLines(session, serial);
 }
 

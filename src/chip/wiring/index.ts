@@ -32,7 +32,7 @@ export function wireSoc(wiring: Wiring, board: Board, dram: Memory) {
   const usb = wireUsb(chip, board, { ccm: system.ccm, pins, media: storage.media });
   const audio = wireAudio(chip);
   const camera = wireCamera(chip);
-  const cable = wireNetwork(chip);
+  const cable = wireNetwork(chip, usb.ethernet);
   attachParts(wiring, board, pins, { i2c, spi });
   wiring.finish(PLACEMENTS);
   return { ...system, spi, nand, display, usb, audio, camera, cable, ...io, ...storage };

@@ -1,26 +1,63 @@
-// Wires the Ethernet controller to a PHY, and gives the host the far end of the cable.
+// Wires the Ethernet controller to a PHY, and gives the host the far end of its cable and of a USB Ethernet gadget.
 
 import { Emac } from "../../../peripherals/emac/emac.ts";
 import { Phy } from "../../../peripherals/emac/phy.ts";
+import type { EthernetDriver } from "../../../peripherals/usb/ethernet-driver.ts";
 import type { Connector } from "../connector.ts";
 import { FOUR } from "../row.ts";
 
 const PHY_ADDRESS = 1;
 
-/** Frames have no checksum here. `plug` and `receive` are inputs: call them only between runs. */
-export interface Cable {
-  readonly isPlugged: boolean;
+/** One of the guest's interfaces. Frames have no checksum here. `receive` is an input: call it only between runs. */
+export interface Station {
   /** False while a frame would go unheard. */
   readonly isListening: boolean;
   /** False while a frame would be lost; the next one should wait. */
   readonly hasRoom: boolean;
-  plug(isPlugged: boolean): void;
   receive(frame: Uint8Array): void;
   /** Sets what runs as the guest sends each frame. */
   onTransmit(listener: (frame: Uint8Array) => void): void;
 }
 
-export function wireNetwork(chip: Connector): Cable {
+/** The EMAC's interface, and what shares its network. `plug` and `write` are inputs too. */
+export interface Cable extends Station {
+  readonly isPlugged: boolean;
+  readonly gadget: Station;
+  /** What the far end must remember. The guest never sees it, but snapshots and history keep it with the machine. */
+  readonly memo: { readonly text: string; write(text: string): void };
+  /** Before power-on: the board starts out with the cable plugged in. */
+  fit(): void;
+  plug(isPlugged: boolean): void;
+}
+
+function wireGadget({ wiring }: Connector, driver: EthernetDriver): Station {
+  return {
+    get isListening() {
+      return driver.isListening;
+    },
+    get hasRoom() {
+      return driver.hasRoom;
+    },
+    receive: wiring.chassis.inputs.define("usb0.frame", (frame: Uint8Array) => driver.receive(frame)),
+    onTransmit(listener) {
+      driver.onTransmit = listener;
+    },
+  };
+}
+
+function wireMemo({ wiring }: Connector): Cable["memo"] {
+  const memo = wiring.part("network").state("memo", () => ({ text: "" }));
+  return {
+    get text() {
+      return memo.text;
+    },
+    write: wiring.chassis.inputs.define("ethernet.memo", (text: string) => {
+      memo.text = String(text);
+    }),
+  };
+}
+
+export function wireNetwork(chip: Connector, gadgetDriver: EthernetDriver): Cable {
   const { inputs } = chip.wiring.chassis;
   const phy = new Phy(chip.wiring.part("PHY"));
   const { context, irq, dma, pins } = chip.connect("EMAC");
@@ -39,6 +76,8 @@ export function wireNetwork(chip: Connector): Cable {
     sram: { name: "SRAM A3 and A4", owner: chip.sramOwners.SRAM_A3_A4_MAP },
   });
   return {
+    gadget: wireGadget(chip, gadgetDriver),
+    memo: wireMemo(chip),
     get isPlugged() {
       return phy.isPlugged;
     },
@@ -48,6 +87,7 @@ export function wireNetwork(chip: Connector): Cable {
     get hasRoom() {
       return emac.hasRoom;
     },
+    fit: () => phy.plug(true),
     plug: inputs.define("ethernet.plug", (isPlugged: boolean) => phy.plug(isPlugged)),
     receive: inputs.define("ethernet.receive", (frame: Uint8Array) => emac.receive(frame)),
     onTransmit(listener) {

@@ -109,9 +109,10 @@ export function gdbEndpoint(value: string): Address | "stdio" {
   return value === "stdio" ? value : tcpAddress(value);
 }
 
-export function socketAddress(value: string): SocketAddress {
+export function network(value: string): SocketAddress | "user" {
+  if (value === "user") return value;
   const [, role, path] = /^(listen|connect):(.+)$/s.exec(value) ?? [];
-  if (!path) throw new Error("expected listen:PATH or connect:PATH, where PATH is a Unix socket");
+  if (!path) throw new Error("expected user, listen:PATH or connect:PATH, where PATH is a Unix socket");
   if (Buffer.byteLength(path) > LONGEST_SOCKET_PATH)
     throw new Error(`expected a path of at most ${LONGEST_SOCKET_PATH} bytes`);
   return { listens: role === "listen", path };

@@ -12,6 +12,7 @@ import {
   fileOnJack,
   gdbEndpoint,
   historyBudget,
+  network,
   observerCount,
   oneOf,
   placedFile,
@@ -20,7 +21,6 @@ import {
   route,
   seconds,
   seed,
-  socketAddress,
   text,
 } from "./parsers.ts";
 
@@ -209,10 +209,17 @@ export const OPTIONS = {
   }),
   net: single({
     group: PERIPHERALS,
-    usage: "listen:PATH or connect:PATH",
-    help: "Ethernet on a Unix socket, as QEMU's stream",
-    manual: "Connects [Ethernet](network.md) to a Unix socket",
-    parse: socketAddress,
+    usage: "user|listen:PATH|connect:PATH",
+    help: "Ethernet: built in, or on a Unix socket",
+    manual: "Connects [Ethernet](network.md), the EMAC's or a USB gadget's, to the built-in network or a Unix socket",
+    parse: network,
+  }),
+  tftp: single({
+    group: PERIPHERALS,
+    usage: "FOLDER",
+    help: "serve its files by TFTP at 10.0.2.2; implies --net user",
+    manual: "Serves the folder's files by [TFTP](network.md#tftp) at 10.0.2.2, read-only. It implies `--net user`",
+    parse: text,
   }),
   pcap: single({
     group: PERIPHERALS,
