@@ -29,6 +29,12 @@ export class OtgPhy {
     regs.ISCR.MERGED_VBUS_STATUS.computed(() => this.hasVbus);
   }
 
+  /** Runs when the guest resets, releases or sets up the PHY, as any driver does first. */
+  onSetUp(listener: () => void): void {
+    this.released.onChange(listener);
+    this.settings.onWrite(listener);
+  }
+
   get isHost(): boolean {
     return this.settings.FORCE_ID.value === Force.LOW;
   }

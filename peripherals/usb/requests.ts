@@ -12,7 +12,7 @@ export const Request = {
   SET_INTERFACE: 11,
 } as const;
 export const RequestType = { STANDARD: 0, CLASS: 1 } as const;
-export const Recipient = { DEVICE: 0, INTERFACE: 1, ENDPOINT: 2 } as const;
+export const Recipient = { DEVICE: 0, INTERFACE: 1, ENDPOINT: 2, OTHER: 3 } as const;
 export const DescriptorType = {
   DEVICE: 1,
   CONFIGURATION: 2,

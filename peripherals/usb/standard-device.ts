@@ -23,6 +23,7 @@ export interface EndpointDescription {
 
 export interface Identity {
   readonly speed: Speed;
+  readonly vendorId?: number;
   readonly productId: number;
   readonly product: string;
   /** Class, subclass and protocol. */
@@ -197,7 +198,8 @@ export abstract class StandardDevice implements UsbDevice {
     const isHighSpeed = this.speed === "high";
     const basics = [...littleEndian16(isHighSpeed ? VERSION.USB_2 : VERSION.USB_1_1), 0, 0, 0, this.controlPacketSize];
     if (type === DescriptorType.DEVICE) {
-      const numbers = [VENDOR_ID, this.identity.productId, VERSION.DEVICE].flatMap(littleEndian16);
+      const { vendorId = VENDOR_ID, productId } = this.identity;
+      const numbers = [vendorId, productId, VERSION.DEVICE].flatMap(littleEndian16);
       return descriptor(type, ...basics, ...numbers, Text.MAKER, Text.PRODUCT, Text.SERIAL, 1);
     }
     if (type === DescriptorType.STRING) return this.text(index);

@@ -55,6 +55,10 @@ class Machine implements Public.Machine {
     return loan && this.#serverFor(loan.key, loan.host, loan.port);
   }
 
+  get usbipPort(): number | undefined {
+    return this.#look(({ session }) => session.usbipPort);
+  }
+
   digest(): string {
     return this.#look(({ session }) => digest(session.machine));
   }

@@ -34,7 +34,7 @@ export interface MachineOptions extends Program {
   board?: string | undefined;
   /**
    * `"real"` keeps guest time from outrunning the wall clock. That is the default for a debugger's runs, and for a
-   * machine with `net` on a socket, or with a serial line on a TCP port or stdio. Otherwise the default is `"max"`.
+   * machine with `net` on a socket, `usbip`, or a serial line on a TCP port or stdio. Otherwise the default is `"max"`.
    */
   speed?: "real" | "max" | undefined;
   /** The results are the same on both. */
@@ -93,6 +93,8 @@ export interface MachineOptions extends Program {
   net?: string | undefined;
   /** The folder that the built-in network serves by TFTP, read-only. It implies `net: "user"`. */
   tftp?: string | undefined;
+  /** A port or `"HOST:PORT"` on which to offer the OTG port over USB/IP. 0 picks a free one: see `usbipPort`. */
+  usbip?: number | string | undefined;
   /** The file to write the Ethernet frames of both directions to. */
   pcap?: string | undefined;
 
@@ -167,6 +169,8 @@ export interface Machine extends AsyncDisposable {
   readonly instructions: number;
   /** The server that the machine is lent to, by the option `gdb` or by `serveGdb`, until that server is closed. */
   readonly gdbServer: GdbServer | undefined;
+  /** The port that the option `usbip` listens on. Its clients are served while the machine runs. */
+  readonly usbipPort: number | undefined;
 
   /** A SHA-256 of all that the guest can see, as the option `digest` logs it. */
   digest(): string;

@@ -8,8 +8,10 @@ import { UserError } from "../base/user-error.ts";
 import type { Inputs } from "../machine/inputs.ts";
 import type { Media } from "./media/media.ts";
 
-/** A cable leads to a computer, and so suits only the OTG port. */
-export type Accessory = "keyboard" | "cable";
+export const USBIP_CABLE = "USB/IP cable";
+
+/** A cable suits only the OTG port. The plain one leads to the built-in computer. */
+export type Accessory = "keyboard" | "cable" | typeof USBIP_CABLE;
 
 export const USB_STORAGE = "usb-storage";
 
@@ -47,6 +49,11 @@ export class UsbSocket {
 
   get holds(): Accessory | "storage" | undefined {
     return this.media.in(this.name) ? "storage" : (this.plugged.accessory ?? undefined);
+  }
+
+  get hasCable(): boolean {
+    const { holds } = this;
+    return holds === "cable" || holds === USBIP_CABLE;
   }
 
   /** The speed that its device runs at, once a driver has configured it. */

@@ -1,5 +1,5 @@
 // The boot ROM, modelled by what it does: it starts an SPL from a boot medium, or waits in FEL mode for a USB host.
-// Here the host is a boot plan, served as `sunxi-fel` would serve it.
+// That host is either on the USB/IP cable, or a boot plan, which is served as `sunxi-fel` would serve it.
 import type { PartContext } from "../../peripherals/kit/index.ts";
 import { hex } from "../base/numbers.ts";
 import { UserError } from "../base/user-error.ts";
@@ -10,6 +10,7 @@ import { Sctlr, SystemSlot } from "../cpu/system/slots.ts";
 import { leaveAsBootloader } from "./bootloader.ts";
 import { splForFel } from "./fel.ts";
 import { FelArea } from "./fel-area.ts";
+import { FelDevice } from "./fel-device.ts";
 import { Egon, isEgon, LARGEST_SPL, lengthFault, readSpl } from "./formats/egon.ts";
 import type { BootPlan } from "./plan.ts";
 import type { Chunk, Program } from "./program.ts";
@@ -25,6 +26,7 @@ type MachineView = Pick<
   | "leaveAsBootRom"
   | "leaveAsBootloader"
   | "memories"
+  | "usb"
   | "wiring"
 >;
 
@@ -46,6 +48,8 @@ const FEL_ENTRY = BOOT_ROM.base + 0x20;
 /** Where a program that the ROM started returns to. */
 const FEL_RETURN = FEL_ENTRY + 4;
 const STACK_TOP = SRAM_A.base + LARGEST_SPL;
+/** The stacks that the ROM has in FEL mode, which sunxi-fel moves out of an SPL's way. */
+const FelStack = { svc: 0x5e08, irq: 0x2000 } as const;
 /** Every word of the ROM reads as this, `b .`, since we have no dump of it. */
 const BRANCH_TO_SELF = 0xeafffffe;
 const SP = 13;
@@ -58,12 +62,17 @@ export class BootRom {
   private readonly refreshers: (() => void)[] = [];
   private readonly context: PartContext;
   private readonly felArea: FelArea;
-  private readonly state: { stage: "spl" | "program" | "waiting" };
+  /** "called" is code that the host on the cable has started. */
+  private readonly state: { stage: "spl" | "program" | "waiting" | "called" };
+  /** Whether other code has taken the OTG port since the ROM last waited. */
+  private readonly port: { isTaken: boolean };
 
   constructor(private readonly machine: MachineView) {
     this.context = machine.wiring.part(BOOT_ROM.name);
     this.state = this.context.state("boot", () => ({ stage: "program" }));
     this.felArea = new FelArea(this.context, machine.bus);
+    this.port = this.context.state("port", () => ({ isTaken: false }));
+    this.offerFel();
     machine.bus.attach({
       name: BOOT_ROM.name,
       base: BOOT_ROM.base,
@@ -88,8 +97,42 @@ export class BootRom {
     for (const refresh of this.refreshers) refresh();
   }
 
+  private get isOnCable(): boolean {
+    const { stage } = this.state;
+    return (stage === "waiting" || stage === "called") && !this.port.isTaken;
+  }
+
+  private offerFel(): void {
+    const { cpu, memories, usb, wiring } = this.machine;
+    const device = new FelDevice(wiring.part("FEL").child("usb"), {
+      memory: wiring.dma("FEL"),
+      isServing: () => this.state.stage === "waiting" && cpu.waiting && isInRom(cpu.state.pc),
+      canRun: (address) => memories.holds(address) || isInRom(address),
+      run: (address) => this.call(address),
+    });
+    usb.remote.rom.device = () => (this.isOnCable ? device : undefined);
+    usb.remote.rom.onTakeOver = () => this.leaveCable();
+  }
+
+  private leaveCable(): void {
+    const wasOnCable = this.isOnCable;
+    this.port.isTaken = true;
+    if (wasOnCable) this.machine.usb.remote.host.drop();
+  }
+
+  private call(entry: number): void {
+    const { cpu } = this.machine;
+    this.state.stage = "called";
+    cpu.state.cpsr = ProcessorMode.irq | Psr.I | Psr.F;
+    cpu.state.words[SP] = FelStack.irq;
+    this.start({ chunks: [], entry });
+    cpu.state.words[SP] = FelStack.svc;
+    cpu.waiting = false;
+  }
+
   private boot(): void {
     const { spl, program, data, fallbackEntry } = this.plan;
+    this.leaveCable();
     this.state.stage = "program";
     this.machine.leaveAsBootRom();
     this.place(spl ? [...this.felArea.borrow(), ...data] : data);
@@ -131,13 +174,13 @@ export class BootRom {
   }
 
   private execute(address: number): boolean {
-    if (address < BOOT_ROM.base || address >= BOOT_ROM.base + BOOT_ROM.size) return false;
+    if (!isInRom(address)) return false;
     const { stage } = this.state;
     const { program, data } = this.plan;
     const entersFel = address === FEL_RETURN || address === FEL_ENTRY;
     if (address === FEL_RETURN && stage === "spl") this.felArea.check(data);
     if (address === BOOT_ROM.base) this.boot();
-    else if (stage === "waiting") this.machine.cpu.waiting = true;
+    else if (stage === "waiting" || (stage === "called" && address === FEL_RETURN)) this.sleep();
     else if (entersFel && stage === "spl" && program) {
       this.state.stage = "program";
       this.placeInDram(data);
@@ -145,8 +188,9 @@ export class BootRom {
     } else if (entersFel) {
       if (stage === "spl") this.placeInDram(data);
       this.wait(stage === "spl" ? "The SPL returned, and no U-Boot follows it" : "The program returned to the ROM");
-    } else if (address < FEL_ENTRY) this.wait(`An exception went to the ROM's vector ${hex(address)} (SCTLR.V is set)`);
-    else this.wait(`The program jumped to ${hex(address)}, but the ROM's own code is not modelled`);
+    } else if (address < FEL_ENTRY)
+      this.wait(`An exception went to the ROM's vector ${hex(address)} (SCTLR.V is set)`, false);
+    else this.wait(`The program jumped to ${hex(address)}, but the ROM's own code is not modelled`, false);
     return true;
   }
 
@@ -182,14 +226,34 @@ export class BootRom {
     state.pc = entry & ~1;
   }
 
-  private wait(reason: string): void {
-    const { cpu } = this.machine;
-    this.state.stage = "waiting";
-    this.context.report.note("warn", `${reason}; waiting in FEL mode for a debugger or a reset`);
+  private wait(reason: string, isOrderly = true): void {
+    const { cpu, usb } = this.machine;
+    const hasHost = usb.remote.isPlugged();
+    const awaited = hasHost ? "the USB host" : "a debugger or a reset";
+    this.context.report.note(hasHost && isOrderly ? "info" : "warn", `${reason}; waiting in FEL mode for ${awaited}`);
     cpu.state.cpsr |= Psr.I | Psr.F;
     if (cpu.state.pc === BOOT_ROM.base) cpu.state.pc = FEL_ENTRY;
+    this.enterFel();
+  }
+
+  private sleep(): void {
+    const { cpu } = this.machine;
+    if (this.state.stage === "called") cpu.state.cpsr |= Psr.I | Psr.F;
+    cpu.waiting = true;
+    this.enterFel();
+  }
+
+  private enterFel(): void {
+    const { usb } = this.machine;
+    const wasOnCable = this.isOnCable;
+    this.state.stage = "waiting";
+    this.port.isTaken = false;
+    if (wasOnCable) usb.remote.port.changed();
+    else usb.remote.host.drop();
   }
 }
+
+const isInRom = (address: number) => address >= BOOT_ROM.base && address < BOOT_ROM.base + BOOT_ROM.size;
 
 /** A copy of the medium's SPL, or its name and why it has none. */
 function splOn(medium: BootMedium, checksLength: boolean): Buffer | string {

@@ -47,6 +47,7 @@ const ORDER = [
   ...within("EMAC", "rx/arrival tx/sent0 tx/sent1"),
   ...numbered(3, (n) => `MMC${n}/card/program`),
   "USB0/ethernet/turn",
+  "USB0/remote/turn",
 ];
 
 const RANKS = new Map(ORDER.map((name, rank) => [name, rank]));

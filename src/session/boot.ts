@@ -8,9 +8,9 @@ const DEMO = "examples/demo/demo.elf";
 /** Call it after the boot media are attached. The demo is loaded only if there is nothing else that could run. */
 export function loadBootFiles(
   { machine, rom, log, bootFiles, resume }: Pick<Session, "machine" | "rom" | "log" | "bootFiles" | "resume">,
-  options: BootOptions,
+  options: BootOptions & { readonly usbip?: unknown },
 ): void {
-  const usesDemo = !namesProgram(options) && !resume && rom.media.length === 0 && !options.load?.[0];
+  const usesDemo = !namesProgram(options) && !resume && rom.media.length === 0 && !options.load?.[0] && !options.usbip;
   // Said at power-on, so that if another option is refused, the refusal is the only line.
   if (usesDemo) machine.once("reset", () => log.info("No image was given, so this is the demo firmware"));
   bootFiles.load(usesDemo ? { image: packagePath(DEMO) } : options);

@@ -76,6 +76,7 @@ async function connectHost({ session, options, start }: Opening): Promise<void> 
   if (audioOut) (await import("./audio.ts")).attachAudioOutputs(session, audioOut);
   if (net || tftp || pcap) await (await import("./network.ts")).attachNetwork(session, options);
   await routeSerialLines(session, serial);
+  if (options.usbip) await (await import("./usbip.ts")).attachUsbip(session, options.usbip);
 }
 
 /** Before `until` is watched for, so that a failure on the same byte counts first. */

@@ -58,6 +58,8 @@ export class Session {
   terminal: SerialLine | undefined;
   /** Set when a protocol runs on standard input and output. */
   stdioTaken = false;
+  /** The port of the USB/IP server, if there is one. */
+  usbipPort: number | undefined;
   readonly sources: Sources = new Map();
   /** Set if the session follows a recording. */
   replay: ReplayVerdict | undefined;

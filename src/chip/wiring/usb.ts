@@ -14,6 +14,7 @@ import type { Media } from "../../board/media/media.ts";
 import type { Pins } from "../../board/pins.ts";
 import { UsbSocket } from "../../board/usb-socket.ts";
 import type { Connector } from "../connector.ts";
+import { wireRemoteHost } from "./usb-remote.ts";
 
 export const OTG_PORT = 0;
 export const HOST_PORT = 1;
@@ -63,13 +64,14 @@ export function wireUsb(chip: Connector, board: Board, { ccm, pins, media }: Usb
   const otgSocket = sockets[OTG_PORT];
   wireOtgPins(pins, board, otgSocket);
   const otg = chip.connect("OTG");
+  const phy = new OtgPhy(chip.connect("USBPHY").context, ccm.usbPhysReleased[OTG_PORT], otgSocket.port);
   const controller = new Otg(otg.context, {
     irq: otg.irq,
-    phy: new OtgPhy(chip.connect("USBPHY").context, ccm.usbPhysReleased[OTG_PORT], otgSocket.port),
+    phy,
     sram: { name: "SRAM D", owner: chip.sramOwners.SRAM_D_MAP },
-    hasCable: () => otgSocket.holds === "cable",
+    hasCable: () => otgSocket.hasCable,
   });
-  const { upstream } = controller;
+  const upstream = controller.upstream.through(() => otgSocket.holds === "cable");
   const context = wiring.part("USB0/computer");
   const line = new SerialPort(context);
   const ethernet = new EthernetDriver(wiring.part("USB0/ethernet"), upstream);
@@ -86,5 +88,6 @@ export function wireUsb(chip: Connector, board: Board, { ccm, pins, media }: Usb
     onTransmit: (listener: (byte: number) => void) => line.onTransmit(listener),
     receive: (bytes: Uint8Array) => receive([...bytes]),
   };
-  return { sockets, computer, serial, ethernet, seeksHost: () => controller.seeksHost };
+  const remote = wireRemoteHost(wiring, { socket: otgSocket, gadget: controller.upstream, phy });
+  return { sockets, computer, remote, serial, ethernet, seeksHost: () => controller.seeksHost };
 }

@@ -4,7 +4,7 @@ import { type Chord, chordOfCharacter, chordOfKey, KEY_NAMES, MOST_KEYS } from "
 import { columns } from "../../base/columns.ts";
 import { suggestion } from "../../base/suggestion.ts";
 import { UserError } from "../../base/user-error.ts";
-import type { UsbSocket } from "../../board/usb-socket.ts";
+import { USBIP_CABLE, type UsbSocket } from "../../board/usb-socket.ts";
 import type { Gr8 } from "../../chip/gr8.ts";
 import { HOST_PORT, OTG_PORT } from "../../chip/wiring/usb.ts";
 import type { MonitorGroup } from "./table.ts";
@@ -44,6 +44,7 @@ export function usbCommands({ machine }: { readonly machine: Pick<Gr8, "media" |
   const contents = ({ name, holds }: UsbSocket) => (holds === "storage" ? media.in(name)?.path : holds) ?? "empty";
   const progress = ({ holds, configuredAt }: UsbSocket) => {
     if (holds === "cable") return usb.computer.status;
+    if (holds === USBIP_CABLE) return usb.remote.host.status;
     return configuredAt ? `configured at ${configuredAt} speed` : holds ? "not configured" : "";
   };
   const type = (chords: readonly Chord[]) => {
@@ -93,9 +94,9 @@ export function usbCommands({ machine }: { readonly machine: Pick<Gr8, "media" |
       },
       {
         name: "usb cable",
-        summary: "Plug the OTG port into a computer, whose serial port is --serial usb=...",
+        summary: "Plug the OTG port into a computer: the one behind --usbip, or else that of --serial usb=...",
         run() {
-          usb.sockets[OTG_PORT].plug("cable");
+          usb.sockets[OTG_PORT].plug(usb.remote.host.listener ? USBIP_CABLE : "cable");
           return `${usb.sockets[OTG_PORT].name} now leads to a computer`;
         },
       },

@@ -49,10 +49,10 @@ function read(bytes: Buffer, field: Field): number | string | Uint8Array {
   return "text" in field ? bytes.toString("latin1").split("\0")[0]! : Uint8Array.from(bytes);
 }
 
-function write(bytes: Buffer, value: number | string | Uint8Array): void {
+function write(bytes: Buffer, value: number | string | Uint8Array | undefined): void {
   if (typeof value === "number") bytes.writeUIntBE(value >>> 0, 0, bytes.length);
   else if (typeof value === "string") bytes.write(value, "latin1");
-  else bytes.set(value);
+  else if (value) bytes.set(value);
 }
 
 function layout<const Fields extends Record<string, Field>>(fields: Fields): Layout<Values<Fields>> {
@@ -66,7 +66,7 @@ function layout<const Fields extends Record<string, Field>>(fields: Fields): Lay
     size,
     encode(values) {
       const bytes = Buffer.alloc(size);
-      for (const { name, start, end } of placed) write(bytes.subarray(start, end), values[name] ?? 0);
+      for (const { name, start, end } of placed) write(bytes.subarray(start, end), values[name]);
       return bytes;
     },
     decode: (bytes) =>

@@ -21,6 +21,7 @@ import {
   route,
   seconds,
   seed,
+  tcpAddress,
   text,
 } from "./parsers.ts";
 
@@ -220,6 +221,15 @@ export const OPTIONS = {
     help: "serve its files by TFTP at 10.0.2.2; implies --net user",
     manual: "Serves the folder's files by [TFTP](network.md#tftp) at 10.0.2.2, read-only. It implies `--net user`",
     parse: text,
+  }),
+  usbip: single({
+    group: PERIPHERALS,
+    usage: "[HOST:]PORT",
+    help: "offer the OTG port over USB/IP, for FEL and gadgets; port 0 picks a free one",
+    manual:
+      "Offers the boot ROM's FEL mode or the guest's gadget as a [USB/IP device](usb.md#usbip), on loopback unless HOST is given. Port 0 picks a free one",
+    parse: tcpAddress,
+    takesNumber: true,
   }),
   pcap: single({
     group: PERIPHERALS,
