@@ -1,4 +1,4 @@
-// Builds dist/: the command, the library with its declarations, the page of trace reports, and the SVD.
+// Builds dist/: the command, the library with its declarations, the JIT's worker, the page of trace reports, and the SVD.
 import { execFileSync } from "node:child_process";
 import { chmodSync, copyFileSync, rmSync } from "node:fs";
 import { fileURLToPath } from "node:url";
@@ -7,7 +7,7 @@ import { bundle } from "./lib/bundle.js";
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 rmSync("dist", { recursive: true, force: true });
-await bundle({ command: "src/cli/main.ts", index: "src/api/index.ts" }, "dist");
+await bundle({ command: "src/cli/main.ts", index: "src/api/index.ts", compiler: "src/cpu/jit/worker.ts" }, "dist");
 copyFileSync("src/cli/launch.js", "dist/gr8.js");
 copyFileSync("src/cli/load.js", "dist/load.js");
 copyFileSync("src/api/public.d.ts", "dist/index.d.ts");

@@ -86,6 +86,11 @@ export class RegisterFile<R extends RegisterSpecs = RegisterSpecs> {
     return this.alone[offset >> 2] ?? this.choose(offset, write);
   }
 
+  /** Whether one register has the whole word at an offset to itself. */
+  isAloneAt(offset: number): boolean {
+    return this.alone[offset >> 2] !== undefined;
+  }
+
   private choose(offset: number, write: boolean): RegisterCore | undefined {
     const candidates = this.byWord[offset >> 2];
     if (!candidates) return undefined;

@@ -11,6 +11,7 @@ const REQUIRE =
 /** The command is one function, which src/cli/load.js compiles as a script so that V8 can cache it. */
 const FORMS = {
   index: { format: "esm", banner: { js: REQUIRE }, sourcemap: true },
+  compiler: { format: "esm" },
   command: {
     format: "cjs",
     banner: { js: '(function (require, bundleUrl) { "use strict";' },

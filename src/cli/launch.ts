@@ -11,7 +11,6 @@ import type { Session } from "../session/session.ts";
 import { logSummary } from "../session/summary.ts";
 import { Endings } from "./endings.ts";
 import { exitOnError } from "./exit.ts";
-import { favourMainThread } from "./threads.ts";
 
 function frontendFor({ logLevel = "info", logJson, gdb, monitorDir }: Configuration, endings: Endings): Frontend {
   return {
@@ -46,7 +45,6 @@ async function finish(session: Pick<Session, "close" | "outputs">, endings: Endi
 }
 
 export async function launch(options: Configuration, halted: boolean): Promise<never> {
-  favourMainThread();
   const endings = new Endings(options.timeout);
   const session = await openSession(options, frontendFor(options, endings)).catch(exitOnError);
   if (!session.ending) {

@@ -6,7 +6,8 @@ import type { HostCalls } from "./engine/host-calls.ts";
 import { CACHE_LIMITS, type CacheLimits } from "./engine/limits.ts";
 import { itAt, offsetAt, Step } from "./engine/steps.ts";
 import { optimisedEarly } from "./engine/v8-flags.ts";
-import type { EngineName } from "./jit/jit.ts";
+import type { BackgroundCompiler } from "./jit/order.ts";
+import type { EngineName } from "./jit/thresholds.ts";
 import { Engine, PAGE_MASK, Slot } from "./layout.ts";
 import { Mmu } from "./mmu/mmu.ts";
 import { SlowPath } from "./mmu/slow-path.ts";
@@ -26,6 +27,8 @@ export interface CpuOptions {
   readonly ramSize: number;
   /** Lower limits than the usual ones for the code cache. */
   readonly limits?: Partial<CacheLimits>;
+  /** Without one, the CPU compiles on its own thread. */
+  readonly background?: BackgroundCompiler;
 }
 
 const WASM_PAGE = 0x10000;
@@ -75,13 +78,13 @@ export class Cpu {
     this.ram = new Ram(memory.buffer, options.ramSize, tlb);
     this.shadow = new Shadow(memory.buffer, options.ramSize);
     this.mmu = new Mmu(this.state, tlb, bus, this.ram);
-    this.code = new CodeCache(this, memory, options.engine, { ...CACHE_LIMITS, ...options.limits });
+    this.code = new CodeCache(this, memory, options.engine, { ...CACHE_LIMITS, ...options.limits }, options.background);
     const slowPath = new SlowPath(this, memory.buffer);
     const { routines } = this.code.arena;
     const calls: HostCalls = {
       prepare: () => void this.code.prepare(),
       warm: (header) => this.code.warm(header),
-      link: (site, entry, entryTable) => this.code.jit.linker.link(site, entry, entryTable),
+      link: (site, entry, entryTable) => this.code.installer.linker.link(site, entry, entryTable),
       needlessExit: (step) => this.code.needlessExit(step),
       writeBytecode: (step) => this.code.writeBytecode(step),
       open: (address, access) => {
@@ -115,9 +118,9 @@ export class Cpu {
         this.leaveHost();
       },
     };
-    this.makeCore = (shadow) => optimisedEarly(() => instantiateCore(memory, this.code.jit.table, calls, shadow));
+    this.makeCore = (shadow) => optimisedEarly(() => instantiateCore(memory, this.code.installer.table, calls, shadow));
     this.core = this.makeCore();
-    this.code.jit.functions = this.core.functions;
+    this.code.installer.functions = this.core.functions;
     this.reset();
   }
 
@@ -234,7 +237,7 @@ export class Cpu {
     this.probe = probe;
     this.ram.probe = probe;
     this.core = this.makeCore(probe && this.shadow);
-    this.code.jit.functions = this.core.functions;
+    this.code.installer.functions = this.core.functions;
     this.code.clear();
     this.mmu.tlb.uncacheAll();
   }

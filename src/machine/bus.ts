@@ -45,6 +45,8 @@ export class MmioAccess {
   /** Within the device. */
   offset = 0;
   core: RegisterCore | undefined;
+  /** Whether every access to this address reaches that register. */
+  isRouteFixed = false;
 
   constructor(readonly master: string) {}
 
@@ -151,16 +153,22 @@ export class Bus {
 
   /** The first half of an access, which finds the device and the register and changes nothing. */
   resolve(access: MmioAccess, write: boolean, address: number, size: number): void {
+    // The CPU's records are a ring, so in a loop on registers each finds its own route still there.
+    if (address !== access.address || !access.isRouteFixed) this.route(access, write, address);
+    const { core } = access;
+    access.write = write;
+    access.size = size;
+    access.previous = core === undefined ? 0 : core.value;
+  }
+
+  private route(access: MmioAccess, write: boolean, address: number): void {
     const attachment = this.attachmentAt(address);
     const offset = attachment === undefined ? 0 : (address - attachment.base) | 0;
-    const core = attachment?.file?.coreAt(offset, write);
-    access.write = write;
     access.address = address;
-    access.size = size;
     access.attachment = attachment;
     access.offset = offset;
-    access.core = core;
-    access.previous = core === undefined ? 0 : core.value;
+    access.core = attachment?.file?.coreAt(offset, write);
+    access.isRouteFixed = attachment?.file?.isAloneAt(offset) === true;
   }
 
   /** Leaves what was read in `access.value`. */
@@ -247,7 +255,7 @@ export class Bus {
     this.mmioObservers = observers.filter(({ mmio }) => mmio);
   }
 
-  private show(access: MmioAccess): void {
+  show(access: MmioAccess): void {
     const { mmioObservers } = this;
     for (let index = 0; index < mmioObservers.length; index++) mmioObservers[index]!.mmio!(access);
   }

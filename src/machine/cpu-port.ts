@@ -6,6 +6,7 @@ import type { SystemBus } from "../cpu/ports.ts";
 import type { Bus, MmioAccess } from "./bus.ts";
 import type { BusTiming } from "./bus-timing.ts";
 import type { Clock } from "./clock.ts";
+import type { CounterWatch } from "./counter-watch.ts";
 import type { Memories } from "./memories.ts";
 import type { PollSkipper } from "./poll-skipper.ts";
 import type { ReadStreak } from "./read-streak.ts";
@@ -26,6 +27,7 @@ interface Parts {
   readonly timing: BusTiming;
   readonly polls: PollSkipper;
   readonly streak: ReadStreak;
+  readonly counter: CounterWatch;
   readonly recent: RecentAccesses;
 }
 
@@ -52,12 +54,13 @@ export class CpuPort implements SystemBus {
   }
 
   read(physical: number, size: number): number {
-    const { streak } = this.parts;
+    const { streak, counter } = this.parts;
+    if (counter.answers(physical, size)) return counter.latest!.value;
     return streak.answers(physical, size) ? streak.value : this.readDevice(physical, size);
   }
 
   private readDevice(physical: number, size: number): number {
-    const { bus, polls, streak, timing } = this.parts;
+    const { bus, polls, streak, counter, timing } = this.parts;
     const access = this.begin();
     bus.resolve(access, false, physical, size);
     try {
@@ -70,6 +73,7 @@ export class CpuPort implements SystemBus {
     }
     timing.afterRead(access);
     streak.afterRead(access);
+    counter.afterRead(access);
     return access.value;
   }
 
@@ -107,15 +111,22 @@ export class CpuPort implements SystemBus {
 
   /** Call it when something happens that is no part of a polling loop. */
   disturb(): void {
-    const { polls, streak } = this.parts;
+    const { polls, streak, counter } = this.parts;
     streak.disturb();
+    counter.disturb();
     polls.disturb();
+  }
+
+  /** Brings the devices and the observers up to date with the reads that took a short way. */
+  settle(): void {
+    this.parts.streak.settle();
+    this.parts.counter.settle();
   }
 
   /** The time is worked out once and kept in the access, since V8 boxes a large number that is passed in a call. */
   private begin(): MmioAccess {
-    const { cpu, clock, recent, streak } = this.parts;
-    streak.settle();
+    const { cpu, clock, recent } = this.parts;
+    this.settle();
     const access = recent.next();
     access.instructions = cpu.instructions;
     access.time = access.instructions + clock.skew;

@@ -10,12 +10,14 @@ import {
   type Switch,
 } from "../../peripherals/kit/index.ts";
 import { Cpu, type CpuOptions } from "../cpu/cpu.ts";
+import { compilerThread } from "../cpu/jit/background.ts";
 import type { SavedCpu } from "../cpu/saved-state.ts";
 import { Sctlr, SystemSlot } from "../cpu/system/slots.ts";
 import { reserving } from "./address-space.ts";
 import { Bus } from "./bus.ts";
 import { BusTiming } from "./bus-timing.ts";
 import { Clock } from "./clock.ts";
+import { CounterWatch } from "./counter-watch.ts";
 import { CpuPort } from "./cpu-port.ts";
 import { type Diagnostic, type MachineEvents, reporters } from "./events.ts";
 import { Inputs } from "./inputs.ts";
@@ -113,7 +115,7 @@ export class Machine extends EventEmitter<MachineEvents> {
     this.reporter = reporter;
     const port = new CpuPort(this, reporter("CPU"));
     this.port = port;
-    const cpu = reserving(() => new Cpu(port, { ramSize: memories.size, engine }));
+    const cpu = reserving(() => new Cpu(port, { ramSize: memories.size, engine, background: compilerThread }));
     const clock = new Clock(cpu);
     const bus = new Bus(cpu.ram, memories, clock, reporter("bus"));
     const { recent } = this;
@@ -121,11 +123,12 @@ export class Machine extends EventEmitter<MachineEvents> {
     const steady = new SteadyReads(bus, clock, timing, recent);
     const polls = new PollSkipper(cpu, clock, timing, steady);
     const streak = new ReadStreak(cpu, clock, recent, steady, polls);
-    port.parts = { cpu, bus, clock, timing, polls, streak, recent };
+    const counter = new CounterWatch(cpu, bus, clock, timing, recent, steady);
+    port.parts = { cpu, bus, clock, timing, polls, streak, counter, recent };
     const disturb = () => port.disturb();
     for (const event of ["diagnostic", "note", "reset", "restore"] as const) this.on(event, disturb);
     this.inputs.observe(disturb);
-    bus.beforeOtherUse = () => streak.settle();
+    bus.beforeOtherUse = () => port.settle();
     this.steadyReads = steady;
     this.polls = polls;
     this.cpu = cpu;
@@ -211,7 +214,7 @@ export class Machine extends EventEmitter<MachineEvents> {
       this.fail("The emulator", error);
       return "stopped";
     } finally {
-      this.port.parts.streak.settle();
+      this.port.settle();
     }
   }
 
@@ -227,7 +230,7 @@ export class Machine extends EventEmitter<MachineEvents> {
     this.isRunOver = false;
     clock.horizon = Math.ceil(time);
     for (let turn = 0; ; turn++) {
-      this.port.parts.streak.settle();
+      this.port.settle();
       clock.runDue();
       if (power.pendingReset) this.reset(power.pendingReset);
       if (power.off) return "off";

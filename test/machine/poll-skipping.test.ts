@@ -36,6 +36,8 @@ const CHANGING = {
     'count += REG32(0x01c20410) + 1; __asm__ volatile(".rept 300\\n nop\\n .endr");',
   "a FIFO": "sink = REG32(0x01c28400) & 0;",
   "a slow counter": "sink = REG32(0x01c20c38);",
+  "a counter read with work between": "count += REG32(0x01c20c38); for (int n = count & 127; n; n--) sink = n;",
+  "a counter, and now and then another": "count += ++sink % 40 ? REG32(0x01c20c38) : REG32(0x01c20c18);",
   "a flag that time sets with no event": "sink = REG32(0x01c20c04) & 4;",
   "the cycle counter":
     'sink = LSR; uint32_t n; __asm__ volatile("mrc p15,0,%0,c9,c13,0; lsr %0, #19" : "=r"(n)); count = n;',

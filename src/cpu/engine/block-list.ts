@@ -1,9 +1,7 @@
 // Reads a page's blocks back from their steps, as records for the JIT. Most pages never grow warm, and never need them.
 import { endsBlock } from "../interpreter/handlers.ts";
-import type { Value } from "../ir/value.ts";
 import type { Arena } from "./arena.ts";
 import type { Block, CodePage } from "./code-page.ts";
-import type { InstructionDecoder } from "./decoder.ts";
 import { Ending, Header, indexAt, itAt, offsetAt, Position, STEP_SIZE, Step } from "./steps.ts";
 
 export class BlockList {
@@ -13,7 +11,7 @@ export class BlockList {
 
   constructor(
     arena: Arena,
-    private readonly decoder: InstructionDecoder,
+    private readonly countdown: number,
   ) {
     this.words = arena.words;
   }
@@ -43,26 +41,36 @@ export class BlockList {
     return header;
   }
 
-  positionAt(step: number): number {
+  /** The positions of those steps, with their marks. The last instruction may branch, so it never calls a device. */
+  positionsOf(steps: readonly number[]): number[] {
+    const last = steps.length - 2;
+    return steps.map((step, index) => {
+      if (index > last) return this.positionAt(step);
+      // An instruction's marks are on its last step.
+      const marked = this.positionAt(steps[index + 1]! - STEP_SIZE);
+      return index === last ? marked & ~Position.DEVICE : marked;
+    });
+  }
+
+  /** How often it has been interpreted. */
+  readonly runsOf = (block: Block): number => {
+    const left = this.word(block.header + Header.COUNTDOWN);
+    return left < 0 ? block.runs : block.runs + this.countdown - left;
+  };
+
+  restartCountdown({ header }: Block): void {
+    this.words[(header + Header.COUNTDOWN) >> 2] = this.countdown;
+  }
+
+  /** `entry` is a `CompiledEntry`, or the block's own header. */
+  setEntry(block: Block, entry: number): void {
+    block.runs = this.runsOf(block);
+    this.words[(block.header + Header.COUNTDOWN) >> 2] = entry < 0 ? entry : this.countdown;
+    this.words[(block.page.entryTable + block.offset * 2) >> 2] = entry;
+  }
+
+  private positionAt(step: number): number {
     return this.word(step + Step.POSITION);
-  }
-
-  /** One list of IR for the first `length` of those instructions. */
-  intermediate(block: Block, steps: readonly number[], length: number): Value[] {
-    const positions: number[] = [];
-    for (let index = 0; index <= length; index++)
-      positions.push(
-        index === length ? this.positionAt(steps[index]!) : this.marksOf(steps[index]!, index + 1 === block.length),
-      );
-    return this.decoder.several(block.page, positions);
-  }
-
-  /** An instruction's position, with the marks of its last step. A device is not called from an instruction that may branch. */
-  private marksOf(step: number, isLast: boolean): number {
-    const first = this.positionAt(step);
-    const second = this.positionAt(step + STEP_SIZE);
-    const marked = indexAt(second) === indexAt(first) ? second | first : first;
-    return isLast ? marked & ~Position.DEVICE : marked;
   }
 
   private word(address: number): number {
@@ -89,7 +97,7 @@ export class BlockList {
       slot: undefined,
       needsEntry: false,
       needlessExits: 0,
-      mostNeedlessExits: 0,
+      regionSize: 0,
     };
     page.blocks.set(block.offset, block);
     this.count++;

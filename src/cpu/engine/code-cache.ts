@@ -1,7 +1,10 @@
 // Finds, makes and discards translations. They are keyed by RAM page, so they outlive TLB flushes and process switches,
 // and any write to the bytes behind them, by CPU, DMA or debugger, discards them.
 
-import { type EngineName, Jit } from "../jit/jit.ts";
+import { Installer } from "../jit/installer.ts";
+import { Jit } from "../jit/jit.ts";
+import type { BackgroundCompiler } from "../jit/order.ts";
+import { type EngineName, thresholdsFor } from "../jit/thresholds.ts";
 import {
   ENTRY_TABLE_PAGE,
   ENTRY_TABLE_SOURCE,
@@ -53,7 +56,9 @@ const MOST_MAPPINGS = 256;
 
 export class CodeCache {
   readonly arena: Arena;
-  readonly jit: Jit;
+  readonly installer: Installer;
+  private readonly jit: Jit;
+  private readonly countdown: number;
   private readonly decoder: InstructionDecoder;
   private readonly blockList: BlockList;
   private readonly translator: Translator;
@@ -68,12 +73,17 @@ export class CodeCache {
     memory: WebAssembly.Memory,
     engine: EngineName,
     private readonly limits: CacheLimits,
+    background: BackgroundCompiler | undefined,
   ) {
     this.arena = new Arena(memory.buffer);
-    this.decoder = new InstructionDecoder(cpu.ram, cpu, (_, page, half) => this.recheckStraddler(page, half));
+    this.decoder = new InstructionDecoder(cpu, (_, page, half) => this.recheckStraddler(page, half));
     this.translator = new Translator(this.arena, this.decoder, cpu.counters);
-    this.blockList = new BlockList(this.arena, this.decoder);
-    this.jit = new Jit(this.arena, this.blockList, cpu.counters, engine, limits);
+    const thresholds = thresholdsFor(engine, limits.compileCost);
+    this.countdown = thresholds.countdown;
+    this.blockList = new BlockList(this.arena, this.countdown);
+    this.installer = new Installer(this.arena, this.blockList, cpu.counters, limits);
+    const { arena, blockList, decoder, installer } = this;
+    this.jit = new Jit({ arena, blockList, decoder, installer, counters: cpu.counters, background }, thresholds);
     cpu.ram.onCodeWrite = (page, start, end) => this.written(page, start, end);
   }
 
@@ -121,7 +131,7 @@ export class CodeCache {
       if (half === undefined || !page.live) return undefined;
       page.secondHalf = half;
     }
-    header = this.translator.block(page, offset, it, this.jit.countdown);
+    header = this.translator.block(page, offset, it, this.countdown);
     if (it) {
       page.itBlocks ??= new Map();
       page.itBlocks.set(position(offset, it, 0), header);
@@ -177,7 +187,7 @@ export class CodeCache {
 
   private get isFull(): boolean {
     const { bytecode, blocks } = this.limits;
-    return this.arena.bytesUsed > bytecode || this.blockList.count >= blocks || this.jit.isFull;
+    return this.arena.bytesUsed > bytecode || this.blockList.count >= blocks || this.installer.isFull;
   }
 
   private pageOf(header: number): CodePage | undefined {
@@ -241,6 +251,7 @@ export class CodeCache {
     const page: CodePage = {
       number: this.translations.length,
       ramPage,
+      halfwords: new Uint16Array(ram.bytes.buffer, RAM + ramPage * PAGE_SIZE, PAGE_SIZE / 2),
       mode: {
         thumb: state.thumb,
         user: state.user,
@@ -270,7 +281,7 @@ export class CodeCache {
 
   private fetchSecondHalf(): number | undefined {
     const next = this.fetchPage((this.cpu.state.pc + 2) >>> 0);
-    return next && this.cpu.ram.view.getUint16(next.ramPage * PAGE_SIZE, true);
+    return next?.halfwords[0];
   }
 
   private recheckStraddler(ramPage: number, expected: number): void {

@@ -1,5 +1,5 @@
 // The translations of one page of RAM for one mode. They do not depend on the virtual address that it is mapped at.
-import type { Mode } from "../isa/memory-op.ts";
+import type { PageSource } from "./decoder.ts";
 
 /** A run of instructions with one way in, that ends at the first branch. Only the blocks of warm pages have one. */
 export interface Block {
@@ -26,21 +26,15 @@ export interface Block {
   slot: number | undefined;
   /** Set once it is known to be reached often from outside its compiled code. */
   needsEntry: boolean;
-  /**
-   * How often a shared lookup failed where separate ones would have worked. At `mostNeedlessExits` the block's compiled
-   * code is freed.
-   */
+  /** The instructions in that code. */
+  regionSize: number;
+  /** How often its compiled code left for the interpreter only because it checks more than it must. */
   needlessExits: number;
-  mostNeedlessExits: number;
 }
 
-export interface CodePage {
+export interface CodePage extends PageSource {
   /** Its place among all pages, by which its entry table, headers and steps name it. */
   readonly number: number;
-  readonly ramPage: number;
-  readonly mode: Mode;
-  /** The page offsets of the breakpoints built into this translation. */
-  readonly breakpoints: ReadonlySet<number> | undefined;
   readonly entryTable: number;
   /** A bit for each halfword of the RAM page that a block was made from, shared with its other translations. */
   readonly covered: Uint8Array;
@@ -56,11 +50,6 @@ export interface CodePage {
   readonly switches: Map<number, number[]>;
   /** The virtual pages whose fast table may point here. */
   readonly mappedAt: Set<number>;
-  /**
-   * If an instruction straddles the end of the page, this is its second half, as read from the page that was mapped
-   * next when it was decoded.
-   */
-  secondHalf: number | undefined;
   /** Interpreted instructions until the JIT looks for code to compile here again. */
   workBeforeLook: number;
   /** False once its page was written. */

@@ -2,15 +2,14 @@
 import type { Value } from "../ir/value.ts";
 import { isWideThumb, runArm, runThumb16, runThumb32, swapHalves } from "../isa/instruction-set.ts";
 import { advanceIt } from "../isa/it-state.ts";
+import type { Mode } from "../isa/memory-op.ts";
 import { ALWAYS, Op } from "../isa/op.ts";
 import { ENTRY_TABLE_SOURCE, Engine, FETCH_TABLE, PAGE_SHIFT, PAGE_SIZE, Variant } from "../layout.ts";
 import type { MemoryProbe } from "../probe/probe.ts";
 import { LINE_SHIFT, LINE_SIZE, type Shadow } from "../probe/shadow.ts";
-import type { Ram } from "../ram.ts";
 import type { Routine, RoutineContext } from "../routine.ts";
 import { Sctlr, SystemSlot } from "../system/slots.ts";
 import { Widths } from "../wasm/code.ts";
-import type { CodePage } from "./code-page.ts";
 import { indexAt, itAt, offsetAt, Position } from "./steps.ts";
 
 const LAST_HALFWORD = PAGE_SIZE - 2;
@@ -30,7 +29,21 @@ function atSuspect(cpu: RoutineContext, offset: number, size: number): void {
 
 export interface Probing {
   readonly probe: MemoryProbe | undefined;
-  readonly shadow: Shadow;
+  readonly shadow?: Shadow;
+}
+
+/** All that the translation of a page depends on. */
+export interface PageSource {
+  readonly ramPage: number;
+  readonly halfwords: Uint16Array;
+  readonly mode: Mode;
+  /** The page offsets of the breakpoints built into this translation. */
+  readonly breakpoints: ReadonlySet<number> | undefined;
+  /**
+   * If an instruction straddles the end of the page, this is its second half, as read from the page that was mapped
+   * next when it was decoded.
+   */
+  secondHalf: number | undefined;
 }
 
 /** Whether an instruction is the first of its block to reach into a cache line. */
@@ -46,33 +59,31 @@ export class InstructionDecoder {
    * include the RAM page of the first half, and the second half as it was decoded.
    */
   constructor(
-    private readonly ram: Ram,
-    private readonly probing: Probing,
+    readonly probing: Probing,
     private readonly recheckStraddler: Routine,
   ) {}
 
-  straddles(page: CodePage, offset: number): boolean {
+  straddles(page: PageSource, offset: number): boolean {
     return offset === LAST_HALFWORD && page.mode.thumb && isWideThumb(this.halfword(page, offset));
   }
 
   /** Whether an instruction gets no checks of the engine's own, so that it translates as it would anywhere else. */
-  isPlain(page: CodePage, word: number, offset: number, size: number, index: number): boolean {
+  isPlain(page: PageSource, word: number, offset: number, size: number, index: number): boolean {
     if (offset + size > PAGE_SIZE || page.breakpoints?.has(offset)) return false;
     if (page.mode.probed && (entersLine(offset, size, index) || this.isSuspect(page, offset, size))) return false;
     return word !== 0 || !this.beginsZeros(page, offset, index);
   }
 
   /** The IR of one instruction, which is valid until the next call. */
-  single(page: CodePage, at: number): Op {
+  single(page: PageSource, at: number): Op {
     this.op.clear();
     this.instruction(page, at, false);
     return this.op;
   }
 
-  /** One list of IR for the instructions at all but the last position. It ends in a jump, or is left to the interpreter. */
-  several(page: CodePage, positions: readonly number[]): Value[] {
+  /** One list of IR for the instructions at the first `length` positions. It ends in a jump, or is left to the interpreter. */
+  several(page: PageSource, positions: readonly number[], length: number): Value[] {
     const { op } = this;
-    const length = positions.length - 1;
     op.clear();
     for (let index = 0; index < length; index++) {
       this.instruction(page, positions[index]!, true);
@@ -84,12 +95,12 @@ export class InstructionDecoder {
     return op.nodes;
   }
 
-  private halfword(page: CodePage, offset: number): number {
-    return this.ram.view.getUint16(page.ramPage * PAGE_SIZE + offset, true);
+  private halfword(page: PageSource, offset: number): number {
+    return page.halfwords[offset >> 1]!;
   }
 
   /** An instruction's bytes as a little-endian word. */
-  fetch(page: CodePage, offset: number): number {
+  fetch(page: PageSource, offset: number): number {
     const first = this.halfword(page, offset);
     if (page.mode.thumb && !isWideThumb(first)) return first;
     return first | ((offset === LAST_HALFWORD ? page.secondHalf! : this.halfword(page, offset + 2)) << 16);
@@ -98,15 +109,15 @@ export class InstructionDecoder {
   /**
    * Whether an all-zero instruction starts a run of zeros. The first instruction of a block always counts as a start.
    */
-  private beginsZeros(page: CodePage, offset: number, index: number): boolean {
+  private beginsZeros(page: PageSource, offset: number, index: number): boolean {
     return index === 0 || this.halfword(page, offset - 2) !== 0;
   }
 
-  sizeOf(page: CodePage, word: number): number {
+  sizeOf(page: PageSource, word: number): number {
     return page.mode.thumb && !isWideThumb(word & 0xffff) ? 2 : 4;
   }
 
-  private instruction(page: CodePage, at: number, compiling: boolean): void {
+  private instruction(page: PageSource, at: number, compiling: boolean): void {
     const { op } = this;
     const offset = offsetAt(at);
     const it = itAt(at);
@@ -131,7 +142,7 @@ export class InstructionDecoder {
     op.close();
   }
 
-  private isSuspect({ ramPage }: CodePage, offset: number, size: number): boolean {
+  private isSuspect({ ramPage }: PageSource, offset: number, size: number): boolean {
     return this.probing.probe?.isSuspect(ramPage * PAGE_SIZE + offset, Math.min(size, PAGE_SIZE - offset)) === true;
   }
 
@@ -139,7 +150,7 @@ export class InstructionDecoder {
    * Lets the probe see an instruction that it suspects, and marks the lines that are fetched. Asking at translation is
    * enough, since a write to an instruction discards its translation.
    */
-  private probeFetch(page: CodePage, offset: number, size: number, index: number): void {
+  private probeFetch(page: PageSource, offset: number, size: number, index: number): void {
     const { op } = this;
     const first = page.ramPage * PAGE_SIZE + offset;
     const bytes = Math.min(size, PAGE_SIZE - offset);
@@ -147,14 +158,14 @@ export class InstructionDecoder {
     if (!entersLine(offset, size, index)) return;
     const mark = op.select(op.get(SystemSlot.SCTLR).and(Sctlr.I), op.get(Engine.FETCH_EPOCH), 0);
     for (let line = first >> LINE_SHIFT; line << LINE_SHIFT < first + bytes; line++)
-      op.poke(this.probing.shadow.at.fetched + line * 4, mark);
+      op.poke(this.probing.shadow!.at.fetched + line * 4, mark);
   }
 
   /**
    * Checks the second half each time it runs, because remapping or rewriting the next page does not discard this page's
    * translations.
    */
-  private checkSecondHalf(page: CodePage, expected: number): void {
+  private checkSecondHalf(page: PageSource, expected: number): void {
     const { op } = this;
     const recheckIf = (condition: Value) => op.checkIf(condition, this.recheckStraddler, page.ramPage, expected);
     const variant = Variant.THUMB | (page.mode.user ? Variant.USER : 0);

@@ -2,7 +2,8 @@
 import { findDevice } from "../engine/entries.ts";
 import { Position, UNSURE_EXIT } from "../engine/steps.ts";
 import { Access, alignmentMaskOf, unitOf } from "../ir/access.ts";
-import { BOUNCE_BUFFER, dataTable, ENTRY_BIAS, PAGE_SHIFT, PAGE_SIZE } from "../layout.ts";
+import { BOUNCE_BUFFER, dataTable, ENTRY_BIAS, PAGE_SHIFT, PAGE_SIZE, RAM } from "../layout.ts";
+import type { Shadow } from "../probe/shadow.ts";
 import { type Code, type Label, type Width, Widths } from "../wasm/code.ts";
 import { I32 } from "../wasm/operators.ts";
 import { ADMIT_IMPORT, DeviceImport } from "./module-imports.ts";
@@ -14,7 +15,8 @@ export interface Accessor {
   readonly step: number;
   /** With the marks that the interpreter left there. */
   readonly position: number;
-  readonly isProbed: boolean;
+  /** Only under a probe. */
+  readonly shadow: Shadow | undefined;
   /** Pushes the address of the page that is executing. */
   pageBase(): Code;
   /** Makes the state exact for the call that `write` makes, and takes up whatever the host changed. */
@@ -23,12 +25,14 @@ export interface Accessor {
 
 export class AccessWriter {
   private readonly entry: number;
+  private readonly offset: number;
 
   constructor(
     private readonly code: Code,
     private readonly at: Accessor,
   ) {
     this.entry = code.local();
+    this.offset = code.local();
   }
 
   /** For the guest address in a local, pushes the host address less the bias, or leaves for the interpreter. */
@@ -65,16 +69,7 @@ export class AccessWriter {
           .op(I32.xor)
           .with(I32.and, PAGE_SIZE),
       );
-    if (at.isProbed) {
-      code.get(address).get(entry).op(I32.add).with(I32.add, ENTRY_BIAS).get(address).i32(access);
-      this.exitIf(
-        at
-          .pageBase()
-          .with(I32.add, at.position & Position.OFFSET)
-          .call(ADMIT_IMPORT)
-          .op(I32.eqz),
-      );
-    }
+    if (at.shadow) this.admit(at.shadow, address, access, isSingle && alignment === bytes - 1);
     return code.drop().get(address).get(entry).op(I32.add);
   }
 
@@ -114,6 +109,20 @@ export class AccessWriter {
     if (!pushValue && width === Widths.i32) code.get(entry);
     else if (!pushValue) code.i32(0).get(entry).store(BOUNCE_BUFFER).read(BOUNCE_BUFFER, width);
     code.branch(done).end();
+  }
+
+  private admit(shadow: Shadow, address: number, access: number, isAligned: boolean): void {
+    const { code, entry, offset, at } = this;
+    const pc = () => at.pageBase().with(I32.add, at.position & Position.OFFSET);
+    code.get(address).get(entry).op(I32.add);
+    if (isAligned) {
+      code.with(I32.add, ENTRY_BIAS - RAM).set(offset);
+      this.exitIf(shadow.writeGateTest(code, offset, address, access));
+      if (access & Access.WRITE) shadow.writeStoreNote(code, offset, access & Access.BYTES, pc);
+    } else {
+      code.with(I32.add, ENTRY_BIAS).get(address).i32(access);
+      this.exitIf(pc().call(ADMIT_IMPORT).op(I32.eqz));
+    }
   }
 
   private exitIf(code: Code): Code {

@@ -6,10 +6,12 @@ import { pageOffsetOf } from "../ir/fold.ts";
 import { isDead, isInlined } from "../ir/liveness.ts";
 import { Kind, type Value } from "../ir/value.ts";
 import { ENTRY_BIAS, Engine, PAGE_SIZE, RAM } from "../layout.ts";
+import type { Shadow } from "../probe/shadow.ts";
 import { type Code, type Label, widthOf } from "../wasm/code.ts";
 import { nativeSignature } from "../wasm/module.ts";
 import { Type } from "../wasm/operators.ts";
 import { type Accessor, AccessWriter } from "./access-writer.ts";
+import type { Region } from "./region.ts";
 import type { RegionNode } from "./region-node.ts";
 
 /** What a block needs from the region around it. */
@@ -47,9 +49,9 @@ export class BlockWriter implements Accessor {
   /** The current instruction's. */
   step = 0;
   position = 0;
-  isProbed = false;
+  readonly shadow: Shadow | undefined;
   /** The host address of the page's bytes. */
-  private page = 0;
+  private readonly page: number;
   private readonly address: number;
   private readonly accesses: AccessWriter;
   private readonly freeLocals = new Map<Type, number[]>();
@@ -59,7 +61,10 @@ export class BlockWriter implements Accessor {
   constructor(
     private readonly code: Code,
     private readonly around: Surroundings,
+    { page, shadow }: Region,
   ) {
+    this.shadow = shadow;
+    this.page = RAM + page.ramPage * PAGE_SIZE;
     this.address = code.local();
     this.accesses = new AccessWriter(code, this);
   }
@@ -76,9 +81,7 @@ export class BlockWriter implements Accessor {
     this.around.callHost(this.step, indexAt(this.position), write);
   }
 
-  write({ ir, steps, block }: RegionNode): void {
-    this.isProbed = block.page.mode.probed === true;
-    this.page = RAM + block.page.ramPage * PAGE_SIZE;
+  write({ ir, steps }: RegionNode): void {
     for (const node of ir) {
       if (isDead(node) || isInlined(node)) continue;
       if (node.kind === Kind.Instruction) {
@@ -172,7 +175,7 @@ export class BlockWriter implements Accessor {
 
   /** Pushes the host address for a guest access, less the bias, or leaves for the interpreter. */
   private hostAddress({ a, number: access }: Value): Code {
-    const offset = this.isProbed || access & (Access.WRITE | Access.UNPRIVILEGED) ? -1 : (pageOffsetOf(a!) ?? -1);
+    const offset = this.shadow || access & (Access.WRITE | Access.UNPRIVILEGED) ? -1 : (pageOffsetOf(a!) ?? -1);
     if (offset >= 0 && offset + (access & Access.BYTES) <= PAGE_SIZE && !(offset & alignmentMaskOf(access)))
       return this.accesses.openLiteral(offset, access, this.page);
     return this.accesses.open(this.inLocal(a!), access);

@@ -1,120 +1,96 @@
-// Decides what to compile and when, and installs it. Compiling is batched, since calls among many modules are slow.
+// Decides what to compile, and when and where. Compiling is batched, since calls among many modules are slow.
 import type { Counters } from "../counters.ts";
 import type { Arena } from "../engine/arena.ts";
 import type { BlockList } from "../engine/block-list.ts";
 import type { Block, CodePage } from "../engine/code-page.ts";
-import { REGION_SIGNATURE } from "../engine/dispatcher.ts";
-import { CompiledEntry } from "../engine/entries.ts";
-import type { CacheLimits } from "../engine/limits.ts";
-import { Header } from "../engine/steps.ts";
-import { assemble } from "../wasm/module.ts";
+import type { InstructionDecoder, PageSource } from "../engine/decoder.ts";
+import { compileModule } from "./compile.ts";
 import { groupBlocks } from "./grouping.ts";
-import { Linker } from "./linker.ts";
-import { DEVICE_IMPORTS, PROBE_IMPORTS } from "./module-imports.ts";
-import { buildRegion } from "./region.ts";
-import { writeRegion } from "./region-writer.ts";
+import type { Installer } from "./installer.ts";
+import { type BackgroundCompiler, type BlockOrder, DATA_PER_BLOCK, type Job, type ModuleOrder } from "./order.ts";
+import { NEVER, type Thresholds } from "./thresholds.ts";
 
-/** "eager" compiles every block before its first run, which only tests want. */
-export type EngineName = "jit" | "interpreter" | "eager";
-
-/** With the interpreter alone, a block counts down from here, again and again. */
-const NEVER = 2 ** 30 - 1;
 /** Instructions in one batch, after which the rest wait, so that a pause stays under some 20 ms. */
 const LARGEST_BATCH = 1200;
+/** Batches that may be with the background compiler. More would only keep the hottest code waiting. */
+const MOST_JOBS = 2;
 /** The fixed cost of a function, in instructions. */
 const FUNCTION_COST = 12;
 /** Leaving compiled code and coming back costs about this many interpreted instructions. */
 const EXIT_COST = 30;
+/** Interpreted runs of a block that was compiled without an entry, after which it gets one. */
+const RUNS_FOR_ENTRY = 64;
+/** Needless exits after which a block's accesses are compiled with a lookup each. */
+const EXITS_AGAINST_SHARING = 8;
 
-/** The other thresholds keep in step with the cost of compiling. */
-function costsFor(compileCost: number) {
-  return {
-    /** Interpreted runs of a block between its reports to the JIT. It is odd, so as not to beat with a guest's loop. */
-    countdown: (compileCost >> 2) | 1,
-    /** Interpreted instructions, as blocks report them, between two searches for code worth compiling. */
-    batch: compileCost * 800,
-    /** A block that has run less often is left out of the code around it. */
-    fewestRuns: compileCost / 12,
-    /** A page is looked over once it has had this many interpreted instructions for each of its blocks. */
-    look: compileCost * 1.5,
-  };
+interface Parts {
+  readonly arena: Arena;
+  readonly blockList: BlockList;
+  readonly decoder: InstructionDecoder;
+  readonly installer: Installer;
+  readonly counters: Counters;
+  readonly background: BackgroundCompiler | undefined;
+}
+
+interface Batch {
+  readonly groups: readonly (readonly Block[])[];
+  readonly order: ModuleOrder;
+  readonly job: Job;
 }
 
 export class Jit {
-  readonly table = new WebAssembly.Table({ element: "anyfunc", initial: CompiledEntry.SLOTS });
-  readonly countdown: number;
-  readonly linker: Linker;
-  /** By name, all that compiled code may call, and the memory. */
-  functions: WebAssembly.ModuleImports = {};
-  private readonly costs: ReturnType<typeof costsFor>;
-  private readonly eager: boolean;
   private readonly warmPages = new Set<CodePage>();
-  /** Slots are not reused before everything is dropped, so an entry always means the same code. */
-  private nextSlot = 0;
+  /** With the background compiler, oldest first, and the pages that they hold. */
+  private readonly batches: Batch[] = [];
+  private readonly awaited = new Set<CodePage>();
   private work = 0;
-  private codeBytes = 0;
-  private modules = 0;
+  /** What compiling costs this thread now. */
+  private cost: number;
 
   constructor(
-    private readonly arena: Arena,
-    private readonly blockList: BlockList,
-    private readonly counters: Counters,
-    engine: EngineName,
-    private readonly limits: CacheLimits,
+    private readonly parts: Parts,
+    private readonly thresholds: Thresholds,
   ) {
-    this.costs = costsFor(limits.compileCost);
-    this.linker = new Linker(this.table, arena, counters);
-    this.eager = engine === "eager";
-    this.countdown = engine === "jit" ? this.costs.countdown : this.eager ? 0 : NEVER;
+    this.cost = thresholds.cost;
   }
 
-  get isFull(): boolean {
-    return this.codeBytes > this.limits.webAssembly || this.modules >= this.limits.modules || this.slotsLeft === 0;
-  }
-
-  private get slotsLeft(): number {
-    return this.limits.functions - this.nextSlot;
-  }
-
+  /** A block's countdown has run out. No compiled code may be running. */
   warm(block: Block): void {
-    this.arena.words[(block.header + Header.COUNTDOWN) >> 2] = this.countdown;
-    if (this.countdown === NEVER) return;
-    block.runs += Math.max(this.countdown, 1);
-    block.page.workBeforeLook -= block.length * this.costs.countdown;
-    if (this.eager || block.page.workBeforeLook <= 0) this.warmPages.add(block.page);
-    this.work += block.length * this.costs.countdown;
-    if (this.eager && block.slot !== undefined) block.needsEntry = true;
-    if (this.eager || this.work >= this.costs.batch) this.compileBatch();
+    const { countdown, batch, isEager } = this.thresholds;
+    this.parts.blockList.restartCountdown(block);
+    if (countdown === NEVER) return;
+    block.runs += Math.max(countdown, 1);
+    block.page.workBeforeLook -= block.length * countdown;
+    if (isEager || block.page.workBeforeLook <= 0) this.warmPages.add(block.page);
+    this.work += block.length * countdown;
+    if (isEager && block.slot !== undefined) block.needsEntry = true;
+    if (this.batches.length > 0) this.installFinished();
+    if ((isEager || this.work >= batch) && this.batches.length < MOST_JOBS) this.compileBatch(block.page);
   }
 
   /**
-   * Counts an exit that only a shared lookup caused. Once these exits have cost as much as compiling again would, the
-   * region is freed. It is later compiled with separate lookups for this block.
+   * Counts an exit that only a shared lookup or a guess of alignment caused. Once these exits have cost as much as
+   * compiling again would, the region is freed. It is later compiled without them.
    */
   needlessExit(block: Block): void {
-    this.counters.needlessExits++;
-    if (++block.needlessExits >= block.mostNeedlessExits) this.freeSlotsOf([block]);
+    this.parts.counters.needlessExits++;
+    const most = ((block.regionSize + FUNCTION_COST) * this.cost) / EXIT_COST;
+    if (++block.needlessExits >= most) this.parts.installer.free([block]);
   }
 
   /** Frees the compiled code of a page that is being discarded. */
   release(page: CodePage): void {
     this.warmPages.delete(page);
-    this.freeSlotsOf(page.blocks.values());
+    this.parts.installer.free(page.blocks.values());
   }
 
   /** After every page was released. */
   clear(): void {
-    this.linker.clear();
-    this.nextSlot = 0;
-    this.codeBytes = 0;
-    this.modules = 0;
+    this.parts.installer.clear();
+    this.batches.length = 0;
+    this.awaited.clear();
     this.work = 0;
   }
-
-  private readonly runsOf = (block: Block): number => {
-    const left = this.arena.words[(block.header + Header.COUNTDOWN) >> 2]!;
-    return left < 0 ? block.runs : block.runs + this.countdown - left;
-  };
 
   /**
    * How many more instructions to interpret before compiling these blocks. Waiting until interpreting has cost as much
@@ -124,30 +100,39 @@ export class Jit {
     let spent = 0;
     let size = FUNCTION_COST;
     for (const block of blocks) {
-      spent += (this.runsOf(block) - block.runsWhenCompiled) * block.length;
+      spent += (this.parts.blockList.runsOf(block) - block.runsWhenCompiled) * block.length;
       size += block.length;
     }
-    return (this.eager ? 1 : size * this.limits.compileCost) - spent;
+    return (this.thresholds.isEager ? 1 : size * this.cost) - spent;
   }
 
   private groupsWorthCompiling(page: CodePage): Block[][] {
-    let soonest = this.costs.batch;
-    this.blockList.update(page);
-    const groups = groupBlocks(page, this.runsOf, this.costs.fewestRuns, this.eager).filter((blocks) => {
+    const { blockList } = this.parts;
+    const { batch, look, fewestRuns, isEager } = this.thresholds;
+    let soonest = batch;
+    blockList.update(page);
+    const groups = groupBlocks(page, blockList.runsOf, fewestRuns, isEager).filter((blocks) => {
       const remaining = this.workBeforeCompiling(blocks);
       if (remaining > 0) soonest = Math.min(soonest, remaining);
       return remaining <= 0;
     });
-    page.workBeforeLook = Math.min(Math.max(soonest, page.blocks.size * this.costs.look), this.costs.batch);
+    page.workBeforeLook = Math.min(Math.max(soonest, page.blocks.size * look), batch);
     return groups;
   }
 
-  private compileBatch(): void {
+  /** A probe is asked about each instruction, so its code is compiled on this thread. */
+  private compileBatch({ mode }: CodePage): void {
     const started = performance.now();
+    const { counters, background } = this.parts;
+    const { cost, costInBackground, instructionsBeforeBackground } = this.thresholds;
+    const isBusy = counters.instructionsCompiled >= instructionsBeforeBackground;
+    const compiler = isBusy && !mode.probed && background?.isReady() ? background : undefined;
+    this.cost = compiler ? costInBackground : cost;
     const groups: Block[][] = [];
     let size = 0;
     for (const page of this.warmPages) {
       if (size > LARGEST_BATCH) break;
+      if (this.awaited.has(page)) continue;
       this.warmPages.delete(page);
       for (const blocks of this.groupsWorthCompiling(page)) {
         groups.push(blocks);
@@ -155,67 +140,57 @@ export class Jit {
       }
     }
     this.work = 0;
-    if (groups.length > 0) this.compile(groups.slice(0, this.slotsLeft));
-    this.counters.compileMilliseconds += performance.now() - started;
-  }
-
-  private compile(groups: readonly (readonly Block[])[]): void {
-    const regions = groups.map((blocks) => buildRegion(blocks, this.blockList, this.runsOf));
-    const sites = this.linker.openModule();
-    const functions = regions.map((region, index) => ({
-      name: `${index}:${(region.page.ramPage * 0x1000 + region.nodes[0]!.offset).toString(16)}`,
-      signature: REGION_SIGNATURE,
-      code: writeRegion(region, sites, this.arena),
-    }));
-    const hasDevices = regions.some(({ nodes }) => nodes.some((node) => node.reachesDevice));
-    const imports = this.functions.admit ? PROBE_IMPORTS : hasDevices ? DEVICE_IMPORTS : [];
-    const bytes = assemble({ imports, tableSize: sites.size, functions });
-    const { exports } = new WebAssembly.Instance(new WebAssembly.Module(bytes), { host: this.functions });
-    sites.table = exports.table as WebAssembly.Table;
-    for (const [name, slot] of sites.named) sites.table.set(slot, this.functions[name]);
-    this.codeBytes += bytes.length;
-    this.modules++;
-    this.counters.modulesCompiled++;
-    for (const blocks of groups) this.freeSlotsOf(blocks);
-    regions.forEach((region, index) => {
-      const slot = this.nextSlot++;
-      this.table.set(slot, exports[functions[index]!.name]);
-      this.counters.regionsCompiled++;
-      const size = region.nodes.reduce((total, { length }) => total + length, FUNCTION_COST);
-      for (const { block, length, isEntry, number } of region.nodes) {
-        block.mostNeedlessExits = Math.ceil((size * this.limits.compileCost) / EXIT_COST);
-        block.slot = slot;
-        block.runsWhenCompiled = this.runsOf(block);
-        if (isEntry) this.setEntry(block, CompiledEntry.FLAG | (slot << CompiledEntry.SLOT_SHIFT) | number);
-        this.counters.instructionsCompiled += length;
+    if (groups.length > 0) {
+      const order = this.orderFor(groups);
+      if (!compiler) this.install({ groups, order, job: {} });
+      else {
+        this.batches.push({ groups, order, job: compiler.submit(order) });
+        for (const blocks of groups) this.awaited.add(blocks[0]!.page);
       }
+    }
+    counters.compileMilliseconds += performance.now() - started;
+  }
+
+  private installFinished(): void {
+    const { batches, parts } = this;
+    parts.background!.collect();
+    while (batches[0]?.job.result || batches[0]?.job.failed) {
+      const started = performance.now();
+      const batch = batches.shift()!;
+      for (const blocks of batch.groups) this.awaited.delete(blocks[0]!.page);
+      this.install(batch);
+      parts.counters.compileMilliseconds += performance.now() - started;
+    }
+  }
+
+  private install({ groups, order, job }: Batch): void {
+    const { installer, decoder, counters } = this.parts;
+    if (job.result) counters.modulesFromWorker++;
+    installer.install(job.result ?? compileModule(order, decoder), order.data, groups);
+  }
+
+  private orderFor(groups: readonly (readonly Block[])[]): ModuleOrder {
+    const sources = new Map<CodePage, PageSource>();
+    const regions = groups.map((blocks) => {
+      const { page } = blocks[0]!;
+      const { ramPage, mode, breakpoints, secondHalf, halfwords } = page;
+      if (!sources.has(page))
+        sources.set(page, { ramPage, mode, breakpoints, secondHalf, halfwords: halfwords.slice() });
+      return { page: sources.get(page)!, blocks: blocks.map((block) => this.blockOrder(block)) };
     });
+    const count = groups.reduce((total, blocks) => total + blocks.length, 0);
+    return { regions, data: this.parts.arena.allocate(count * DATA_PER_BLOCK) };
   }
 
-  /** Frees the compiled code that holds any of the blocks, and hands all of its blocks back to the interpreter. */
-  private freeSlotsOf(blocks: Iterable<Block>): void {
-    const slots = new Set<number>();
-    let page: CodePage | undefined;
-    for (const block of blocks) {
-      page = block.page;
-      if (block.slot !== undefined) slots.add(block.slot);
-    }
-    if (!page || slots.size === 0) return;
-    for (const block of page.blocks.values()) {
-      if (block.slot === undefined || !slots.has(block.slot)) continue;
-      block.slot = undefined;
-      this.setEntry(block, block.header);
-    }
-    for (const slot of slots) {
-      this.linker.unlinkCallersOf(slot);
-      this.table.set(slot, null);
-    }
-  }
-
-  private setEntry(block: Block, entry: number): void {
-    const { words } = this.arena;
-    block.runs = this.runsOf(block);
-    words[(block.header + Header.COUNTDOWN) >> 2] = entry < 0 ? entry : this.countdown;
-    words[(block.page.entryTable + block.offset * 2) >> 2] = entry;
+  private blockOrder(block: Block): BlockOrder {
+    const { blockList } = this.parts;
+    const runs = blockList.runsOf(block);
+    if (block.slot !== undefined && runs - block.runsWhenCompiled > RUNS_FOR_ENTRY) block.needsEntry = true;
+    const { offset, end, isCall, needsEntry } = block;
+    // A probe needs the exact bytes of each access.
+    const sharesLookups = block.needlessExits < EXITS_AGAINST_SHARING && !block.page.mode.probed;
+    const steps = blockList.stepsOf(block);
+    const positions = blockList.positionsOf(steps);
+    return { offset, end, isCall, cases: block.cases?.slice(), runs, needsEntry, sharesLookups, steps, positions };
   }
 }

@@ -4,26 +4,6 @@ import type { Counters } from "../counters.ts";
 import type { Arena } from "../engine/arena.ts";
 import { CompiledEntry, Site } from "../engine/entries.ts";
 
-/** The table of one module. */
-export class ModuleTable {
-  size = 0;
-  table: WebAssembly.Table | undefined;
-  /** The slots of the core's functions and the natives that it calls, by name. */
-  readonly named = new Map<string, number>();
-
-  constructor(private readonly newSite: (module: ModuleTable, slot: number) => number) {}
-
-  /** Returns the address of a new site, whose slot is `size - 1`. */
-  addSite(): number {
-    return this.newSite(this, this.size++);
-  }
-
-  slotOf(name: string): number {
-    if (!this.named.has(name)) this.named.set(name, this.size++);
-    return this.named.get(name)!;
-  }
-}
-
 /** No entry and no entry table is both odd and positive, so this matches none. */
 const UNLINKED = 1;
 const LONGEST_PATIENCE = 1 << 14;
@@ -31,7 +11,10 @@ const LONGEST_PATIENCE = 1 << 14;
 const slotIn = (entry: number) => (entry >> CompiledEntry.SLOT_SHIFT) & (CompiledEntry.SLOTS - 1);
 
 export class Linker {
-  private readonly sites = new Map<number, { readonly module: ModuleTable; readonly slot: number; patience: number }>();
+  private readonly sites = new Map<
+    number,
+    { readonly table: WebAssembly.Table; readonly slot: number; patience: number }
+  >();
   /** By a region's slot, the sites that were linked to it. */
   private readonly callers = new Map<number, Set<number>>();
 
@@ -41,13 +24,10 @@ export class Linker {
     private readonly counters: Counters,
   ) {}
 
-  openModule(): ModuleTable {
-    return new ModuleTable((module, slot) => {
-      const site = this.arena.allocate(Site.SIZE);
-      this.update(site, UNLINKED, UNLINKED, 0);
-      this.sites.set(site, { module, slot, patience: 0 });
-      return site;
-    });
+  /** `table` is that of the site's module. */
+  addSite(site: number, table: WebAssembly.Table, slot: number): void {
+    this.update(site, UNLINKED, UNLINKED, 0);
+    this.sites.set(site, { table, slot, patience: 0 });
   }
 
   link(site: number, entry: number, entryTable: number): void {
@@ -58,7 +38,7 @@ export class Linker {
       known.patience = Math.min(known.patience * 4 + 4, LONGEST_PATIENCE);
       this.callers.get(slotIn(before))!.delete(site);
     }
-    known.module.table!.set(known.slot, this.regions.get(slotIn(entry)));
+    known.table.set(known.slot, this.regions.get(slotIn(entry)));
     this.callers.set(slotIn(entry), (this.callers.get(slotIn(entry)) ?? new Set<number>()).add(site));
     this.update(site, entry, entryTable, known.patience);
     this.counters.links++;

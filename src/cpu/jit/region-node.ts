@@ -1,9 +1,9 @@
 // One block as a node of a region's control-flow graph.
-import type { Block } from "../engine/code-page.ts";
 import type { Value } from "../ir/value.ts";
+import type { BlockOrder } from "./order.ts";
 
 export interface RegionNode {
-  readonly block: Block;
+  readonly block: BlockOrder;
   readonly offset: number;
   /** In instructions. Shorter than the block if another block starts inside it. */
   readonly length: number;

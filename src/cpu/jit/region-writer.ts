@@ -1,7 +1,6 @@
 // Writes a region's control flow as one WebAssembly function. A guest call is a real call, so that the host predicts
 // its return. Whatever the fast path cannot do is left to the interpreter, by returning through every frame. Only
 // devices are called in place, and one that changes a translation also takes the budget, which ends every frame.
-import type { Arena } from "../engine/arena.ts";
 import { ENTER, REGION_SIGNATURE } from "../engine/dispatcher.ts";
 import { findEntry, NO_RETURN, Site } from "../engine/entries.ts";
 import { pageOffsetOf } from "../ir/fold.ts";
@@ -10,7 +9,7 @@ import { Engine, FETCH_TABLE, PAGE_MASK, PAGE_SHIFT, Slot, Variant } from "../la
 import { Code, type Label, Widths } from "../wasm/code.ts";
 import { I32, Type } from "../wasm/operators.ts";
 import { BlockWriter, type Surroundings } from "./block-writer.ts";
-import type { ModuleTable } from "./linker.ts";
+import type { ModuleLayout } from "./module-layout.ts";
 import { type Pins, pinsFor, slotsIn } from "./pinning.ts";
 import type { Region } from "./region.ts";
 import type { RegionNode } from "./region-node.ts";
@@ -50,7 +49,7 @@ class RegionWriter implements Surroundings {
   exit: Label;
   private readonly target = this.code.local();
   private readonly scratch = this.code.local();
-  private readonly blockWriter = new BlockWriter(this.code, this);
+  private readonly blockWriter: BlockWriter;
   private readonly frames: Frame[] = [];
   private readonly slotLocals = new Map<number, number>();
   private readonly variant: number;
@@ -59,10 +58,10 @@ class RegionWriter implements Surroundings {
 
   constructor(
     private readonly region: Region,
-    private readonly sites: ModuleTable,
-    private readonly arena: Arena,
+    private readonly layout: ModuleLayout,
   ) {
     const { code } = this;
+    this.blockWriter = new BlockWriter(code, this, region);
     const { thumb, user } = region.page.mode;
     this.variant = (thumb ? Variant.THUMB : 0) | (user ? Variant.USER : 0);
     this.exit = code.block(Type.i32);
@@ -77,7 +76,7 @@ class RegionWriter implements Surroundings {
   }
 
   slotOf(name: string): number {
-    return this.sites.slotOf(name);
+    return this.layout.slotOf(name);
   }
 
   callHost(step: number, index: number, write: () => void): void {
@@ -202,8 +201,7 @@ class RegionWriter implements Surroundings {
   /** Runs the code at `target`: in place of this region, or as a call whose results go to `scratch` and the budget. */
   private transfer(tail: boolean, direct: Destination | undefined): void {
     const { code, target } = this;
-    const site = this.sites.addSite();
-    const slot = this.sites.size - 1;
+    const { site, slot } = this.layout.addSite();
     const callSlot = (called: number) => {
       (tail ? code.get(DEPTH) : code.get(DEPTH).with(I32.sub, 1))
         .get(BUDGET)
@@ -272,10 +270,9 @@ class RegionWriter implements Surroundings {
   }
 
   private checkBudgetForAnyEntry(): void {
-    const { code, arena } = this;
+    const { code } = this;
     const { nodes } = this.region;
-    const starts = arena.allocate(nodes.length * 4);
-    for (const { number, steps } of nodes) arena.words[(starts >> 2) + number] = steps[0]!;
+    const starts = this.layout.addWords(nodes.map(({ steps }) => steps[0]!));
     const reach = Math.max(0, ...nodes.map((node) => (node.checksBudget ? 0 : node.reach)));
     code.get(NEXT).with(I32.shl, 2).load(starts).get(BUDGET).with(I32.ltS, reach).rarely().branchIf(this.exit).drop();
   }
@@ -318,6 +315,6 @@ class RegionWriter implements Surroundings {
   }
 }
 
-export function writeRegion(region: Region, sites: ModuleTable, arena: Arena): Code {
-  return new RegionWriter(region, sites, arena).code;
+export function writeRegion(region: Region, layout: ModuleLayout): Code {
+  return new RegionWriter(region, layout).code;
 }

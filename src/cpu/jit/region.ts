@@ -1,16 +1,19 @@
 // A group of blocks as a control-flow graph of IR, arranged for WebAssembly's structured control flow.
 
-import type { BlockList } from "../engine/block-list.ts";
-import type { Block, CodePage } from "../engine/code-page.ts";
+import type { InstructionDecoder, PageSource } from "../engine/decoder.ts";
 import { itAt, offsetAt } from "../engine/steps.ts";
 import { analyse } from "../ir/liveness.ts";
 import { shareLookups } from "../ir/sharing.ts";
 import { Kind, Transfer, type Value } from "../ir/value.ts";
+import type { Shadow } from "../probe/shadow.ts";
+import type { RegionOrder } from "./order.ts";
 import type { RegionNode } from "./region-node.ts";
 import { arrange, type Item } from "./structure.ts";
 
 export interface Region {
-  readonly page: CodePage;
+  readonly page: PageSource;
+  /** Only under a probe. */
+  readonly shadow: Shadow | undefined;
   /** In the order of writing. */
   readonly nodes: readonly RegionNode[];
   readonly nodeAt: ReadonlyMap<number, RegionNode>;
@@ -18,12 +21,6 @@ export interface Region {
   /** The likeliest entry. */
   readonly start: RegionNode;
 }
-
-/** Interpreted runs of a block that was compiled without an entry, after which it gets one. */
-const RUNS_FOR_ENTRY = 64;
-
-/** Needless exits after which a block's accesses are compiled with a lookup each. */
-const EXITS_AGAINST_SHARING = 8;
 
 const NOWHERE: readonly number[] = [];
 
@@ -57,23 +54,17 @@ function placeBudgetChecks(nodes: readonly RegionNode[], start: RegionNode): voi
   }
 }
 
-export function buildRegion(blocks: readonly Block[], blockList: BlockList, runsOf: (block: Block) => number): Region {
-  const { page } = blocks[0]!;
+export function buildRegion({ page, blocks }: RegionOrder, decoder: InstructionDecoder): Region {
   const starts = new Set(blocks.map((block) => block.offset));
   const returnSites = new Set(blocks.filter((block) => block.isCall).map((block) => block.end));
   const nodeAt = new Map<number, RegionNode>();
   for (const block of blocks) {
-    const steps = blockList.stepsOf(block);
+    const { steps, positions, runs } = block;
     let length = 1;
-    for (; length < block.length; length++) {
-      const position = blockList.positionAt(steps[length]!);
-      if (itAt(position) === 0 && starts.has(offsetAt(position))) break;
-    }
-    const runs = runsOf(block);
-    if (block.slot !== undefined && runs - block.runsWhenCompiled > RUNS_FOR_ENTRY) block.needsEntry = true;
-    const plain = blockList.intermediate(block, steps, length);
-    // A probe needs the exact bytes of each access.
-    const ir = block.needlessExits < EXITS_AGAINST_SHARING && !page.mode.probed ? shareLookups(plain) : plain;
+    for (; length < steps.length - 1; length++)
+      if (itAt(positions[length]!) === 0 && starts.has(offsetAt(positions[length]!))) break;
+    const plain = decoder.several(page, positions, length);
+    const ir = block.sharesLookups ? shareLookups(plain) : plain;
     const isEntry = block.needsEntry || returnSites.has(block.offset);
     const { offset } = block;
     nodeAt.set(offset, {
@@ -109,5 +100,5 @@ export function buildRegion(blocks: readonly Block[], blockList: BlockList, runs
     const overwritten = analyse(node.ir, true, (offset) => overwrites.get(offset) ?? 0);
     if (!node.checksBudget) overwrites.set(node.offset, overwritten);
   }
-  return { page, nodeAt, start, items, nodes };
+  return { page, shadow: page.mode.probed ? decoder.probing.shadow : undefined, nodeAt, start, items, nodes };
 }

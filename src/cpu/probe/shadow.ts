@@ -97,6 +97,31 @@ export class Shadow {
     return code.i32(1).return().end().i32(0);
   }
 
+  /**
+   * The same for one aligned access of up to a word, written in place since nearly all are such. This pushes whether it
+   * is refused. `offset` and `address` are locals.
+   */
+  writeGateTest(code: Code, offset: number, address: number, access: number): Code {
+    code.get(address).with(I32.shrU, PAGE_SHIFT).with(I32.shl, 1).load(this.at.pages, Widths.u16);
+    code.get(offset).with(I32.shrU, LINE_SHIFT).load(this.at.gates, Widths.u8).op(I32.and);
+    return code.with(I32.and, access & Access.WRITE ? Gate.STORES : Gate.LOADS).op(I32.eqz);
+  }
+
+  /** Follows `writeGateTest` for a store. */
+  writeStoreNote(code: Code, offset: number, bytes: number, pushPc: () => Code): void {
+    const { stamps, stored } = this.at;
+    code.get(offset).with(I32.and, ~3);
+    pushPc().store(stamps);
+    code.get(offset).with(I32.shrU, 3).get(offset).with(I32.shrU, 3).load(stored, Widths.u8);
+    code
+      .i32((1 << bytes) - 1)
+      .get(offset)
+      .with(I32.and, 7)
+      .op(I32.shl)
+      .op(I32.or)
+      .store(stored, Widths.u8);
+  }
+
   /** Does for a store on the slow path what `admission` does for the others. */
   noteStore(offset: number, bytes: number, pc: number): void {
     for (let byte = offset; byte < offset + bytes; byte++) {

@@ -56,7 +56,7 @@ export const OPTIONS = {
     group: "Machine",
     usage: "real|max",
     namesItsValues: true,
-    help: "real, the default, keeps guest time from outrunning the wall clock; max never waits",
+    help: "real, the default, keeps guest time from outrunning the wall clock; max waits only for input",
     manual: "Whether guest time [keeps to the wall clock](#speed). Default `real`",
     parse: oneOf(["real", "max"]),
   }),

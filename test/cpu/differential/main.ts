@@ -19,6 +19,10 @@ const MOST_FAILURES = 12;
 
 const random = new Random(Number(options.seed));
 const subjects = SUBJECTS.filter(({ name }) => new RegExp(options.only).test(name));
+if (subjects.length === 0) {
+  console.error(`No encoding's name matches ${options.only}`);
+  process.exit(2);
+}
 const comparison = new Comparison();
 const datasets = Array.from({ length: 16 }, () => randomData(random));
 const uncovered = new Set(subjects);
