@@ -9,20 +9,32 @@ import { suites } from "./suites.js";
 
 const USUAL_RUNS = 3;
 const USAGE = [
-  "Usage: npm run bench -- [SUITE or WORKLOAD...] [--runs N] [--only gr8|qemu]",
+  "Usage: npm run bench -- [SUITE or WORKLOAD...] [--runs N] [--only gr8|qemu] [--cores N]",
   ...Object.entries(suites).map(([name, suite]) => `  ${name}: ${Object.keys(suite.workloads).join(" ")}`),
 ].join("\n");
 
 function readArguments() {
-  const options = { runs: { type: "string" }, only: { type: "string" }, help: { type: "boolean" } };
+  const options = {
+    runs: { type: "string" },
+    only: { type: "string" },
+    cores: { type: "string" },
+    help: { type: "boolean" },
+  };
   const { values, positionals: names } = parseArgs({ options, allowPositionals: true });
   const known = Object.entries(suites).flatMap(([name, suite]) => [name, ...Object.keys(suite.workloads)]);
   const unknown = names.find((name) => !known.includes(name));
   if (unknown) throw new ScriptError(`there is no suite or workload named ${unknown}; --help lists them`);
   if (!/^[1-9]\d*$/.test(values.runs ?? "1")) throw new ScriptError(`--runs needs a count, not ${values.runs}`);
+  if (!/^[1-9]\d*$/.test(values.cores ?? "1")) throw new ScriptError(`--cores needs a count, not ${values.cores}`);
   const chosen = Object.values(emulators).filter(({ name }) => name === (values.only ?? name));
   if (chosen.length === 0) throw new ScriptError(`--only needs gr8 or qemu, not ${values.only}`);
-  return { names, runs: values.runs && Number(values.runs), chosen, help: values.help };
+  return {
+    names,
+    runs: values.runs && Number(values.runs),
+    chosen,
+    cores: values.cores && Number(values.cores),
+    help: values.help,
+  };
 }
 
 /** One run of a suite's workloads on one emulator, added to `samples`. */
@@ -74,6 +86,9 @@ await main(async () => {
   if (options.help) return console.log(USAGE);
   build();
   installDebianPackages();
+  // The emulators inherit this.
+  if (options.cores)
+    run("taskset", ["--all-tasks", "--cpu-list", "--pid", `0-${options.cores - 1}`, String(process.pid)]);
   const [qemu] = /version \S+/.exec(run("qemu-system-arm", ["--version"]));
   console.log(`${cpus()[0].model}, ${availableParallelism()} cores; Node ${process.version}; QEMU ${qemu}`);
   console.log("Times are the host's: the best run, or the median with its range. A ratio above 1 favours gr8.\n");

@@ -18,7 +18,7 @@ export const COUNTER_MEANINGS = {
   needlessExits: "Exits that only a shortcut caused, as when a stack frame spans two pages or a load is unaligned",
   slowTransfers: "Accesses to MMIO or a watched page, or across two pages",
   writesBesideCode: "Stores to a page that also holds code",
-  routines: "Instructions that needed host code: system operations and unusual floating-point cases",
+  routines: "Instructions that needed host code: system operations and VFP short vectors",
   exceptions: "Exceptions taken, interrupts included",
   tableWalks: "Translation table walks",
   pagesDiscarded: "Pages whose translations were dropped because their code changed",
