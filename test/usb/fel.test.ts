@@ -171,6 +171,7 @@ test("GDB stops in code that FEL runs and goes back over it, and the run is rest
   let device = await importDevice(port);
   const gdb = await attachGdb(gr8);
   const counter = async () => /:\s+(\d+)/.exec(await gdb.command(`x/1dw ${RESULT}`))[1];
+  await gdb.command("monitor record on");
   await gdb.command(`break *${SCRATCH + 16}`);
   const stopped = gdb.command("continue");
   await device.run(SCRATCH, COUNT);
