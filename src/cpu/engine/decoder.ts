@@ -126,6 +126,7 @@ export class InstructionDecoder {
     const size = this.sizeOf(page, word);
     op.mode = page.mode;
     op.isCompiling = compiling;
+    op.wasUnusual = compiling && (at & Position.UNUSUAL) !== 0;
     op.open(offset, size, it, advanceIt(it), at);
     if (offset + size > PAGE_SIZE) this.checkSecondHalf(page, word >>> 16);
     if (page.breakpoints?.has(offset)) op.checkIf(1, atBreakpoint);

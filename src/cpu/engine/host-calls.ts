@@ -1,5 +1,5 @@
 // What the engine's WebAssembly asks of TypeScript.
-import { signature } from "../wasm/module.ts";
+import { type Import, signature } from "../wasm/module.ts";
 import { functionIndex } from "../wasm/natives.ts";
 
 export interface HostCalls {
@@ -34,6 +34,11 @@ export const HOST_IMPORTS: readonly { name: keyof HostCalls; signature: number }
   { name: "routine", signature: signature(3, 0) },
 ];
 
+export function hostImport(name: keyof HostCalls): Import {
+  return HOST_IMPORTS.find((entry) => entry.name === name)!;
+}
+
+/** Its index in the core module. */
 export function hostCall(name: keyof HostCalls): number {
   return functionIndex(HOST_IMPORTS.findIndex((entry) => entry.name === name));
 }

@@ -43,10 +43,12 @@ export const Ending = {
 
 /**
  * A position says where an instruction is: its page offset, its IT state, and its index in the block. In a note, the
- * interpreter also marks it for the JIT once its access has been unaligned, or has reached a device.
+ * interpreter also marks it for the JIT once its access has been unaligned, or has reached a device, and while
+ * its last lazy select picks the rare operand.
  */
 export const Position = {
   OFFSET: PAGE_MASK * 2 + 1,
+  UNUSUAL: 1 << 13,
   UNALIGNED: 1 << 14,
   DEVICE: 1 << 15,
   IT_SHIFT: 16,

@@ -79,6 +79,7 @@ class BytecodeLoopWriter {
         this.word(1);
         applied.operands.forEach((type, index) => void this.value(2 + index, widthOf(type)));
         code.op(applied).store(0, widthOf(applied.result));
+        if (applied.isLazy) this.markWhether(Position.UNUSUAL, () => this.value(4));
         this.next(2 + applied.operands.length);
       };
     }
@@ -109,6 +110,11 @@ class BytecodeLoopWriter {
       .load(Step.POSITION)
       .with(I32.or, bit)
       .store(Step.POSITION);
+  }
+
+  private markWhether(bit: number, pushCondition: () => Code): void {
+    this.code.read(Engine.CURRENT).read(Engine.CURRENT).load(Step.POSITION).with(I32.and, ~bit).i32(bit).i32(0);
+    pushCondition().op(I32.select).op(I32.or).store(Step.POSITION);
   }
 
   private returnIfLeft(): void {

@@ -31,6 +31,8 @@ export class Op extends MemoryOp {
   target: number | undefined;
   /** The JIT gains from special cases. The interpreter would need a form for each. */
   isCompiling = false;
+  /** Whether its floating-point operands were unusual when the interpreter last ran it. Only the JIT is told. */
+  wasUnusual = false;
   lastSubtraction: Subtraction | undefined;
   private destination: Value | undefined;
   private variant: Value | undefined;

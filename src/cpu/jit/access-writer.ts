@@ -1,12 +1,13 @@
 // Writes the fast path of a guest access in compiled code. Hot: every instruction saved here shows in the benchmarks.
 import { findDevice } from "../engine/entries.ts";
+import { hostImport } from "../engine/host-calls.ts";
 import { Position, UNSURE_EXIT } from "../engine/steps.ts";
 import { Access, alignmentMaskOf, unitOf } from "../ir/access.ts";
 import { BOUNCE_BUFFER, dataTable, ENTRY_BIAS, PAGE_SHIFT, PAGE_SIZE, RAM } from "../layout.ts";
-import type { Shadow } from "../probe/shadow.ts";
+import { ADMIT, type Shadow } from "../probe/shadow.ts";
 import { type Code, type Label, type Width, Widths } from "../wasm/code.ts";
+import type { Import } from "../wasm/module.ts";
 import { I32 } from "../wasm/operators.ts";
-import { ADMIT_IMPORT, DeviceImport } from "./module-imports.ts";
 
 /** The instruction that makes an access. */
 export interface Accessor {
@@ -19,6 +20,7 @@ export interface Accessor {
   readonly shadow: Shadow | undefined;
   /** Pushes the address of the page that is executing. */
   pageBase(): Code;
+  callImport(wanted: Import): Code;
   /** Makes the state exact for the call that `write` makes, and takes up whatever the host changed. */
   callingHost(write: () => void): void;
 }
@@ -100,11 +102,9 @@ export class AccessWriter {
     findDevice(code, address, () => code.i32(access), entry, other).set(entry);
     this.at.callingHost(() => {
       code.get(entry).i32(width.bytes);
-      if (!pushValue) code.call(DeviceImport.READ).set(entry);
-      else
-        pushValue()
-          .with(I32.and, -1 >>> (32 - width.bytes * 8))
-          .call(DeviceImport.WRITE);
+      pushValue?.().with(I32.and, -1 >>> (32 - width.bytes * 8));
+      this.at.callImport(hostImport(pushValue ? "writeDevice" : "readDevice"));
+      if (!pushValue) code.set(entry);
     });
     if (!pushValue && width === Widths.i32) code.get(entry);
     else if (!pushValue) code.i32(0).get(entry).store(BOUNCE_BUFFER).read(BOUNCE_BUFFER, width);
@@ -121,7 +121,8 @@ export class AccessWriter {
       if (access & Access.WRITE) shadow.writeStoreNote(code, offset, access & Access.BYTES, pc);
     } else {
       code.with(I32.add, ENTRY_BIAS).get(address).i32(access);
-      this.exitIf(pc().call(ADMIT_IMPORT).op(I32.eqz));
+      pc();
+      this.exitIf(at.callImport(ADMIT).op(I32.eqz));
     }
   }
 

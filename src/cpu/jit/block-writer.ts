@@ -8,7 +8,7 @@ import { Kind, type Value } from "../ir/value.ts";
 import { ENTRY_BIAS, Engine, PAGE_SIZE, RAM } from "../layout.ts";
 import type { Shadow } from "../probe/shadow.ts";
 import { type Code, type Label, widthOf } from "../wasm/code.ts";
-import { nativeSignature } from "../wasm/module.ts";
+import { type Import, nativeSignature } from "../wasm/module.ts";
 import { Type } from "../wasm/operators.ts";
 import { type Accessor, AccessWriter } from "./access-writer.ts";
 import type { Region } from "./region.ts";
@@ -20,8 +20,7 @@ export interface Surroundings {
   readonly exit: Label;
   /** The local that stands in for a slot of state, if any. */
   localFor(slot: number): number | undefined;
-  /** The slot of the module's table that holds a function. */
-  slotOf(name: string): number;
+  callImport(wanted: Import): Code;
   /** Makes the state exact for a call from the instruction at `step`, and takes up whatever the host changed. */
   callHost(step: number, index: number, write: () => void): void;
   /** Leaves at the instruction with this index, unless the budget still reaches the next check. */
@@ -75,6 +74,10 @@ export class BlockWriter implements Accessor {
 
   pageBase(): Code {
     return this.code.get(this.around.localFor(Engine.PAGE_BASE)!);
+  }
+
+  callImport(wanted: Import): Code {
+    return this.around.callImport(wanted);
   }
 
   callingHost(write: () => void): void {
@@ -206,7 +209,7 @@ export class BlockWriter implements Accessor {
     this.push(node.c);
     const signature = nativeSignature(node.operator!);
     if (signature < 0) return this.code.op(node.operator!);
-    return this.code.i32(this.around.slotOf(node.operator!.name)).callIndirect(signature);
+    return this.callImport({ name: node.operator!.name, signature });
   }
 
   /** Moves the value on the stack to a local. Few locals keep V8's baseline code quick to enter. */

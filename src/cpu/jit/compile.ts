@@ -3,7 +3,6 @@ import type { InstructionDecoder } from "../engine/decoder.ts";
 import { REGION_SIGNATURE } from "../engine/dispatcher.ts";
 import { PAGE_SIZE } from "../layout.ts";
 import { assemble } from "../wasm/module.ts";
-import { DEVICE_IMPORTS, PROBE_IMPORTS } from "./module-imports.ts";
 import { ModuleLayout } from "./module-layout.ts";
 import type { CompiledModule, ModuleOrder } from "./order.ts";
 import { buildRegion } from "./region.ts";
@@ -11,11 +10,9 @@ import { writeRegion } from "./region-writer.ts";
 
 export function compileModule(order: ModuleOrder, decoder: InstructionDecoder): CompiledModule {
   const layout = new ModuleLayout(order.data);
-  let hasDevices = false;
   const made = order.regions.map((wanted, index) => {
     const region = buildRegion(wanted, decoder);
     const { page, nodes, nodeAt } = region;
-    hasDevices ||= nodes.some((node) => node.reachesDevice);
     return {
       name: `${index}:${(page.ramPage * PAGE_SIZE + nodes[0]!.offset).toString(16)}`,
       signature: REGION_SIGNATURE,
@@ -25,14 +22,14 @@ export function compileModule(order: ModuleOrder, decoder: InstructionDecoder): 
       entries: wanted.blocks.map(({ offset }) => (nodeAt.get(offset)!.isEntry ? nodeAt.get(offset)!.number : -1)),
     };
   });
-  const imports = order.regions[0]!.page.mode.probed ? PROBE_IMPORTS : hasDevices ? DEVICE_IMPORTS : [];
-  const bytes = assemble({ imports, tableSize: layout.slots.length, functions: made });
+  const { imports, data, sites } = layout;
+  const bytes = assemble({ imports, tableSize: sites.length + 1, functions: made });
   const regions = made.map(({ name, size, start, entries }) => ({ name, size, start, entries }));
   return {
     module: new WebAssembly.Module(bytes),
     bytes: bytes.length,
     regions,
-    data: layout.data,
-    slots: layout.slots,
+    data,
+    sites,
   };
 }

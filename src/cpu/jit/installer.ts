@@ -3,9 +3,11 @@ import type { Counters } from "../counters.ts";
 import type { Arena } from "../engine/arena.ts";
 import type { BlockList } from "../engine/block-list.ts";
 import type { Block } from "../engine/code-page.ts";
+import { ENTER } from "../engine/dispatcher.ts";
 import { CompiledEntry } from "../engine/entries.ts";
 import type { CacheLimits } from "../engine/limits.ts";
 import { Linker } from "./linker.ts";
+import { ENTER_SLOT } from "./module-layout.ts";
 import type { CompiledModule } from "./order.ts";
 
 export class Installer {
@@ -37,10 +39,8 @@ export class Installer {
     const { exports } = new WebAssembly.Instance(compiled.module, { host: this.functions });
     const table = exports.table as WebAssembly.Table;
     this.arena.words.set(compiled.data, data >> 2);
-    compiled.slots.forEach((use, slot) => {
-      if (typeof use === "string") table.set(slot, this.functions[use]);
-      else this.linker.addSite(use, table, slot);
-    });
+    table.set(ENTER_SLOT, this.functions[ENTER.name]);
+    compiled.sites.forEach((site, index) => void this.linker.addSite(site, table, index + 1));
     this.codeBytes += compiled.bytes;
     this.modules++;
     this.counters.modulesCompiled++;

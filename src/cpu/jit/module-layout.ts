@@ -1,11 +1,17 @@
-// The table and the data of a module that is being written.
+// The imports, the table and the data of a module that is being written. V8 compiles a wrapper for each signature that a
+// module imports, so a module imports only what it calls. Most call only `enter`, and reach that through their table.
 import { Site } from "../engine/entries.ts";
+
+import type { Import } from "../wasm/module.ts";
+
+/** The table's first slot. The sites take the others. */
+export const ENTER_SLOT = 0;
 
 export class ModuleLayout {
   readonly data: number[] = [];
-  /** For each slot of the table, the address of its site or the name of its function. */
-  readonly slots: (number | string)[] = [];
-  private readonly named = new Map<string, number>();
+  readonly imports: Import[] = [];
+  /** The address of each site, by its slot less one. */
+  readonly sites: number[] = [];
 
   constructor(private readonly start: number) {}
 
@@ -18,12 +24,12 @@ export class ModuleLayout {
 
   addSite(): { readonly site: number; readonly slot: number } {
     const site = this.addWords(new Array(Site.SIZE / 4).fill(0));
-    return { site, slot: this.slots.push(site) - 1 };
+    return { site, slot: this.sites.push(site) };
   }
 
-  /** For a function of the core, or a native. */
-  slotOf(name: string): number {
-    if (!this.named.has(name)) this.named.set(name, this.slots.push(name) - 1);
-    return this.named.get(name)!;
+  /** The function's index. */
+  importOf(wanted: Import): number {
+    const index = this.imports.findIndex(({ name }) => name === wanted.name);
+    return index >= 0 ? index : this.imports.push(wanted) - 1;
   }
 }

@@ -48,8 +48,8 @@ export interface CompiledModule {
   readonly regions: readonly CompiledRegion[];
   /** The words to put at the order's `data`. */
   readonly data: readonly number[];
-  /** What each slot of the table is for: the address of a site, or the name of a function in the core. */
-  readonly slots: readonly (number | string)[];
+  /** The address of each site, by its slot less one. */
+  readonly sites: readonly number[];
 }
 
 /** An order that is being worked on. A compiler that cannot finish it sets `failed`. */

@@ -11,7 +11,6 @@ export interface RegionNode {
   readonly steps: readonly number[];
   readonly ir: readonly Value[];
   readonly runs: number;
-  readonly reachesDevice: boolean;
   readonly successors: RegionNode[];
   readonly predecessors: RegionNode[];
   /** Whether the dispatcher can start here. */

@@ -1,15 +1,16 @@
 // Writes a region's control flow as one WebAssembly function. A guest call is a real call, so that the host predicts
 // its return. Whatever the fast path cannot do is left to the interpreter, by returning through every frame. Only
 // devices are called in place, and one that changes a translation also takes the budget, which ends every frame.
-import { ENTER, REGION_SIGNATURE } from "../engine/dispatcher.ts";
+import { REGION_SIGNATURE } from "../engine/dispatcher.ts";
 import { findEntry, NO_RETURN, Site } from "../engine/entries.ts";
 import { pageOffsetOf } from "../ir/fold.ts";
 import { Transfer, type Value } from "../ir/value.ts";
 import { Engine, FETCH_TABLE, PAGE_MASK, PAGE_SHIFT, Slot, Variant } from "../layout.ts";
 import { Code, type Label, Widths } from "../wasm/code.ts";
+import type { Import } from "../wasm/module.ts";
 import { I32, Type } from "../wasm/operators.ts";
 import { BlockWriter, type Surroundings } from "./block-writer.ts";
-import type { ModuleLayout } from "./module-layout.ts";
+import { ENTER_SLOT, type ModuleLayout } from "./module-layout.ts";
 import { type Pins, pinsFor, slotsIn } from "./pinning.ts";
 import type { Region } from "./region.ts";
 import type { RegionNode } from "./region-node.ts";
@@ -75,8 +76,8 @@ class RegionWriter implements Surroundings {
     return slot === Engine.PAGE_BASE ? BASE : this.pinned && this.slotLocals.get(slot);
   }
 
-  slotOf(name: string): number {
-    return this.layout.slotOf(name);
+  callImport(wanted: Import): Code {
+    return this.code.call(this.layout.importOf(wanted));
   }
 
   callHost(step: number, index: number, write: () => void): void {
@@ -221,7 +222,7 @@ class RegionWriter implements Surroundings {
     this.pageOf(direct);
     callSlot(slot);
     code.branch(done).end().i32(site).get(target);
-    callSlot(this.slotOf(ENTER.name));
+    callSlot(ENTER_SLOT);
     code.end();
     if (tail) code.unreachable();
   }

@@ -74,7 +74,6 @@ export function buildRegion({ page, blocks }: RegionOrder, decoder: InstructionD
       steps,
       ir,
       runs,
-      reachesDevice: ir.some(({ kind }) => kind === Kind.CheckBudget),
       successors: [],
       predecessors: [],
       isEntry,

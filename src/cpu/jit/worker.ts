@@ -7,10 +7,12 @@ import type { CompiledModule, ModuleOrder } from "./order.ts";
 const port = workerData as MessagePort;
 const nothing = () => {};
 const decoder = new InstructionDecoder({ probe: undefined }, nothing);
-const host = { memory: new WebAssembly.Memory({ initial: 1 }), readDevice: nothing, writeDevice: nothing };
+const memory = new WebAssembly.Memory({ initial: 1 });
 
 /** V8 makes a function's machine code when it is first called, so each is called here, with no budget to do anything. */
 function makeMachineCode({ module, regions }: CompiledModule): void {
+  const standIns = WebAssembly.Module.imports(module).map(({ name }) => [name, name === "memory" ? memory : nothing]);
+  const host = Object.fromEntries(standIns);
   const { exports } = new WebAssembly.Instance(module, { host });
   for (const { name, start } of regions) (exports[name] as (...operands: number[]) => unknown)(start, 0, 0, 0);
 }

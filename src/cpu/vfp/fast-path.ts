@@ -55,9 +55,16 @@ export class FastPath implements Arithmetic<Value> {
     );
   }
 
-  /** `usual` if every check passes, and otherwise `exact`, which uses natives. Nothing else may use `exact`. */
+  /**
+   * `usual` if every check passes, and otherwise `exact`, which uses natives. Nothing else may use `exact`. An
+   * instruction that failed them last time is likely to again, so its compiled code does not try.
+   */
   result(usual: Value, exact: Value): Value {
     const { op, failsIfFlushing, lastRounded } = this;
+    if (op.wasUnusual) {
+      op.alters(Slot.FPSCR);
+      return exact;
+    }
     if (lastRounded) {
       this.requireMode(this.mayBeInexact);
       this.finite(lastRounded);

@@ -27,9 +27,14 @@ export interface FunctionDefinition {
   readonly code: Code;
 }
 
+export interface Import {
+  readonly name: string;
+  readonly signature: number;
+}
+
 export interface ModuleDefinition {
   /** They take the first function indices. */
-  readonly imports?: readonly { readonly name: string; readonly signature: number }[];
+  readonly imports?: readonly Import[];
   readonly importsTable?: boolean;
   /** The size of a table of its own, exported as "table". */
   readonly tableSize?: number;

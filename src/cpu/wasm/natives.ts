@@ -1,5 +1,5 @@
 // Natives: operators that are too long to repeat at each use, and so are WebAssembly functions. They have a module of
-// their own, and are the first functions of every module, so one call instruction means the same everywhere.
+// their own, and are the first functions of the core too, so one call instruction serves both. Regions import them.
 import type { Code } from "./code.ts";
 import { add, type Operator, type Type } from "./operators.ts";
 
