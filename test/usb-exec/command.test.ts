@@ -7,6 +7,7 @@ import { describe, expect, onTestFinished, test } from "vitest";
 import { Status } from "../../src/host/usbip/protocol.ts";
 import { pattern } from "../peripherals/dma-bench.ts";
 import { GR8, runGr8, startProgram, temporaryFolder } from "../support/cli.ts";
+import { runTool } from "../support/guests.ts";
 import { mockDevice, mockServer } from "./mock-server.ts";
 import { finished, usbExec } from "./support.ts";
 
@@ -97,6 +98,26 @@ describe("tools", () => {
     await asked;
     session.child.stdin.write("\n");
     expect([await session.waitForExit(), server.unlinks]).toEqual([143, 1]);
+  });
+
+  test("usbfs times a transfer out, guards a claimed interface and reaps a discarded URB", async () => {
+    const tool = join(temporaryFolder(), "usbfs");
+    runTool("gcc", [join(import.meta.dirname, "usbfs.c"), "-o", tool]);
+    const { port } = await mockServer(silentDevice(FASTBOOT).device);
+    const { stdout } = await finished(usbExec(port, `${tool} /dev/bus/usb/*/002`));
+    expect(stdout.trim().split("\n")).toEqual([
+      "write: 4",
+      "read: Connection timed out",
+      "no such endpoint: No such file or directory",
+      "claim from another file: Device or resource busy",
+      "submit: 0",
+      "reap too soon: Resource temporarily unavailable",
+      "discard: 0",
+      "reap: 0",
+      "its status: -104",
+      "reset: 0",
+      "claim after close: 0",
+    ]);
   });
 
   test("a reply that is longer than its transfer never reaches the tool", async () => {

@@ -41,9 +41,7 @@ export async function mockServer(firstDevice) {
       const { sequence } = submit;
       if (submit.command === Command.UNLINK) {
         mock.unlinks++;
-        socket.write(
-          wire.unlinkReply.encode({ padding: [], command: Command.UNLINK_REPLY, sequence, status: Status.UNLINKED }),
-        );
+        socket.write(wire.unlinkReply.encode({ command: Command.UNLINK_REPLY, sequence, status: Status.UNLINKED }));
         continue;
       }
       const data = await read(submit.direction ? 0 : submit.length);
@@ -51,7 +49,7 @@ export async function mockServer(firstDevice) {
       if (answer === undefined) continue;
       const [status, bytes] = typeof answer === "number" ? [answer, data.subarray(0, 0)] : [0, Buffer.from(answer)];
       const length = status === 0 ? bytes.length + data.length : 0;
-      socket.write(wire.submitReply.encode({ padding: [], command: Command.SUBMIT_REPLY, sequence, status, length }));
+      socket.write(wire.submitReply.encode({ command: Command.SUBMIT_REPLY, sequence, status, length }));
       socket.write(bytes);
     }
   }
@@ -60,7 +58,6 @@ export async function mockServer(firstDevice) {
     const read = readerOf(socket);
     const reply = (code, status) => wire.operationHeader.encode({ version: wire.USBIP_VERSION, code, status });
     const record = wire.deviceRecord.encode({
-      path: "",
       busId: wire.BUS_ID,
       speed: wire.DeviceSpeed.high,
       configuration: 1,

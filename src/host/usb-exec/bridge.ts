@@ -46,7 +46,8 @@ async function firstLook(server: Server, name: string): Promise<Found> {
 
 function serveFile(socket: Socket, node: DeviceNode | undefined): Promise<void> {
   const file = node && new UsbfsFile(node);
-  socket.on("close", () => file?.close());
+  // "close" comes a little later than "end", when the next tool may already have asked for the interface.
+  for (const event of ["end", "close"]) socket.on(event, () => file?.close());
   return serveCalls(socket, (...call) => file?.ioctl(...call));
 }
 

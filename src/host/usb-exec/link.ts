@@ -90,9 +90,7 @@ export class Link {
     if (this.isClosed || !this.#pending.has(target)) return;
     const sequence = ++this.#sequence;
     this.#unlinks.set(sequence, target);
-    this.#socket.write(
-      unlink.encode({ command: Command.UNLINK, sequence, device: this.#device, target, padding: Buffer.alloc(0) }),
-    );
+    this.#socket.write(unlink.encode({ command: Command.UNLINK, sequence, device: this.#device, target }));
     setTimeout(() => this.#pending.get(target)?.finish(failed(Status.UNLINKED)), SERVER_PATIENCE_MS).unref();
   }
 

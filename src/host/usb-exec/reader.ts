@@ -1,4 +1,5 @@
-// Reads pieces of known sizes from a socket.
+// Reads pieces of known sizes from a socket. Unlike the server's reader it takes all that arrives at once, so it sees
+// the other end close while nothing is being read, and never waits for a server that waits for it.
 import type { Socket } from "node:net";
 import { systemCause } from "../system-error.ts";
 

@@ -38,8 +38,8 @@ const Urb = { TYPE: 0, ENDPOINT: 1, STATUS: 4, FLAGS: 8, DATA: 16, LENGTH: 24, A
 const UrbType = { ISOCHRONOUS: 0, CONTROL: 2 } as const;
 /** With these, libusb submits a transfer of any size as one URB. */
 const Capability = { ZERO_PACKET: 1, NO_SIZE_LIMIT: 4, SCATTER_GATHER: 8, REAP_AFTER_DISCONNECT: 16 } as const;
-/** Linux's default for usbfs_memory_mb. */
-const LONGEST_TRANSFER = 16 << 20;
+/** Linux allows 16 MiB by default, but sunxi-fel reads any amount in one transfer. */
+const LONGEST_TRANSFER = 128 << 20;
 /** How long Linux gives a device to answer a standard request. */
 const REQUEST_TIMEOUT_MS = 5000;
 /** The node is a plain file, which poll() always finds ready. A tool that finds nothing to reap would spin. */
