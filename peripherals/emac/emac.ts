@@ -72,13 +72,13 @@ export class Emac {
   }
 
   /** A frame from the cable, without its checksum. */
-  receive(frame: Uint8Array): void {
-    if (this.isListening) this.take(frame);
+  receive(frame: Uint8Array, isPrompt = false): void {
+    if (this.isListening) this.take(frame, isPrompt);
   }
 
-  private take(frame: Uint8Array): void {
+  private take(frame: Uint8Array, isPrompt = false): void {
     this.checkPath("receive");
-    this.receiver.take(frame);
+    this.receiver.take(frame, isPrompt);
   }
 
   private checkPath(direction: "transmit" | "receive"): void {

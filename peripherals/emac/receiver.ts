@@ -40,7 +40,10 @@ export class Receiver {
     regs.EMAC_RX_CTL_REG.FLUSH_FIFO.onSet(() => this.flush());
     regs.EMAC_RX_IO_DATA_REG.computed(() => {
       const { fifo, offset } = this.state;
-      return fifo[0]?.subarray(offset, offset + 4).reduceRight((word, byte) => (word << 8) | byte, 0) ?? 0;
+      // Hot, so it allocates nothing.
+      let word = 0;
+      for (let at = offset + 3; at >= offset; at--) word = (word << 8) | (fifo[0]?.[at] ?? 0);
+      return word;
     }).afterRead((size) => this.consume(size));
   }
 
@@ -52,11 +55,15 @@ export class Receiver {
     return this.state.wire.length < FRAMES_ON_WIRE;
   }
 
-  /** Puts a frame on the wire. Its sender would have padded it, which a virtual one may leave undone. */
-  take(frame: Uint8Array): void {
+  /**
+   * Puts a frame on the wire. Its sender would have padded it, which a virtual one may leave undone. A prompt frame
+   * takes no time there if no other is ahead of it.
+   */
+  take(frame: Uint8Array, isPrompt = false): void {
     if (!this.hasRoom || frame.length > LONGEST_FRAME) return;
-    this.state.wire.push(padded(frame));
-    this.awaitNext();
+    const isAlone = this.state.wire.push(padded(frame)) === 1;
+    if (isPrompt && isAlone && !this.hasData) this.arrive();
+    else this.awaitNext();
   }
 
   flush(): void {

@@ -104,7 +104,8 @@ export class EthernetDriver implements ClassDriver {
     const { state, timer } = this;
     if (!state.isOpen) return;
     this.settle(state.claim!);
-    if (!timer.pending) timer.after(busTime(state.speed, state.claim!.packetSize));
+    // The gadget may have something for the next token. The packets' own time is counted after they have crossed.
+    if (!timer.pending) timer.after(busTime(state.speed, 0));
   }
 
   /** Linux flushes the FIFO when it has run out of buffers. The packet is then sent again, so that no frame is torn. */
@@ -132,10 +133,12 @@ export class EthernetDriver implements ClassDriver {
     // Notices say nothing that matters here, but U-Boot waits until they have been taken.
     const notice = claim.notify === null ? undefined : this.transact("in", claim.notify);
     const next = state.isUnread ? undefined : state.queue[0]?.subarray(state.offset, state.offset + claim.packetSize);
-    if (next && this.transact("out", claim.out, next)) state.isUnread = true;
+    const sent = next && this.transact("out", claim.out, next);
+    if (sent) state.isUnread = true;
     const packet = this.transact("in", claim.in);
     if (packet) this.gather(claim, packet);
-    if (notice || packet) this.wake();
+    const crossed = (notice?.length ?? 0) + (sent?.length ?? 0) + (packet?.length ?? 0);
+    if (notice || sent || packet) this.timer.after(busTime(state.speed, crossed));
   }
 
   private gather({ protocol, packetSize }: EthernetFunction, packet: Uint8Array): void {

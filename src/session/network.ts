@@ -2,6 +2,7 @@
 // capture file.
 import { LONGEST_FRAME } from "../../peripherals/emac/wire.ts";
 import { UserError } from "../base/user-error.ts";
+import type { Station } from "../chip/wiring/network.ts";
 import { OTG_PORT } from "../chip/wiring/usb.ts";
 import type { Link } from "../host/network/link.ts";
 import { PCAP_HEADER, pcapRecord } from "../host/network/pcap.ts";
@@ -118,8 +119,9 @@ export async function attachNetwork(session: Parts, options: NetworkOptions): Pr
       if (frame.length === 0) continue;
       capture(frame);
       // What the guest cannot hear is kept out of its history.
-      for (const station of number === undefined ? stations : [stations[number]!])
-        if (station.isListening && station.hasRoom && frame.length <= LONGEST_FRAME) station.receive(frame);
+      const hears = ({ isListening, hasRoom }: Station) => isListening && hasRoom && frame.length <= LONGEST_FRAME;
+      if (number === undefined) for (const station of stations.filter(hears)) station.receive(frame);
+      else if (hears(stations[number]!)) stations[number]!.answer(frame);
     }
     return followLink() || count > 0;
   };

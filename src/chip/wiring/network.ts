@@ -8,13 +8,18 @@ import { FOUR } from "../row.ts";
 
 const PHY_ADDRESS = 1;
 
-/** One of the guest's interfaces. Frames have no checksum here. `receive` is an input: call it only between runs. */
+/** One of the guest's interfaces. Frames have no checksum here. Those for the guest are inputs, given between runs. */
 export interface Station {
   /** False while a frame would go unheard. */
   readonly isListening: boolean;
   /** False while a frame would be lost; the next one should wait. */
   readonly hasRoom: boolean;
   receive(frame: Uint8Array): void;
+  /**
+   * As `receive`, but as soon as the interface can take it. A guest that gets its answer before it has gone to sleep
+   * runs far fewer instructions for each exchange.
+   */
+  answer(frame: Uint8Array): void;
   /** Sets what runs as the guest sends each frame. */
   onTransmit(listener: (frame: Uint8Array) => void): void;
 }
@@ -31,6 +36,7 @@ export interface Cable extends Station {
 }
 
 function wireGadget({ wiring }: Connector, driver: EthernetDriver): Station {
+  const receive = wiring.chassis.inputs.define("usb0.frame", (frame: Uint8Array) => driver.receive(frame));
   return {
     get isListening() {
       return driver.isListening;
@@ -38,7 +44,8 @@ function wireGadget({ wiring }: Connector, driver: EthernetDriver): Station {
     get hasRoom() {
       return driver.hasRoom;
     },
-    receive: wiring.chassis.inputs.define("usb0.frame", (frame: Uint8Array) => driver.receive(frame)),
+    receive,
+    answer: receive,
     onTransmit(listener) {
       driver.onTransmit = listener;
     },
@@ -90,6 +97,7 @@ export function wireNetwork(chip: Connector, gadgetDriver: EthernetDriver): Cabl
     fit: () => phy.plug(true),
     plug: inputs.define("ethernet.plug", (isPlugged: boolean) => phy.plug(isPlugged)),
     receive: inputs.define("ethernet.receive", (frame: Uint8Array) => emac.receive(frame)),
+    answer: inputs.define("ethernet.answer", (frame: Uint8Array) => emac.receive(frame, true)),
     onTransmit(listener) {
       phy.onTransmit = listener;
     },

@@ -1,6 +1,6 @@
 // What lies at the far end of the guest's Ethernet interfaces, which are numbered.
 
-/** `station` is the interface that a frame comes from, or is for. A frame without one is for all. */
+/** `station` is the interface whose frame this one answers. A frame without one is for all. */
 export interface Passing {
   readonly frame: Uint8Array;
   readonly station?: number | undefined;
