@@ -98,7 +98,8 @@ export const TEMPORARIES_END = 0x9000;
 export const BOUNCE_BUFFER = 0x9000;
 /**
  * A cache of the virtual pages that hold device registers, with nothing watching them. An entry is the address of the
- * last byte of the page, or 0, and then the physical address less the virtual one. A page has an entry for each mode, for loads and for stores.
+ * last byte of the page, or 0, and then the physical address less the virtual one. A page has an entry for each mode,
+ * for loads and for stores.
  */
 export const DEVICE_PAGES = 0x9400;
 export const DEVICE_PAGE_COUNT = 64;

@@ -81,7 +81,7 @@ export class InstructionDecoder {
     return this.op;
   }
 
-  /** One list of IR for the instructions at the first `length` positions. It ends in a jump, or is left to the interpreter. */
+  /** One list of IR for the first `length` instructions, which ends in a jump or is left to the interpreter. */
   several(page: PageSource, positions: readonly number[], length: number): Value[] {
     const { op } = this;
     op.clear();

@@ -134,9 +134,18 @@ export class Translator {
     const context = contextOf(page.mode, itAt(here));
     const known = templates.find(instruction, context, offset);
     if (known >= 0) return known;
+    return size === 4
+      ? this.fromFamily(page, instruction, here, context)
+      : this.newTemplate(page, instruction, here, context);
+  }
+
+  /** Copies the template of an instruction that differs only in its offset, or else makes one for all such. */
+  private fromFamily(page: CodePage, instruction: number, here: number, context: number): number {
+    const { templates } = this;
     const { thumb } = page.mode;
+    const offset = offsetAt(here);
     const word = thumb ? swapHalves(instruction) : instruction;
-    const encoding = size === 4 ? encodingWithOffset(word, thumb) : undefined;
+    const encoding = encodingWithOffset(word, thumb);
     const added = encoding ? encoding.offset!(fieldsOf(encoding, word)) : 0;
     // An offset of 0 is folded away, and so may give another form than the rest of its family.
     if (added === 0) return this.newTemplate(page, instruction, here, context);
@@ -145,9 +154,9 @@ export class Translator {
     if (relative >= 0) return templates.copy(relative, UNCACHED, added);
     const made = this.newTemplate(page, instruction, here, context);
     if (templates.words[made + Template.HEAD] === Handler.BYTECODE) return made;
+    // The family's template may take this one's place.
     templates.copy(made, UNCACHED, 0);
-    const isPlaced = templates.isPlaced(made);
-    templates.copy(UNCACHED, templates.claim(family, context | FAMILY, isPlaced ? offset : -1), -added);
+    templates.copy(UNCACHED, templates.claim(family, context | FAMILY, templates.isPlaced(made) ? offset : -1), -added);
     return UNCACHED;
   }
 
