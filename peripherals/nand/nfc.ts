@@ -1,5 +1,5 @@
 // The NAND flash controller: runs each command as a sequence of bus cycles, waits and transfers, with or without DMA.
-import { type BlockContext, type ClockSignal, type Line, megahertz, type Timer } from "../kit/index.ts";
+import { type BlockContext, type ClockSignal, type Line, megahertz, SECOND, type Timer } from "../kit/index.ts";
 import { type PinSignal, requirePins } from "../pio/signal.ts";
 import type { NandDevice } from "./bus.ts";
 import { DataPath } from "./data-path.ts";
@@ -20,8 +20,8 @@ export interface NfcWires {
 
 /** From the start of a command, or the DMA of a piece, to what follows. The time on the wires is not modelled. */
 const STEP_NANOSECONDS = 200;
-/** The chip's data sheet wants 25 ns for a bus cycle, and sunxi_nand.c allows two module clocks for one. */
-const FASTEST_HZ = 80e6;
+/** As sunxi_nand.c allows. */
+const CLOCKS_IN_BUS_CYCLE = 2;
 const IDLE = -1;
 const NO_DMA = -1;
 
@@ -29,6 +29,7 @@ const NO_DMA = -1;
 const NO_CHIP: NandDevice = {
   isPresent: false,
   isReady: true,
+  cycleNanoseconds: 0,
   onReady() {},
   noteLook() {},
   command() {},
@@ -135,15 +136,16 @@ export class Nfc {
 
   private checkWires(): void {
     const { report } = this.context;
-    const { pins, enablePin, readyPin, clock } = this.wires;
+    const { pins, enablePin, readyPin, clock, chip } = this.wires;
     const { NFC_CTL: control, NFC_CMD: command, NFC_INT: enables } = this.regs;
     for (const pin of pins) requirePins(report, pin);
     if (control.CE_SEL.value === 0 && !enablePin.isGpioOutput) requirePins(report, enablePin);
     if (!control.RB_SEL.isSet && (command.WAIT_FLAG.isSet || enables.B2R_INT_ENABLE.isSet))
       requirePins(report, readyPin);
-    if (clock.hz <= FASTEST_HZ) return;
-    const problem = `The module clock is ${megahertz(clock.hz)}, which makes bus cycles shorter than the chip's 25 ns`;
-    report.misuse("clock-out-of-range", problem, "Divide it to 80 MHz or less in CCM.NAND_SCLK_CFG_REG");
+    const fastest = (CLOCKS_IN_BUS_CYCLE * SECOND) / chip.cycleNanoseconds;
+    if (clock.hz <= fastest) return;
+    const problem = `The module clock is ${megahertz(clock.hz)}, which makes bus cycles shorter than the chip's ${chip.cycleNanoseconds} ns`;
+    report.misuse("clock-out-of-range", problem, `Divide it to ${fastest / 1e6} MHz or less in CCM.NAND_SCLK_CFG_REG`);
   }
 
   private start(): void {

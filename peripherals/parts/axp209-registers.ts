@@ -2,6 +2,7 @@
 
 export const Address = {
   POWER_STATUS: 0x00,
+  CHARGE_STATUS: 0x01,
   OTG_STATUS: 0x02,
   VERSION: 0x03,
   OUTPUT_ENABLE: 0x12,
@@ -30,6 +31,9 @@ export const Address = {
   DIE_TEMPERATURE: 0x5e,
   GPIO0_VOLTAGE: 0x64,
   GPIO1_VOLTAGE: 0x66,
+  BATTERY_VOLTAGE: 0x78,
+  CHARGE_CURRENT: 0x7a,
+  DISCHARGE_CURRENT: 0x7c,
   SYSTEM_VOLTAGE: 0x7e,
   DCDC_MODE: 0x80,
   ADC_ENABLE1: 0x82,
@@ -43,6 +47,7 @@ export const Address = {
   GPIO1_CONTROL: 0x92,
   GPIO2_CONTROL: 0x93,
   GPIO_LEVELS: 0x94,
+  FUEL_GAUGE: 0xb9,
 } as const;
 
 export const IRQ_REGISTERS = 5;
@@ -51,7 +56,19 @@ export const FIRST_RESULT = 0x56;
 export const LAST_RESULT = 0x7f;
 
 /** Interrupts, numbered by their bit in the five registers taken together. */
-export const Irq = { KEY_LONG: 16, KEY_SHORT: 17, GPIO0: 32, KEY_PRESSED: 37, KEY_RELEASED: 38 } as const;
+export const Irq = {
+  VBUS_REMOVED: 2,
+  VBUS_PLUGGED: 3,
+  CHARGED: 10,
+  CHARGING: 11,
+  KEY_LONG: 16,
+  KEY_SHORT: 17,
+  LOW_POWER2: 24,
+  LOW_POWER1: 25,
+  GPIO0: 32,
+  KEY_PRESSED: 37,
+  KEY_RELEASED: 38,
+} as const;
 
 export const POWER_OFF = 0x80;
 export const TIMER_MINUTES = 0x7f;
@@ -65,7 +82,7 @@ export const GPIO_FALLING_IRQ = 0x40;
 /** Where GPIO0 is in GPIO_LEVELS. */
 export const FIRST_GPIO_LEVEL = 4;
 
-/** The board runs from USB, and has neither a mains adapter nor a battery. */
+/** With power from USB, and neither a mains adapter nor a battery. */
 export const DEFAULTS: Readonly<Record<number, number>> = {
   [Address.POWER_STATUS]: 0x39,
   [Address.OTG_STATUS]: 0x06,
@@ -107,17 +124,20 @@ export const DEFAULTS: Readonly<Record<number, number>> = {
 
 interface Converter {
   readonly enable: readonly [address: number, bit: number];
-  /** A steady reading, or the GPIO that it measures. */
-  readonly source: { readonly counts: number } | { readonly gpio: number };
+  /** A steady value and what one count stands for, or the GPIO that it measures. */
+  readonly source: { readonly value: number; readonly step: number } | { readonly gpio: number };
 }
 
-const steady = (value: number, step: number) => ({ counts: Math.round(value / step) });
+const steady = (value: number, step: number) => ({ value, step });
 
-/** By the address of the result's high eight bits; the low four follow. The others measure nothing, and read 0. */
+/** By the address of the result's high eight bits; the rest follow. The others measure nothing, and read 0. */
 export const CONVERTERS: Readonly<Record<number, Converter>> = {
   [Address.VBUS_VOLTAGE]: { enable: [Address.ADC_ENABLE1, 3], source: steady(5000, 1.7) },
   [Address.VBUS_CURRENT]: { enable: [Address.ADC_ENABLE1, 2], source: steady(150, 0.375) },
   [Address.SYSTEM_VOLTAGE]: { enable: [Address.ADC_ENABLE1, 1], source: steady(4900, 1.4) },
+  [Address.BATTERY_VOLTAGE]: { enable: [Address.ADC_ENABLE1, 7], source: steady(0, 1.1) },
+  [Address.CHARGE_CURRENT]: { enable: [Address.ADC_ENABLE1, 6], source: steady(0, 0.5) },
+  [Address.DISCHARGE_CURRENT]: { enable: [Address.ADC_ENABLE1, 6], source: steady(0, 0.5) },
   [Address.DIE_TEMPERATURE]: { enable: [Address.ADC_ENABLE2, 7], source: steady(35 + 144.7, 0.1) },
   [Address.GPIO0_VOLTAGE]: { enable: [Address.ADC_ENABLE2, 3], source: { gpio: 0 } },
   [Address.GPIO1_VOLTAGE]: { enable: [Address.ADC_ENABLE2, 2], source: { gpio: 1 } },

@@ -1,7 +1,8 @@
-// X-Powers' AXP209 power manager: regulators, converters, GPIOs, the power key and their interrupts.
+// X-Powers' AXP209 power manager: regulators, converters, GPIOs, the battery, the power key and their interrupts.
 import { type ClockSignal, type Line, type PartContext, SECOND, type Timer } from "../kit/index.ts";
 import type { PinDrive, PinStatus } from "../pio/pio.ts";
 import type { I2cDevice } from "../twi/bus.ts";
+import { type Battery, batteryInterrupts, batteryReading, batteryRegister } from "./axp209-battery.ts";
 import * as axp from "./axp209-registers.ts";
 import { Address, GpioMode, Irq } from "./axp209-registers.ts";
 import { checkOperatingPoint, checkSupply, settingFor } from "./axp209-supplies.ts";
@@ -14,6 +15,8 @@ export interface Axp209Wires {
   readonly cpuClock: ClockSignal;
   readonly powerOff: () => void;
   readonly powerKey: Contact<true>;
+  /** Saved state, which only `changeBattery` may alter. */
+  readonly battery: Battery | undefined;
   /** Runs after a GPIO's level may have changed. */
   readonly gpioChanged: () => void;
 }
@@ -38,6 +41,7 @@ export class Axp209 implements I2cDevice {
   private readonly state: ReturnType<typeof powerOnState>;
   private readonly outside: Record<number, PinDrive>;
   private readonly held: Timer;
+  private readonly at = (address: number): number => this.state.registers[address]!;
 
   constructor(
     private readonly context: PartContext,
@@ -80,12 +84,25 @@ export class Axp209 implements I2cDevice {
     this.state.pointer = (pointer + 1) % REGISTER_COUNT;
     if (pointer >= axp.FIRST_RESULT && pointer <= axp.LAST_RESULT) {
       const counts = this.convert(pointer & ~1);
-      return pointer & 1 ? counts % 16 : counts >> 4;
+      const lowBits = (pointer & ~1) === Address.DISCHARGE_CURRENT ? 5 : 4;
+      return pointer & 1 ? counts % 2 ** lowBits : counts >> lowBits;
     }
-    if (pointer !== Address.GPIO_LEVELS) return this.at(pointer);
+    const { battery } = this.wires;
+    if (pointer !== Address.GPIO_LEVELS)
+      return (battery && batteryRegister(battery, pointer, this.at)) ?? this.at(pointer);
     let levels = 0;
     for (let gpio = 0; gpio < AXP209_GPIOS; gpio++) levels |= Number(this.level(gpio)) << gpio;
     return levels << axp.FIRST_GPIO_LEVEL;
+  }
+
+  /** An empty battery with no USB cuts the power. */
+  changeBattery(change: Partial<Battery>): void {
+    const { battery, powerOff } = this.wires;
+    if (!battery) return;
+    const before = { ...battery };
+    Object.assign(battery, change);
+    for (const irq of batteryInterrupts(before, battery, this.at)) this.raise(irq);
+    if (battery.percent === 0 && !battery.isPlugged) powerOff();
   }
 
   gpioStatus(gpio: number): PinStatus {
@@ -100,10 +117,6 @@ export class Axp209 implements I2cDevice {
     const interrupts = this.mode(gpio) === GpioMode.INPUT && this.at(axp.GPIO_CONTROLS[gpio]!) & edge;
     if (interrupts && this.level(gpio) !== before) this.raise(Irq.GPIO0 + gpio);
     this.wires.gpioChanged();
-  }
-
-  private at(address: number): number {
-    return this.state.registers[address]!;
   }
 
   private mode(gpio: number): number {
@@ -122,8 +135,9 @@ export class Axp209 implements I2cDevice {
     if (!converter) return 0;
     const { enable, source } = converter;
     if (!((this.at(enable[0]) >> enable[1]) & 1)) return 0;
-    if ("counts" in source) return source.counts;
-    return this.level(source.gpio) ? axp.FULL_SCALE : 0;
+    if ("gpio" in source) return this.level(source.gpio) ? axp.FULL_SCALE : 0;
+    const { battery } = this.wires;
+    return Math.round(((battery && batteryReading(battery, address, this.at)) ?? source.value) / source.step);
   }
 
   private store(address: number, value: number): void {

@@ -1,11 +1,12 @@
-// The C.H.I.P. Pro's NAND chip as the bus sees it: commands, addresses, the page register and the status.
+// A NAND chip as the bus sees it: commands, addresses, the page register and the status.
 import { hex, type PartContext, type Timer } from "../kit/index.ts";
 import type { NandDevice } from "../nand/bus.ts";
 import type { Storage } from "../storage/storage.ts";
-import { BLOCK_PAGES, ERASED, NandArray, PAGES, RAW_PAGE_BYTES } from "./nand-array.ts";
+import { ERASED, NandArray } from "./nand-array.ts";
+import type { NandModel } from "./nand-models.ts";
+import { JEDEC_ADDRESS, JEDEC_ID, parameterPages } from "./nand-parameters.ts";
+import { ReadRetry } from "./nand-read-retry.ts";
 import { COLUMN_CYCLES, NandRules, ROW_CYCLES, WAIT_FOR_THE_CHIP } from "./nand-rules.ts";
-
-const ID = [0x98, 0xdc, 0x90, 0x26, 0x76, 0x16, 0x08, 0x00];
 
 const Command = {
   READ: 0x00,
@@ -21,6 +22,7 @@ const Command = {
   ERASE_START: 0xd0,
   STATUS: 0x70,
   READ_ID: 0x90,
+  READ_PARAMETERS: 0xec,
   RESET: 0xff,
 } as const;
 const Status = { FAILED: 0x01, READY: 0x60, WRITABLE: 0x80 } as const;
@@ -35,7 +37,7 @@ interface ChipState {
   cycle: number;
   column: number;
   row: number;
-  output: "page" | "status" | "id";
+  output: "page" | "status" | "id" | "jedec-id";
   hasFailed: boolean;
 }
 
@@ -44,18 +46,21 @@ export class NandChip implements NandDevice {
   private readonly register: Uint8Array;
   private readonly busy: Timer;
   private readonly rules: NandRules;
+  private readonly retry: ReadRetry | undefined;
   private readonly listeners: (() => void)[] = [];
 
   constructor(
     private readonly context: PartContext,
+    private readonly model: NandModel,
     private readonly socket: { readonly storage: Storage | undefined },
   ) {
     this.state = context.state(
       "chip",
       (): ChipState => ({ setup: Command.READ, cycle: 0, column: 0, row: 0, output: "page", hasFailed: false }),
     );
-    this.register = new Uint8Array(context.words("page", RAW_PAGE_BYTES / 4).buffer);
+    this.register = new Uint8Array(context.words("page", model.rawPageBytes / 4).buffer);
     this.rules = new NandRules(context);
+    this.retry = model.hasReadRetry ? new ReadRetry(context) : undefined;
     this.busy = context.timer("busy", () => {
       for (const listener of this.listeners) listener();
     });
@@ -63,6 +68,10 @@ export class NandChip implements NandDevice {
 
   get isPresent(): boolean {
     return this.socket.storage !== undefined;
+  }
+
+  get cycleNanoseconds(): number {
+    return this.model.cycleNanoseconds;
   }
 
   get isReady(): boolean {
@@ -84,17 +93,20 @@ export class NandChip implements NandDevice {
       Object.assign(state, { setup: Command.READ, cycle: 0, output: "page", hasFailed: false });
       this.busy.after(BusyNanoseconds.RESET);
       this.rules.ended();
-    } else if (this.checkReady()) this.execute(byte);
+      this.retry?.reset();
+    } else if (this.checkReady() && !this.retry?.command(byte)) this.execute(byte);
   }
 
   address(byte: number): void {
     const { state } = this;
     if (!this.checkReady()) return;
+    if (this.retry?.isActive) return void this.retry.address(byte);
     const cycle = state.cycle++ + (state.setup === Command.ERASE ? COLUMN_CYCLES : 0);
     const rowCycle = cycle - COLUMN_CYCLES;
-    if (state.setup === Command.READ_ID) state.column = 0;
+    if (state.setup === Command.READ_ID || state.setup === Command.READ_PARAMETERS) this.identify(byte);
     else if (rowCycle < 0) state.column = cycle === 0 ? byte : state.column | (byte << 8);
-    else if (rowCycle < ROW_CYCLES) state.row = ((rowCycle === 0 ? 0 : state.row) | (byte << (rowCycle * 8))) % PAGES;
+    else if (rowCycle < ROW_CYCLES)
+      state.row = ((rowCycle === 0 ? 0 : state.row) | (byte << (rowCycle * 8))) % this.model.pages;
   }
 
   read(into: Uint8Array): void {
@@ -102,15 +114,24 @@ export class NandChip implements NandDevice {
     into.fill(state.output === "status" ? this.status : ERASED);
     if (state.output === "status") this.noteLook();
     if (state.output === "status" || !this.checkReady()) return;
-    if (state.output === "id") this.rules.checkAddress("A read of the ID", state.cycle);
+    if (this.retry?.isActive) return void into.fill(this.retry.value);
     if (state.output === "page") into.set(this.register.subarray(state.column, state.column + into.length));
-    else into.set(into.map((_, at) => ID[(state.column + at) % ID.length]!));
+    else {
+      const id = state.output === "id" ? this.model.id : JEDEC_ID;
+      this.rules.checkAddress("A read of the ID", state.cycle);
+      into.set(into.map((_, at) => id[(state.column + at) % id.length]!));
+    }
     state.column += into.length;
   }
 
   write(from: Uint8Array): void {
     const { state } = this;
-    if (!this.checkReady() || !this.follows(Command.PROGRAM, Command.PROGRAM_COLUMN)) return;
+    if (!this.checkReady()) return;
+    if (this.retry?.isActive) {
+      this.retry.value = from[0] ?? 0;
+      return;
+    }
+    if (!this.follows(Command.PROGRAM, Command.PROGRAM_COLUMN)) return;
     this.checkProgramAddress();
     const room = this.register.subarray(state.column);
     room.set(from.subarray(0, room.length));
@@ -154,11 +175,24 @@ export class NandChip implements NandDevice {
         if (!this.follows(Command.ERASE)) break;
         this.rules.checkAddress("An erase", state.cycle);
         this.rules.began("erase");
-        this.alter(BusyNanoseconds.ERASE, (array) => array.erase(Math.floor(state.row / BLOCK_PAGES)));
+        this.alter(BusyNanoseconds.ERASE, (array) => array.erase(Math.floor(state.row / this.model.blockPages)));
         break;
       default:
-        this.context.report.notModelled(`Command ${hex(byte, 2)}`);
+        if (byte === Command.READ_PARAMETERS && this.model.isMlc)
+          Object.assign(state, { setup: byte, cycle: 0, output: "page" });
+        else this.context.report.notModelled(`Command ${hex(byte, 2)}`);
     }
+  }
+
+  /** The one address cycle of a command that reads the ID or the parameters. */
+  private identify(address: number): void {
+    const { state, model, register } = this;
+    const asksJedec = model.isMlc && address === JEDEC_ADDRESS;
+    state.column = 0;
+    if (state.setup === Command.READ_PARAMETERS) {
+      register.fill(ERASED).set(asksJedec ? parameterPages(model) : []);
+      this.busy.after(BusyNanoseconds.READ);
+    } else if (asksJedec) state.output = "jedec-id";
   }
 
   private checkProgramAddress(): void {
@@ -168,16 +202,20 @@ export class NandChip implements NandDevice {
 
   private load(): void {
     const { storage } = this.socket;
-    this.rules.checkAddress("A read", this.state.cycle);
+    const { register } = this;
+    const { row, cycle } = this.state;
+    this.rules.checkAddress("A read", cycle);
     this.rules.began("read");
-    if (!storage || !new NandArray(storage).read(this.state.row, this.register)) this.register.fill(UNREADABLE);
+    const table = this.retry?.page(row);
+    if (table) register.fill(ERASED).set(table);
+    else if (!storage || !new NandArray(this.model, storage).read(row, register)) register.fill(UNREADABLE);
     this.busy.after(BusyNanoseconds.READ);
   }
 
   /** The image has the change before the chip says that it is ready. */
   private alter(nanoseconds: number, action: (array: NandArray) => boolean): void {
     const { storage } = this.socket;
-    this.state.hasFailed = !storage || storage.writeProtected || !action(new NandArray(storage));
+    this.state.hasFailed = !storage || storage.writeProtected || !action(new NandArray(this.model, storage));
     this.state.setup = Command.READ;
     this.busy.after(nanoseconds);
   }

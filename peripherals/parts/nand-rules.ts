@@ -1,5 +1,5 @@
 // Reports what the real NAND chip would not put up with, though ours does: an address of the wrong length, and use before
-// its far longer busy times are over. The numbers are from Toshiba's data sheet for the TC58NVG2S0H.
+// its far longer busy times are over. The numbers are from Toshiba's data sheet for the TC58NVG2S0H; MLC is slower.
 import type { PartContext } from "../kit/index.ts";
 
 export const COLUMN_CYCLES = 2;

@@ -43,4 +43,21 @@ export const guests = {
 };
 
 /** Guests that take minutes to build. Only the long tests use them, and "npm run guests" builds one only by name. */
-export const longGuests = { thumb2Linux: thumb2Kernel };
+export const longGuests = {
+  thumb2Linux: thumb2Kernel,
+
+  /** The C.H.I.P.'s U-Boot with NAND, which its defconfig leaves out. The sizes shape only the Hynix chip's SPL image. */
+  chipNandUBoot: () =>
+    buildUBoot("CHIP_defconfig", {
+      MTD: "y",
+      MTD_RAW_NAND: "y",
+      SYS_NAND_BLOCK_SIZE: "0x400000",
+      SYS_NAND_PAGE_SIZE: "0x4000",
+      SYS_NAND_OOBSIZE: "0x680",
+      CMD_MTDPARTS: "y",
+      MTDIDS_DEFAULT: '"nand0=sunxi-nand.0"',
+      MTDPARTS_DEFAULT: '"mtdparts=sunxi-nand.0:4m(spl),4m(spl-backup),4m(uboot),4m(env),-(UBI)"',
+      ENV_IS_NOWHERE: "y",
+      USE_PREBOOT: "n",
+    }),
+};

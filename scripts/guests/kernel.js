@@ -37,6 +37,8 @@ export function debianKernel() {
     dtbs: {
       "chip-pro": dtb("sun5i-gr8-chip-pro"),
       "gr8-evb": dtb("sun5i-gr8-evb"),
+      chip: dtb("sun5i-r8-chip"),
+      pocketchip: dtb("sun5i-r8-chip"),
       cubieboard: dtb("sun4i-a10-cubieboard"),
     },
   };

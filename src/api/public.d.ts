@@ -30,7 +30,7 @@ export interface Program {
 
 /** Every option of `gr8 run`, under its name in camel case. A string is spelled as on the command line. */
 export interface MachineOptions extends Program {
-  /** `"chip-pro"`, the default, `"gr8-evb"`, or the path of a board file. */
+  /** `"chip-pro"`, the default, `"gr8-evb"`, `"chip"`, `"pocketchip"`, or the path of a board file. */
   board?: string | undefined;
   /**
    * `"real"` keeps guest time from outrunning the wall clock. That is the default for a debugger's runs, and for a

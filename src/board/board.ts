@@ -1,4 +1,5 @@
 // A board, as its file describes it. schema.ts has the rules.
+import { type NandName, USUAL_NAND } from "../../peripherals/parts/nand-models.ts";
 import type { PinDrive } from "../../peripherals/pio/pio.ts";
 import { UserError } from "../base/user-error.ts";
 
@@ -16,6 +17,15 @@ export interface OnLadder {
   readonly millivolts: number;
 }
 
+export interface Panel {
+  readonly width: number;
+  readonly height: number;
+  /** The pins that must be high for it to be lit. */
+  readonly backlight?: Readonly<Partial<Record<"pwm" | "enable", string>>>;
+  /** The axes along which the touch film's readings fall from the top left corner. */
+  readonly touch?: Readonly<Partial<Record<"invertX" | "invertY", boolean>>>;
+}
+
 /** The table of parts knows each type's other keys. */
 export interface PartEntry {
   readonly type: string;
@@ -30,7 +40,9 @@ export interface Board {
   readonly console: number;
   readonly dram?: (typeof DRAM_SIZES)[number];
   readonly pmic?: "axp209" | "none";
-  readonly nand?: "tc58nvg2s0h" | "none";
+  readonly nand?: NandName | "none";
+  readonly battery?: { readonly percent: number };
+  readonly panel?: Panel;
   readonly pins?: Readonly<Record<string, PinDrive>>;
   readonly leds?: Readonly<Record<string, OnPin>>;
   readonly keys?: Readonly<Record<string, OnPin | OnLadder>>;
@@ -42,6 +54,11 @@ export interface Board {
   readonly media?: Readonly<Partial<Record<"sd" | "emmc" | "nand" | "spi-nor", string>>>;
   /** The file that it was read from, for messages. */
   readonly file?: string;
+}
+
+/** The chip that the board has, or that it would take if given an image. */
+export function nandOf({ nand = "none" }: Pick<Board, "nand">): NandName {
+  return nand === "none" ? USUAL_NAND : nand;
 }
 
 /** `key` is a path into the file, such as `parts[0].address`. */

@@ -1,4 +1,4 @@
-// The board's keys by name, whether they are on a pin, on a resistor ladder or on the power manager.
+// The board's keys by name, whether they are on a pin, a resistor ladder, the power manager or a part.
 import { Contact } from "../../peripherals/parts/contact.ts";
 import { suggestion } from "../base/suggestion.ts";
 import { UserError } from "../base/user-error.ts";
@@ -7,12 +7,14 @@ import { type Board, boardError, type OnLadder, type OnPin } from "./board.ts";
 import type { Pins } from "./pins.ts";
 import { pressTime } from "./ranges.ts";
 
-/** Both methods are inputs, and throw a UserError for a name that the board lacks. */
+/** `press` and `release` are inputs, and throw a UserError for a name that the board lacks. */
 export interface Keys {
   readonly names: readonly string[];
   /** With no time, the key stays down. */
   press(name: string, milliseconds?: number): void;
   release(name: string): void;
+  /** For wiring: a part's key, which answers to each of `names`. Undefined if one of them is taken. */
+  add(names: readonly string[]): Contact<true> | undefined;
 }
 
 interface KeyWires {
@@ -27,7 +29,12 @@ interface Key {
   readonly value: number | true;
 }
 
-export function wireKeys(wiring: Wiring, board: Board, { pins, ladders, powerKey }: KeyWires): Keys {
+/** `fitBoard` adds the keys that the board's file lists, once every pin is there. */
+export function wireKeys(
+  wiring: Wiring,
+  board: Board,
+  { pins, ladders, powerKey }: KeyWires,
+): Keys & { fitBoard(): void } {
   const keyFor = (name: string, entry: OnPin | OnLadder): Key => {
     if ("lradc" in entry) return { contact: ladders[entry.lradc]!, value: entry.millivolts };
     const pin = pins.named(`keys.${name}.pin`, entry.pin);
@@ -37,12 +44,14 @@ export function wireKeys(wiring: Wiring, board: Board, { pins, ladders, powerKey
     return { contact, value: true };
   };
   const keys = new Map<string, Key>(powerKey && [["power", { contact: powerKey, value: true }]]);
-  for (const [name, entry] of Object.entries(board.keys ?? {})) {
-    if (keys.has(name)) throw boardError(board, `keys.${name}`, "the PMIC's key has this name; choose another");
-    keys.set(name, keyFor(name, entry));
-  }
-
   const names = [...keys.keys()];
+  const fitBoard = () => {
+    for (const [name, entry] of Object.entries(board.keys ?? {})) {
+      if (keys.has(name)) throw boardError(board, `keys.${name}`, "the PMIC's key has this name; choose another");
+      keys.set(name, keyFor(name, entry));
+      names.push(name);
+    }
+  };
   const find = (name: string): string => {
     if (keys.has(name.toLowerCase())) return name.toLowerCase();
     const hint = suggestion(name, names) || `; it has ${names.join(", ") || "none"}`;
@@ -59,7 +68,15 @@ export function wireKeys(wiring: Wiring, board: Board, { pins, ladders, powerKey
   });
   return {
     names,
+    fitBoard,
     press: (name, milliseconds) => press({ name: find(name), time: pressTime(milliseconds) }),
     release: (name) => release(find(name)),
+    add(spellings) {
+      if (spellings.some((name) => keys.has(name))) return undefined;
+      const contact = new Contact<true>(wiring.part(`keys/${spellings.at(-1)}`));
+      for (const name of spellings) keys.set(name, { contact, value: true });
+      names.push(...spellings);
+      return contact;
+    },
   };
 }

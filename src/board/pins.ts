@@ -86,6 +86,10 @@ export class Pins {
     this.ends.set(name, end);
   }
 
+  has(name: string): boolean {
+    return this.ends.has(name);
+  }
+
   /** A part says what a pin's level is now. */
   announce(name: string, level: boolean): void {
     if (level === (this.levels[name] ?? false)) return;

@@ -1,9 +1,11 @@
 // The rules for a board file, as JSON Schema. boards/board.schema.json is a copy for editors, which a test keeps true.
+import { NAND_NAMES } from "../../peripherals/parts/nand-models.ts";
 import { BOARD_VERSION, DRAM_SIZES } from "./board.ts";
 import { PART_TYPES, type PartType } from "./parts/types.ts";
 import { PIN_DRIVES } from "./pins.ts";
 
 const MOST_ENTRIES = 64;
+const PANEL_SIDE = { description: "In pixels", type: "integer", minimum: 1, maximum: 2048 };
 
 const refer = (definition: string) => ({ $ref: `#/definitions/${definition}` });
 const closed = (properties: object, required: readonly string[] = []) => ({
@@ -37,8 +39,32 @@ const boardRules = () => ({
   pmic: { description: "The power manager, on TWI0 and the NMI pin", enum: ["axp209", "none"], default: "none" },
   nand: {
     description: "The NAND chip, which is erased and held in memory unless an image is given",
-    enum: ["tc58nvg2s0h", "none"],
+    enum: [...NAND_NAMES, "none"],
     default: "none",
+  },
+  battery: {
+    description: "A lithium cell on the power manager",
+    ...closed({ percent: { description: "Its charge at first", type: "integer", minimum: 0, maximum: 100 } }, [
+      "percent",
+    ]),
+  },
+  panel: {
+    description: "The LCD panel",
+    ...closed(
+      {
+        width: PANEL_SIDE,
+        height: PANEL_SIDE,
+        backlight: {
+          description: "The pins that must be high for it to be lit",
+          ...each(["pwm", "enable"], { type: "string" }),
+        },
+        touch: {
+          description: "The axes whose readings fall from the top left corner",
+          ...each(["invertX", "invertY"], { type: "boolean" }),
+        },
+      },
+      ["width", "height"],
+    ),
   },
   pins: {
     description: "What the board does to pins, by their names",

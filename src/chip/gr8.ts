@@ -28,6 +28,7 @@ export class Gr8 extends Machine {
   declare readonly leaveAsBootloader: Soc["leaveAsBootloader"];
   declare readonly pins: Soc["pins"];
   declare readonly keys: Soc["keys"];
+  declare readonly battery: Soc["battery"];
   declare readonly sensors: Soc["sensors"];
   declare readonly uarts: Soc["uarts"];
   declare readonly i2c: Soc["i2c"];

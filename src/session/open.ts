@@ -5,6 +5,7 @@
 
 import { setTimeout as sleep } from "node:timers/promises";
 import { UserError } from "../base/user-error.ts";
+import { withChipOf } from "../boot/media/nand/file.ts";
 import { parseKinds } from "../checks/kinds.ts";
 import { loadSymbolFile } from "../debug/index.ts";
 import { loadBoard } from "../host/board-file.ts";
@@ -126,7 +127,8 @@ const PHASES = [
 
 function createSession(options: Configuration, frontend: Frontend): Opening {
   const { speed = "real", engine } = options;
-  const named = loadBoard(options.board ?? "chip-pro");
+  const given = loadBoard(options.board ?? "chip-pro");
+  const named = withChipOf(given, options.nand?.[0] ?? given.media?.nand);
   const start = readStartingPoint(options);
   const saved = start.snapshot ?? start.recording;
   const board = saved && options.board === undefined ? saved.board : named;

@@ -25,6 +25,24 @@ export function pinName(description: string): Key<string> {
   return { schema: { description, type: "string" } };
 }
 
+/** The start of the names of a part's own pins. */
+export function pinPrefix(description: string): Key<string> {
+  return { schema: { description, type: "string", pattern: "^[A-Z][A-Z0-9]{0,15}$" } };
+}
+
+/** Rows of keys. Each key is its names with spaces between them, or empty where the matrix has none. */
+export function keyMatrix(description: string, rows: number, columns: number): Key<readonly (readonly string[])[]> {
+  const names = {
+    description: "a key's names, in lower case with spaces between them",
+    type: "string",
+    maxLength: 80,
+    pattern: "^([!-@\\[-~]+( [!-@\\[-~]+)*)?$",
+  };
+  return {
+    schema: { description, type: "array", maxItems: rows, items: { type: "array", maxItems: columns, items: names } },
+  };
+}
+
 /** A number, or a string of up to `digits` hex digits after `0x`. `Number` reads either. */
 export function hexNumber(description: string, digits: number): Key<number | string> {
   return { schema: { description, type: ["integer", "string"], pattern: `^0x[0-9a-fA-F]{1,${digits}}$` } };

@@ -1,10 +1,12 @@
 // The places that a part can plug into. Each adds its own keys to the part's entry, and names the part by them.
-import { hex, type PartContext } from "../../../peripherals/kit/index.ts";
+import { hex, type Line, type PartContext } from "../../../peripherals/kit/index.ts";
 import type { OneWireBus } from "../../../peripherals/one-wire/bus.ts";
 import { type OneWireDevice, OneWireSlave } from "../../../peripherals/one-wire/slave.ts";
 import type { PinDrive } from "../../../peripherals/pio/pio.ts";
 import type { SpiBus, SpiDevice } from "../../../peripherals/spi/bus.ts";
 import type { I2cBus, I2cDevice } from "../../../peripherals/twi/bus.ts";
+import type { Keys as BoardKeys } from "../keys.ts";
+import type { Pins } from "../pins.ts";
 import { type EntryOf, hexNumber, type Keys, oneOf, pinName } from "./keys.ts";
 
 /** A part's end of one of the board's pins. */
@@ -20,6 +22,11 @@ export interface Site {
   readonly context: PartContext;
   /** The pin that one of the entry's keys names. */
   pin(key: string): PinLink;
+  /** An open-drain output on the pin that a key names, which the board pulls up. With no such key it goes nowhere. */
+  openDrain(key: string): Line;
+  /** For a part that has pins or keys of its own. */
+  readonly pins: Pick<Pins, "add" | "announce" | "has">;
+  readonly keys: Pick<BoardKeys, "add">;
   /** Refuses one of the entry's keys. */
   refuse(key: string, cause: string): never;
 }

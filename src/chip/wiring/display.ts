@@ -6,7 +6,7 @@ import { Hdmi } from "../../../peripherals/hdmi/hdmi.ts";
 import { type Output, outputOf } from "../../../peripherals/tcon/output.ts";
 import { Tcon } from "../../../peripherals/tcon/tcon.ts";
 import { Tve } from "../../../peripherals/tve/tve.ts";
-import type { MemoryPeek } from "../../../peripherals/video/picture.ts";
+import type { MemoryPeek, Picture } from "../../../peripherals/video/picture.ts";
 import type { Memory } from "../../machine/memories.ts";
 import type { Connector } from "../connector.ts";
 
@@ -15,7 +15,7 @@ export interface Screen extends Output {
   readonly remarks: readonly string[];
 }
 
-export function wireDisplay(chip: Connector, dram: Memory) {
+export function wireDisplay(chip: Connector, dram: Memory, onPanel: (picture: Picture) => string[]) {
   // These masters reach only DRAM and ignore an address's top bits: drivers give them offsets and CPU addresses alike.
   const memory: MemoryPeek = (address, into) =>
     void chip.wiring.chassis.bus.peek(dram.base + (address & (dram.size - 1)), into);
@@ -49,6 +49,7 @@ export function wireDisplay(chip: Connector, dram: Memory) {
         (text) => remarks.push(text),
       );
       if (iep.regs.IMGEHC_GNECTL_REG.EN.isSet) remarks.push("The IEP is on, but its effect is not modelled");
+      if (output.channel === "panel") remarks.push(...onPanel(output.picture));
       return { ...output, picture: output.channel === "tv" ? tve.shown(output.picture) : output.picture, remarks };
     },
   };

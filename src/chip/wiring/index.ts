@@ -1,7 +1,7 @@
 // The GR8 on its board: wires each group of blocks, and returns what the host can reach of them.
 
 import type { Board } from "../../board/board.ts";
-import { attachParts } from "../../board/parts/index.ts";
+import { wirePanel } from "../../board/panel.ts";
 import type { Memory } from "../../machine/memories.ts";
 import type { Wiring } from "../../machine/wiring.ts";
 import { PLACEMENTS } from "../blocks.ts";
@@ -21,19 +21,19 @@ import { wireUsb } from "./usb.ts";
 export function wireSoc(wiring: Wiring, board: Board, dram: Memory) {
   const chip = new Connector(wiring);
   const system = wireSystem(chip, dram.size);
-  const io = wireIo(chip, board, system);
+  const { makeParts, ...io } = wireIo(chip, board, system);
   const { pins, i2c } = io;
   wirePmu(chip, i2c[0]!);
   const spi = wireSpi(chip);
   const storage = wireStorage(chip, board, { spi, pins });
   const nand = wireNand(chip, board, storage.media);
-  const display = wireDisplay(chip, dram);
+  const display = wireDisplay(chip, dram, wirePanel(board, pins, system.pwm));
   wireAccelerators(chip);
   const usb = wireUsb(chip, board, { ccm: system.ccm, pins, media: storage.media });
   const audio = wireAudio(chip);
   const camera = wireCamera(chip);
   const cable = wireNetwork(chip, usb.ethernet);
-  attachParts(wiring, board, pins, { i2c, spi });
+  makeParts(false, { i2c, spi, keys: io.keys });
   wiring.finish(PLACEMENTS);
   return { ...system, spi, nand, display, usb, audio, camera, cable, ...io, ...storage };
 }

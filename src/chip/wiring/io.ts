@@ -4,6 +4,7 @@ import { PINS } from "../../../peripherals/pio/pins.ts";
 import { Pio } from "../../../peripherals/pio/pio.ts";
 import type { Board } from "../../board/board.ts";
 import { wireKeys } from "../../board/keys.ts";
+import { partMaker } from "../../board/parts/index.ts";
 import { Pins } from "../../board/pins.ts";
 import { wirePmic } from "../../board/pmic.ts";
 import type { Connector } from "../connector.ts";
@@ -30,9 +31,12 @@ export function wireIo(chip: Connector, board: Board, system: Pick<System, "pwm"
   }
   const uarts = wireSerial(chip);
   const i2c = wireTwoWire(chip);
-  const { sensors, ladders } = wireSensors(chip);
-  const powerKey = board.pmic === "axp209" ? wirePmic(wiring, i2c[0]!, system, pins) : undefined;
+  const { sensors, ladders } = wireSensors(chip, board);
+  const { powerKey, battery } = wirePmic(wiring, board, i2c[0]!, system, pins);
   const keys = wireKeys(wiring, board, { pins, ladders, powerKey });
+  const makeParts = partMaker(wiring, board, pins);
+  makeParts(true, { i2c, spi: [], keys });
+  keys.fitBoard();
   pins.fitBoard();
-  return { pio, pins, uarts, i2c, sensors, keys };
+  return { pio, pins, uarts, i2c, sensors, keys, battery, makeParts };
 }

@@ -5,12 +5,14 @@ import { Lradc } from "../../../peripherals/lradc/lradc.ts";
 import { Contact } from "../../../peripherals/parts/contact.ts";
 import { FULL_SCALE, FULL_SCALE_MILLIVOLTS, type Point, Tp } from "../../../peripherals/tp/tp.ts";
 import { UserError } from "../../base/user-error.ts";
+import type { Board } from "../../board/board.ts";
+import { touchReading } from "../../board/panel.ts";
 import { checkRange, pressTime } from "../../board/ranges.ts";
 import type { Connector } from "../connector.ts";
 
 /** Every method is an input, and throws a UserError for a number that is out of range. */
 export interface Sensors {
-  /** Coordinates are the converter's counts. With no time, the touch lasts until `lift`. */
+  /** Coordinates are the converter's counts, before any inversion by the board's panel. With no time, the touch lasts until `lift`. */
   touch(x: number, y: number, milliseconds?: number): void;
   lift(): void;
   /** Puts a voltage on one of ANALOGUE_INPUTS, or with none leaves it open. */
@@ -28,7 +30,7 @@ const [COLDEST, HOTTEST] = [-100, 200];
 const MOST_DURATIONS = 1000;
 const LONGEST_DURATION = 1e6;
 
-export function wireSensors(chip: Connector) {
+export function wireSensors(chip: Connector, board: Board) {
   const { wiring } = chip;
   const { inputs } = wiring.chassis;
   const voltages = ANALOGUE_INPUTS.map((name) => new Contact<number>(wiring.part(`analogue/${name}`)));
@@ -49,7 +51,7 @@ export function wireSensors(chip: Connector) {
   const cir = new Cir(ir.context, { irq: ir.irq, request: ir.dma.rx, clock: ir.clocks.module, pin: ir.pins.rx });
 
   const touch = inputs.define("panel.touch", ({ x, y, time }: Point & { time: number | undefined }) =>
-    finger.press({ x, y }, time),
+    finger.press(touchReading(board, { x, y }), time),
   );
   const setVoltage = inputs.define("analogue.set", ({ index, value }: { index: number; value: number | null }) => {
     if (value === null) voltages[index]?.release();

@@ -22,7 +22,7 @@ export function nandCommands({ machine }: { readonly machine: Pick<Gr8, "nand"> 
       ...(name === "flip" ? { arguments: "OFFSET [COUNT]", examples: ["nand flip 16M 17"] } : { arguments: "OFFSET" }),
       run(args) {
         const [offset = "", count] = splitWords(args, 2);
-        const fault = parseFault(name, offset, count);
+        const fault = parseFault(nand.model, name, offset, count);
         const { path, writeProtected } = chip();
         if (writeProtected) throw new UserError(`${path} is read-only. Use --ephemeral, or a copy`);
         if (!nand.inject(fault)) throw new UserError(`${path} cannot be written; the log says why`);
@@ -30,7 +30,7 @@ export function nandCommands({ machine }: { readonly machine: Pick<Gr8, "nand"> 
       },
     }),
   );
-  const run = () => [`Image: ${chip().path}`, ...describeNand(new NandArray(chip()))].join("\n");
+  const run = () => [`Image: ${chip().path}`, ...describeNand(new NandArray(nand.model, chip()))].join("\n");
   return {
     title: "Storage",
     commands: [{ name: "nand", summary: "Say what the NAND chip holds", looks: true, run }, ...faults],

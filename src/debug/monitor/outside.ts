@@ -73,9 +73,9 @@ function modemSettings(words: readonly string[], current: Readonly<ModemInputs>)
 export function outsideCommands({
   machine,
 }: {
-  readonly machine: Pick<Gr8, "keys" | "pins" | "sensors" | "uarts">;
+  readonly machine: Pick<Gr8, "battery" | "keys" | "pins" | "sensors" | "uarts">;
 }): MonitorGroup {
-  const { pins, keys, sensors, uarts } = machine;
+  const { battery, pins, keys, sensors, uarts } = machine;
   const uartFrom = (text: string | undefined) =>
     uarts[
       checkRange("The UART", numberFrom(text?.replace(/^uart(?=\d)/i, ""), "a UART's number"), 0, uarts.length - 1)
@@ -173,6 +173,20 @@ export function outsideCommands({
           const celsius = numberFrom(args, "whole degrees");
           sensors.setTemperature(celsius);
           return `The chip is at ${celsius} C`;
+        },
+      },
+      {
+        name: "battery",
+        arguments: "[PERCENT|plug|unplug]",
+        summary: "Set or show the battery's charge, or plug in or unplug the power from USB",
+        looks: /^$/,
+        run(args) {
+          if (!battery) throw new UserError("This board has no battery. The pocketchip board has one");
+          const [word] = splitWords(args.toLowerCase(), 1);
+          if (word === "plug" || word === "unplug") battery.plug(word === "plug");
+          else if (word) battery.setCharge(numberFrom(word.replace(/%$/, ""), 'a percentage, "plug" or "unplug"'));
+          const { percent, isPlugged } = battery.state;
+          return `The battery is at ${percent}%, and the power from USB is ${isPlugged ? "plugged in" : "unplugged"}`;
         },
       },
       {

@@ -48,8 +48,8 @@ export const OPTIONS = {
     group: "Machine",
     usage: "NAME-OR-FILE",
     namesItsValues: true,
-    help: "chip-pro, the default, gr8-evb, or a board file",
-    manual: "`chip-pro` (the default), `gr8-evb`, or a [board file](boards.md)",
+    help: "chip-pro, the default, gr8-evb, chip, pocketchip, or a board file",
+    manual: "`chip-pro` (the default), `gr8-evb`, `chip`, `pocketchip`, or a [board file](boards.md)",
     parse: text,
   }),
   speed: single({

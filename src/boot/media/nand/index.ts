@@ -1,32 +1,24 @@
 // Images of the NAND chip, and what the boot ROM makes of them.
-import {
-  BLOCK_BYTES,
-  BLOCK_PAGES,
-  BLOCKS,
-  CHIP_BYTES,
-  NAND_NAME,
-  NandArray,
-  PAGE_BYTES,
-} from "../../../../peripherals/parts/nand-array.ts";
-import { hex } from "../../../base/numbers.ts";
+import { NandArray } from "../../../../peripherals/parts/nand-array.ts";
 import { formatSize } from "../../../base/size.ts";
 import type { Gr8 } from "../../../chip/gr8.ts";
 import { BOOT_ROM } from "../../../chip/memories.ts";
-import { fileError } from "../../../host/input-file.ts";
 import { lengthFault, SplUnit } from "../../formats/egon.ts";
 import { BootOrder, BootSource } from "../boot-sources.ts";
 import type { MediaKind } from "../kind.ts";
-import { arrayIn, blankNandFile, checkNandFile } from "./file.ts";
+import { arrayIn, blankNandFile, checkNandFile, modelHolding } from "./file.ts";
 import { installedUBoot, isUbi, U_BOOT_OFFSET } from "./layout.ts";
-import { isMarkedBad, rawPage } from "./pages.ts";
+import { offsetText } from "./offsets.ts";
+import { isMarkedBad, rawPage, readStart } from "./pages.ts";
 import { ERASED_COPY, findSpl, SPL_PAGES } from "./spl.ts";
 import { writeNand } from "./write.ts";
 
 /** The first good copy, and why each one before it was not. Erased places go unmentioned. */
 function searchSpl(array: NandArray, checksLength = true) {
+  const { model } = array;
   const failures: string[] = [];
   for (const first of SPL_PAGES) {
-    const place = hex(first * PAGE_BYTES, 1);
+    const place = offsetText(first * model.pageBytes);
     const found = findSpl((page) => rawPage(array, first + page));
     if (found === ERASED_COPY) continue;
     const fault = typeof found === "string" ? found : checksLength && lengthFault(found.spl, SplUnit.NAND);
@@ -38,32 +30,36 @@ function searchSpl(array: NandArray, checksLength = true) {
 
 function readForRom(machine: Pick<Gr8, "has" | "nand" | "reporter">): Buffer | string {
   if (!machine.nand.storage) return "no chip";
-  const { failures, found } = searchSpl(new NandArray(machine.nand.storage), machine.has("rom-spl-length"));
+  const { failures, found } = searchSpl(
+    new NandArray(machine.nand.model, machine.nand.storage),
+    machine.has("rom-spl-length"),
+  );
   for (const failure of failures) machine.reporter(BOOT_ROM.name).note("warn", `Passed over NAND ${failure}`);
   return found?.spl ?? (failures.length > 0 ? "no good copy of the SPL" : "erased where an SPL would be");
 }
 
 export function describeNand(array: NandArray): string[] {
+  const { model } = array;
   const { failures, found } = searchSpl(array);
   const used = array.usedPages();
-  const usedBlocks = [...new Set(used.map((page) => Math.floor(page / BLOCK_PAGES)))];
+  const usedBlocks = [...new Set(used.map((page) => Math.floor(page / model.blockPages)))];
   const list = (title: string, blocks: number[]) =>
-    blocks.length > 0 ? [`${title}: ${blocks.map((block) => hex(block * BLOCK_BYTES, 1)).join(", ")}`] : [];
+    blocks.length > 0 ? [`${title}: ${blocks.map((block) => offsetText(block * model.blockBytes)).join(", ")}`] : [];
   const [version] = /U-Boot 20[!-~]+/.exec(installedUBoot(array).toString("latin1")) ?? [];
-  const ubi = usedBlocks.filter((block) => isUbi(rawPage(array, block * BLOCK_PAGES)));
+  const ubi = usedBlocks.filter((block) => isUbi(readStart(array, block * model.blockPages)));
   return [
-    `Chip: ${NAND_NAME}, ${formatSize(CHIP_BYTES)}, of which ${formatSize(used.length * PAGE_BYTES)} is programmed`,
+    `Chip: ${model.maker} ${model.part}, ${formatSize(model.bytes)}, of which ${formatSize(used.length * model.pageBytes)} is programmed`,
     ...failures.map((failure) => `No SPL ${failure}`),
     found ? `SPL at ${found.place}: ${formatSize(found.spl.length)} (${found.layout})` : "SPL: none",
-    ...(version ? [`${version} at ${hex(U_BOOT_OFFSET, 1)}`] : []),
-    ...(ubi.length > 0 ? [`UBI from ${hex(ubi[0]! * BLOCK_BYTES, 1)}: ${ubi.length} blocks`] : []),
+    ...(version ? [`${version} at ${offsetText(U_BOOT_OFFSET)}`] : []),
+    ...(ubi.length > 0 ? [`UBI from ${offsetText(ubi[0]! * model.blockBytes)}: ${ubi.length} blocks`] : []),
     ...list(
       "Marked bad",
       usedBlocks.filter((block) => isMarkedBad(array, block)),
     ),
     ...list(
       "Worn",
-      [...Array(BLOCKS).keys()].filter((block) => array.isWorn(block)),
+      [...Array(model.blocks).keys()].filter((block) => array.isWorn(block)),
     ),
   ];
 }
@@ -82,10 +78,7 @@ export const nand: MediaKind = {
       read: () => readForRom(machine),
     },
   ],
-  blankImage(file, size = CHIP_BYTES) {
-    if (size > CHIP_BYTES) throw fileError(file, "the NAND chip holds 512 MiB", "Leave out --size");
-    return blankNandFile();
-  },
+  blankImage: (file, size = 0) => blankNandFile(modelHolding(file, size)),
   write: (image, content, offset) => writeNand(arrayIn(image), content, offset),
   describe: (image) => describeNand(arrayIn(image)),
 };

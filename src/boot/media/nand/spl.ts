@@ -8,7 +8,8 @@ import {
   STRENGTHS,
   tailBytes,
 } from "../../../../peripherals/nand/sector.ts";
-import { ERASED, RAW_PAGE_BYTES } from "../../../../peripherals/parts/nand-array.ts";
+import { ERASED } from "../../../../peripherals/parts/nand-array.ts";
+import type { NandModel } from "../../../../peripherals/parts/nand-models.ts";
 import { UserError } from "../../../base/user-error.ts";
 import { Egon, isEgon, LARGEST_SPL, readSpl } from "../../formats/egon.ts";
 
@@ -21,8 +22,9 @@ const FORMATS: readonly SectorFormat[] = STRENGTHS.toReversed().map((strength) =
   seed: SEED,
 }));
 const SECTORS_IN_PAGE = [1, 2, 4];
-/** The pages at which a copy may start. */
-export const SPL_PAGES = Array.from({ length: 8 }, (_, copy) => copy * 64);
+/** Pages from one place where a copy may start to the next. */
+export const SPL_STRIDE = 64;
+export const SPL_PAGES = Array.from({ length: 8 }, (_, copy) => copy * SPL_STRIDE);
 export const ERASED_COPY = "erased";
 
 /** Gives a page with its spare bytes, counting from a copy's first. */
@@ -82,10 +84,10 @@ export function findSpl(pages: RawPages): FoundSpl | string {
 }
 
 /** Raw pages for an SPL, in the layout that the ROM tries first. */
-export function splPages(spl: Buffer): Buffer {
+export function splPages(model: NandModel, spl: Buffer): Buffer {
   const format = FORMATS[0]!;
   const pages = Array.from({ length: Math.ceil(spl.length / SECTOR) }, (_, page) => {
-    const raw = Buffer.alloc(RAW_PAGE_BYTES, ERASED);
+    const raw = Buffer.alloc(model.rawPageBytes, ERASED);
     raw.set(spl.subarray(page * SECTOR, (page + 1) * SECTOR));
     encodeSector(raw.subarray(0, SECTOR + tailBytes(format)), format);
     return raw;

@@ -17,15 +17,16 @@ function checkKind({ kind }: Target): void {
   if (kind !== "nand") throw new UserError(`This is for nand, not "${kind}". The other images are plain files already`);
 }
 
-export const importDump: CommandModule<object, Target & { dump: string }> = {
+export const importDump: CommandModule<object, Target & { dump: string; size?: number }> = {
   command: "import <kind> <file> <dump>",
   describe: "Make a new NAND image from a raw dump",
-  builder: dumpArguments,
+  builder: (parser) =>
+    dumpArguments(parser).option("size", single("size", "SIZE of the chip: 512M, 4G or 8G", parseSize)),
   async handler(args) {
     checkKind(args);
     const dumps = await import("../../../boot/media/nand/dump.ts");
     const files = await commandFiles([{ name: args.dump, role: "the dump" }]);
-    print([await dumps.importDump(files, args.file, args.dump)]);
+    print([await dumps.importDump(files, args.file, args.dump, args.size)]);
   },
 };
 
@@ -63,9 +64,10 @@ export const inject: CommandModule<object, Target & { fault: string; offset: str
     checkKind(args);
     const { describeFault, parseFault } = await import("../../../boot/media/nand/fault.ts");
     const { arrayIn } = await import("../../../boot/media/nand/file.ts");
-    const fault = parseFault(args.fault, args.offset, args.count);
     await withImage(await commandFiles([]), args, "write", (image) => {
-      NAND_FAULTS[fault.name].apply(arrayIn(image), fault);
+      const array = arrayIn(image);
+      const fault = parseFault(array.model, args.fault, args.offset, args.count);
+      NAND_FAULTS[fault.name].apply(array, fault);
       return [describeFault(fault)];
     });
   },
