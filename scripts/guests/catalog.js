@@ -2,6 +2,7 @@
 // To add one, add an entry: "npm run guests", and the tests, then know it.
 import { join } from "node:path";
 import { binaryPackage } from "./apt.js";
+import { compileDebianDriver } from "./debian-module.js";
 import { initramfs } from "./initramfs.js";
 import { debianKernel } from "./kernel.js";
 import { thumb2Kernel } from "./thumb2-kernel.js";
@@ -45,6 +46,9 @@ export const guests = {
 /** Guests that take minutes to build. Only the long tests use them, and "npm run guests" builds one only by name. */
 export const longGuests = {
   thumb2Linux: thumb2Kernel,
+
+  /** The driver of the PocketCHIP's keyboard, for Debian's kernel. */
+  tca8418: () => ({ module: compileDebianDriver("drivers/input/keyboard/tca8418_keypad.c") }),
 
   /** The C.H.I.P.'s U-Boot with NAND, which its defconfig leaves out. The sizes shape only the Hynix chip's SPL image. */
   chipNandUBoot: () =>

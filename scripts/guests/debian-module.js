@@ -1,11 +1,14 @@
 // Builds out-of-tree modules for Debian's kernel, against its own headers.
-import { rmSync, symlinkSync, writeFileSync } from "node:fs";
-import { join } from "node:path";
+import { readFileSync, rmSync, symlinkSync, writeFileSync } from "node:fs";
+import { basename, join } from "node:path";
 import { run } from "../lib/tools.js";
 import { unpackPackages } from "./apt.js";
 import { cached } from "./cache.js";
 import { debianKernel } from "./kernel.js";
 
+const SOURCE = "linux-source-6.1";
+/** A 64-bit host's modpost cannot read an ARM module's device tables, which only serve to load it by an alias. */
+const NO_ALIASES = "#include <linux/module.h>\n#undef MODULE_DEVICE_TABLE\n#define MODULE_DEVICE_TABLE(type, name)\n";
 /** The host's own build of Kbuild's tools. The headers link to it by a relative path. */
 const TOOLS = "usr/lib/linux-kbuild-6.1";
 
@@ -21,6 +24,16 @@ function headers() {
     rmSync(join(folder, "usr/src", packages[1], ".kernelvariables"), { force: true });
   });
   return packages.map((name) => join(root, "usr/src", name));
+}
+
+/** Returns the path of a module that Debian does not ship, built from one file of its kernel's source. */
+export function compileDebianDriver(path) {
+  const entry = cached("sources/linux-file", { revision: 1, SOURCE, path }, (folder) => {
+    unpackPackages([SOURCE], folder);
+    run("nice", ["tar", "-xf", `usr/src/${SOURCE}.tar.xz`, "--occurrence", `${SOURCE}/${path}`], { cwd: folder });
+    rmSync(join(folder, "usr"), { recursive: true });
+  });
+  return compileDebianModule(basename(path, ".c"), NO_ALIASES + readFileSync(join(entry, SOURCE, path), "utf8"));
 }
 
 /** Returns the path of NAME.ko, with DWARF. `source` is NAME.c, which stays beside it. */

@@ -12,11 +12,11 @@ export async function image(...args) {
   return stdout;
 }
 
-export function makeUbifs(folder, files) {
+export function makeUbifs(folder, files, geometry = "-m 4096 -e 258048") {
   const [root, path] = [join(folder, "root"), join(folder, "root.ubifs")];
   mkdirSync(root);
   for (const [name, contents] of Object.entries(files)) writeFileSync(join(root, name), contents);
-  runTool("mkfs.ubifs", ["-m", "4096", "-e", "258048", "-c", "40", "-r", root, "-o", path]);
+  runTool("mkfs.ubifs", [...geometry.split(" "), "-c", "40", "-r", root, "-o", path]);
   return path;
 }
 
