@@ -166,7 +166,7 @@ test("an image of 8 GiB picks its chip, and stays small in snapshots and recordi
   await first.saveSnapshot(snapshot);
   await first.close();
   for (const file of [nand, record, snapshot]) expect(statSync(file).blocks * 512, file).toBeLessThan(2 ** 20);
-  const restored = await open({ restore: snapshot });
+  const restored = await open({ restore: snapshot, nand, ephemeral: true });
   expect(await restored.monitor("nand")).toMatch(/Hynix H27UCG8T2ETR, 8 GiB[\s\S]*bad: 0x140000000, 0x1ffc00000/);
   expect((await failureOf(() => restored.monitor("nand bad 8G"))).message).toContain('to 0x1ffffffff, not "8G"');
   await restored.close();

@@ -138,7 +138,7 @@ describe.each(Object.entries(CHIPS))("Debian's kernel on the %s", (board, chip) 
 
     test("shows a picture on the panel, and dims its backlight", async () => {
       const shot = () => machine.monitor(`screenshot ${join(folder, "panel.png")}`);
-      expect(await shot()).toMatch(/LCD, 480x272 .*\nThe backlight is at 80%$/);
+      expect(await shot()).toMatch(/LCD, 480x272 .*\nThe backlight is at 80%\n$/);
       await run("echo 3 >/sys/class/backlight/backlight/brightness");
       expect(await shot()).toContain("The backlight is at 30%");
       await run("echo 0 >/sys/class/backlight/backlight/brightness");
@@ -156,7 +156,7 @@ describe.each(Object.entries(CHIPS))("Debian's kernel on the %s", (board, chip) 
       await machine.monitor("battery unplug");
       await machine.monitor("battery 10");
       expect(await read()).toMatch(/^Discharging 10 3(599|600)000 -400000 0$/);
-      expect(await run("awk '/axp20x_irq_chip +2 / { print $2 }' /proc/interrupts")).toBe("1");
+      expect(await run("awk '/axp20x-usb/ { sum += $2 } END { print sum }' /proc/interrupts")).toBe("1");
     });
   }
 
