@@ -2,7 +2,7 @@
 
 export const CHECKSUM_BYTES = 4;
 /** Without the checksum. */
-const SHORTEST_FRAME = 60;
+export const SHORTEST_FRAME = 60;
 /** The most that a FIFO takes as one frame. */
 export const LONGEST_FRAME = 2048;
 /** The preamble, the checksum and the gap that follows. */

@@ -2,9 +2,10 @@
 // capture file.
 import { LONGEST_FRAME } from "../../peripherals/emac/wire.ts";
 import { UserError } from "../base/user-error.ts";
-import type { Station } from "../chip/wiring/network.ts";
+import { FRAME_INPUTS, type Station } from "../chip/wiring/network.ts";
 import { OTG_PORT } from "../chip/wiring/usb.ts";
 import type { Link } from "../host/network/link.ts";
+import { withoutPadding } from "../host/network/padding.ts";
 import { PCAP_HEADER, pcapRecord } from "../host/network/pcap.ts";
 import { NetworkSocket, type SocketAddress } from "../host/network/socket.ts";
 import { UserLink } from "../host/network/user/link.ts";
@@ -25,7 +26,15 @@ function captureTo(session: Parts, name: string): (frame: Uint8Array) => void {
   const write = throttled(session.loop, file);
   write(PCAP_HEADER);
   session.onClose(() => file.end());
-  return (frame) => write(pcapRecord(session.machine.clock.now, frame));
+  const capture = (frame: Uint8Array) => write(pcapRecord(session.machine.clock.now, frame));
+  // In a replay, the frames for the guest come from the recording.
+  const { timeline } = session.history;
+  const names: readonly string[] = Object.values(FRAME_INPUTS);
+  timeline.on("passed", ({ name, argument }) => {
+    if (timeline.scripted && !timeline.replaying && names.includes(name) && argument instanceof Uint8Array)
+      capture(argument);
+  });
+  return capture;
 }
 
 function userLink({ machine, history, log }: Parts, tftp: string | undefined): Link {
@@ -44,7 +53,7 @@ async function socketLink(session: Parts, address: SocketAddress): Promise<Link>
     get isUp() {
       return socket.peer?.hasEnded === false;
     },
-    send: (frame) => socket.peer?.send(frame),
+    send: (frame) => socket.peer?.send(withoutPadding(frame)),
     read() {
       const frame = socket.peer?.read();
       return frame && { frame };

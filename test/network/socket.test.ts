@@ -6,6 +6,8 @@ import { join } from "node:path";
 import { PassThrough } from "node:stream";
 import fc from "fast-check";
 import { expect, onTestFinished, test, vi } from "vitest";
+import { padded } from "../../peripherals/emac/wire.ts";
+import { withoutPadding } from "../../src/host/network/padding.ts";
 import { Peer } from "../../src/host/network/peer.ts";
 import { NetworkSocket } from "../../src/host/network/socket.ts";
 import { pattern } from "../peripherals/dma-bench.ts";
@@ -13,6 +15,7 @@ import { runGr8, startGr8, temporaryFolder } from "../support/cli.ts";
 import { compileFirmware } from "../support/firmware.ts";
 import { FUZZ_TIMEOUT, fuzzing } from "../support/fuzzing.ts";
 import { connectTo, framed, onFrame } from "./peer.ts";
+import { ethernet, ip } from "./station.ts";
 
 const until = (condition) => vi.waitUntil(condition, { timeout: 200_000, interval: 2 });
 
@@ -39,6 +42,13 @@ test("frames come out whole however they are split, and any bytes may follow", {
     expect(got.slice(0, wanted.length)).toEqual(wanted);
   });
   fc.assert(property, fuzzing(100));
+});
+
+test("only an IPv4 frame loses its padding, which passt would not take", () => {
+  const [short, long] = [ip(6, pattern(20)), ip(6, pattern(478))];
+  const other = padded(ethernet(0x806, short.subarray(14)));
+  const frames = [padded(short), Buffer.concat([long, Buffer.of(0)]), long, other];
+  expect(frames.map((frame) => withoutPadding(frame).length)).toEqual([54, 512, 512, 60]);
 });
 
 test("an absurd length cuts the peer off, and another may come", async () => {

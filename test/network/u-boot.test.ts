@@ -1,6 +1,6 @@
 // Debian's U-Boot on the built-in network, through its RNDIS gadget: with the library, and with GDB going backwards.
 import { createHash } from "node:crypto";
-import { writeFileSync } from "node:fs";
+import { readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { crc32 } from "node:zlib";
 import { beforeAll, expect, test } from "vitest";
@@ -44,7 +44,7 @@ test("it pings the gateway, hears of a missing file, and fetches in windows", as
 });
 
 test("a transfer goes on from a snapshot, and again after a change in its past, and replays without the folder", async () => {
-  const recording = join(temporaryFolder(), "recording");
+  const [recording, pcap] = ["recording", "pcap"].map((name) => join(temporaryFolder(), name));
   const gr8 = await serveGr8(["--restore", midway, "--tftp", tftp, "--record", recording, "--history", "64M"]);
   const gdb = await attachGdb(gr8);
   const wordAt = async (address) => Number(/= (\d+)/.exec(await gdb.command(`print *(unsigned *)${address}`))[1]);
@@ -61,8 +61,9 @@ test("a transfer goes on from a snapshot, and again after a change in its past, 
   await gdb.resume();
   expect((await gr8.waitFor(CRC)).before).not.toMatch(TIMEOUT);
   await gr8.stop("SIGTERM");
-  const replayed = await runGr8(["run", "--replay", recording, "--speed", "max"]);
+  const replayed = await runGr8(["run", "--replay", recording, "--speed", "max", "--pcap", pcap]);
   expect([replayed.exitCode, replayed.stdout]).toEqual([0, expect.stringContaining(CRC)]);
+  expect(readFileSync(pcap).includes(CONTENT.subarray(-100))).toBe(true);
 });
 
 test.each([

@@ -7,6 +7,8 @@ import type { Connector } from "../connector.ts";
 import { FOUR } from "../row.ts";
 
 const PHY_ADDRESS = 1;
+/** The inputs whose argument is a frame for the guest. */
+export const FRAME_INPUTS = { receive: "ethernet.receive", answer: "ethernet.answer", gadget: "usb0.frame" } as const;
 
 /** One of the guest's interfaces. Frames have no checksum here. Those for the guest are inputs, given between runs. */
 export interface Station {
@@ -36,7 +38,7 @@ export interface Cable extends Station {
 }
 
 function wireGadget({ wiring }: Connector, driver: EthernetDriver): Station {
-  const receive = wiring.chassis.inputs.define("usb0.frame", (frame: Uint8Array) => driver.receive(frame));
+  const receive = wiring.chassis.inputs.define(FRAME_INPUTS.gadget, (frame: Uint8Array) => driver.receive(frame));
   return {
     get isListening() {
       return driver.isListening;
@@ -96,8 +98,8 @@ export function wireNetwork(chip: Connector, gadgetDriver: EthernetDriver): Cabl
     },
     fit: () => phy.plug(true),
     plug: inputs.define("ethernet.plug", (isPlugged: boolean) => phy.plug(isPlugged)),
-    receive: inputs.define("ethernet.receive", (frame: Uint8Array) => emac.receive(frame)),
-    answer: inputs.define("ethernet.answer", (frame: Uint8Array) => emac.receive(frame, true)),
+    receive: inputs.define(FRAME_INPUTS.receive, (frame: Uint8Array) => emac.receive(frame)),
+    answer: inputs.define(FRAME_INPUTS.answer, (frame: Uint8Array) => emac.receive(frame, true)),
     onTransmit(listener) {
       phy.onTransmit = listener;
     },

@@ -12,7 +12,17 @@ export const EtherType = { IPV4: 0x800, ARP: 0x806 } as const;
 export const Protocol = { ICMP: 1, TCP: 6, UDP: 17 } as const;
 /** Offsets in each header. */
 export const Ethernet = { SOURCE: 6, TYPE: 12, END: 14 } as const;
-const Ip = { LENGTH: 2, ID: 4, FRAGMENT: 6, TTL: 8, PROTOCOL: 9, SUM: 10, SOURCE: 12, TARGET: 16, END: 20 } as const;
+export const Ip = {
+  LENGTH: 2,
+  ID: 4,
+  FRAGMENT: 6,
+  TTL: 8,
+  PROTOCOL: 9,
+  SUM: 10,
+  SOURCE: 12,
+  TARGET: 16,
+  END: 20,
+} as const;
 const Udp = { SOURCE: 0, TARGET: 2, LENGTH: 4, SUM: 6, END: 8 } as const;
 export const Fragment = { MORE: 0x2000, OFFSET: 0x1fff } as const;
 const VERSION = 4;
