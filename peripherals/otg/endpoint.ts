@@ -22,16 +22,18 @@ export class Endpoint {
     this.fifos = context.state("fifos", () => ({
       sending: [] as number[],
       received: [] as number[],
+      /** How much of `received` has been read. */
+      readBytes: 0,
       wasFlushed: false,
     }));
     context.migrate(({ pieces: { fifos } }) => {
-      if (fifos) fifos.wasFlushed ??= false;
+      if (fifos) Object.assign(fifos, { wasFlushed: false, readBytes: 0, ...fifos });
     });
     const { CSR0, H_CSR0, TXCSR, H_TXCSR, RXCSR, H_RXCSR, RXCOUNT } = this.regs;
-    RXCOUNT.COUNT.computed(() => this.fifos.received.length);
+    RXCOUNT.COUNT.computed(() => this.unread);
     for (const { FLUSHFIFO } of [CSR0, H_CSR0, TXCSR, H_TXCSR]) FLUSHFIFO.onSet(() => this.dropSending());
     RXCSR.FLUSHFIFO.onSet(() => {
-      this.fifos.wasFlushed ||= this.fifos.received.length > 0;
+      this.fifos.wasFlushed ||= this.unread > 0;
     });
     for (const { FLUSHFIFO } of [CSR0, H_CSR0, RXCSR, H_RXCSR]) FLUSHFIFO.onSet(() => this.dropReceived());
     for (const { FIFONOTEMPTY, TXPKTRDY } of [TXCSR, H_TXCSR]) FIFONOTEMPTY.computed(() => TXPKTRDY.isSet);
@@ -63,7 +65,7 @@ export class Endpoint {
 
   /** The next packet to send. A load that is larger than a packet is split. */
   get outgoing(): Uint8Array {
-    return Uint8Array.from(this.fifos.sending.slice(0, this.packetSize("TX")));
+    return new Uint8Array(this.fifos.sending.slice(0, this.packetSize("TX")));
   }
 
   /** What became of the last packet that it received. */
@@ -72,19 +74,24 @@ export class Endpoint {
     return this.fifos.wasFlushed ? "flushed" : "read";
   }
 
+  /** Hot: with no DMA, each word of a download comes through here and `readFifo`. */
   peekFifo(size: number): number {
-    return this.fifos.received.slice(0, size).reduce((word, byte, index) => word | (byte << (index * 8)), 0);
+    const { received, readBytes } = this.fifos;
+    let word = 0;
+    for (let index = Math.min(size, this.unread) - 1; index >= 0; index--) word = (word << 8) | received[readBytes + index]!;
+    return word;
   }
 
   readFifo(size: number): void {
-    const { fifos } = this;
-    if (fifos.received.length === 0) {
+    const { unread } = this;
+    if (unread === 0) {
       this.context.report.misuse("fifo-underrun", "Read of an empty FIFO", "Read only RXCOUNT bytes");
       return;
     }
-    fifos.received.splice(0, size);
+    this.fifos.readBytes += Math.min(size, unread);
+    if (unread > size) return;
     const { AUTOCLEAR } = this.isHost() ? this.regs.H_RXCSR : this.regs.RXCSR;
-    if (fifos.received.length === 0 && AUTOCLEAR.isSet && this.regs.RXCOUNT.value === this.packetSize("RX"))
+    if (AUTOCLEAR.isSet && this.regs.RXCOUNT.value === this.packetSize("RX"))
       this.taken();
   }
 
@@ -97,8 +104,9 @@ export class Endpoint {
     }
     for (let index = 0; index < size; index++) sending.push((word >>> (index * 8)) & 0xff);
     const { AUTOSET } = this.isHost() ? this.regs.H_TXCSR : this.regs.TXCSR;
+    if (!AUTOSET.isSet) return;
     const load = this.packetSize("TX") * (this.regs.TXMAXP.MULTIPLIER.value + 1);
-    if (AUTOSET.isSet && sending.length >= load) this.sendReady.isSet = true;
+    if (sending.length >= load) this.sendReady.isSet = true;
   }
 
   /** The outgoing packet got through. True if that was the last of the load. */
@@ -111,7 +119,10 @@ export class Endpoint {
   /** False, with nothing done, if the packet is too large. */
   receive(packet: Uint8Array): boolean {
     if (packet.length > Math.min(this.packetSize("RX"), this.fifoSize("RX"))) return false;
-    Object.assign(this.fifos, { received: Array.from(packet), wasFlushed: false });
+    // Array.from takes many times as long.
+    const received = new Array<number>(packet.length);
+    for (let index = 0; index < packet.length; index++) received[index] = packet[index]!;
+    Object.assign(this.fifos, { received, readBytes: 0, wasFlushed: false });
     this.regs.RXCOUNT.value = packet.length;
     this.receiveReady.isSet = true;
     return true;
@@ -124,6 +135,7 @@ export class Endpoint {
 
   dropReceived(): void {
     this.fifos.received = [];
+    this.fifos.readBytes = 0;
     this.receiveReady.isSet = false;
   }
 
@@ -133,6 +145,10 @@ export class Endpoint {
     for (const register of [CSR0, H_CSR0, TXCSR, H_TXCSR, RXCSR, H_RXCSR]) register.value = 0;
     this.dropSending();
     this.dropReceived();
+  }
+
+  private get unread(): number {
+    return this.fifos.received.length - this.fifos.readBytes;
   }
 
   private taken(): void {
@@ -147,11 +163,13 @@ export class Endpoint {
   }
 
   private packetSize(direction: "TX" | "RX"): number {
-    return this.number === 0 ? CONTROL_FIFO_SIZE : this.regs[`${direction}MAXP`].PAYLOAD.value || LARGEST_FIFO;
+    const { PAYLOAD } = direction === "TX" ? this.regs.TXMAXP : this.regs.RXMAXP;
+    return this.number === 0 ? CONTROL_FIFO_SIZE : PAYLOAD.value || LARGEST_FIFO;
   }
 
   private fifoSize(direction: "TX" | "RX"): number {
-    const size = Math.min(SMALLEST_FIFO << this.regs[`${direction}FIFOSZ`].SIZE.value, LARGEST_FIFO);
+    const { SIZE } = direction === "TX" ? this.regs.TXFIFOSZ : this.regs.RXFIFOSZ;
+    const size = Math.min(SMALLEST_FIFO << SIZE.value, LARGEST_FIFO);
     return this.number === 0 ? CONTROL_FIFO_SIZE : size;
   }
 }

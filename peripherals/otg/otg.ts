@@ -28,6 +28,7 @@ export class Otg {
   private readonly regs;
   private readonly state;
   private readonly endpoints: readonly Endpoint[];
+  private readonly windows: Register[] = [];
   private readonly host: AsHost;
   private readonly frames: FrameCounter;
   private readonly timers: Readonly<Record<"connect" | "packet" | "frame", Timer>>;
@@ -102,7 +103,6 @@ export class Otg {
 
   private wireWindow(): void {
     const { regs, state } = this;
-    const selected = () => this.endpoints[regs.INDEX.value]?.regs;
     const isControl = () => regs.INDEX.value === 0;
     regs.CSR0.selectedWhen(() => isControl() && !state.isHost);
     regs.H_CSR0.selectedWhen(() => isControl() && state.isHost);
@@ -110,9 +110,11 @@ export class Otg {
     regs.H_RXCSR.selectedWhen(() => state.isHost);
     for (const key of INDEXED) {
       const window: Register = regs[key];
-      window.computed(() => selected()?.[key].peek() ?? 0);
+      const behind = this.endpoints.map((endpoint): Register => endpoint.regs[key]);
+      this.windows.push(window);
+      window.computed(() => behind[regs.INDEX.value]?.peek() ?? 0);
       window.onWrite((written, _, size) => {
-        selected()?.[key].core.writeLanes(written, -1, size);
+        behind[regs.INDEX.value]?.core.writeLanes(written, -1, size);
         this.asked();
       });
     }
@@ -121,7 +123,7 @@ export class Otg {
 
   /** A write to half a register takes the other half from what the window holds. */
   private refreshWindow(): void {
-    for (const key of INDEXED) this.regs[key].value = this.regs[key].peek();
+    for (const window of this.windows) window.value = window.peek();
   }
 
   private signal(previous: number): void {

@@ -104,6 +104,17 @@ class Device {
     return this.submit(type & 0x80, data, { setup: setupOf(type, request, value, index, data.length ?? data) });
   }
 
+  /** The address of the last endpoint of each kind in the first configuration. */
+  async endpoints() {
+    const { data } = await this.control(0x80, 6, 0x200, 0, 1024);
+    const found = {};
+    for (let at = 0; at < data.length; at += data[at]) {
+      const [, type, address, attributes] = data.subarray(at);
+      if (type === 5) found[`${attributes === 2 ? "bulk" : "interrupt"}${address & 0x80 ? "In" : "Out"}`] = address;
+    }
+    return found;
+  }
+
   /** A submit that must succeed. Returns what came. */
   async transfer(address, data) {
     const reply = await this.submit(address, data);
