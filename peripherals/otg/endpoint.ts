@@ -78,7 +78,8 @@ export class Endpoint {
   peekFifo(size: number): number {
     const { received, readBytes } = this.fifos;
     let word = 0;
-    for (let index = Math.min(size, this.unread) - 1; index >= 0; index--) word = (word << 8) | received[readBytes + index]!;
+    for (let index = Math.min(size, this.unread) - 1; index >= 0; index--)
+      word = (word << 8) | received[readBytes + index]!;
     return word;
   }
 
@@ -91,8 +92,7 @@ export class Endpoint {
     this.fifos.readBytes += Math.min(size, unread);
     if (unread > size) return;
     const { AUTOCLEAR } = this.isHost() ? this.regs.H_RXCSR : this.regs.RXCSR;
-    if (AUTOCLEAR.isSet && this.regs.RXCOUNT.value === this.packetSize("RX"))
-      this.taken();
+    if (AUTOCLEAR.isSet && this.regs.RXCOUNT.value === this.packetSize("RX")) this.taken();
   }
 
   writeFifo(word: number, size: number): void {

@@ -3,19 +3,12 @@
 // gadget does something.
 import type { PartContext, Timer } from "../kit/index.ts";
 import type { SerialPort } from "../uart/port.ts";
-import { busTime, FRAME, NO_DATA, type Speed, type Token, transact, type UsbPort } from "./bus.ts";
+import { busTime, NO_DATA, type Speed, type Token, transact, type UsbPort } from "./bus.ts";
 import type { ClassDriver, ControlRequest } from "./class-driver.ts";
+import { ADDRESS, CONFIGURATION_VALUE, Delay, Device, describe, LONGEST_CONFIGURATION } from "./enumeration.ts";
 import { DescriptorType, Recipient, Request, RequestType, setupPacket } from "./requests.ts";
 import { findSerialFunction, type SerialFunction } from "./serial-function.ts";
 
-const DEBOUNCE = 100 * FRAME;
-const RESET_RECOVERY = 20 * FRAME;
-const BETWEEN_REQUESTS = 2 * FRAME;
-const ADDRESS = 1;
-/** Offsets in the device and configuration descriptors. */
-const Device = { PACKET_SIZE: 7, CONFIGURATIONS: 17, END: 18 } as const;
-const CONFIGURATION_VALUE = 5;
-const LONGEST_CONFIGURATION = 1024;
 const Acm = { SET_LINE_CODING: 0x20, SET_CONTROL_LINE_STATE: 0x22, DTR_AND_RTS: 3 } as const;
 /** 115200 baud, one stop bit, no parity, eight data bits. */
 const LINE_CODING = Uint8Array.of(...new Uint8Array(Uint32Array.of(115200).buffer), 0, 0, 8);
@@ -79,7 +72,7 @@ export class Computer {
       timer.cancel();
     } else if (state.step === "absent") {
       state.step = "reset";
-      timer.after(DEBOUNCE);
+      timer.after(Delay.DEBOUNCE);
     } else if (!timer.pending && state.step !== "done") timer.after(this.packetTime);
   }
 
@@ -108,7 +101,7 @@ export class Computer {
     else {
       Object.assign(state, { step: "identify", speed: device.speed });
       device.reset(state.speed);
-      this.timer.after(RESET_RECOVERY);
+      this.timer.after(Delay.RESET_RECOVERY);
     }
   }
 
@@ -131,8 +124,6 @@ export class Computer {
   private request(step: Step): ControlRequest {
     if (step === "driver") return this.driver.request!;
     const { unsurveyed, configuration, serial } = this.state;
-    const describe = (type: number, index: number, length: number) =>
-      ({ isRead: true, request: Request.GET_DESCRIPTOR, value: (type << 8) | index, length }) as const;
     const acm = { type: RequestType.CLASS, recipient: Recipient.INTERFACE, index: serial?.control ?? 0 };
     return {
       identify: describe(DescriptorType.DEVICE, 0, Device.END),
@@ -159,7 +150,7 @@ export class Computer {
       const next = this.conclude(step, answer !== "stall");
       Object.assign(state, { step: next, stage: "setup", reply: [] });
       if (next === "done") this.context.report.note("info", `On the OTG port's cable, ${this.status}`);
-      else this.timer.after(BETWEEN_REQUESTS);
+      else this.timer.after(Delay.BETWEEN_REQUESTS);
       return;
     }
     if (state.stage === "setup") state.stage = length > 0 ? "data" : "status";

@@ -1,7 +1,7 @@
 // What a host knows of a device, and the requests by which it finds that out and puts the device in its first
 // configuration. The knowledge is plain data, to be saved.
-import { NO_DATA, type Speed } from "./bus.ts";
-import { Interface, interfacesOf } from "./interfaces.ts";
+import { FRAME, NO_DATA, type Speed } from "./bus.ts";
+import { describeEndpoint, Interface, interfacesOf } from "./interfaces.ts";
 import { DescriptorType, Request, RequestType, type Setup } from "./requests.ts";
 
 /** Offsets in the device descriptor. */
@@ -17,12 +17,11 @@ export const Device = {
   END: 18,
 } as const;
 export const CONFIGURATION_VALUE = 5;
-const ENDPOINT_ADDRESS = 2;
-const ENDPOINT_PACKET_SIZE = 4;
-const PACKET_SIZE_MASK = 0x7ff;
-const ADDRESS = 1;
+export const ADDRESS = 1;
+/** How long a host waits after a device has appeared, after its reset, and between its first requests. */
+export const Delay = { DEBOUNCE: 100 * FRAME, RESET_RECOVERY: 20 * FRAME, BETWEEN_REQUESTS: 2 * FRAME } as const;
 const USUAL_CONTROL_PACKET = 64;
-const LONGEST_CONFIGURATION = 1024;
+export const LONGEST_CONFIGURATION = 1024;
 /** As in Linux. */
 const MOST_CONFIGURATIONS = 8;
 
@@ -54,9 +53,12 @@ export function packetSizeOf({ descriptor, packetSizes }: KnownDevice, pipe: num
   return pipe === 0 ? descriptor[Device.PACKET_SIZE] || USUAL_CONTROL_PACKET : (packetSizes[pipe] ?? 0);
 }
 
+/** The request for a descriptor. */
+export function describe(type: number, index: number, length: number) {
+  return { isRead: true, request: Request.GET_DESCRIPTOR, value: (type << 8) | index, length } as const;
+}
+
 export function nextRequest({ descriptor, address, configurations }: KnownDevice) {
-  const describe = (type: number, index: number, length: number) =>
-    ({ isRead: true, request: Request.GET_DESCRIPTOR, value: (type << 8) | index, length }) as const;
   const plain = (request: number, value = 0) => ({ isRead: false, request, value, length: 0 });
   if (descriptor.length === 0) return describe(DescriptorType.DEVICE, 0, Device.END);
   if (address === 0) return plain(Request.SET_ADDRESS, ADDRESS);
@@ -79,8 +81,6 @@ export function follow(device: KnownDevice, { isRead, type, request, value, inde
   if (request === Request.SET_ADDRESS) device.address = value;
   if (request === Request.SET_CONFIGURATION) Object.assign(device, { configuration: value, alternates: {} });
   if (request === Request.SET_INTERFACE) device.alternates[index & 0xff] = value;
-  const endpoints = activeInterfaces(device).flatMap(({ endpoints }) => endpoints);
-  device.packetSizes = Object.fromEntries(
-    endpoints.map((entry) => [entry[ENDPOINT_ADDRESS], entry.readUInt16LE(ENDPOINT_PACKET_SIZE) & PACKET_SIZE_MASK]),
-  );
+  const endpoints = activeInterfaces(device).flatMap(({ endpoints }) => endpoints.map(describeEndpoint));
+  device.packetSizes = Object.fromEntries(endpoints.map(({ address, packetSize }) => [address, packetSize]));
 }

@@ -17,10 +17,15 @@ export function interfacesOf(configuration: Buffer) {
   return found;
 }
 
+/** The address and packet size that an endpoint's descriptor gives. */
+export function describeEndpoint(entry: Buffer) {
+  return { address: entry[Endpoint.ADDRESS]!, packetSize: entry.readUInt16LE(Endpoint.PACKET_SIZE) & Mask.PACKET_SIZE };
+}
+
 export function endpointOf(endpoints: readonly Buffer[], type: number, direction: number) {
   const entry = endpoints.find(
     (entry) => (entry[Endpoint.TYPE]! & Mask.TYPE) === type && (entry[Endpoint.ADDRESS]! & IN) === direction,
   );
-  const packetSize = (entry?.readUInt16LE(Endpoint.PACKET_SIZE) ?? 0) & Mask.PACKET_SIZE;
+  const packetSize = entry ? describeEndpoint(entry).packetSize : 0;
   return entry && packetSize > 1 ? { number: entry[Endpoint.ADDRESS]! & Mask.NUMBER, packetSize } : undefined;
 }

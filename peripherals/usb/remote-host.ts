@@ -2,13 +2,10 @@
 // cable, and then carries out the transfers that it is given. After a NAK it sleeps until the device does something.
 import type { PartContext, Timer } from "../kit/index.ts";
 import { busTime, FRAME, MICROFRAME, type Token, transact, type UsbPort } from "./bus.ts";
-import { follow, type KnownDevice, learn, nextRequest, packetSizeOf, unknownDevice } from "./enumeration.ts";
+import { Delay, follow, type KnownDevice, learn, nextRequest, packetSizeOf, unknownDevice } from "./enumeration.ts";
 import { IN, parseSetup, Request, RequestType, setupPacket } from "./requests.ts";
 import { advance, beginTransfer, type Outcome, pipeOf, type Transfer, type TransferRequest } from "./transfer.ts";
 
-const DEBOUNCE = 100 * FRAME;
-const RESET_RECOVERY = 20 * FRAME;
-const ADDRESS_RECOVERY = 2 * FRAME;
 /** From the device doing something to the host's next try. */
 const RETRY = 1000;
 /** The ID of the host's own requests. */
@@ -98,7 +95,7 @@ export class RemoteHost {
     }
     if (!this.port.device) return;
     state.step = "reset";
-    this.timer.after(DEBOUNCE);
+    this.timer.after(Delay.DEBOUNCE);
   }
 
   private wake(): void {
@@ -117,7 +114,7 @@ export class RemoteHost {
     else if (state.step === "reset") {
       Object.assign(state, { step: "enumerating", device: { ...unknownDevice(), speed: device.speed }, unread: {} });
       device.reset(device.speed);
-      this.ask(RESET_RECOVERY);
+      this.ask(Delay.RESET_RECOVERY);
     }
   }
 
@@ -143,7 +140,7 @@ export class RemoteHost {
     const succeeded = wasAccepted && (!setup.isRead || learn(state.device, data.slice(0, length)));
     if (succeeded) follow(state.device, setup);
     if (succeeded && setup.request !== Request.SET_CONFIGURATION) {
-      this.ask(ADDRESS_RECOVERY);
+      this.ask(Delay.BETWEEN_REQUESTS);
       return;
     }
     Object.assign(state, { step: succeeded ? "ready" : "refused", own: null });

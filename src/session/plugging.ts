@@ -52,7 +52,10 @@ export function preparePlugging(
         else media.insert(slot, { kind, path });
       }
       for (const { socket, given } of sockets) {
-        if (given && given !== "storage" && given !== socket.holds) socket.plug(given);
+        if (!given || given === "storage" || given === socket.holds) continue;
+        // One cable takes the place of another.
+        if (given !== "keyboard" && socket.hasCable) socket.unplug();
+        socket.plug(given);
       }
     } catch (error) {
       throw error instanceof UserError ? fileError(snapshot, error.message, "Use the other port") : error;

@@ -149,6 +149,8 @@ export class Backlog {
 
   private finish(entry: Entry, status: number): void {
     this.entries = this.entries.filter((other) => other !== entry);
-    this.answer(entry.submit, status, entry.data.subarray(0, entry.length));
+    const { submit, data, length } = entry;
+    // A copy, or a short reply that waits to be sent would keep the whole buffer alive.
+    this.answer(submit, status, length < data.length ? Buffer.from(data.subarray(0, length)) : data);
   }
 }

@@ -1,6 +1,9 @@
 // Takes exact numbers of bytes from a socket. What is not asked for stays there, so a client that floods is held back.
 import type { Socket } from "node:net";
+import { MiB } from "../../base/size.ts";
 import type { Layout } from "./protocol.ts";
+
+const MOST_UNSENT = 4 * MiB;
 
 /** The other end has closed, perhaps in the middle of a message. */
 export class Closed extends Error {}
@@ -32,7 +35,7 @@ export class Reader {
     for (let at = 0; at < count; ) {
       if (socket.destroyed) throw new Closed();
       // A client that does not read its replies gets no more of them.
-      if (this.unread.length === 0 && !socket.writableNeedDrain) this.unread = socket.read() ?? this.unread;
+      if (this.unread.length === 0 && socket.writableLength < MOST_UNSENT) this.unread = socket.read() ?? this.unread;
       const part = this.unread.subarray(0, count - at);
       into?.set(part, at);
       at += part.length;

@@ -29,6 +29,8 @@ const ARRIVAL_MS = { longest: 2000, step: 10 };
 const ALERT_MS = 1;
 const DeviceNumber = { FIRST: 2, COUNT: 126 } as const;
 const MOST_COMPLAINTS = 20;
+/** Set in an operation's code, and clear in that of its reply. */
+const REQUEST_BIT = Operation.LIST - Operation.LIST_REPLY;
 
 export interface Surroundings {
   readonly cable: Cable;
@@ -124,7 +126,8 @@ export class UsbipServer implements LoopClient {
     }
     const wanted = code === Operation.IMPORT ? await reader.read(importRequest) : undefined;
     await this.awaitEnumeration();
-    const { device } = this.parts.cable.host;
+    // A device of the past may be gone by the time that the machine takes transfers again.
+    const device = this.parts.history.replaying ? undefined : this.parts.cable.host.device;
     const records = device && recordsOf(device, DeviceNumber.FIRST + (this.departures % DeviceNumber.COUNT));
     if (!wanted) reply(OperationStatus.OK, deviceCount.encode({ count: records ? 1 : 0 }), ...(records ?? []));
     else if (!records || wanted.busId !== BUS_ID) reply(OperationStatus.NO_DEVICE);
@@ -156,9 +159,6 @@ export class UsbipServer implements LoopClient {
     return undefined;
   }
 }
-
-/** Set in an operation's code, and clear in that of its reply. */
-const REQUEST_BIT = Operation.LIST - Operation.LIST_REPLY;
 
 /** What the client still sends is dropped. Closing with that unread could destroy the last replies on their way. */
 function hangUp(socket: Socket): void {
