@@ -1,6 +1,7 @@
 // The machine as the library's user holds it. public.d.ts documents each method.
 
 import { callable, must, nanoseconds, onlyKeys, text, word } from "../base/arguments.ts";
+import { findOnDisk } from "../debug/disk-files.ts";
 import { digest } from "../machine/digest.ts";
 import { saveSnapshot } from "../session/snapshots.ts";
 import { attachProbe } from "../trace/capture/probe.ts";
@@ -210,6 +211,13 @@ class Machine implements Public.Machine {
         const { op, master, address, size, value, reg, pc, symbol, ns } = record;
         tell({ op, master, address, size, value, register: reg, pc, symbol, nanoseconds: ns });
       });
+    });
+  }
+
+  readDiskFile(path: string): Uint8Array {
+    return this.#alone(({ session }) => {
+      const { reader, file } = findOnDisk(session.machine.media, text("The path", path));
+      return Buffer.concat([...reader.contents(file)]);
     });
   }
 

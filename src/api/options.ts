@@ -10,6 +10,7 @@ const PROGRAM_KEYS = [
   "dtb",
   "dtbo",
   "initrd",
+  "initrdAdd",
   "append",
   "load",
   "entry",

@@ -17,6 +17,8 @@ export interface Program {
   /** Overlays for the tree: `.dtbo` files, or the names of those that gr8 ships, such as `"ethernet"`. */
   dtbo?: OneOrMore<string> | undefined;
   initrd?: string | undefined;
+  /** Files to put in the root of the initramfs, and folders whose contents go there. */
+  initrdAdd?: OneOrMore<string> | undefined;
   append?: string | undefined;
   /** Raw files to put in RAM. With nothing else to run, the first is entered at its start. */
   load?: OneOrMore<{ path: string; address: number } | string> | undefined;
@@ -222,6 +224,9 @@ export interface Machine extends AsyncDisposable {
   onPinChange(name: string, listener: (high: boolean) => void): Unsubscribe;
   /** Gets the accesses that suit a `--trace-filter`, such as `"ccm.pll*,write"`. `""` gets all. */
   onMmio(filter: string, listener: (access: MmioAccess) => void): Unsubscribe;
+
+  /** A file of a FAT card or USB disk, as the guest has it. With several disks, name the slot: `"USB1:log.txt"`. */
+  readDiskFile(path: string): Uint8Array;
 
   /** Writes the file that `gr8 run --restore` reads. */
   saveSnapshot(path: string): Promise<void>;

@@ -17,6 +17,8 @@ export interface LinuxOptions {
   /** Overlays for the tree, in order. */
   readonly dtbo?: readonly InputFile[];
   readonly initrd?: InputFile;
+  /** Uncompressed cpio archives to follow the initrd. */
+  readonly initrdAdd?: InputFile;
   /** The kernel's command line. Without one, the device tree's own stands. */
   readonly append?: string;
 }

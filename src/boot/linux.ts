@@ -2,7 +2,7 @@
 import type { Gr8Memories } from "../chip/memories.ts";
 import { DRAM } from "../chip/memories.ts";
 import { fileError, type InputFile } from "../host/input-file.ts";
-import { damaged, unpacked } from "./formats/checks.ts";
+import { damaged, hasMagic, unpacked } from "./formats/checks.ts";
 import {
   cells,
   childOf,
@@ -10,6 +10,7 @@ import {
   readDeviceTree,
   stringsOf,
   type TreeNode,
+  wordAligned,
   writeDeviceTree,
 } from "./formats/device-tree.ts";
 import { type FormatName, recognise, wrongFormat } from "./formats/recognise.ts";
@@ -27,10 +28,14 @@ const INITRD_ADDRESS = TREE_ADDRESS + 2 * LARGEST_TREE;
 const NO_MACHINE_TYPE = 0xffff_ffff;
 /** The kernel's COMMAND_LINE_SIZE, less the NUL. It would drop the rest without a word. */
 const LONGEST_COMMAND_LINE = 1023;
+const FILE_SYSTEMS: readonly FormatName[] = ["ext", "squashfs", "cramfs", "romfs"];
 const INITRD_FORMATS: readonly FormatName[] = [
-  ...(["cpio", "ext", "squashfs", "cramfs", "romfs"] as const),
-  ...(["gzip", "xz", "lzma", "bzip2", "zstd", "lz4", "lzop"] as const),
+  ...FILE_SYSTEMS,
+  ...(["cpio", "gzip", "xz", "lzma", "bzip2", "zstd", "lz4", "lzop"] as const),
 ];
+/** An initrd may end with the kernel's boot configuration, then its size and checksum, and then this. */
+const BOOTCONFIG = "#BOOTCONFIG\n";
+const BOOTCONFIG_FOOTER = 8 + BOOTCONFIG.length;
 
 function readBoardTree(file: InputFile): DeviceTree {
   if (recognise(file.bytes) !== "dtb") throw wrongFormat(file, "a device tree", "Give the board's .dtb file");
@@ -55,6 +60,24 @@ function readInitrd(file: InputFile): Buffer {
   if (recognise(content) === "cpio" && !content.includes("TRAILER!!!"))
     throw damaged(file, "cut short: the cpio archive has no trailer");
   return bytes;
+}
+
+function withAdditions(archive: InputFile | undefined, additions: InputFile | undefined): InputFile | undefined {
+  if (!archive) return additions;
+  const initrd = { name: archive.name, bytes: readInitrd(archive) };
+  if (!additions) return initrd;
+  const { name, bytes } = initrd;
+  if (FILE_SYSTEMS.includes(recognise(unpacked(initrd).bytes)))
+    throw fileError(archive, "a file system, to which --initrd-add cannot add", "Give a cpio archive");
+  const footer = bytes.length - BOOTCONFIG_FOOTER;
+  const hasConfiguration = footer > 0 && hasMagic(bytes, bytes.length - BOOTCONFIG.length, BOOTCONFIG);
+  const end = hasConfiguration ? Math.max(footer - bytes.readUInt32LE(footer), 0) : bytes.length;
+  // An archive starts on a word, and only a word of zeros ends LZ4 data.
+  const padded = Buffer.concat([bytes.subarray(0, end)], wordAligned(end) + 4);
+  return {
+    name: `${name} with ${additions.name}`,
+    bytes: Buffer.concat([padded, additions.bytes, bytes.subarray(end)]),
+  };
 }
 
 function describeMemory(root: TreeNode, size: number): void {
@@ -83,9 +106,10 @@ function describeChoices(root: TreeNode, initrd: Chunk | undefined, append: stri
 export function linuxProgram(file: InputFile, kernel: Kernel, given: LinuxOptions, memories: Gr8Memories): Program {
   const { chunks, entry, carried } = kernel;
   const { dtb = carried?.dtb?.(), initrd: archive = carried?.initrd?.(), append = carried?.append?.() } = given;
-  const { dtbo = [] } = given;
+  const { dtbo = [], initrdAdd } = given;
   if (!dtb) {
-    if (!kernel.isLinux && !archive && dtbo.length === 0 && append === undefined) return { chunks, entry };
+    if (!kernel.isLinux && !archive && !initrdAdd && dtbo.length === 0 && append === undefined)
+      return { chunks, entry };
     throw fileError(file, "a kernel needs a device tree", "Add --dtb, for example with sun5i-gr8-chip-pro.dtb");
   }
   const tree = readBoardTree(unpacked(dtb));
@@ -93,9 +117,12 @@ export function linuxProgram(file: InputFile, kernel: Kernel, given: LinuxOption
   if (dtbo.length > 0 && writeDeviceTree(tree).length > LARGEST_TREE)
     throw fileError(dtb, "does not fit with its overlays: a device tree may have 1 MiB", "Use smaller overlays");
   const room = DRAM.base + memories.dram.size - INITRD_ADDRESS;
-  if (archive && archive.bytes.length > room)
-    throw fileError(archive, `does not fit: an initrd may have ${room / 2 ** 20} MiB`, "Compress or shrink it");
-  const initrd = archive && chunkOf(archive, INITRD_ADDRESS, readInitrd(archive));
+  const fitting = (file: InputFile | undefined) => {
+    if (!file || file.bytes.length <= room) return file;
+    throw fileError(file, `does not fit: an initrd may have ${room / 2 ** 20} MiB`, "Compress or shrink it");
+  };
+  const whole = fitting(withAdditions(fitting(archive), initrdAdd));
+  const initrd = whole && chunkOf(whole, INITRD_ADDRESS, whole.bytes);
   describeMemory(tree.root, memories.dram.size);
   describeChoices(tree.root, initrd, append);
 

@@ -78,6 +78,10 @@ function readPrograms(files: BootFiles, memories: Gr8Memories): Omit<BootPlan, "
     throw new UserError("--dtb, --initrd and --append need a kernel. Add --kernel, or place files with --load");
   if (files.dtbo?.length && !egon?.program?.parameters)
     throw new UserError("--dtbo changes the tree of a kernel that gr8 boots directly. Add --kernel and --dtb");
+  if (files.initrdAdd && !egon?.program?.parameters)
+    throw new UserError(
+      "--initrd-add needs a kernel that gr8 boots directly. Add --kernel, or use --usb-storage FOLDER",
+    );
   return egon ?? {};
 }
 

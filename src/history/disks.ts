@@ -4,6 +4,7 @@ import { statSync } from "node:fs";
 import type { Media } from "../board/media/media.ts";
 import type { ByteStore, Medium } from "../board/media/medium.ts";
 import { PAGE_SIZE } from "../cpu/layout.ts";
+import { blocksIn, FolderImage } from "../host/media/folder-image.ts";
 import { Overlay } from "../host/media/overlay.ts";
 import { fingerprintOf } from "./fingerprint.ts";
 import { BLANK_PAGE, isBlank } from "./page-pool.ts";
@@ -33,13 +34,11 @@ function putBlock(store: ByteStore, block: number, bytes: Uint8Array): void {
   store.write(block * BLOCK_SIZE + first, bytes.subarray(first, bytes.findLastIndex(differs) + 1));
 }
 
-function* blocksIn(offset: number, length: number): Generator<number> {
-  for (let block = Math.floor(offset / BLOCK_SIZE); block * BLOCK_SIZE < offset + length; block++) yield block;
-}
-
 export class Disk implements ByteStore {
   /** It came from a recording. */
   hasNoFile = false;
+  /** Set if it shows a host folder. A snapshot then holds its blocks, and needs no fingerprint. */
+  readonly folder: FolderImage | undefined;
   private readonly image: ByteStore;
   private past: { readonly overlay: Overlay; readonly blocks: Set<number> } | undefined;
   /** For a volatile disk: the blocks that were written, and all of it as it was before. */
@@ -58,13 +57,14 @@ export class Disk implements ByteStore {
     private readonly disks: Disks,
   ) {
     this.image = medium.store;
+    this.folder = medium.image instanceof FolderImage ? medium.image : undefined;
     this.original = new Overlay(this.image);
     medium.store = this;
   }
 
   /** Whether what the guest writes ends with the process. */
   get isVolatile(): boolean {
-    return this.isBuiltIn || this.hasNoFile || this.disks.ephemeral;
+    return this.isBuiltIn || this.hasNoFile || this.folder !== undefined || this.disks.ephemeral;
   }
 
   read(offset: number, into: Uint8Array): void {
@@ -79,7 +79,7 @@ export class Disk implements ByteStore {
     for (const block of blocksIn(offset, from.length)) {
       disks.beforeUse?.(this, block);
       disks.beforeWrite?.(this, block);
-      if (this.isVolatile && !this.written.has(block)) {
+      if (this.isVolatile && !this.folder && !this.written.has(block)) {
         if (!this.isBuiltIn) this.original.write(block * BLOCK_SIZE, this.block(block));
         this.written.add(block);
       }
@@ -120,6 +120,10 @@ export class Disk implements ByteStore {
       const inFile = this.isVolatile ? this.originalBlock(block) : blockOf(this.image, block);
       if (Buffer.compare(bytes, inFile) !== 0) yield [block, bytes];
     }
+  }
+
+  *blocks(numbers: Iterable<number>): Generator<[block: number, bytes: Uint8Array]> {
+    for (const block of numbers) yield [block, this.block(block)];
   }
 
   replaceChanges(changes: ReadonlyMap<number, Uint8Array>): void {

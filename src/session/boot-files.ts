@@ -5,6 +5,7 @@ import { UserError } from "../base/user-error.ts";
 import { unpacked } from "../boot/formats/checks.ts";
 import { isElf } from "../boot/formats/elf.ts";
 import { misplacedStart } from "../boot/formats/recognise.ts";
+import { packAdditions, versionOfAddition } from "../boot/initrd-additions.ts";
 import { overlayPath, readOverlay } from "../boot/overlays.ts";
 import { planBoot } from "../boot/plan.ts";
 import type { BootRom } from "../boot/rom.ts";
@@ -24,6 +25,7 @@ export interface BootOptions {
   readonly dtb?: string;
   readonly dtbo?: readonly string[];
   readonly initrd?: string;
+  readonly initrdAdd?: readonly string[];
   readonly append?: string;
   readonly load?: readonly { readonly path: string; readonly address: number }[];
   readonly entry?: number;
@@ -40,19 +42,28 @@ interface Parts {
 }
 
 /** Whether the options say what to run. Raw files alone do not. */
-export function namesProgram({ image, kernel, entry, dtb, dtbo, initrd, append }: BootOptions): boolean {
-  return (image ?? kernel ?? entry ?? dtb ?? dtbo?.[0] ?? initrd ?? append) !== undefined;
+export function namesProgram({ image, kernel, entry, dtb, dtbo, initrd, initrdAdd, append }: BootOptions): boolean {
+  return (image ?? kernel ?? entry ?? dtb ?? dtbo?.[0] ?? initrd ?? initrdAdd?.[0] ?? append) !== undefined;
 }
 
 /** Changes when any of the files does. Undefined if one is gone, or is a pipe, which cannot be read twice. */
-function versionOf({ image, kernel, dtb, dtbo = [], initrd, load = [] }: BootOptions): string | undefined {
+function versionOf({
+  image,
+  kernel,
+  dtb,
+  dtbo = [],
+  initrd,
+  initrdAdd = [],
+  load = [],
+}: BootOptions): string | undefined {
   const paths = [image, kernel, dtb, ...dtbo.map(overlayPath), initrd, ...load.map(({ path }) => path)].filter(
     (path) => path !== undefined,
   );
   try {
     const statuses = paths.map((path) => statSync(path));
     if (!statuses.every((status) => status.isFile())) return undefined;
-    return statuses.map(({ ino, size, mtimeMs }) => `${ino} ${size} ${mtimeMs}`).join();
+    const versions = statuses.map(({ ino, size, mtimeMs }) => `${ino} ${size} ${mtimeMs}`);
+    return [...versions, ...initrdAdd.map(versionOfAddition)].join();
   } catch {
     return undefined;
   }
@@ -102,7 +113,7 @@ export class BootFiles {
 
   private plan(options: BootOptions, isRebuilt: boolean): void {
     const { machine, rom, symbols, log, resume } = this.parts;
-    const { image, kernel, dtb, dtbo, initrd, append, load = [] } = options;
+    const { image, kernel, dtb, dtbo, initrd, initrdAdd, append, load = [] } = options;
     const read = (path: string | undefined) => (path === undefined ? undefined : readInputFile(path));
     const [imageFile, kernelFile] = [image, kernel].map(read).map((file) => file && unpacked(file));
     const files = {
@@ -111,6 +122,7 @@ export class BootFiles {
       dtb: read(dtb),
       dtbo: dtbo?.map(readOverlay),
       initrd: read(initrd),
+      initrdAdd: initrdAdd?.length ? packAdditions(initrdAdd) : undefined,
     };
     const placed = load.map(({ path, address }) => ({ file: readInputFile(path), address }));
     // With nothing else to run, the first raw file is run, unless a medium boots.

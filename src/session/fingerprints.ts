@@ -13,7 +13,7 @@ export async function hashAhead(
   progress = () => {},
 ): Promise<void> {
   let began = performance.now();
-  for (const disk of disks) {
+  for (const disk of disks.filter(({ folder }) => !folder)) {
     for (const _ of disk.hashing()) {
       if (performance.now() - began < TURN_MS) continue;
       progress();

@@ -4,6 +4,7 @@ import { UserError } from "../base/user-error.ts";
 import { MEDIA_KINDS, mediaKind } from "../boot/media/index.ts";
 import { type MediaKind, openNotedImage } from "../boot/media/kind.ts";
 import { RemovableImage } from "../host/media/removable.ts";
+import { resolveFolder } from "./folders.ts";
 import type { Session } from "./session.ts";
 
 export interface MediaOptions {
@@ -36,6 +37,7 @@ export function attachMedia(
     if (image.writeProtected) log.info(`${path} is read-only, so the guest finds it write-protected`);
     return image;
   };
+  media.resolve = (name) => resolveFolder(session, name);
   media.open = ({ kind, path }) => {
     if (ephemeral) {
       // It stays open while out of its socket, since it holds the guest's changes.
@@ -52,10 +54,7 @@ export function attachMedia(
   const defaults = Object.entries(machine.board.media ?? {})
     .map(([kind, path]) => placement(mediaKind(kind), path))
     .filter(({ slot }) => !given.some((other) => other.slot === slot));
-  for (const { slot, ...name } of [...given, ...defaults]) {
-    media.checkFree(slot, name);
-    media.fit(slot, name);
-  }
+  for (const { slot, ...name } of [...given, ...defaults]) media.fit(slot, media.admit(slot, name));
   if (fel) felPin.hold(true);
   if (fel || given.length + defaults.length > 0)
     rom.media.push(...MEDIA_KINDS.flatMap((kind) => kind.bootMedia?.(machine) ?? []));

@@ -11,13 +11,14 @@ import { stateFromFile } from "../history/files/state.ts";
 import { check, isFields } from "../history/files/values.ts";
 import { fileError, readInputFile } from "../host/input-file.ts";
 import type { MachineState } from "../machine/machine.ts";
+import { addFolder } from "./folders.ts";
 import { preparePlugging } from "./plugging.ts";
 import type { Session } from "./session.ts";
 import { checkSameSources, hashesOf } from "./sources.ts";
 
 type Fitted = Pick<Session, "machine" | "history">;
 export type Saving = Fitted & Pick<Session, "rom" | "sources" | "stops" | "files">;
-export type Restoring = Fitted & Pick<Session, "rom" | "sources" | "stops" | "semihosting" | "log">;
+export type Restoring = Fitted & Pick<Session, "rom" | "sources" | "stops" | "semihosting" | "log" | "onClose">;
 
 const FITTED = "media/fitted";
 /** A snapshot that was saved in the past has two fingerprints for an image: as it was then, and as its file was. */
@@ -42,7 +43,10 @@ export function fittedDisks(session: Fitted): Disk[] {
 export function candidateDisks(session: Fitted, { media }: Snapshot): Disk[] {
   return session.history.disks.list.filter(
     ({ isBuiltIn, medium }) =>
-      !isBuiltIn && media.some((saved) => !saved.isBuiltIn && saved.kind === medium.kind && saved.size === medium.size),
+      !isBuiltIn &&
+      media.some(
+        (saved) => !saved.isBuiltIn && !saved.folder && saved.kind === medium.kind && saved.size === medium.size,
+      ),
   );
 }
 
@@ -58,7 +62,7 @@ export function saveSnapshot(session: Saving, path: string, progress = () => {})
   try {
     const inUse = session.history.disks.list
       .filter((disk) => disk.isBuiltIn || fitted.includes(disk))
-      .map((disk) => ({ disk, fingerprint: disk.isBuiltIn ? undefined : savedFingerprint(disk) }));
+      .map((disk) => ({ disk, fingerprint: disk.isBuiltIn || disk.folder ? undefined : savedFingerprint(disk) }));
     for (const frame of framesOf(session, inUse)) {
       writer.write(frame);
       progress();
@@ -93,12 +97,40 @@ function likeness({ machine }: Fitted, { state }: Snapshot, saved: SavedMedium, 
 }
 
 /** A snapshot's paths are never opened: its media are looked for among those that the user has named. */
+function likeliestDisks(session: Fitted, snapshot: Snapshot, saved: SavedMedium, taken: Disk[]): Disk[] {
+  return session.history.disks.list
+    .filter((disk) => !disk.isBuiltIn && disk.medium.kind === saved.kind && !taken.includes(disk))
+    .filter((disk) => !disk.folder === !saved.folder)
+    .sort((a, b) => likeness(session, snapshot, saved, b) - likeness(session, snapshot, saved, a));
+}
+
+/** The disk that is to take a saved folder's blocks. It needs a host folder only for the files that were left out. */
+function folderDisk(session: Restoring, snapshot: Snapshot, saved: SavedMedium, taken: Disk[]): Disk {
+  const candidates = likeliestDisks(session, snapshot, saved, taken);
+  if (saved.folder?.files.length) {
+    const disk = candidates.find(({ folder }) => folder?.root);
+    if (disk) return disk;
+    const cause = `it needs the largest files of the folder ${printable(saved.path)}`;
+    throw fileError(snapshot, cause, `Give that, or a copy, with --${saved.kind}`);
+  }
+  const disk = candidates.find((other) => likeness(session, snapshot, saved, other) > 0);
+  return disk ?? session.history.disks.of(addFolder(session, saved));
+}
+
+function restoreContents({ log }: Restoring, disk: Disk, saved: SavedMedium): void {
+  const { folder, medium } = disk;
+  if (!folder || !saved.folder) return void disk.replaceChanges(saved.blocks);
+  if (folder.root && folder.signature !== saved.folder.signature)
+    log.warn(
+      `The guest has ${medium.path} as the snapshot saved it. To show it as it is now, take it out and put it in again`,
+    );
+  folder.restore(saved.size, saved.folder, saved.blocks);
+}
+
 function matchingDisk(session: Fitted, snapshot: Snapshot, saved: SavedMedium, taken: Disk[]): Disk {
   const { kind, size } = saved;
   const wanted = `${kind} image ${printable(saved.path)}`;
-  const candidates = session.history.disks.list
-    .filter((disk) => !disk.isBuiltIn && disk.medium.kind === kind && !taken.includes(disk))
-    .sort((a, b) => likeness(session, snapshot, saved, b) - likeness(session, snapshot, saved, a));
+  const candidates = likeliestDisks(session, snapshot, saved, taken);
   if (!candidates[0]) throw fileError(snapshot, `it needs the ${wanted}`, `Give that, or a copy, with --${kind}`);
   const accepted = fingerprintsOf(saved);
   const matches = ({ seen, stored }: Fingerprints) => accepted.includes(seen) || accepted.includes(stored);
@@ -169,7 +201,8 @@ export function prepareSnapshot(session: Restoring, snapshot: Snapshot, { keepsG
   const disks: Disk[] = [];
   const state = reading(snapshot, "snapshot", () => {
     for (const saved of snapshot.media) {
-      disks.push(saved.isBuiltIn ? builtInDisk(session, saved) : matchingDisk(session, snapshot, saved, disks));
+      const find = saved.folder ? folderDisk : matchingDisk;
+      disks.push(saved.isBuiltIn ? builtInDisk(session, saved) : find(session, snapshot, saved, disks));
     }
     return checkedState(session, snapshot, (saved) => disks[snapshot.media.indexOf(saved)]!.medium);
   });
@@ -189,7 +222,7 @@ export function prepareSnapshot(session: Restoring, snapshot: Snapshot, { keepsG
     history.startOver(() => {
       around(() => install(session, snapshot, state));
       // Last, since it may write to files, and the plugging may yet be refused.
-      for (const { disk, saved } of pairs) disk.replaceChanges(saved.blocks);
+      for (const { disk, saved } of pairs) restoreContents(session, disk, saved);
     });
     if (snapshot.isCaught) session.stops.hits.passCatchers();
     for (const { disk } of rewound) {

@@ -17,6 +17,8 @@ export class Media {
   open: (name: MediumName) => Image = ({ path }) => {
     throw new UserError(`${path}: this machine has no access to image files`);
   };
+  /** The host's way to say which medium a user means: a folder is a new one whenever it has changed. */
+  resolve: (name: MediumName) => MediumName = (name) => name;
   private readonly fitted: Record<string, MediumName>;
   private readonly builtIn = new Map<string, Medium | undefined>();
   private readonly slotListeners = new Map<string, (() => void)[]>();
@@ -85,17 +87,19 @@ export class Media {
     for (const listener of this.slotListeners.get(slot) ?? []) listener();
   }
 
-  /** Throws a UserError unless the slot and the image are both free. */
-  checkFree(slot: string, { path }: MediumName): void {
+  /** The medium that a user's name stands for. Throws a UserError unless it and the slot are both free. */
+  admit(slot: string, given: MediumName): MediumName {
     const present = this.fitted[slot];
     if (present) throw new UserError(`${slot} already holds ${present.path}`);
-    const [other] = Object.entries(this.fitted).find(([, name]) => name.path === path) ?? [];
-    if (other) throw new UserError(`${path}: already in ${other}. Use a copy`);
+    const name = this.resolve(given);
+    const [other] = Object.entries(this.fitted).find(([, { path }]) => path === name.path) ?? [];
+    if (other) throw new UserError(`${name.path}: already in ${other}. Use a copy`);
+    return name;
   }
 
   /** An input. */
-  insert(slot: string, name: MediumName): void {
-    this.checkFree(slot, name);
+  insert(slot: string, given: MediumName): void {
+    const name = this.admit(slot, given);
     this.load(name).image.acquire?.();
     this.change({ slot, medium: name });
   }

@@ -33,10 +33,14 @@ export class MonitorFiles {
     }
   }
 
-  /** The arguments that a command of this usage is to get, or a UserError. */
+  /** The arguments that a command of this usage is to get, or a UserError. `PATH FILE` comes with a NUL between. */
   admit(usage: string, args: string): string {
     if (!/\bFILE\b/.test(usage) || args === "") return args;
     if (args.includes("\0")) throw new UserError("A file's name cannot hold a NUL character");
+    if (usage.endsWith("PATH FILE")) {
+      const [, path, quoted, name = quoted] = /^(.+?)\s+(?:"([^"]+)"|(\S+))$/.exec(args) ?? [];
+      return name ? `${path}\0${this.admit("FILE", name)}` : "";
+    }
     if (!this.folder) {
       if (this.isRemote) throw new UserError(`Files are off limits while the GDB port is not on loopback. ${REMEDY}`);
       refuseSpecial(args, args);

@@ -12,7 +12,7 @@ export interface MonitorCommand {
   readonly name: string;
   /**
    * As shown in the help: `NAME [VALUE]`. A command without this takes none, and one without brackets needs some.
-   * A command that touches a host file must say `FILE` or `FILE [N]` here, which is what confines it.
+   * A command that touches a host file must say `FILE`, `FILE [N]` or `PATH FILE` here, which is what confines it.
    */
   readonly arguments?: string;
   readonly summary: string;

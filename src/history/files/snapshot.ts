@@ -11,6 +11,7 @@ import { Gr8Memories } from "../../chip/memories.ts";
 import { PAGE_SIZE } from "../../cpu/layout.ts";
 import { checkBoard } from "../../host/board-file.ts";
 import { fileError } from "../../host/input-file.ts";
+import type { SavedFolder } from "../../host/media/folder-image.ts";
 import { changedPages } from "../../machine/guest-view.ts";
 import type { Disk } from "../disks.ts";
 import { planForFile, planFromFile } from "./boot-plan.ts";
@@ -27,6 +28,7 @@ type MachineView = Pick<
 export type Pages = Map<number, Uint8Array>;
 
 export interface SavedMedium extends MediumName {
+  readonly folder?: SavedFolder;
   readonly size: number;
   readonly writeProtected: boolean;
   readonly isBuiltIn: boolean;
@@ -111,16 +113,37 @@ export function* snapshotFrames(
   }
   yield* pageFrames(changedPages(machine));
   for (const [index, { disk, fingerprint }] of media.entries()) {
-    yield { type: "medium", ...describeMedium(disk, fingerprint) };
-    yield* pageFrames(disk.changes(), index);
+    const { blocks, ...folder } = disk.folder?.save() ?? {};
+    yield { type: "medium", ...describeMedium(disk, fingerprint), ...(blocks && { folder }) };
+    yield* pageFrames(blocks ? disk.blocks(blocks) : disk.changes(), index);
   }
   yield { type: "saved" };
 }
 
-function readMedium({ kind, path, size, writeProtected, isBuiltIn, fingerprint }: Frame): SavedMedium {
+function readFolder(folder: unknown, diskSize: number): SavedFolder {
+  const complaint = "a folder that cannot be laid out";
+  check(isFields(folder) && typeof folder.signature === "string" && Array.isArray(folder.files), complaint);
+  let end = 0;
+  const files = folder.files.map((file: unknown) => {
+    check(isFields(file), complaint);
+    const { path, start, size, modifiedMs } = file;
+    check(typeof path === "string" && typeof modifiedMs === "number", complaint);
+    check(isCount(start, diskSize) && start >= end && start % PAGE_SIZE === 0, complaint);
+    check(isCount(size, diskSize - start), complaint);
+    end = start + size;
+    return { path, start, size, modifiedMs };
+  });
+  return { signature: folder.signature, files };
+}
+
+function readMedium({ kind, path, size, writeProtected, isBuiltIn, fingerprint, folder }: Frame): SavedMedium {
   check(typeof kind === "string" && /^[\w-]{1,20}$/.test(kind), "a medium of no kind");
   check(typeof path === "string" && isCount(size, LARGEST_MEDIUM), "a medium with no name or size");
-  const flags = { writeProtected: writeProtected === true, isBuiltIn: isBuiltIn === true };
+  const flags = {
+    writeProtected: writeProtected === true,
+    isBuiltIn: isBuiltIn === true,
+    ...(folder !== undefined && { folder: readFolder(folder, size) }),
+  };
   const hash = typeof fingerprint === "string" ? fingerprint : undefined;
   return { kind, path, size, ...flags, fingerprint: hash, blocks: new Map() };
 }

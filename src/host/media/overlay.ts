@@ -6,7 +6,7 @@ import { FileStore } from "./file-store.ts";
 
 const CHUNK = 2 ** 16;
 
-function temporaryStore(): FileStore {
+export function temporaryStore(): FileStore {
   const { name, descriptor } = openScratchFile();
   return new FileStore(name, descriptor);
 }

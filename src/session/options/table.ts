@@ -71,16 +71,20 @@ export const OPTIONS = {
 
   sd: repeated({
     ...drive,
+    usage: "[N=]FILE|FOLDER",
     help: "an SD card, on controller 0 or N",
-    manual: "An [SD card](storage.md), on controller 0 or N",
+    manual:
+      "An [SD card](storage.md), on controller 0 or N. A [folder](storage.md#a-folder-as-a-disk) is shown as a FAT disk",
   }),
   emmc: repeated({ ...drive, help: "an eMMC chip, on controller 2 or N" }),
   nand: single({ ...chip, help: "the NAND chip, from gr8 image create nand", manual: "The [NAND chip](nand.md)" }),
   spiNor: single({ ...chip, help: "a NOR flash chip on SPI0" }),
   usbStorage: repeated({
     ...drive,
+    usage: "[N=]FILE|FOLDER",
     help: "a disk on USB port 1 (host), or N (0 is OTG)",
-    manual: "A [USB](usb.md) disk on port 1, the host port, or on N. The OTG port is 0",
+    manual:
+      "A [USB](usb.md) disk on port 1, the host port, or on N. The OTG port is 0. A [folder](storage.md#a-folder-as-a-disk) is shown as a FAT disk",
   }),
   ephemeral: flag({
     group: "Storage",
@@ -132,6 +136,14 @@ export const OPTIONS = {
     group: "Booting",
     help: "its initial RAM disk",
     manual: "The kernel's initial RAM disk",
+  }),
+  initrdAdd: repeated({
+    ...inputFile,
+    group: "Booting",
+    usage: "FILE|FOLDER",
+    help: "put a file, or what a folder holds, in the root of the initramfs",
+    manual:
+      "Puts a file, or what a folder holds, [in the root of the initramfs](debugging-linux.md#files-in-the-initramfs)",
   }),
   append: single({
     group: "Booting",
