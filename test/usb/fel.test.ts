@@ -3,7 +3,7 @@ import { createHash } from "node:crypto";
 import { join } from "node:path";
 import { afterEach, beforeAll, beforeEach, describe, expect, test } from "vitest";
 import { runGr8, startGr8, temporaryFolder } from "../support/cli.ts";
-import { attachGdb } from "../support/gdb.ts";
+import { attachGdb, monitorOnce } from "../support/gdb.ts";
 import { runTool } from "../support/guests.ts";
 import {
   awuc,
@@ -184,6 +184,9 @@ test("GDB stops in code that FEL runs and goes back over it, and the run is rest
   await gdb.resume();
   expect(await reading).toEqual(littleEndian(1));
 
+  // The snapshot then holds a read, which must not take the replies that are meant for a later client.
+  device.submit(FEL_IN, 13);
+  await device.control(0x80, 0, 0, 0, 2);
   await gdb.interrupt();
   expect(await gdb.command("monitor usb")).toMatch(/USB\/IP cable +device offered at high speed/);
   await gdb.command(`monitor snapshot save ${snapshot}`);
@@ -195,6 +198,12 @@ test("GDB stops in code that FEL runs and goes back over it, and the run is rest
   await gdb.resume();
   device = await importDevice(port);
   expect(await device.fel(Fel.READ, RESULT, 4)).toEqual(littleEndian(71));
+  await gdb.interrupt();
+  await gdb.command("monitor usb unplug 0");
+  await device.closed;
+  await gdb.command("monitor usb cable");
+  await gdb.resume();
+  expect(await (await importDevice(port)).socId()).toBe(0x1625);
   await gr8.stop("SIGTERM");
 
   const digestOf = ({ stderr }) => /\b[0-9a-f]{64}\b/.exec(stderr)[0];
@@ -202,6 +211,14 @@ test("GDB stops in code that FEL runs and goes back over it, and the run is rest
   expect([replayed.exitCode, digestOf(replayed)]).toEqual([0, digestOf(gr8)]);
   device = await importDevice(await usbipPortOf(startGr8(["run", "--restore", snapshot, "--usbip", "0"])));
   expect(await device.fel(Fel.READ, RESULT, 4)).toEqual(littleEndian(1));
+});
+
+test("--usbip replaces the cable of a snapshot that was made without it", async () => {
+  const snapshot = join(temporaryFolder(), "snapshot");
+  const gr8 = startGr8(["run", "--fel", "--serial", "usb=tcp:0", "--gdb", "0"]);
+  await monitorOnce(gr8, `snapshot save ${snapshot}`);
+  const device = await importDevice(await usbipPortOf(startGr8(["run", "--restore", snapshot, "--usbip", "0"])));
+  expect(await device.socId()).toBe(0x1625);
 });
 
 test.each([
