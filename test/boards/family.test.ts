@@ -1,5 +1,5 @@
 // The C.H.I.P.'s and PocketCHIP's parts on their buses. test/long/family.test.ts has them under Linux.
-import { statSync } from "node:fs";
+import { readFileSync, statSync } from "node:fs";
 import { join } from "node:path";
 import { beforeEach, describe, expect, test } from "vitest";
 import { Ds2431 } from "../../peripherals/parts/ds2431.ts";
@@ -152,6 +152,16 @@ test("Debian's U-Boot finds 512 MiB, and knows the PocketCHIP by its DS2431", as
   expect((await machine.runCommand("extension scan")).output).toContain(
     "PocketCHIP (0x1) from Next Thing Co. (0x9d011a)",
   );
+});
+
+test("a raw dump of an MLC chip makes the same image again, with an SPL that the ROM can read", async () => {
+  const folder = temporaryFolder();
+  const [first, dump, second] = ["first.img", "dump.raw", "second.img"].map((name) => join(folder, name));
+  await image("create", "nand", first, guests.chipProUBoot().spl, "--size", "4G");
+  await image("export", "nand", first, dump, "--size", "8M");
+  await image("import", "nand", second, dump);
+  expect(await image("info", "nand", second)).toMatch(/TC58TEG5DCLTA00, 4 GiB.*\nSPL at 0x0/);
+  expect(readFileSync(second).equals(readFileSync(first))).toBe(true);
 });
 
 test("an image of 8 GiB picks its chip, and stays small in snapshots and recordings", async () => {

@@ -1,4 +1,5 @@
 // Makes the parts that a board lists, and plugs each into its socket.
+import type { Line } from "../../../peripherals/kit/index.ts";
 import { OneWireBus } from "../../../peripherals/one-wire/bus.ts";
 import type { Wiring } from "../../machine/wiring.ts";
 import { type Board, boardError, type PartEntry } from "../board.ts";
@@ -22,25 +23,29 @@ function linkTo(pins: Pins, name: string): PinLink {
   };
 }
 
+/** Returns the function that gives a part its output on an open-drain line, which is low while any part pulls it. */
+function sharedLines(wiring: Wiring, pins: Pins): (pin: string, part: string) => Line {
+  const lines = new Map<string, Record<string, boolean>>();
+  return (pin, part) => {
+    const pulls: Record<string, boolean> =
+      lines.get(pin) ?? wiring.part(`line@${pin}`).persistentState("pulls", () => ({}));
+    lines.set(pin, pulls);
+    pins.rest(pin, "pull-up");
+    return (isLow) => {
+      if (isLow === (pulls[part] ?? false)) return;
+      pulls[part] = isLow;
+      pins.apply(pin, Object.values(pulls).includes(true) ? "low" : null);
+    };
+  };
+}
+
 interface Surroundings extends Omit<Buses, "oneWire"> {
   readonly keys: Pick<Keys, "add">;
 }
 
 /** Returns the function that makes either the parts that have pins of their own, or all the others. */
 export function partMaker(wiring: Wiring, board: Board, pins: Pins) {
-  /** For each open-drain line, which parts pull it low. */
-  const pullers = new Map<string, Record<string, boolean>>();
-  const sharedLine = (pin: string, part: string) => {
-    const pulls =
-      pullers.get(pin) ?? wiring.part(`line@${pin}`).persistentState("pulls", (): Record<string, boolean> => ({}));
-    pullers.set(pin, pulls);
-    pins.rest(pin, "pull-up");
-    return (isLow: boolean) => {
-      if (isLow === (pulls[part] ?? false)) return;
-      pulls[part] = isLow;
-      pins.apply(pin, Object.values(pulls).includes(true) ? "low" : null);
-    };
-  };
+  const sharedLine = sharedLines(wiring, pins);
   const oneWireBuses = new Map<string, OneWireBus>();
   const oneWireOn = (pin: string) => {
     if (!oneWireBuses.has(pin)) {
@@ -59,17 +64,11 @@ export function partMaker(wiring: Wiring, board: Board, pins: Pins) {
         throw boardError(board, `parts[${index}].${key}`, cause);
       };
       const pinAt = (key: string) => pins.named(`parts[${index}].${key}`, String(entry[key]));
-      const {
-        socket,
-        make,
-        hasPins = false,
-      } = PART_TYPES[entry.type] ?? refuse("type", `there is no part named "${entry.type}"`);
-      if (hasPins !== havePins) return;
+      const type = PART_TYPES[entry.type] ?? refuse("type", `there is no part named "${entry.type}"`);
+      if ((type.hasPins ?? false) !== havePins) return;
+      const { socket, make } = type;
       if (names.indexOf(names[index]!) < index) refuse(...socket.taken(entry));
-      const openDrain = (key: string) => {
-        if (entry[key] === undefined) return () => {};
-        return sharedLine(pinAt(key), names[index]!);
-      };
+      const openDrain = (key: string) => (entry[key] === undefined ? () => {} : sharedLine(pinAt(key), names[index]!));
       const pin = (key: string) => linkTo(pins, pinAt(key));
       const site: Site = { context: wiring.part(names[index]!), pin, openDrain, pins, keys, refuse };
       socket.plug(make(entry, site), entry, site, { ...buses, oneWire: (key) => oneWireOn(pinAt(key)) });

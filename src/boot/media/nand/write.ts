@@ -61,10 +61,8 @@ function fill(
   for (const block of blocks) array.erase(block);
   for (let index = 0; index * model.pageBytes < bytes.length; index++) {
     const page = blocks[Math.floor(index / pages.length)]! * model.blockPages + pages[index % pages.length]!;
-    array.program(
-      page,
-      encodePage(model, page, bytes.subarray(index * model.pageBytes, (index + 1) * model.pageBytes), options),
-    );
+    const data = bytes.subarray(index * model.pageBytes, (index + 1) * model.pageBytes);
+    array.program(page, encodePage(model, page, data, options));
   }
 }
 
@@ -119,6 +117,7 @@ function planUBoot(array: NandArray, content: InputFile): Write {
     .filter(({ name, start, end }) => /^u-?boot(-backup)?$/i.test(name) && end - start >= bytes.length)
     .map(({ start }) => blocksAt(start))
     .filter((blocks) => !blocks.some((block) => obstacle(block) || blocksAt(U_BOOT_OFFSET).includes(block)));
+  const starts = spares.map(([first]) => first!);
   const ubi = ubiPartition(model, bytes);
   const isMarked = ubi.start < U_BOOT_OFFSET + bytes.length && U_BOOT_OFFSET < ubi.end;
   return () => {
@@ -127,12 +126,7 @@ function planUBoot(array: NandArray, content: InputFile): Write {
     return [
       `Wrote U-Boot (${formatSize(bytes.length)}) at ${offsetText(U_BOOT_OFFSET)}`,
       isMarked ? ", in blocks marked bad so that its UBI partition leaves them alone" : "",
-      spares.length > 0
-        ? `, and in its own partitions at ${places(
-            model,
-            spares.map(([first]) => first!),
-          )}`
-        : "",
+      spares.length > 0 ? `, and in its own partitions at ${places(model, starts)}` : "",
     ].join("");
   };
 }
