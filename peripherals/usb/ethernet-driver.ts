@@ -16,6 +16,8 @@ const closed = () => ({
   isOpen: false,
   address: 0,
   speed: "full" as Speed,
+  /** When the packets of the last turn have had their time on the bus. */
+  busyUntil: 0,
   /** Transfers for the gadget, and how much of the first one its driver has read. */
   queue: [] as Uint8Array[],
   offset: 0,
@@ -104,8 +106,9 @@ export class EthernetDriver implements ClassDriver {
     const { state, timer } = this;
     if (!state.isOpen) return;
     this.settle(state.claim!);
-    // The gadget may have something for the next token. The packets' own time is counted after they have crossed.
-    if (!timer.pending) timer.after(busTime(state.speed, 0));
+    // Each turn interrupts the CPU's run, which is dear, so none is taken in vain.
+    if (timer.pending || !((state.queue.length > 0 && !state.isUnread) || this.port.device?.hasNews)) return;
+    timer.at(Math.max(state.busyUntil, this.context.now() + busTime(state.speed, 0)));
   }
 
   /** Linux flushes the FIFO when it has run out of buffers. The packet is then sent again, so that no frame is torn. */
@@ -138,7 +141,9 @@ export class EthernetDriver implements ClassDriver {
     const packet = this.transact("in", claim.in);
     if (packet) this.gather(claim, packet);
     const crossed = (notice?.length ?? 0) + (sent?.length ?? 0) + (packet?.length ?? 0);
-    if (notice || sent || packet) this.timer.after(busTime(state.speed, crossed));
+    if (!notice && !sent && !packet) return;
+    state.busyUntil = this.context.now() + busTime(state.speed, crossed);
+    this.wake();
   }
 
   private gather({ protocol, packetSize }: EthernetFunction, packet: Uint8Array): void {

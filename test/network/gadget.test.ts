@@ -22,6 +22,7 @@ function setUp() {
   const bench = new Bench();
   const gadget = { address: 1, sending: [], received: [], heard: [], fate: () => "read" };
   const port = new UsbPort(() => gadget);
+  Object.defineProperty(gadget, "hasNews", { get: () => gadget.sending.length > 0 });
   gadget.in = () => gadget.sending.shift() ?? "nak";
   gadget.out = (_, packet) => gadget.received.push(packet) && "ack";
   const driver = new EthernetDriver(bench.machine.wiring.part("driver"), port);
@@ -48,7 +49,7 @@ test.each(NAMES)("%s carries a frame of any length there and back", (name) => {
   const frames = Array.from({ length: PACKET }, (_, index) => pattern(60 + index));
   for (const frame of frames) {
     driver.receive(frame);
-    for (let count = 0; count < 5; count++) turn();
+    turn();
   }
   gadget.sending = gadget.received;
   turn();
@@ -58,13 +59,15 @@ test.each(NAMES)("%s carries a frame of any length there and back", (name) => {
 test("a packet that the gadget flushes is sent again, and few frames wait for it", () => {
   const { gadget, driver, open, turn } = setUp();
   open(configuration("ECM"));
-  gadget.fate = () => "flushed";
+  const fates = [];
+  gadget.fate = () => fates.shift() ?? "waiting";
   for (let count = 0; count < 1000; count++) driver.receive(pattern(60).fill(count));
   turn();
+  fates.push("flushed");
   turn();
   expect([gadget.received.map(([first]) => first), driver.hasRoom]).toEqual([[0, 0], false]);
   gadget.fate = () => "read";
-  for (let count = 0; count < 100; count++) turn();
+  turn();
   expect(gadget.received.at(-1)[0]).toBe(31);
 });
 
