@@ -5,6 +5,7 @@ import { beforeAll, expect, test } from "vitest";
 import { projectRoot } from "../../scripts/lib/tools.js";
 import { startProgram, temporaryFolder } from "../support/cli.ts";
 import { runTool } from "../support/guests.ts";
+import { usbipPortOf } from "../usb/usbip-client.ts";
 
 // Packing rebuilds dist/, which other tests are running, so it happens in a copy of the working tree.
 let copy = "";
@@ -35,11 +36,14 @@ async function expectWorkingInstall(specifier) {
   const gr8 = join(folder, "node_modules/.bin/gr8");
   const output = await succeed(gr8, ["run", "--speed", "max", "--until", "tick 10: status LED on"], folder);
   expect(output).toContain("Hello from the GR8\r\ntick 0: status LED on\r\ntick 5: status LED off\r\n");
+  const port = await usbipPortOf(startProgram(gr8, ["run", "--usbip", "0"]));
+  const script = "until lsusb; do sleep 0.1; done; sunxi-fel ver";
+  expect(await succeed(gr8, ["usb-exec", "--usbip", `${port}`, "--", "sh", "-c", script], folder)).toContain("(A13)");
 }
 
-test("installed from npm pack, gr8 runs the demo", async () => {
+test("installed from npm pack, gr8 runs the demo and a USB tool", async () => {
   const [{ filename }] = JSON.parse(await succeed("npm", ["pack", "--json"], copy));
   await expectWorkingInstall(join(copy, filename));
 });
 
-test("installed from a git URL, gr8 runs the demo", () => expectWorkingInstall(`git+file://${copy}`));
+test("installed from a git URL, gr8 runs the demo and a USB tool", () => expectWorkingInstall(`git+file://${copy}`));

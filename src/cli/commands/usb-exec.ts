@@ -14,6 +14,8 @@ export const usbExec: CommandModule<object, Options> = {
   builder: (parser) =>
     parser
       .usage("$0 usb-exec --usbip [HOST:]PORT -- COMMAND...\n\nRun a host tool on the board's USB port")
+      .strict(false)
+      .strictOptions()
       .options({
         usbip: { ...single("usbip", "[HOST:]PORT, as given to gr8 run or serve", tcpAddress), demandOption: true },
       })

@@ -42,6 +42,7 @@ export interface Setting {
 
 export interface Configuration {
   readonly value: number;
+  readonly nameIndex: number;
   readonly bytes: Buffer;
   readonly settings: readonly Setting[];
 }
@@ -79,7 +80,7 @@ async function fetchConfiguration(link: Link, index: number): Promise<Configurat
   const fetch = (length: number) => fetchDescriptor(link, Size.CONFIGURATION, Descriptor.CONFIGURATION, index, length);
   const head = await fetch(Size.CONFIGURATION);
   const bytes = head && (await fetch(head.readUInt16LE(2)));
-  return bytes && { value: bytes[5]!, bytes, settings: settingsIn(bytes) };
+  return bytes && { value: bytes[5]!, nameIndex: bytes[6]!, bytes, settings: settingsIn(bytes) };
 }
 
 async function fetchStrings(link: Link, indexes: readonly number[]): Promise<Map<number, string>> {
@@ -106,7 +107,7 @@ export async function describeDevice(link: Link): Promise<Device | undefined> {
   }
   const strings = await fetchStrings(link, [
     ...Object.values(STRING_OFFSETS).map((offset) => descriptor[offset]!),
-    ...configurations.flatMap(({ settings }) => settings.map(({ nameIndex }) => nameIndex)),
+    ...configurations.flatMap(({ nameIndex, settings }) => [nameIndex, ...settings.map((one) => one.nameIndex)]),
   ]);
   let active = configurations.find(({ value }) => value === link.record.configuration);
   if (!active && configurations[0]) {

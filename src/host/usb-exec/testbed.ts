@@ -59,6 +59,8 @@ function deviceAttributes({ descriptor, strings, link }: Device): Attributes {
     speed: MEGABITS[link.record.speed] ?? "480",
     devpath: 1,
     maxchild: 0,
+    rx_lanes: 1,
+    tx_lanes: 1,
     ...Object.fromEntries(Object.entries(STRING_OFFSETS).map(([name, at]) => [name, strings.get(descriptor[at]!)])),
   };
 }
@@ -140,7 +142,13 @@ export class Testbed {
   /** Returns the paths that stand for the configuration's interfaces. */
   #showConfiguration({ active, strings }: Device, folder: string, deviceName: string): string[] {
     const settings = active?.settings.filter(({ alternate }) => alternate === 0) ?? [];
-    this.#write(folder, { bConfigurationValue: active?.value ?? "", bNumInterfaces: active ? settings.length : "" });
+    this.#write(folder, {
+      bConfigurationValue: active?.value ?? "",
+      bNumInterfaces: active ? settings.length : "",
+      configuration: strings.get(active?.nameIndex ?? 0) ?? "",
+      bmAttributes: active?.bytes[7]?.toString(16) ?? "",
+      bMaxPower: active ? `${2 * active.bytes[8]!}mA` : "",
+    });
     return settings.flatMap((setting) => {
       const name = `${deviceName}:${active?.value}.${setting.number}`;
       const path = `${folder}/${name}`;
