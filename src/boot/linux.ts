@@ -45,7 +45,11 @@ function readBoardTree(file: InputFile): DeviceTree {
   const compatible = stringsOf(tree.root, "compatible");
   if (!compatible.some((name) => /^(nextthing,gr8|allwinner,sun5i)/.test(name))) {
     const cause = `a device tree for another chip (${compatible.at(-1) ?? "it names none"})`;
-    throw fileError(file, cause, "Use one for the GR8, such as sun5i-gr8-chip-pro.dtb");
+    throw fileError(
+      file,
+      cause,
+      "Use one for the GR8, such as sun5i-gr8-chip-pro.dtb, or sun5i-r8-chip.dtb for a C.H.I.P.",
+    );
   }
   return tree;
 }
@@ -110,7 +114,11 @@ export function linuxProgram(file: InputFile, kernel: Kernel, given: LinuxOption
   if (!dtb) {
     if (!kernel.isLinux && !archive && !initrdAdd && dtbo.length === 0 && append === undefined)
       return { chunks, entry };
-    throw fileError(file, "a kernel needs a device tree", "Add --dtb, for example with sun5i-gr8-chip-pro.dtb");
+    throw fileError(
+      file,
+      "a kernel needs a device tree",
+      "Add --dtb, for example with sun5i-gr8-chip-pro.dtb, or sun5i-r8-chip.dtb for a C.H.I.P.",
+    );
   }
   const tree = readBoardTree(unpacked(dtb));
   applyOverlays(tree.root, dtbo);

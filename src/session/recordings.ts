@@ -104,7 +104,6 @@ function recordedImage({ path, size, writeProtected, blocks }: SavedMedium, over
         if (piece) into.set(piece, Math.max(start - offset, 0));
       }
     },
-    write() {},
   });
   overlays.push(overlay);
   return { name: path, size, writeProtected, read: overlay.read.bind(overlay), write: overlay.write.bind(overlay) };

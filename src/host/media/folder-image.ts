@@ -1,5 +1,5 @@
-// A host folder as a disk. Each block goes into a nameless temporary file when it is first used, and is read and
-// written there from then on. So the folder is never written, and what the guest has read stays the same whatever
+// A host folder as a disk. Each block goes into a nameless temporary file when it is first used, and the guest's writes
+// go to an overlay in memory. So the folder is never written, and what the guest has read stays the same whatever
 // becomes of the folder, as going back in time requires.
 import { closeSync, constants, fstatSync, openSync, realpathSync, statSync } from "node:fs";
 import { join, relative } from "node:path";
@@ -9,7 +9,7 @@ import type { Image } from "../../board/media/medium.ts";
 import { BLOCK, type Layout, lastFrom } from "./fat/layout.ts";
 import { isInside, type Listing } from "./fat/listing.ts";
 import { FileStore } from "./file-store.ts";
-import { temporaryStore } from "./overlay.ts";
+import { Overlay, temporaryStore } from "./overlay.ts";
 
 /** A file as it was when the folder was listed. */
 export interface FolderFile {
@@ -32,6 +32,8 @@ export interface SavedFolder {
 const PIECE = 64 * BLOCK;
 /** So much is fetched at the start, which makes a folder of the usual size immune to later changes. */
 const AT_ONCE = { bytes: 32 * MiB, files: 2000 };
+/** Further writes go to a nameless file too, so that a guest cannot use up the host's memory. */
+const WRITES_IN_MEMORY = 256 * MiB;
 const IN_A_SNAPSHOT = 256 * MiB;
 
 export function* blocksIn(offset: number, length: number): Generator<number> {
@@ -63,6 +65,7 @@ export class FolderImage implements Image {
   private layout: Layout | undefined;
   private files: readonly FolderFile[] = [];
   private store: FileStore | undefined;
+  private writes: Overlay | undefined;
   /** A bit for each block that is in the store. */
   private held = new Uint8Array();
   /** The blocks that came from the guest or from a snapshot. */
@@ -89,11 +92,11 @@ export class FolderImage implements Image {
   }
 
   read(offset: number, into: Uint8Array): void {
-    this.hold(offset, into.length).read(offset, into);
+    this.writes!.read(offset, into);
   }
 
   write(offset: number, from: Uint8Array): void {
-    this.hold(offset, from.length).write(offset, from);
+    this.writes!.write(offset, from);
     for (const block of blocksIn(offset, from.length)) this.written.add(block);
   }
 
@@ -121,6 +124,7 @@ export class FolderImage implements Image {
   }
 
   close(): void {
+    this.writes?.close();
     this.store?.close();
     this.store = undefined;
   }
@@ -129,6 +133,8 @@ export class FolderImage implements Image {
     const store = temporaryStore();
     this.close();
     this.store = store;
+    const read = (offset: number, into: Uint8Array) => this.hold(offset, into.length).read(offset, into);
+    this.writes = new Overlay({ read }, WRITES_IN_MEMORY);
     this.size = size;
     this.signature = signature;
     this.files = files;
