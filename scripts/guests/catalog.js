@@ -3,6 +3,7 @@
 import { join } from "node:path";
 import { binaryPackage } from "./apt.js";
 import { compileDebianDriver } from "./debian-module.js";
+import { flashingUBoot } from "./flashing-u-boot.js";
 import { initramfs } from "./initramfs.js";
 import { debianKernel } from "./kernel.js";
 import { thumb2Kernel } from "./thumb2-kernel.js";
@@ -46,6 +47,7 @@ export const guests = {
 /** Guests that take minutes to build. Only the long tests use them, and "npm run guests" builds one only by name. */
 export const longGuests = {
   thumb2Linux: thumb2Kernel,
+  flashingUBoot,
 
   /** The driver of the PocketCHIP's keyboard, for Debian's kernel. */
   tca8418: () => ({ module: compileDebianDriver("drivers/input/keyboard/tca8418_keypad.c") }),
