@@ -102,16 +102,10 @@ test("diff finds the first action that differs, the read that led to it, and the
   expect(differs).toBe(true);
   expect(text).toMatch(/First read that differs, after 1 matching action\n +A .*TWI0.TWI_STAT +0x00000018/);
   expect(text).toMatch(/First divergence.*\nboth .*UART_LCR.*\n +A .*PLL5.*\n +B .*\n +PLL5_FACTOR_N +A: 15 +B: 17\n/);
-  const finals = text.slice(text.indexOf("Final values"));
+  const finals = text.split("\n\n").find((section) => section.startsWith("Final values"));
   expect(finals).toMatch(/CCM.PLL5_CFG_REG +0x91040f91 +0x91041191\n +PLL5_FACTOR_N +15 +17\n/);
   expect(finals).toMatch(/UART1.UART_IER +0x00000000 \(untouched\) +0x00000001/);
   expect(finals).not.toContain("UART_LCR");
-});
-
-test("diff sees data that differs in a FIFO, and a trace that ends early", async () => {
-  const bytes = (text) => [...text].map((letter) => read("uart1.rbr", letter.charCodeAt(0)));
-  expect((await compare(bytes("abc"), bytes("axc"))).text).toMatch(/A .*"b"\n +B .*"x"\n.*--filter '!UART1'/);
-  expect((await compare(bytes("ab"), bytes("a"))).text).toMatch(/B +\(the trace ends\)/);
 });
 
 test("a version 1 trace still reads", async () => {

@@ -21,7 +21,8 @@ export const trace: CommandModule = {
       .command(SUBCOMMANDS)
       .demandCommand(1, "Name what gr8 trace should do")
       .example("$0 trace show boot.jsonl --filter ccm,write", "What was written to the clock controller")
-      .example("$0 trace diff good.jsonl bad.jsonl", "Where two runs part")
+      .example("$0 trace stats boot.jsonl --untouched uart1", "What a driver never used of a block")
+      .example("$0 trace diff good.jsonl bad.jsonl", "What two runs do differently")
       .example("$0 trace export boot.jsonl -o boot.html", "A report for the browser"),
   handler() {},
 };
