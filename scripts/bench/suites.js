@@ -27,6 +27,7 @@ import { programs, unseenProgram } from "./suites/programs.js";
 import { startUp } from "./suites/start-up.js";
 import { tasks } from "./suites/tasks.js";
 import { trace, traceMemory } from "./suites/trace.js";
+import { openPage, openPageWithDisplay, stalledPage } from "./suites/web.js";
 
 export const suites = {
   "bare-metal": bareMetal,
@@ -50,6 +51,9 @@ export const suites = {
   "record-cost": recordingCost,
   "hashes-cost": hashingCost,
   "checks-cost": checksCost,
+  "page-cost": openPage,
+  "page-display-cost": openPageWithDisplay,
+  "stalled-page-cost": stalledPage,
   noise,
   trace,
   "trace-memory": traceMemory,

@@ -1,5 +1,5 @@
 // Bundles the command and the library, each as one file. Every choice here is for the time that gr8 takes to start.
-import { readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { readdirSync, readFileSync } from "node:fs";
 import { join } from "node:path";
 import { build } from "esbuild";
 
@@ -65,7 +65,8 @@ const madeInAdvance = {
   },
 };
 
-function licencesOf(inputs) {
+/** The licences of the packages among some bundles' inputs. */
+export function licencesOf(inputs) {
   const folders = Object.keys(inputs).flatMap((path) => /^.*node_modules\/(@[^/]+\/)?[^/]+/.exec(path)?.[0] ?? []);
   return Array.from(new Set(folders), (folder) => {
     const { name, version } = JSON.parse(readFileSync(join(folder, "package.json")));
@@ -96,7 +97,23 @@ async function bundleOne(name, source, outdir) {
   return metafile.inputs;
 }
 
+/** Returns the inputs, as `bundlePage` does. */
 export async function bundle(entryPoints, outdir) {
   const inputs = await Promise.all(Object.entries(entryPoints).map(([name, path]) => bundleOne(name, path, outdir)));
-  writeFileSync(join(outdir, "THIRD-PARTY-LICENSES.txt"), licencesOf(Object.assign({}, ...inputs)));
+  return Object.assign({}, ...inputs);
+}
+
+/** Bundles a folder's main.ts and style.css for a browser, as NAME.js and NAME.css. Returns the inputs. */
+export async function bundlePage(name, folder, outdir) {
+  const { metafile } = await build({
+    entryPoints: ["main.ts", "style.css"].map((file) => ({ in: join(folder, file), out: name })),
+    outdir,
+    bundle: true,
+    minify: true,
+    format: "esm",
+    target: "es2023",
+    metafile: true,
+    logLevel: "warning",
+  });
+  return metafile.inputs;
 }

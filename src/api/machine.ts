@@ -60,6 +60,10 @@ class Machine implements Public.Machine {
     return this.#look(({ session }) => session.usbipPort);
   }
 
+  get webUrl(): string | undefined {
+    return this.#look(({ session }) => session.webUrl);
+  }
+
   digest(): string {
     return this.#look(({ session }) => digest(session.machine));
   }

@@ -39,6 +39,7 @@ export async function openCore(given: MachineOptions): Promise<Core> {
       log: machineLog.log,
       offersDemo: false,
       isAttended: true,
+      isDriving: () => core!.isDriven,
       signal: expiry.signal,
       adopt(adopted) {
         core = new Core(adopted, options, callbacks, machineLog.latest);

@@ -36,7 +36,8 @@ export interface MachineOptions extends Program {
   board?: string | undefined;
   /**
    * `"real"` keeps guest time from outrunning the wall clock. That is the default for a debugger's runs, and for a
-   * machine with `net` on a socket, `usbip`, or a serial line on a TCP port or stdio. Otherwise the default is `"max"`.
+   * machine with `net` on a socket, `usbip`, `web`, or a serial line on a TCP port or stdio. Otherwise the default is
+   * `"max"`.
    */
   speed?: "real" | "max" | undefined;
   /** The results are the same on both. */
@@ -82,6 +83,8 @@ export interface MachineOptions extends Program {
   gdb?: number | string | undefined;
   /** How many further debuggers may connect to look, but not to control. */
   gdbObservers?: number | string | undefined;
+  /** A port or `"HOST:PORT"` on which to serve the live board. 0 picks a free one: see `webUrl`. */
+  web?: number | string | undefined;
   /** The only folder whose files monitor commands may touch. */
   monitorDir?: string | undefined;
 
@@ -173,6 +176,8 @@ export interface Machine extends AsyncDisposable {
   readonly gdbServer: GdbServer | undefined;
   /** The port that the option `usbip` listens on. Its clients are served while the machine runs. */
   readonly usbipPort: number | undefined;
+  /** The address of the live board that the option `web` serves. Whoever has it controls the machine. */
+  readonly webUrl: string | undefined;
 
   /** A SHA-256 of all that the guest can see, as the option `digest` logs it. */
   digest(): string;

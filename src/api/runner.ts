@@ -46,10 +46,9 @@ const QUOTED_CHARACTERS = 1000;
 const FAILURES: Partial<Record<Ending["cause"], ErrorCode>> = { timeout: "time-limit", "output-closed": "bad-input" };
 
 /** Another program lives by the wall clock. A guest that skipped its idle time would give up before any answer came. */
-function hasPeer({ net, usbip, serial = [] }: Configuration): boolean {
-  return (
-    typeof net === "object" || usbip !== undefined || serial.some(({ to }) => to.kind === "tcp" || to.kind === "stdio")
-  );
+function hasPeer({ net, usbip, web, serial = [] }: Configuration): boolean {
+  const hasPort = usbip !== undefined || web !== undefined;
+  return typeof net === "object" || hasPort || serial.some(({ to }) => to.kind === "tcp" || to.kind === "stdio");
 }
 
 export class Runner {

@@ -68,6 +68,11 @@ export class Pins {
     this.input({ name: this.find(name), drive: drive ?? null });
   }
 
+  /** What overrides the board's own drive of a pin, if anything does. */
+  driveOf(name: string): PinDrive | undefined {
+    return this.driven[this.find(name)];
+  }
+
   /** Runs when a pin's level changes. Returns the function that ends it. */
   onChange(listener: (name: string, level: boolean) => void): () => void {
     this.listeners.add(listener);

@@ -60,9 +60,11 @@ export class Debugger implements Target, Workbench {
   readonly commands = new Monitor();
   readonly settings = { ...USUAL_SETTINGS };
   readonly loads: Loads;
+  readonly execution: Execution;
+  /** Runs when the client sets the machine going. */
+  onResume: (() => void) | undefined;
   private readonly driver: Driver;
   private readonly calls: Calls;
-  private readonly execution: Execution;
   private readonly relocations: Relocations;
   private client: Client | undefined;
   /** A stop that waits while the client reads the libraries. It answers the next resumption, unless the machine moved. */
@@ -109,6 +111,17 @@ export class Debugger implements Target, Workbench {
     this.stops.catches.define([this.relocations.catchable]);
     for (const group of MONITOR_GROUPS) this.commands.add(group(this));
     this.commands.add(this.observers.commands);
+  }
+
+  get hasClient(): boolean {
+    return this.client !== undefined;
+  }
+
+  /** Lets a halted machine run, unless a client has control of it. */
+  runUnattended(): void {
+    if (this.client) return;
+    this.stops.arm();
+    this.driver.start();
   }
 
   attach(client: Client): void {
@@ -262,6 +275,7 @@ export class Debugger implements Target, Workbench {
 
   /** The client has finished preparing the machine, and sets it going. */
   private setOut(): void {
+    this.onResume?.();
     this.loads.settle();
     this.calls.resuming((address) => this.stops.breakpoints.hasClients(address));
     this.settings.released = false;

@@ -56,6 +56,8 @@ const TRAP: Stop = { reason: "trap" };
 const INTERRUPT: Stop = { reason: "interrupt" };
 
 export class Execution {
+  /** Gets what stopped a run that no client asked for. */
+  onUnclaimedStop: ((hits: readonly Hit[]) => void) | undefined;
   private journey: Journey | undefined;
   private readonly travel: Travel;
 
@@ -264,7 +266,10 @@ export class Execution {
   private freeRunStopped(): void {
     const { journey } = this;
     const hits = this.stops.hits.take();
-    if (!journey) return;
+    if (!journey) {
+      this.onUnclaimedStop?.(hits);
+      return;
+    }
     const { detour } = journey;
     const others = hits.filter(({ source }) => source !== detour?.source);
     if (!detour || others.length === hits.length || others.length > 0) this.report(journey, others);

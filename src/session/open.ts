@@ -29,6 +29,8 @@ export interface Frontend {
   readonly offersDemo: boolean;
   /** Whether someone can give monitor commands and look at a halted machine: a debugger, or the library's caller. */
   readonly isAttended: boolean;
+  /** Given by a frontend that runs the machine itself, without the run loop. True while it is doing so. */
+  readonly isDriving?: () => boolean;
   /** Ends the wait for input files that are pipes. */
   readonly signal?: AbortSignal;
   /** Gets the session as soon as it exists, so that it can be ended while it is still being opened. */
@@ -93,7 +95,7 @@ async function addChecks({ session, options, frontend }: Opening): Promise<void>
 async function addObservers({ session, options, frontend }: Opening): Promise<void> {
   const { trace, traceFilter = [], traceCallers: callers, history, record, until } = options;
   const patterns = traceFilter.join(",") || undefined;
-  if (trace || frontend.isAttended)
+  if (trace || frontend.isAttended || options.web)
     (await import("./trace.ts")).addTracer(session, { output: trace, patterns, callers });
   else if (patterns || callers)
     throw new UserError(
@@ -101,6 +103,12 @@ async function addObservers({ session, options, frontend }: Opening): Promise<vo
     );
   addHistory(session, { budget: history === "off" ? undefined : history, record });
   if (until !== undefined) endOnText(session, until);
+}
+
+/** After the serial lines are routed, since the page shows the terminal's. */
+async function serveWeb({ session, options: { web, monitorDir }, frontend }: Opening): Promise<void> {
+  if (!web) return;
+  await (await import("./web.ts")).serveLiveBoard(session, web, { folder: monitorDir, isDriven: frontend.isDriving });
 }
 
 /** After all else that can be refused, so that GDB is not invited to a session that then fails. */
@@ -121,6 +129,7 @@ const PHASES = [
   connectHost,
   addChecks,
   addObservers,
+  serveWeb,
   inviteDebugger,
   powerOn,
 ];

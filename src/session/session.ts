@@ -60,6 +60,8 @@ export class Session {
   stdioTaken = false;
   /** The port of the USB/IP server, if there is one. */
   usbipPort: number | undefined;
+  /** The address of the live board, with its secret, if there is one. */
+  webUrl: string | undefined;
   readonly sources: Sources = new Map();
   /** Set if the session follows a recording. */
   replay: ReplayVerdict | undefined;

@@ -25,6 +25,8 @@ export class SerialLine implements LoopClient {
   leaveRawMode: (() => void) | undefined;
   /** Runs when input is queued, or a source of it ends. */
   onInput: (() => void) | undefined;
+  /** Set once the guest has shown that it expects a terminal to echo keys and to end lines. */
+  isReadByLines = false;
   private readonly watchers = new Set<(byte: number) => void>();
   private gathered: number[] = [];
   private queue: Uint8Array = new Uint8Array(0);
@@ -49,6 +51,11 @@ export class SerialLine implements LoopClient {
     return this.queue.length > 0 || (this.delivered !== undefined && this.unread(this.delivered).length > 0);
   }
 
+  /** Whether so much input waits that no more should be typed. */
+  get isFull(): boolean {
+    return this.queue.length >= LARGEST_QUEUE;
+  }
+
   /** All input has been read, and no more can come. */
   get hasEnded(): boolean {
     return !this.hasInput && this.openSources === 0;
@@ -56,6 +63,7 @@ export class SerialLine implements LoopClient {
 
   /** For a guest that expects a terminal to echo keys, to end a line with a newline, and to end its input at Ctrl-D. */
   readByLines(): void {
+    this.isReadByLines = true;
     if (!this.leaveRawMode) return;
     this.leaveRawMode();
     this.leaveRawMode = undefined;
@@ -97,7 +105,7 @@ export class SerialLine implements LoopClient {
     });
     source.on("data", (bytes: Buffer) => {
       this.type(filter(bytes));
-      if (this.queue.length >= LARGEST_QUEUE) this.pausedSources.add(source.pause());
+      if (this.isFull) this.pausedSources.add(source.pause());
     });
   }
 

@@ -389,12 +389,21 @@ export const OPTIONS = {
     parse: observerCount,
     takesNumber: true,
   }),
+  web: single({
+    group: "Debugging",
+    usage: "[HOST:]PORT",
+    help: "serve a page that shows the running board, and print its address; port 0 picks a free one",
+    manual:
+      "Serves the [live board](live-board.md), on loopback unless HOST is given, and logs its address. Port 0 picks a free one",
+    parse: tcpAddress,
+    takesNumber: true,
+  }),
   monitorDir: single({
     group: "Debugging",
     usage: "FOLDER",
     help: "the only one whose files monitor commands may touch",
     manual:
-      "The only folder whose files [monitor commands may touch](limits.md#files-that-monitor-commands-touch). Without it, they may touch any file while GDB's port is on loopback, and none otherwise",
+      "The only folder whose files [monitor commands may touch](limits.md#files-that-monitor-commands-touch). Without it, they may touch any file while the port of GDB or of the live board that they come through is on loopback, and none otherwise",
     parse: text,
   }),
 };
