@@ -73,6 +73,8 @@ export class UsbSocket {
   }
 
   plug(accessory: Accessory): void {
+    // A session with a network plugs this cable in by itself, at a moment that a script cannot foresee.
+    if (accessory === "cable" && this.holds === "cable") return;
     this.checkFree();
     this.change(accessory);
   }

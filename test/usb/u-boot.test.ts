@@ -52,7 +52,8 @@ test("it takes a command from the keyboard", async () => {
 });
 
 test("the computer enumerates its fastboot gadget, and finds no serial port there", async () => {
-  await monitor("usb cable");
+  // A cable that is there already, as it may be with --net, is no error.
+  expect(await monitor("usb cable", "usb cable")).not.toContain("already");
   gr8.send("fastboot usb 0\n");
   await gr8.waitForStderr("the gadget has no serial port");
   expect(usbWarnings(gr8)).toEqual([]);
