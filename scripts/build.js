@@ -1,4 +1,4 @@
-// Builds dist/: the command, the library with its declarations, the JIT's worker, the two web pages, and the SVD.
+// Builds dist/: the command, the library with its declarations, the JIT's worker, the web pages, and the SVD.
 import { execFileSync } from "node:child_process";
 import { chmodSync, copyFileSync, rmSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
@@ -13,6 +13,7 @@ const inputs = {
   )),
   // The page that `gr8 trace export` puts into each HTML report.
   ...(await bundlePage("report", "src/trace/report/page", "dist")),
+  ...(await bundlePage("flame-graph", "src/trace/profile/page", "dist")),
   ...(await bundlePage("live-board", "src/web/page", "dist")),
 };
 writeFileSync("dist/THIRD-PARTY-LICENSES.txt", licencesOf(inputs));

@@ -8,9 +8,11 @@
 import { bareMetal } from "./suites/bare-metal.js";
 import {
   checksCost,
+  coverageCost,
   hashingCost,
   historyCost,
   noise,
+  profileCost,
   recordingCost,
   unhitPoints,
   unhitPointsInLinux,
@@ -51,6 +53,8 @@ export const suites = {
   "record-cost": recordingCost,
   "hashes-cost": hashingCost,
   "checks-cost": checksCost,
+  "coverage-cost": coverageCost,
+  "profile-cost": profileCost,
   "page-cost": openPage,
   "page-display-cost": openPageWithDisplay,
   "stalled-page-cost": stalledPage,

@@ -83,6 +83,12 @@ export interface MachineOptions extends Program {
   gdb?: number | string | undefined;
   /** How many further debuggers may connect to look, but not to control. */
   gdbObservers?: number | string | undefined;
+  /** A file for the counts of lines and functions, as LCOV. It is written when the machine is closed. */
+  coverage?: string | undefined;
+  /** A `.folded` or `.html` file for samples of the call stack. It is written when the machine is closed. */
+  profile?: string | undefined;
+  /** A fixed number of microseconds of guest time between those samples. */
+  profileInterval?: number | undefined;
   /** A port or `"HOST:PORT"` on which to serve the live board. 0 picks a free one: see `webUrl`. */
   web?: number | string | undefined;
   /** The only folder whose files monitor commands may touch. */

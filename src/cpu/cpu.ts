@@ -5,6 +5,7 @@ import { type Core, instantiateCore } from "./engine/core.ts";
 import type { HostCalls } from "./engine/host-calls.ts";
 import { CACHE_LIMITS, type CacheLimits } from "./engine/limits.ts";
 import { itAt, offsetAt, Step } from "./engine/steps.ts";
+import type { Tally } from "./engine/tally.ts";
 import { optimisedEarly } from "./engine/v8-flags.ts";
 import type { BackgroundCompiler } from "./jit/order.ts";
 import type { EngineName } from "./jit/thresholds.ts";
@@ -56,7 +57,7 @@ export class Cpu {
   probe: MemoryProbe | undefined;
   private readonly words: Int32Array;
   private readonly code: CodeCache;
-  private readonly makeCore: (shadow?: Shadow) => Core;
+  private readonly makeCore: () => Core;
   private core: Core;
   /** The instruction count at which the budget will be spent, including the part that `yield` or `shorten` withheld. */
   private budgetEnd = 0;
@@ -118,7 +119,10 @@ export class Cpu {
         this.leaveHost();
       },
     };
-    this.makeCore = (shadow) => optimisedEarly(() => instantiateCore(memory, this.code.installer.table, calls, shadow));
+    this.makeCore = () =>
+      optimisedEarly(() =>
+        instantiateCore(memory, this.code.installer.table, calls, this.probe && this.shadow, this.tally !== undefined),
+      );
     this.core = this.makeCore();
     this.code.installer.functions = this.core.functions;
     this.reset();
@@ -236,10 +240,19 @@ export class Cpu {
   attachProbe(probe: MemoryProbe | undefined): void {
     this.probe = probe;
     this.ram.probe = probe;
-    this.core = this.makeCore(probe && this.shadow);
-    this.code.installer.functions = this.core.functions;
+    this.translateAfresh();
+  }
+
+  get tally(): Tally | undefined {
+    return this.code.tally;
+  }
+
+  /** Counts each instruction's runs from now on. Do not call it during a run. */
+  attachTally(tally: Tally): void {
     this.code.clear();
-    this.mmu.tlb.uncacheAll();
+    this.code.tally = tally;
+    this.watch(tally);
+    this.translateAfresh();
   }
 
   statistics(): Counters {
@@ -287,6 +300,7 @@ export class Cpu {
   /** Abandons the current instruction as if it had not begun. */
   restartInstruction(): void {
     this.words[BUDGET]!++;
+    this.code.tally?.restarted();
     this.redirect(this.state.pc);
   }
 
@@ -312,6 +326,13 @@ export class Cpu {
     this.rareSettings = this.code.rareSettings;
     this.mmu.tlb.uncacheAll();
     this.yield();
+  }
+
+  private translateAfresh(): void {
+    this.core = this.makeCore();
+    this.code.installer.functions = this.core.functions;
+    this.code.clear();
+    this.mmu.tlb.uncacheAll();
   }
 
   private get unmaskedInterrupts(): number {

@@ -89,6 +89,8 @@ export const Engine = {
   ONES: 0xd0,
   /** The step at which compiled code left for the interpreter, or 0. */
   EXIT_STEP: 0xd4,
+  /** While instructions are counted: what one run adds to a counter, in 64 bits. */
+  WEIGHT: 0xd8,
 } as const;
 
 /** The interpreter's temporaries, 16 bytes each. */
@@ -139,7 +141,10 @@ export const NOTES = STEPS + CODE_SIZE / 2;
 export const CODE_ARENA = NOTES + CODE_SIZE / 2;
 export const CODE_ARENA_END = CODE_ARENA + CODE_SIZE;
 
-export const RAM = CODE_ARENA_END;
+/** Three areas like that of the steps, which are touched only while instructions are counted. See `Counter`. */
+export const COUNTERS = CODE_ARENA_END;
+
+export const RAM = COUNTERS + (3 * CODE_SIZE) / 2;
 
 /** An entry table has a word per halfword of its page, then the address of the page's bytes, and its number. */
 export const ENTRY_TABLE_SOURCE = PAGE_SIZE * 2;

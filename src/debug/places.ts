@@ -12,6 +12,8 @@ export class Places {
   readonly files: DebugFiles;
   readonly unwinder: Unwinder;
   readonly callers: Callers;
+  /** The name of the process that has the CPU. Whatever knows the guest's kernel sets it. */
+  processName: () => string | undefined = () => undefined;
   private readonly memory: MemoryView;
 
   constructor(

@@ -48,6 +48,14 @@ export interface RunLimits {
   readonly effort?: number;
 }
 
+/** Looks at the machine between instructions, at times of its own choice. It changes nothing. */
+export interface Sampler {
+  /** The guest time of the next look. After a sleep, the look comes when the sleep ends. */
+  readonly due: number;
+  /** It must move `due` past the present. */
+  sample(): void;
+}
+
 /** "idle" means asleep with no event to come. "limit" may also come early, so that no call takes long. */
 export type RunEnd = "limit" | "idle" | "stopped" | "off";
 
@@ -89,6 +97,7 @@ export class Machine extends EventEmitter<MachineEvents> {
   isReported: (kind: Diagnostic["kind"]) => boolean = () => true;
   /** Whether the user has excused this kind of diagnostic, at the instruction that the CPU is at. */
   isExcused: (kind: Diagnostic["kind"]) => boolean = () => false;
+  sampler: Sampler | undefined;
   protected readonly port: CpuPort;
   private readonly resetVector: number;
   private noiseSeed: number | undefined;
@@ -224,20 +233,24 @@ export class Machine extends EventEmitter<MachineEvents> {
   }
 
   private runTurns({ instructions = NO_LIMIT, time = NO_LIMIT, effort = NO_LIMIT }: RunLimits): RunEnd {
-    const { cpu, clock, power, polls } = this;
+    const { cpu, clock, power, polls, sampler } = this;
     let tiredAt = cpu.instructions + effort;
     cpu.stopped = false;
     this.isRunOver = false;
     clock.horizon = Math.ceil(time);
     for (let turn = 0; ; turn++) {
       this.port.settle();
+      if (sampler) {
+        if (clock.now >= sampler.due) sampler.sample();
+        clock.horizon = Math.min(Math.ceil(time), sampler.due);
+      }
       clock.runDue();
       if (power.pendingReset) this.reset(power.pendingReset);
       if (power.off) return "off";
       if (cpu.stopped) return "stopped";
       const limit = Math.min(instructions, tiredAt);
       if (cpu.instructions >= limit || clock.now >= time || turn === MOST_TURNS || this.isRunOver) return "limit";
-      const until = Math.min(clock.next, clock.horizon);
+      const until = Math.min(clock.next, cpu.waiting ? Math.ceil(time) : clock.horizon);
       if (polls.isDue) tiredAt += polls.attempt(instructions, until);
       else if (!cpu.waiting) cpu.run(Math.min(limit, clock.instructionsAt(until)));
       else if (until === NO_LIMIT) return "idle";

@@ -22,6 +22,7 @@ type CpuView = Pick<
   | "skip"
   | "state"
   | "stopped"
+  | "tally"
   | "waiting"
 >;
 
@@ -178,13 +179,22 @@ export class PollSkipper {
   }
 
   /** Returns how many turns it skipped. */
-  private skip({ limit, until }: Attempt, turn: PollTurn): number {
+  private skip(attempt: Attempt, proven: PollTurn): number {
     const { cpu, clock } = this;
-    const turns = Math.min(
+    const { limit, until } = attempt;
+    let turn: PollTurn | undefined = proven;
+    let turns = Math.min(
       Math.floor((limit - cpu.instructions) / turn.instructions),
       Math.floor((Math.min(until, clock.now + LONGEST_SKIP) - clock.now) / turn.nanoseconds),
       this.steady.turnsToSpare(turn),
     );
+    if (cpu.tally && turns > 0) {
+      // One of the turns is run after all, and its instructions are counted once for each.
+      if (turns === 1) return 0;
+      const end = cpu.instructions + turn.instructions;
+      turn = cpu.tally.weighted(turns--, () => this.runTurn(attempt, () => cpu.instructions === end));
+      if (!turn) return 0;
+    }
     cpu.skip(turns * turn.instructions);
     clock.skew += turns * (turn.nanoseconds - turn.instructions);
     this.steady.makeUpFor(turn, turns);

@@ -105,6 +105,12 @@ async function addObservers({ session, options, frontend }: Opening): Promise<vo
   if (until !== undefined) endOnText(session, until);
 }
 
+async function addMeasurements({ session, options: { coverage, profile, profileInterval } }: Opening): Promise<void> {
+  if (coverage) (await import("./coverage.ts")).addCoverage(session, coverage);
+  if (profile) (await import("./profile.ts")).addProfiler(session, profile, profileInterval);
+  else if (profileInterval) throw new UserError("--profile-interval: the samples go nowhere. Add --profile FILE");
+}
+
 /** After the serial lines are routed, since the page shows the terminal's. */
 async function serveWeb({ session, options: { web, monitorDir }, frontend }: Opening): Promise<void> {
   if (!web) return;
@@ -129,6 +135,7 @@ const PHASES = [
   connectHost,
   addChecks,
   addObservers,
+  addMeasurements,
   serveWeb,
   inviteDebugger,
   powerOn,

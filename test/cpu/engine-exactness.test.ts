@@ -1,6 +1,7 @@
 // The state at an instruction count does not depend on the engine, the slicing, the debugger or the cache's size.
 import { readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import { Tally } from "../../src/cpu/engine/tally.ts";
 import { seeds } from "../support/fuzzing.ts";
 import { assemble, build, Rig, seeded, TIMER } from "./rig.ts";
 
@@ -54,6 +55,30 @@ describe.each([
     const rig = runInSlices(new Rig(program, { engine }), COUNT, seeded(1));
     expect(rig.outcome).toEqual(expected);
     expect(rig.cpu.statistics().links > 0).toBe(engine === "jit");
+  });
+
+  test("counts each instruction exactly, whatever runs it", () => {
+    const { program, expected } = workout();
+    const countsOf = (options, run) => {
+      const rig = new Rig(program, options);
+      const counts = {};
+      const add = (key, count) => count && Object.assign(counts, { [key]: (counts[key] ?? 0) + count });
+      const tally = new Tally(rig.cpu.ram.bytes.buffer, (page) => ({ runs, branches }) => {
+        for (const [half, count] of runs.entries()) add(page * 4096 + half * 2, count);
+        for (const { from, to, count } of branches) add(`${page}: ${from} to ${to}`, count);
+      });
+      rig.cpu.attachTally(tally);
+      expect(run(rig).outcome).toEqual(expected);
+      tally.flush();
+      return counts;
+    };
+    const counts = countsOf({ engine: "interpreter" }, (rig) => rig.runTo(COUNT));
+    const total = Object.entries(counts).reduce((sum, [key, count]) => sum + (key.includes(":") ? 0 : count), 0);
+    expect(total).toBe(COUNT);
+    const random = seeded(5);
+    const meddled = (rig) => runInSlices(rig, COUNT, random, meddle(rig, program.image.length, random));
+    expect(countsOf({ engine: "jit" }, (rig) => rig.runTo(COUNT))).toEqual(counts);
+    expect(countsOf({ engine: "jit", limits: { compileCost: 20, bytecode: 60_000 } }, meddled)).toEqual(counts);
   });
 
   test("ends the same under breakpoints, watchpoints and restores", () => {

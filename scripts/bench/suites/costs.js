@@ -1,4 +1,7 @@
 // What the debugger's features cost a guest that runs freely. QEMU has no part in these.
+import { guests } from "../../guests/catalog.js";
+import { compileDebianModule } from "../../guests/debian-module.js";
+import { SHELL_PROMPT } from "../../guests/initramfs.js";
 import { ScriptError } from "../../lib/tools.js";
 import { attachGdb, emulators, gr8LinuxArguments, startGr8 } from "../emulators.js";
 import { scratch } from "../scratch.js";
@@ -11,6 +14,9 @@ const UNHIT_POINTS = 100;
 /** No workload touches it, as a physical address or a virtual one. */
 const UNUSED_ADDRESS = 0x4900_0000;
 const PAGE_SIZE = 4096;
+
+const countedModule = () =>
+  compileDebianModule("empty", '#include <linux/module.h>\nint empty(void) { return 0; }\nMODULE_LICENSE("GPL");\n');
 
 function named(prefix, entries) {
   return Object.fromEntries(entries.map(([name, workload]) => [`${prefix}-${name}`, workload]));
@@ -91,6 +97,43 @@ export const hashingCost = linuxCosts("hashes", "A recording's hashes and inputs
 export const checksCost = linuxCosts("checks", "Every check under Linux", (args, isChecked) =>
   startGr8("run", ...args, ...(isChecked ? ["--check", "all"] : [])),
 );
+
+/** The option's cost for a whole run: from the start of the process to its end, by when the file is written. */
+function wholeRunCosts(option, file) {
+  const runs = {
+    ...Object.fromEntries(
+      ["branches", "memory", "calls", "bytecode"].map((name) => [
+        name,
+        () => [bareMetalWorkload(name), "--semihosting"],
+      ]),
+    ),
+    "u-boot": () => [
+      guests.evbUBoot().image,
+      "--symbols",
+      guests.evbUBoot().elf,
+      "--board",
+      "gr8-evb",
+      "--until",
+      "=> ",
+    ],
+    // Debian's kernel has no line tables, so a module stands in. Every instruction is counted all the same.
+    "linux-boot": () => [...gr8LinuxArguments(workloadInitrd()), "--symbols", countedModule(), "--until", SHELL_PROMPT],
+  };
+  const workload = cost(async ({ machine }) => {
+    await machine.waitForExit();
+    return { value: machine.ageMs, answer: machine.exitCode };
+  });
+  const start = (args) => ({ machine: startGr8("run", ...args).freeze() });
+  const pairFor = (args) => [start(args), start([...args, `--${option}`, scratch(file)])];
+  const entries = Object.entries(runs).map(([name, args]) => [
+    name,
+    { ...workload, measure: () => workload.measure({ pair: pairFor(args()) }) },
+  ]);
+  return { title: `A whole run with --${option}`, only: "gr8", runs: 5, workloads: named(option, entries) };
+}
+
+export const coverageCost = wholeRunCosts("coverage", "run.info");
+export const profileCost = wholeRunCosts("profile", "run.folded");
 
 export const noise = linuxCosts("noise", "The method's own error: both processes are alike", (args) =>
   startGr8("run", ...args),

@@ -28,6 +28,7 @@ import type { CodePage } from "./code-page.ts";
 import { InstructionDecoder, type Probing } from "./decoder.ts";
 import type { CacheLimits } from "./limits.ts";
 import { Header, position, STEP_SIZE, Step } from "./steps.ts";
+import type { Tally } from "./tally.ts";
 import { Translator } from "./translator.ts";
 
 /** What fetching code needs: memory, the debugger's breakpoints, and ways to abort or to leave stale code. */
@@ -57,6 +58,8 @@ const MOST_MAPPINGS = 256;
 export class CodeCache {
   readonly arena: Arena;
   readonly installer: Installer;
+  /** Set it while the cache is empty. */
+  tally: Tally | undefined;
   private readonly jit: Jit;
   private readonly countdown: number;
   private readonly decoder: InstructionDecoder;
@@ -170,6 +173,7 @@ export class CodeCache {
   /** Drops every translation. No block may be running. */
   clear(): void {
     for (const page of [...this.pages.keys()]) this.discard(page);
+    this.tally?.beforeClearing();
     this.translations.length = 0;
     this.arena.clear();
     this.translator.clear();
@@ -217,6 +221,7 @@ export class CodeCache {
     const page = this.translationsOf(offset >> PAGE_SHIFT, this.breakpoints.get(virtualPage));
     if (page.mappedAt.size === MOST_MAPPINGS && !page.mappedAt.has(virtualPage)) this.unmap(page);
     page.mappedAt.add(virtualPage);
+    this.tally?.entered(page, virtualPage);
     mmu.tlb.cacheFetch(virtualPage, state.get(Slot.VARIANT), state.user, page.entryTable);
     return page;
   }
@@ -258,6 +263,7 @@ export class CodeCache {
         strictAlignment: (state.get(SystemSlot.SCTLR) & Sctlr.A) !== 0,
         bigEndian: (settings & Psr.E) !== 0,
         probed: this.cpu.probe !== undefined,
+        counted: this.tally !== undefined,
       },
       breakpoints,
       entryTable: this.arena.allocateEntryTable(),
@@ -310,6 +316,7 @@ export class CodeCache {
   private discard(ramPage: number): void {
     for (const page of this.pages.get(ramPage)!.translations.values()) {
       page.live = false;
+      this.tally?.discarded(page);
       this.unmap(page);
       this.translations[page.number] = undefined;
       this.arena.freeEntryTable(page.entryTable);

@@ -20,11 +20,12 @@ export function instantiateCore(
   memory: WebAssembly.Memory,
   table: WebAssembly.Table,
   calls: HostCalls,
-  shadow?: Shadow,
+  shadow: Shadow | undefined,
+  isCounted: boolean,
 ): Core {
   nativesModule ??= new WebAssembly.Module(nativesBytes());
   plainModule ??= new WebAssembly.Module(coreBytes());
-  const module = shadow ? new WebAssembly.Module(assembleCore(shadow)) : plainModule;
+  const module = shadow || isCounted ? new WebAssembly.Module(assembleCore(shadow, isCounted)) : plainModule;
   const natives = new WebAssembly.Instance(nativesModule, { host: { memory } }).exports;
   const { exports } = new WebAssembly.Instance(module, { host: { ...natives, ...calls, memory, table } });
   const { dispatch, interpret } = exports as unknown as Core;

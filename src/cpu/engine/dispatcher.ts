@@ -8,6 +8,7 @@ import { Code, Widths } from "../wasm/code.ts";
 import { assemble, nativeHeadings, signature } from "../wasm/module.ts";
 import { functionIndex } from "../wasm/natives.ts";
 import { I32, operator, Type } from "../wasm/operators.ts";
+import { Counter, count } from "./counting.ts";
 import { CompiledEntry, entryArguments, findEntry, NO_RETURN, Site } from "./entries.ts";
 import { HOST_IMPORTS, hostCall } from "./host-calls.ts";
 import { Header, Position, STEP_SIZE, Step, UNSURE_EXIT } from "./steps.ts";
@@ -43,10 +44,11 @@ function countDown(code: Code, local: number, offset: number, expired: () => voi
 }
 
 /** Interprets from where compiled code left off. The local `step` holds that place. */
-function sideExit(code: Code, step: number, isUnsure: number): void {
+function sideExit(code: Code, step: number, isUnsure: number, isCounted: boolean): void {
   increment(code, Engine.SIDE_EXITS);
   code.i32(0).i32(0).store(Engine.EXIT_STEP).i32(0).i32(0).store(Engine.WAS_SLOW);
   code.get(step).get(step).with(I32.and, UNSURE_EXIT).tee(isUnsure).op(I32.sub).set(step);
+  if (isCounted) count(code, () => code.get(step), Counter.REACHED);
   // Compiled code takes a block from the budget only at the block's end. It left early, so take the instructions that
   // it did run.
   code
@@ -59,7 +61,7 @@ function sideExit(code: Code, step: number, isUnsure: number): void {
   code.get(step).call(hostCall("needlessExit")).end();
 }
 
-function dispatcherCode(): Code {
+function dispatcherCode(isCounted: boolean): Code {
   const code = new Code(0);
   const [pc, entry, step, turns] = [code.local(), code.local(), code.local(), code.local()] as const;
   const finished = code.block();
@@ -73,7 +75,7 @@ function dispatcherCode(): Code {
   entryArguments(code, entry, pc).i32(DEEPEST_CALL).read(Engine.BUDGET);
   callRegion(code, entry, false).set(step).drop().i32(0).get(step).store(Engine.BUDGET);
   code.read(Engine.EXIT_STEP).tee(step).op(I32.eqz).branchIf(loop);
-  sideExit(code, step, entry);
+  sideExit(code, step, entry, isCounted);
   code.branch(loop).end();
 
   code.get(entry).op(I32.eqz).rarely().branchIf(missing);
@@ -97,17 +99,17 @@ function enterCode(): Code {
 }
 
 /** With `shadow`, the core serves a probe. */
-export function assembleCore(shadow?: Shadow): Uint8Array<ArrayBuffer> {
+export function assembleCore(shadow?: Shadow, isCounted = false): Uint8Array<ArrayBuffer> {
   const runBytecode = functionIndex(INTERPRET + 1);
   const admit = shadow && runBytecode + 1;
   return assemble({
     imports: [...nativeHeadings(), ...HOST_IMPORTS],
     importsTable: true,
     functions: [
-      { name: "interpret", signature: signature(1, 0), code: stepLoopCode({ runBytecode, admit }) },
-      { name: "runBytecode", signature: signature(1, 1), code: bytecodeLoopCode(admit) },
+      { name: "interpret", signature: signature(1, 0), code: stepLoopCode({ runBytecode, admit }, isCounted) },
+      { name: "runBytecode", signature: signature(1, 1), code: bytecodeLoopCode(admit, isCounted) },
       ...(shadow ? [{ ...ADMIT, code: shadow.admission() }] : []),
-      { name: "dispatch", signature: signature(0, 0), code: dispatcherCode() },
+      { name: "dispatch", signature: signature(0, 0), code: dispatcherCode(isCounted) },
       { ...ENTER, code: enterCode() },
     ],
   });

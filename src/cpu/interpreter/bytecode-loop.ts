@@ -1,5 +1,6 @@
 // Generates the WebAssembly function that runs the bytecode of one instruction. It returns 1 if that instruction set the
 // PC, and 0 if the next one follows.
+import { Counter, count } from "../engine/counting.ts";
 import { findDevice } from "../engine/entries.ts";
 import { hostCall } from "../engine/host-calls.ts";
 import { Position, Step } from "../engine/steps.ts";
@@ -19,7 +20,10 @@ class BytecodeLoopWriter {
   private readonly scratch = this.code.local();
   private readonly loop: Label;
 
-  constructor(private readonly admit: number | undefined) {
+  constructor(
+    private readonly admit: number | undefined,
+    private readonly isCounted: boolean,
+  ) {
     const { code } = this;
     const handlers = this.handlers();
     this.loop = code.loop();
@@ -44,6 +48,7 @@ class BytecodeLoopWriter {
       this.next(2);
     };
     handlers[Opcode.JUMP] = () => {
+      if (this.isCounted) count(code, () => code.read(Engine.CURRENT), Counter.BRANCHED);
       code.i32(0).read(Engine.PAGE_BASE);
       this.word(1).op(I32.add).store(Slot.PC).i32(1).return();
     };
@@ -219,6 +224,6 @@ class BytecodeLoopWriter {
 }
 
 /** With a probe, `admit` is the index of the function that each access must pass. */
-export function bytecodeLoopCode(admit?: number): Code {
-  return new BytecodeLoopWriter(admit).code;
+export function bytecodeLoopCode(admit: number | undefined, isCounted: boolean): Code {
+  return new BytecodeLoopWriter(admit, isCounted).code;
 }

@@ -1,6 +1,7 @@
 // Generates the interpreter: a WebAssembly function that runs steps, from block to block, until it meets code that is
 // compiled, warm or new. It counts each instruction, so it also serves single steps and the last instructions before a
 // deadline. A step whose access is not plain, aligned RAM does nothing, and the instruction's bytecode runs instead.
+import { Counter, count } from "../engine/counting.ts";
 import { findEntry } from "../engine/entries.ts";
 import { hostCall } from "../engine/host-calls.ts";
 import { Field, Header, Position, STEP_SIZE, Step } from "../engine/steps.ts";
@@ -47,7 +48,10 @@ class StepLoopWriter {
   private readonly runBytecode: Label;
   private readonly giveUp: Label;
 
-  constructor(private readonly callees: Callees) {
+  constructor(
+    private readonly callees: Callees,
+    private readonly isCounted: boolean,
+  ) {
     const { code, budget } = this;
     code.read(Engine.BUDGET).tee(budget).read(Engine.WITHHELD).op(I32.add).set(this.budgetAtStart);
     this.chooseTables();
@@ -102,14 +106,18 @@ class StepLoopWriter {
       this.refund().i32(0).read(Engine.WITHHELD).get(this.budget).op(I32.add).store(Engine.WITHHELD);
       code.i32(0).set(this.budget).branch(this.top);
     };
-    handlers[Handler.JUMP] = () => code.branch(this.follow);
+    handlers[Handler.JUMP] = () => this.count(Counter.BRANCHED).branch(this.follow);
     handlers[Handler.LOAD_MULTIPLE] = () => this.multiple(false, false);
     handlers[Handler.LOAD_MULTIPLE_AND_BRANCH] = () => this.multiple(false, true);
     handlers[Handler.STORE_MULTIPLE] = () => this.multiple(true, false);
     for (const guard of guards) {
       handlers.push(() => {
+        this.condition(guard);
+        if (this.isCounted) {
+          code.if();
+          this.count(Counter.BRANCHED).branch(this.follow).end();
+        } else code.branchIf(this.follow);
         // The step after a branch is the one that falls through.
-        this.condition(guard).branchIf(this.follow);
         code.get(STEP).with(I32.add, STEP_SIZE).tee(STEP).load(Step.WORD).set(this.word).branch(this.follow);
       });
       handlers.push(() => {
@@ -134,12 +142,16 @@ class StepLoopWriter {
   private beginStep(): Code {
     const { code, budget } = this;
     code.get(budget).op(I32.eqz).rarely().branchIf(this.stop).get(budget).with(I32.sub, 1).set(budget);
-    return code.get(STEP).load(Step.WORD).set(this.word).get(STEP).load(Step.HEAD).set(this.head);
+    return this.count(Counter.RAN).get(STEP).load(Step.WORD).set(this.word).get(STEP).load(Step.HEAD).set(this.head);
+  }
+
+  private count(counter: number, sign?: "sub"): Code {
+    return this.isCounted ? count(this.code, () => this.code.get(STEP), counter, sign) : this.code;
   }
 
   /** For a step that is not an instruction. */
   private refund(): Code {
-    return this.code.get(this.budget).with(I32.add, 1).set(this.budget);
+    return this.count(Counter.RAN, "sub").get(this.budget).with(I32.add, 1).set(this.budget);
   }
 
   private next(steps: number): Code {
@@ -323,6 +335,6 @@ class StepLoopWriter {
 }
 
 /** The function takes the step to start at, with `Engine.PAGE_BASE` set, and returns with the PC set. */
-export function stepLoopCode(callees: Callees): Code {
-  return new StepLoopWriter(callees).code;
+export function stepLoopCode(callees: Callees, isCounted: boolean): Code {
+  return new StepLoopWriter(callees, isCounted).code;
 }

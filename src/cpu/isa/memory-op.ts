@@ -14,6 +14,8 @@ export interface Mode {
   readonly bigEndian: boolean;
   /** A probe is attached. */
   readonly probed?: boolean;
+  /** Each instruction's runs are counted. */
+  readonly counted?: boolean;
 }
 
 /** A run of guest memory, checked once. Its bytes are in memory order, whatever CPSR.E says. */

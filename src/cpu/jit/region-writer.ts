@@ -1,8 +1,10 @@
 // Writes a region's control flow as one WebAssembly function. A guest call is a real call, so that the host predicts
 // its return. Whatever the fast path cannot do is left to the interpreter, by returning through every frame. Only
 // devices are called in place, and one that changes a translation also takes the budget, which ends every frame.
+import { Counter, count } from "../engine/counting.ts";
 import { REGION_SIGNATURE } from "../engine/dispatcher.ts";
 import { findEntry, NO_RETURN, Site } from "../engine/entries.ts";
+import { offsetAt } from "../engine/steps.ts";
 import { pageOffsetOf } from "../ir/fold.ts";
 import { Transfer, type Value } from "../ir/value.ts";
 import { Engine, FETCH_TABLE, PAGE_MASK, PAGE_SHIFT, Slot, Variant } from "../layout.ts";
@@ -102,7 +104,7 @@ class RegionWriter implements Surroundings {
   }
 
   jump(offset: number): void {
-    this.charge();
+    this.charge(offset <= offsetAt(this.node.block.positions[this.node.length - 1]!));
     this.goTo(offset);
   }
 
@@ -130,8 +132,11 @@ class RegionWriter implements Surroundings {
     }
   }
 
-  private charge(): void {
-    this.code.get(BUDGET).with(I32.sub, this.node.length).set(BUDGET);
+  private charge(branchesBack = false): void {
+    const { code, node } = this;
+    code.get(BUDGET).with(I32.sub, node.length).set(BUDGET);
+    if (!this.region.page.mode.counted) return;
+    count(code, () => code.i32(0), node.steps[node.length]! + (branchesBack ? Counter.BRANCHED : Counter.REACHED));
   }
 
   private goTo(offset: number): void {

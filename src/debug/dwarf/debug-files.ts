@@ -9,11 +9,16 @@ import type { Range } from "./ranges.ts";
 import type { Rule } from "./rules.ts";
 import { Source } from "./source.ts";
 
-/** A place in an object file that the guest has loaded and linked by itself. */
-export interface ModulePlace {
+/** A section of an object file that the guest has loaded and linked by itself, and where the guest has put it. */
+export interface ModuleSection extends Range {
   readonly bytes: Buffer;
-  readonly section: string;
-  readonly offset: number;
+  readonly name: string;
+}
+
+/** An address as a file's DWARF knows it. */
+export interface Described {
+  readonly dwarf: Dwarf;
+  readonly linked: number;
 }
 
 const COMPARED_PIECE = 2 ** 20;
@@ -35,8 +40,8 @@ function hasSameCode({ file }: Dwarf, { sections = [] }: SymbolFile): boolean {
 }
 
 export class DebugFiles {
-  /** Set by whatever knows where a kernel has put its modules. */
-  moduleAt: ((address: number) => ModulePlace | undefined) | undefined;
+  /** Set by whatever knows where a kernel has put its modules. It gives the sections that reach into a range. */
+  moduleSectionsIn: (range: Range) => readonly ModuleSection[] = () => [];
   private readonly opened = new WeakMap<SymbolFile | Buffer, Dwarf | undefined>();
 
   constructor(private readonly symbols: Pick<SymbolTable, "files" | "moduleFiles" | "presence">) {}
@@ -63,29 +68,47 @@ export class DebugFiles {
     return section && { start, end: start + section.size };
   }
 
-  private ask<Answer>(address: number, question: (dwarf: Dwarf, linked: number) => Answer): Answer | undefined {
+  describing(address: number): Described | undefined {
     const found = this.fileAt(address);
-    if (!found) return this.askModule(address, question);
-    const attempt = () => {
+    if (found) {
       const dwarf = this.dwarfOf(found.file);
-      return dwarf && question(dwarf, (address - found.offset) >>> 0);
-    };
-    const answer = attempt();
-    return this.opened.get(found.file)?.isOutdated ? attempt() : answer;
+      return dwarf && { dwarf, linked: (address - found.offset) >>> 0 };
+    }
+    const [section] = this.moduleSectionsIn({ start: address, end: address + 1 });
+    const first = section && this.startOf(section);
+    return first && { dwarf: first.dwarf, linked: first.linked + address - section.start };
   }
 
-  private askModule<Answer>(address: number, question: (dwarf: Dwarf, linked: number) => Answer): Answer | undefined {
-    const place = this.moduleAt?.(address);
-    if (!place) return undefined;
-    const { bytes, section, offset } = place;
+  startOf({ bytes, name }: ModuleSection): Described | undefined {
+    const dwarf = this.dwarfOfModule(bytes);
+    const linked = dwarf?.file.sections.find((section) => section.name === name)?.address;
+    return dwarf && linked !== undefined ? { dwarf, linked } : undefined;
+  }
+
+  dwarfOfModule(bytes: Buffer): Dwarf | undefined {
     if (!this.opened.has(bytes))
       this.opened.set(
         bytes,
         unlessDamaged(() => new Dwarf(new ObjectFile(Source.of(bytes)))),
       );
-    const dwarf = this.opened.get(bytes);
-    const start = dwarf?.file.sections.find(({ name }) => name === section)?.address;
-    return dwarf && start !== undefined ? question(dwarf, start + offset) : undefined;
+    return this.opened.get(bytes);
+  }
+
+  /** Undefined if it has none, or has been rebuilt since it was named. */
+  dwarfOf(file: SymbolFile): Dwarf | undefined {
+    if (!this.opened.has(file) || this.opened.get(file)?.isOutdated) {
+      const dwarf = file.sections && Dwarf.open(file.name);
+      this.opened.set(file, dwarf && hasSameCode(dwarf, file) ? dwarf : undefined);
+    }
+    return this.opened.get(file);
+  }
+
+  private ask<Answer>(address: number, question: (dwarf: Dwarf, linked: number) => Answer): Answer | undefined {
+    const first = this.describing(address);
+    const answer = first && question(first.dwarf, first.linked);
+    if (!first?.dwarf.isOutdated) return answer;
+    const second = this.describing(address);
+    return second && question(second.dwarf, second.linked);
   }
 
   /** The newest ELF file whose code is at an address now, and how far that code has moved. */
@@ -100,13 +123,5 @@ export class DebugFiles {
       }
     }
     return undefined;
-  }
-
-  private dwarfOf(file: SymbolFile): Dwarf | undefined {
-    if (!this.opened.has(file) || this.opened.get(file)?.isOutdated) {
-      const dwarf = file.sections && Dwarf.open(file.name);
-      this.opened.set(file, dwarf && hasSameCode(dwarf, file) ? dwarf : undefined);
-    }
-    return this.opened.get(file);
   }
 }

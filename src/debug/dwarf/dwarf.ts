@@ -27,7 +27,7 @@ function contentsOf(path: string, source: Source): Source {
 }
 
 export class Dwarf {
-  private readonly units: Units;
+  readonly units: Units;
   private readonly tables = new Recent<number, UnitLines | undefined>(MOST_TABLES);
   private readonly lines = new Recent<number, readonly SourceLine[]>(MOST_ANSWERS);
   private frames: CallFrames | undefined;

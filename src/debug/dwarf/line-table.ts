@@ -5,7 +5,10 @@ import { readForm } from "./forms.ts";
 import type { Range } from "./ranges.ts";
 import type { Unit } from "./unit.ts";
 
-/** A run of code, with three numbers for each row: its address, file and line. */
+/**
+ * A run of code, with `ROW` numbers for each row: its address, file and line, and then its column if a statement begins
+ * there, or else -1.
+ */
 export interface Sequence extends Range {
   readonly rows: readonly number[];
 }
@@ -15,11 +18,15 @@ interface Name {
   readonly folder: number;
 }
 
-const Op = { EXTENDED: 0, COPY: 1, ADVANCE_PC: 2, ADVANCE_LINE: 3, FILE: 4, CONSTANT_ADVANCE: 8, FIXED_ADVANCE: 9 };
+// biome-ignore format: in the order of their codes
+const Op = {
+  EXTENDED: 0, COPY: 1, ADVANCE_PC: 2, ADVANCE_LINE: 3, FILE: 4, COLUMN: 5, NEGATE_STATEMENT: 6, CONSTANT_ADVANCE: 8,
+  FIXED_ADVANCE: 9,
+};
 const Extended = { END_SEQUENCE: 1, ADDRESS: 2 };
 const Content = { PATH: 1, FOLDER: 2 };
 const LAST_OPCODE = 255;
-const ROW = 3;
+export const ROW = 4;
 
 /** Before version 5, the unit's own folder and file are left out, and the others count from 1. */
 function oldNames(cursor: Cursor, areFiles: boolean): Name[] {
@@ -52,6 +59,8 @@ export class LineTable {
   private readonly files: readonly Name[];
   /** Where the compiler ran. */
   private readonly home: string;
+  /** Whether a sequence's rows begin statements until it says otherwise. */
+  private readonly beginsStatements: boolean;
 
   constructor(unit: Unit, offset: number) {
     const cursor = new Cursor(unit.file.debug("line").record(offset), 4);
@@ -59,7 +68,8 @@ export class LineTable {
     if (version >= 5) cursor.skip(2);
     const program = cursor.fixed(4) + cursor.at;
     const step = cursor.byte();
-    cursor.skip(version >= 4 ? 2 : 1);
+    if (version >= 4) cursor.skip(1);
+    this.beginsStatements = cursor.byte() !== 0;
     const [lineBase, lineRange] = [(cursor.byte() << 24) >> 24, cursor.byte()];
     const operands = cursor.block(cursor.byte() - 1);
     if (lineRange === 0) throw new BadDwarf();
@@ -78,6 +88,12 @@ export class LineTable {
     return this.home && path.startsWith(`${this.home}/`) ? path.slice(this.home.length + 1) : path;
   }
 
+  /** Absolute, unless the compiler was told to leave its folder out. */
+  filePath(index: number): string | undefined {
+    const name = this.fileName(index);
+    return name && !posix.isAbsolute(name) ? posix.join(this.home, name) : name;
+  }
+
   /** Of several rows for one address, the last describes its instruction. */
   rowAt({ rows }: Sequence, address: number): { file: number; line: number } {
     let low = 0;
@@ -93,14 +109,16 @@ export class LineTable {
     const firstSpecial = operands.length + 1;
     const advanceOf = (opcode: number) => Math.floor((opcode - firstSpecial) / lineRange) * step;
     let rows: number[] = [];
-    let [address, file, line] = [0, 1, 1];
+    let [address, file, line, column, isStatement] = [0, 1, 1, 0, this.beginsStatements];
     while (!cursor.isDone) {
       const opcode = cursor.byte();
       if (opcode >= firstSpecial) {
         address += advanceOf(opcode);
         line += lineBase + ((opcode - firstSpecial) % lineRange);
-        rows.push(address, file, line);
-      } else if (opcode === Op.COPY) rows.push(address, file, line);
+        rows.push(address, file, line, isStatement ? column : -1);
+      } else if (opcode === Op.COPY) rows.push(address, file, line, isStatement ? column : -1);
+      else if (opcode === Op.COLUMN) column = cursor.unsigned();
+      else if (opcode === Op.NEGATE_STATEMENT) isStatement = !isStatement;
       else if (opcode === Op.ADVANCE_PC) address += cursor.unsigned() * step;
       else if (opcode === Op.ADVANCE_LINE) line += cursor.signed();
       else if (opcode === Op.FILE) file = cursor.unsigned();
@@ -112,7 +130,7 @@ export class LineTable {
         if (body[0] === Extended.ADDRESS) address = (body.readUInt32LE(1) & ~1) >>> 0;
         if (body[0] !== Extended.END_SEQUENCE) continue;
         if (rows.length > 0) this.sequences.push({ start: rows[0]!, end: address, rows });
-        [rows, address, file, line] = [[], 0, 1, 1];
+        [rows, address, file, line, column, isStatement] = [[], 0, 1, 1, 0, this.beginsStatements];
       }
     }
   }

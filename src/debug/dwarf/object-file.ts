@@ -7,6 +7,7 @@ export interface Section {
   readonly name: string;
   readonly type: number;
   readonly flags: number;
+  readonly isCode: boolean;
   /** An object file has no addresses, so its sections are given some, one after another. */
   readonly address: number;
   readonly offset: number;
@@ -20,7 +21,7 @@ const IDENTIFICATION = "\x7fELF\x01\x01";
 const Header = { TYPE: 16, SECTIONS: 32, SECTION_SIZE: 46, SECTION_COUNT: 48, SECTION_NAMES: 50, SIZE: 52 };
 const ElfSymbol = { NAME: 0, VALUE: 4, SIZE: 8, INFO: 12, SECTION: 14, LENGTH: 16 };
 const SectionType = { SYMBOLS: 2, NO_BITS: 8, RELOCATIONS: 9 };
-const Flag = { ALLOCATED: 2, COMPRESSED: 0x800 };
+const Flag = { ALLOCATED: 2, CODE: 4, COMPRESSED: 0x800 };
 const ET_REL = 1;
 const STT_FUNC = 2;
 const R_ARM_ABS32 = 2;
@@ -57,6 +58,7 @@ export class ObjectFile {
         name,
         type: word(1),
         flags: word(2),
+        isCode: (word(2) & Flag.CODE) !== 0,
         address,
         offset: word(4),
         size: word(5),

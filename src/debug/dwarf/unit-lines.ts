@@ -1,5 +1,6 @@
 // Puts a unit's line table together with its functions, and those that were inlined into them.
 import { demangle } from "../../host/demangle.ts";
+import { isAtZero, namesOf } from "./functions.ts";
 import { LineTable, type Sequence } from "./line-table.ts";
 import { covers, type Range, rangesOf } from "./ranges.ts";
 import { type Entry, numberOf, Tag, type Unit } from "./unit.ts";
@@ -17,25 +18,9 @@ interface Scope {
   name?: string | undefined;
 }
 
-/** From a copy of a function to its definition, and on to its declaration. */
-const MOST_REFERENCES = 8;
-
 function rangesIn(scope: Scope): readonly Range[] {
   scope.ranges ??= rangesOf(scope.entry);
   return scope.ranges;
-}
-
-/** The name for the linker, where that says more, and the name in the source. */
-function namesOf(start: Entry): { linkage?: string | undefined; plain?: string | undefined } {
-  let [linkage, plain]: (string | undefined)[] = [];
-  let entry: Entry | undefined = start;
-  for (let steps = 0; entry && steps < MOST_REFERENCES; steps++) {
-    const { unit, values }: Entry = entry;
-    linkage ??= unit.string(values.linkageName);
-    plain ??= unit.string(values.name);
-    entry = unit.follow(values.origin ?? values.specification);
-  }
-  return { linkage, plain };
 }
 
 function nameOf(scope: Scope): string | undefined {
@@ -46,7 +31,7 @@ function nameOf(scope: Scope): string | undefined {
 }
 
 export class UnitLines {
-  private readonly table: LineTable;
+  readonly table: LineTable;
   private readonly functions: Scope[] = [];
   /** What was inlined into each function that has been asked about, outermost first. */
   private readonly inlined = new Map<Scope, Scope[]>();
@@ -60,9 +45,7 @@ export class UnitLines {
 
   /** The instruction's own line, and then the call of each inlined function that it is in. */
   at(address: number): SourceLine[] {
-    const outer = this.functions.findLast((scope) =>
-      rangesIn(scope).some((range) => covers(range, address) && (range.start > 0 || this.isAtZero(scope))),
-    );
+    const outer = this.functionAt(address);
     const sequence = this.sequenceAt(address, outer);
     if (!sequence) return [];
     const inside = (scope: Scope) => rangesIn(scope).some((range) => covers(range, address));
@@ -78,10 +61,17 @@ export class UnitLines {
     return lines;
   }
 
-  /** Discarded functions lie at address 0, on top of whatever a program really has there. */
-  private isAtZero({ entry }: Scope): boolean {
-    const { linkage, plain } = namesOf(entry);
-    return this.unit.file.functionsAtZero.has(linkage ?? plain ?? "");
+  /** The sequences of the code that the linker has kept. */
+  get keptSequences(): readonly Sequence[] {
+    const first = this.sequenceAt(0, this.functionAt(0));
+    const hasCodeAtZero = this.unit.file.sections.some(({ address, isCode }) => address === 0 && isCode);
+    return this.table.sequences.filter((sequence) => sequence.start > 0 || (hasCodeAtZero && sequence === first));
+  }
+
+  private functionAt(address: number): Scope | undefined {
+    return this.functions.findLast((scope) =>
+      rangesIn(scope).some((range) => covers(range, address) && (range.start > 0 || isAtZero(scope.entry))),
+    );
   }
 
   private sequenceAt(address: number, outer: Scope | undefined): Sequence | undefined {

@@ -12,9 +12,10 @@ export const Tag = {
 /** Those that are used. The others are skipped. */
 // biome-ignore format: in the order of their codes
 const ATTRIBUTES = {
-  name: 0x03, byteSize: 0x0b, lines: 0x10, low: 0x11, high: 0x12, folder: 0x1b, origin: 0x31, memberLocation: 0x38,
-  specification: 0x47, type: 0x49, ranges: 0x55, callFile: 0x58, callLine: 0x59, bitOffset: 0x6b, linkageName: 0x6e,
-  stringsBase: 0x72, addressesBase: 0x73, rangesBase: 0x74,
+  name: 0x03, byteSize: 0x0b, lines: 0x10, low: 0x11, high: 0x12, folder: 0x1b, producer: 0x25, origin: 0x31,
+  memberLocation: 0x38, column: 0x39, file: 0x3a, line: 0x3b, specification: 0x47, type: 0x49, entry: 0x52, ranges: 0x55,
+  callColumn: 0x57, callFile: 0x58, callLine: 0x59, bitOffset: 0x6b, linkageName: 0x6e, stringsBase: 0x72,
+  addressesBase: 0x73, rangesBase: 0x74,
 } as const;
 
 export type Attribute = keyof typeof ATTRIBUTES;

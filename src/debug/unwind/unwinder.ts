@@ -33,6 +33,9 @@ export interface Backtrace {
   readonly problem?: string;
 }
 
+/** A rule holds whenever the same code is at the same site. */
+export type WayBack = { readonly rule: Rule } | { readonly interrupted: Frame };
+
 interface Named {
   readonly name: string;
   readonly start: number;
@@ -91,17 +94,22 @@ export class Unwinder {
     }
   }
 
-  private callerOf(frame: Frame, words: Words): Frame | undefined {
+  /** How a frame leads to its caller. Undefined if it is the first. Throws a BrokenStack, as does `arrive`. */
+  wayBack(frame: Frame, words: Words): WayBack | undefined {
     const named = this.functionAt(frame.site);
     const crossing = this.cross(frame, named, words);
     if (crossing) {
       const pc = crossing.registers.core[PC]!;
-      return { ...crossing, pc, site: pc };
+      return { interrupted: { ...crossing, pc, site: pc } };
     }
     if (named && isFirstFunction(named.name) && this.mayBeLinux) return undefined;
-    const rule = this.files.ruleAt(frame.site) ?? this.ruleWithoutDwarf(frame, named, words);
-    const registers =
-      rule === "first" ? undefined : rule ? applyRule(rule, frame.registers, words) : this.guess(frame, words);
+    const rule =
+      this.files.ruleAt(frame.site) ?? this.ruleWithoutDwarf(frame, named, words) ?? this.guess(frame, words);
+    return rule && rule !== "first" ? { rule } : undefined;
+  }
+
+  /** The frame that a rule has given these registers for. Undefined if they are no caller's, and the stack ends. */
+  arrive(registers: Registers | undefined, words: Words): Frame | undefined {
     const pc = registers?.core[PC];
     if (!registers || !pc) return undefined;
     const target = this.functionAt(pc);
@@ -114,6 +122,11 @@ export class Unwinder {
     if (isBootRom(pc) || (target?.start === pc && !this.mayBeLinux)) return undefined;
     if (target && words.at(site, 2) !== undefined) return { pc, site, registers };
     throw new BrokenStack(`the return address ${hex(pc)} is not in any code, so the stack may be overwritten`);
+  }
+
+  private callerOf(frame: Frame, words: Words): Frame | undefined {
+    const way = this.wayBack(frame, words);
+    return way && ("rule" in way ? this.arrive(applyRule(way.rule, frame.registers, words), words) : way.interrupted);
   }
 
   /** Boot loaders and bare-metal programs that use the MMU keep their vectors low. */
@@ -154,7 +167,7 @@ export class Unwinder {
   }
 
   /** With nothing to go by, takes the first layout that yields an address just after a call. */
-  private guess({ pc, site, registers }: Frame, words: Words): Registers | undefined {
+  private guess({ pc, site, registers }: Frame, words: Words): Rule | undefined {
     const isThumb = (registers.cpsr & Psr.T) !== 0;
     const candidates = [
       guessRules(this.codeIn(words), site, isThumb),
@@ -168,7 +181,7 @@ export class Unwinder {
           (one) => typeof one !== "object" || !("at" in one) || words.at(top + one.at) !== undefined,
         );
         const caller = isReadable && top >= (registers.core[SP] ?? 0) ? applyRule(rule, registers, words) : undefined;
-        if (caller && (followsCall(words, caller) || isBootRom(caller.core[PC]))) return caller;
+        if (caller && (followsCall(words, caller) || isBootRom(caller.core[PC]))) return rule;
       }
     }
     if (!registers.core[LR] && site === pc) return undefined;

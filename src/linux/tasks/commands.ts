@@ -18,6 +18,7 @@ export function taskCommands(workbench: Workbench, tracker: KernelTracker): Moni
   const { threads, stops } = workbench;
   const finder = new TaskFinder(workbench, tracker);
   const provider = taskThreads(finder);
+  workbench.places.processName = () => finder.current()?.name;
   const holds = new Holds(workbench, finder);
   let note = taskNote(finder, threads);
   stops.addNote((cause) => note(cause));

@@ -154,6 +154,16 @@ export function excusedReport(value: string): Excuse {
   return { kinds, symbol };
 }
 
+export function profileName(value: string): string {
+  if (!/\.(folded|html)$/i.test(value)) throw new Error("expected a name that ends in .folded or .html");
+  return value;
+}
+
+export function microseconds(value: string): number {
+  if (!/^[1-9]\d{0,6}$/.test(value)) throw new Error("expected a whole number of microseconds, from 1 to 9999999");
+  return Number(value);
+}
+
 export function observerCount(value: string): number {
   if (!/^\d+$/.test(value) || Number(value) > MOST_OBSERVERS)
     throw new Error(`expected a count from 0 to ${MOST_OBSERVERS}`);
