@@ -27,7 +27,9 @@ export async function serveLiveBoard(
   session.webUrl = url;
   session.onPowerOn(() => {
     server.onSocket = (socket) => board.admit(socket);
-    log.info({ url }, `Live board at ${url}`);
+    // The log is the only place where the command's user can learn the secret.
+    const level = options.isDriven || log.isLevelEnabled("info") ? "info" : "warn";
+    log[level]({ url }, `Live board at ${url}`);
     if (isRemote) log.warn("The live board is not encrypted: whoever can read its traffic controls this machine");
   });
 }

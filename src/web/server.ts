@@ -1,6 +1,6 @@
 // The live board's HTTP server. It serves the page's three files, and hands over each WebSocket that passes the gate.
 import { once } from "node:events";
-import { readFile } from "node:fs/promises";
+import { readFile } from "node:fs";
 import type { IncomingMessage, Server, ServerResponse } from "node:http";
 import type { AddressInfo } from "node:net";
 import type { Duplex } from "node:stream";
@@ -95,10 +95,10 @@ export class PageServer {
     else if (request.method !== "GET" && request.method !== "HEAD") respond(response, 405, "Only GET is served.\n");
     else if (!wanted) respond(response, 404, "There is no such page.\n");
     else {
-      readFile(new URL(wanted.file, import.meta.url)).then(
-        (body) => respond(response, 200, body, wanted.type),
-        () => respond(response, 500, `${wanted.file} is missing. Build or install gr8 again.\n`),
-      );
+      readFile(new URL(wanted.file, import.meta.url), (error, body) => {
+        if (error) respond(response, 500, `${wanted.file} cannot be read. Build or install gr8 again.\n`);
+        else respond(response, 200, body, wanted.type);
+      });
     }
   }
 

@@ -15,7 +15,7 @@ let folder;
 
 beforeAll(async () => {
   folder = temporaryFolder();
-  ({ url } = await startBoard(["run", "--monitor-dir", folder]));
+  ({ url } = await startBoard(["run", "--monitor-dir", folder, "--log-level", "warn"]));
 });
 
 async function fetched(address, headers = {}) {

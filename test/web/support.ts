@@ -41,7 +41,7 @@ export async function browse(browser, url, prepare = async (_page) => {}) {
   await page.goto(url);
   const eventually = (read) => expect.poll(read, { timeout: PATIENCE_MS });
   const textOf = (selector) => eventually(async () => (await page.locator(selector).allInnerTexts()).join("\n"));
-  await textOf("#status").not.toBe("Connecting");
+  await page.locator("body[data-mode]").waitFor();
   return { page, problems, eventually, textOf };
 }
 

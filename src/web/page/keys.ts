@@ -2,11 +2,19 @@
 import { element } from "../../trace/report/page/dom.ts";
 import type { Hello } from "../protocol.ts";
 import { find } from "./find.ts";
+import { arranged } from "./layout.ts";
 import { send } from "./link.ts";
 
 /** A pointer cannot hold two keys, so these stay down until another key has been pressed. */
 const MODIFIER = /^(fn|ctrl|alt|(right-)?shift)$/;
-const LABELS: Readonly<Record<string, string>> = { up: "↑", down: "↓", left: "←", right: "→", "right-shift": "shift" };
+const LABELS: Readonly<Record<string, string>> = {
+  up: "↑",
+  down: "↓",
+  left: "←",
+  right: "→",
+  backspace: "⌫",
+  "right-shift": "shift",
+};
 /** By `KeyboardEvent.code`, for the keys whose names do not follow from it. */
 const MATRIX_NAMES: Readonly<Record<string, string>> = {
   Period: "dot",
@@ -78,7 +86,7 @@ export function showKeys({ keys, keyboard }: Hello): void {
   buttons.clear();
   down.clear();
   find("#keys").replaceChildren(...keys.map((name) => keyButton([name])));
-  find("#keyboard").replaceChildren(...keyboard.map((row) => element("div", "", ...row.map(keyButton))));
+  find("#keyboard").replaceChildren(...arranged(keyboard).map((row) => element("div", "", ...row.map(keyButton))));
 }
 
 /** Presses or releases the key of the board that is in the same place as the computer's. False if there is none. */

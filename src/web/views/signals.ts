@@ -4,7 +4,7 @@ import { PLACEMENTS } from "../../chip/blocks.ts";
 import type { Gr8 } from "../../chip/gr8.ts";
 import type { Row, Table } from "../protocol.ts";
 
-const INTERRUPTS = [{ name: "NMI", number: 0 }, ...PLACEMENTS.flatMap(({ interrupts }) => interrupts)];
+const INTERRUPTS = PLACEMENTS.flatMap(({ interrupts }) => interrupts);
 const SOURCE_NAMES = Array.from({ length: SOURCES }, (_, source) =>
   INTERRUPTS.flatMap(({ name, number }) => (number === source ? name : [])).join(", "),
 );
