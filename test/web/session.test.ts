@@ -150,3 +150,13 @@ test("diagnostics are listed once, with a count", async () => {
   const { cells } = await page.until(({ diagnostics }) => diagnostics?.rows.find((row) => row.cells[2] === "×3"));
   expect(cells[3]).toMatch(/0x01c2f000.*main/);
 });
+
+test("a program that reads by semihosting gets a newline for Enter, and the page an echo", async () => {
+  const source = 'int main(void) { for (;;) printf("[%x]", getchar()); }';
+  const elf = compileFirmware(source, { flags: ["-DSEMIHOSTING_CONSOLE"] });
+  const { gr8, url } = await startBoard(["run", elf, "--semihosting"], { typedAhead: "a" });
+  await gr8.waitFor("[61]");
+  const page = await visit(url);
+  page.send("console", { bytes: "b\r" });
+  await page.until(() => page.console === "[61]b\n[62][a]");
+});

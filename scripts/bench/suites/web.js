@@ -19,17 +19,17 @@ async function withPage(machine, isStalled) {
   return machine;
 }
 
-/** `guest` has the arguments, the way to its prompt and its workloads. The first of each pair has no `--web`. */
+/** `guest` has `start(...args)` and `workloads`. The first of each pair has no `--web`. */
 function pageCosts(prefix, title, isStalled, guest) {
   return {
     title,
     only: "gr8",
     runs: RUNS,
     async setUp() {
-      const plain = startGr8("run", ...guest.args()).freeze();
-      const shown = await withPage(startGr8("run", ...guest.args(), "--web", "0"), isStalled);
+      const plain = guest.start().freeze();
+      const shown = await withPage(guest.start("--web", "0"), isStalled);
       const pair = [{ machine: plain }, { machine: shown }];
-      await inTurns(pair, ({ machine }) => guest.boot(machine));
+      await inTurns(pair, ({ machine }) => machine.waitForPrompt());
       return { pair };
     },
     workloads: Object.fromEntries(guest.workloads.map(([name, { measure }]) => [`${prefix}-${name}`, cost(measure)])),
@@ -37,8 +37,7 @@ function pageCosts(prefix, title, isStalled, guest) {
 }
 
 const LINUX = {
-  args: () => gr8LinuxArguments(workloadInitrd()),
-  boot: (machine) => machine.waitForPrompt(),
+  start: (...args) => startGr8("run", ...gr8LinuxArguments(workloadInitrd()), ...args),
   workloads: ["sha256sum", "bzip2", "exec"].map((name) => [name, linux.workloads[name]]),
 };
 
@@ -50,8 +49,12 @@ async function timeChecksums({ machine }) {
 
 /** Its display is on, which is the page's largest cost. */
 const U_BOOT = {
-  args: () => [guests.evbUBoot().image, "--board", "gr8-evb"],
-  boot: (machine) => machine.waitForPrompt(),
+  start(...args) {
+    const machine = startGr8("run", guests.evbUBoot().image, "--board", "gr8-evb", ...args);
+    // The key that stops the autoboot.
+    machine.send(" ");
+    return machine;
+  },
   workloads: [["lcd-crc32", { measure: timeChecksums }]],
 };
 
