@@ -1,54 +1,10 @@
-// The AXP209's registers and bits, as far as its model needs their names.
+// What the AXP209's model needs to know beside the declaration of its registers.
+import { addressesOf, maskOf } from "../twi/part.ts";
+import { axp209Part } from "./axp209-part.ts";
 
-export const Address = {
-  POWER_STATUS: 0x00,
-  CHARGE_STATUS: 0x01,
-  OTG_STATUS: 0x02,
-  VERSION: 0x03,
-  OUTPUT_ENABLE: 0x12,
-  DCDC2_VOLTAGE: 0x23,
-  DCDC3_VOLTAGE: 0x27,
-  LDO24_VOLTAGE: 0x28,
-  LDO3_VOLTAGE: 0x29,
-  VBUS_PATH: 0x30,
-  OFF_VOLTAGE: 0x31,
-  SHUTDOWN: 0x32,
-  CHARGE_CONTROL1: 0x33,
-  CHARGE_CONTROL2: 0x34,
-  BACKUP_CHARGE: 0x35,
-  POWER_KEY: 0x36,
-  DCDC_FREQUENCY: 0x37,
-  CHARGE_COLD_LIMIT: 0x38,
-  CHARGE_HOT_LIMIT: 0x39,
-  LOW_POWER_WARNING1: 0x3a,
-  LOW_POWER_WARNING2: 0x3b,
-  DISCHARGE_COLD_LIMIT: 0x3c,
-  DISCHARGE_HOT_LIMIT: 0x3d,
-  IRQ_ENABLE: 0x40,
-  IRQ_STATUS: 0x48,
-  VBUS_VOLTAGE: 0x5a,
-  VBUS_CURRENT: 0x5c,
-  DIE_TEMPERATURE: 0x5e,
-  GPIO0_VOLTAGE: 0x64,
-  GPIO1_VOLTAGE: 0x66,
-  BATTERY_VOLTAGE: 0x78,
-  CHARGE_CURRENT: 0x7a,
-  DISCHARGE_CURRENT: 0x7c,
-  SYSTEM_VOLTAGE: 0x7e,
-  DCDC_MODE: 0x80,
-  ADC_ENABLE1: 0x82,
-  ADC_ENABLE2: 0x83,
-  ADC_RATE: 0x84,
-  GPIO1_RISING_LIMIT: 0x86,
-  TIMER: 0x8a,
-  OVER_TEMPERATURE: 0x8f,
-  GPIO0_CONTROL: 0x90,
-  LDO5_VOLTAGE: 0x91,
-  GPIO1_CONTROL: 0x92,
-  GPIO2_CONTROL: 0x93,
-  GPIO_LEVELS: 0x94,
-  FUEL_GAUGE: 0xb9,
-} as const;
+const { SHUTDOWN, TIMER, POWER_KEY, GPIO0_CONTROL } = axp209Part.block.registers;
+
+export const Address = addressesOf(axp209Part);
 
 export const IRQ_REGISTERS = 5;
 /** The converters' results, which software cannot write. */
@@ -70,57 +26,16 @@ export const Irq = {
   KEY_RELEASED: 38,
 } as const;
 
-export const POWER_OFF = 0x80;
-export const TIMER_MINUTES = 0x7f;
-export const KEY_POWERS_OFF = 0x08;
+export const POWER_OFF = maskOf(SHUTDOWN.fields.POWER_OFF);
+export const TIMER_MINUTES = maskOf(TIMER.fields.MINUTES);
+export const KEY_POWERS_OFF = maskOf(POWER_KEY.fields.POWERS_OFF);
 
 export const GPIO_CONTROLS = [Address.GPIO0_CONTROL, Address.GPIO1_CONTROL, Address.GPIO2_CONTROL];
-export const GPIO_MODE = 0x07;
-export const GpioMode = { LOW: 0, HIGH: 1, INPUT: 2, LDO: 3, ADC: 4 } as const;
-export const GPIO_RISING_IRQ = 0x80;
-export const GPIO_FALLING_IRQ = 0x40;
+export const GPIO_MODE = maskOf(GPIO0_CONTROL.fields.MODE);
+export const GPIO_RISING_IRQ = maskOf(GPIO0_CONTROL.fields.RISING_IRQ);
+export const GPIO_FALLING_IRQ = maskOf(GPIO0_CONTROL.fields.FALLING_IRQ);
 /** Where GPIO0 is in GPIO_LEVELS. */
 export const FIRST_GPIO_LEVEL = 4;
-
-/** With power from USB, and neither a mains adapter nor a battery. */
-export const DEFAULTS: Readonly<Record<number, number>> = {
-  [Address.POWER_STATUS]: 0x39,
-  [Address.OTG_STATUS]: 0x06,
-  [Address.VERSION]: 0x51,
-  [Address.OUTPUT_ENABLE]: 0x17,
-  [Address.DCDC2_VOLTAGE]: 0x16,
-  [Address.DCDC3_VOLTAGE]: 0x16,
-  [Address.LDO24_VOLTAGE]: 0xcf,
-  [Address.LDO3_VOLTAGE]: 0x68,
-  [Address.VBUS_PATH]: 0x60,
-  [Address.OFF_VOLTAGE]: 0x03,
-  [Address.SHUTDOWN]: 0x46,
-  [Address.CHARGE_CONTROL1]: 0xc8,
-  [Address.CHARGE_CONTROL2]: 0x41,
-  [Address.BACKUP_CHARGE]: 0x22,
-  [Address.POWER_KEY]: 0x5d,
-  [Address.DCDC_FREQUENCY]: 0x08,
-  [Address.CHARGE_COLD_LIMIT]: 0xa5,
-  [Address.CHARGE_HOT_LIMIT]: 0x1f,
-  [Address.LOW_POWER_WARNING1]: 0x68,
-  [Address.LOW_POWER_WARNING2]: 0x5f,
-  [Address.DISCHARGE_COLD_LIMIT]: 0xfc,
-  [Address.DISCHARGE_HOT_LIMIT]: 0x16,
-  [Address.IRQ_ENABLE]: 0xd8,
-  [Address.IRQ_ENABLE + 1]: 0xff,
-  [Address.IRQ_ENABLE + 2]: 0x3b,
-  [Address.IRQ_ENABLE + 3]: 0xc1,
-  [Address.DCDC_MODE]: 0xe0,
-  [Address.ADC_ENABLE1]: 0x83,
-  [Address.ADC_ENABLE2]: 0x80,
-  [Address.ADC_RATE]: 0x32,
-  [Address.GPIO1_RISING_LIMIT]: 0xff,
-  [Address.OVER_TEMPERATURE]: 0x21,
-  [Address.GPIO0_CONTROL]: 0x07,
-  [Address.LDO5_VOLTAGE]: 0xa5,
-  [Address.GPIO1_CONTROL]: 0x07,
-  [Address.GPIO2_CONTROL]: 0x07,
-};
 
 interface Converter {
   readonly enable: readonly [address: number, bit: number];

@@ -2,9 +2,11 @@
 import { type ClockSignal, type Line, type PartContext, SECOND, type Timer } from "../kit/index.ts";
 import type { PinDrive, PinStatus } from "../pio/pio.ts";
 import type { I2cDevice } from "../twi/bus.ts";
+import { type PartRegisters, powerOnValues } from "../twi/part.ts";
 import { type Battery, batteryInterrupts, batteryReading, batteryRegister } from "./axp209-battery.ts";
+import { axp209Part, GpioMode } from "./axp209-part.ts";
 import * as axp from "./axp209-registers.ts";
-import { Address, GpioMode, Irq } from "./axp209-registers.ts";
+import { Address, Irq } from "./axp209-registers.ts";
 import { checkOperatingPoint, checkSupply, settingFor } from "./axp209-supplies.ts";
 import type { Contact } from "./contact.ts";
 
@@ -24,12 +26,12 @@ export interface Axp209Wires {
 export const AXP209_ADDRESS = 0x34;
 export const AXP209_GPIOS = axp.GPIO_CONTROLS.length;
 
-const REGISTER_COUNT = 256;
+const REGISTER_COUNT = axp209Part.block.size;
 const BOOTLOADER_MILLIVOLTS = 1400;
 const MODE_NAMES = ["OUTPUT", "OUTPUT", "INPUT", "LDO5", "ADC"];
 
 const powerOnState = () => ({
-  registers: Uint8Array.from({ length: REGISTER_COUNT }, (_, address) => axp.DEFAULTS[address] ?? 0),
+  registers: Uint8Array.from(powerOnValues(axp209Part)),
   pointer: 0,
   /** A write is pairs of address and value. */
   hasAddress: false,
@@ -38,6 +40,12 @@ const powerOnState = () => ({
 });
 
 export class Axp209 implements I2cDevice {
+  readonly registers: PartRegisters = {
+    spec: axp209Part,
+    next: (write) => (write && !this.state.hasAddress ? undefined : this.state.pointer),
+    peek: (address) => this.peek(address),
+    poke: (address, byte) => this.store(address, byte),
+  };
   private readonly state: ReturnType<typeof powerOnState>;
   private readonly outside: Record<number, PinDrive>;
   private readonly held: Timer;
@@ -82,6 +90,10 @@ export class Axp209 implements I2cDevice {
   read(): number {
     const { pointer } = this.state;
     this.state.pointer = (pointer + 1) % REGISTER_COUNT;
+    return this.peek(pointer);
+  }
+
+  private peek(pointer: number): number {
     if (pointer >= axp.FIRST_RESULT && pointer <= axp.LAST_RESULT) {
       const counts = this.convert(pointer & ~1);
       const lowBits = (pointer & ~1) === Address.DISCHARGE_CURRENT ? 5 : 4;
@@ -143,7 +155,7 @@ export class Axp209 implements I2cDevice {
   private store(address: number, value: number): void {
     const { report } = this.context;
     if (address <= Address.VERSION) return;
-    const clears = address >= Address.IRQ_STATUS && address < Address.IRQ_STATUS + axp.IRQ_REGISTERS;
+    const clears = address >= Address.IRQ_STATUS1 && address < Address.IRQ_STATUS1 + axp.IRQ_REGISTERS;
     this.state.registers[address] = clears ? this.at(address) & ~value : value;
     this.update();
     if (address === Address.SHUTDOWN && value & axp.POWER_OFF) this.wires.powerOff();
@@ -191,14 +203,14 @@ export class Axp209 implements I2cDevice {
   }
 
   private raise(irq: number): void {
-    this.state.registers[Address.IRQ_STATUS + (irq >> 3)]! |= 1 << (irq & 7);
+    this.state.registers[Address.IRQ_STATUS1 + (irq >> 3)]! |= 1 << (irq & 7);
     this.update();
   }
 
   private update(): void {
     let pending = 0;
     for (let index = 0; index < axp.IRQ_REGISTERS; index++) {
-      pending |= this.at(Address.IRQ_STATUS + index) & this.at(Address.IRQ_ENABLE + index);
+      pending |= this.at(Address.IRQ_STATUS1 + index) & this.at(Address.IRQ_ENABLE1 + index);
     }
     this.wires.irq(pending !== 0);
   }

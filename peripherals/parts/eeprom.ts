@@ -24,9 +24,10 @@ const WRITE_TIME = SECOND / 200;
 const ERASED = 0xff;
 
 /** Small parts take one address byte, and answer at a bus address for each 256 bytes. */
-function busAddressCount(model: EepromModel): number {
+export function addressingOf(model: EepromModel): { readonly addressBytes: number; readonly banks: number } {
   const { size } = EEPROM_MODELS[model];
-  return size > LARGEST_WITH_ONE_ADDRESS_BYTE ? 1 : Math.ceil(size / BLOCK);
+  if (size > LARGEST_WITH_ONE_ADDRESS_BYTE) return { addressBytes: 2, banks: 1 };
+  return { addressBytes: 1, banks: Math.ceil(size / BLOCK) };
 }
 
 export class Eeprom {
@@ -46,7 +47,7 @@ export class Eeprom {
       bytes.set(contents);
       return { bytes, pointer: 0, addressBytesDue: 0, addressSoFar: 0, wasWritten: false, busyUntil: 0 };
     });
-    this.devices = Array.from({ length: busAddressCount(model) }, (_, block) => ({
+    this.devices = Array.from({ length: addressingOf(model).banks }, (_, block) => ({
       start: () => this.start(block),
       write: (byte) => this.write(byte),
       read: () => this.read(),

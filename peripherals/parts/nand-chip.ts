@@ -5,27 +5,10 @@ import type { Storage } from "../storage/storage.ts";
 import { ERASED, NandArray } from "./nand-array.ts";
 import type { NandModel } from "./nand-models.ts";
 import { JEDEC_ADDRESS, JEDEC_ID, parameterPages } from "./nand-parameters.ts";
+import { Command, Status } from "./nand-protocol.ts";
 import { ReadRetry } from "./nand-read-retry.ts";
 import { COLUMN_CYCLES, NandRules, ROW_CYCLES, WAIT_FOR_THE_CHIP } from "./nand-rules.ts";
 
-const Command = {
-  READ: 0x00,
-  READ_START: 0x30,
-  READ_FOR_COPY_START: 0x35,
-  READ_COLUMN: 0x05,
-  READ_COLUMN_START: 0xe0,
-  PROGRAM: 0x80,
-  PROGRAM_COLUMN: 0x85,
-  PROGRAM_START: 0x10,
-  CACHED_PROGRAM_START: 0x15,
-  ERASE: 0x60,
-  ERASE_START: 0xd0,
-  STATUS: 0x70,
-  READ_ID: 0x90,
-  READ_PARAMETERS: 0xec,
-  RESET: 0xff,
-} as const;
-const Status = { FAILED: 0x01, READY: 0x60, WRITABLE: 0x80 } as const;
 /** Far shorter than the real chip's, since drivers poll all the while, but long enough to catch one that does not. */
 const BusyNanoseconds = { READ: 1000, PROGRAM: 2000, ERASE: 4000, RESET: 1000 } as const;
 /** What a page reads as when the host fails. It is no codeword, so the guest sees an ECC error. */

@@ -1,19 +1,17 @@
 // NXP's PCF8563 real-time clock. It starts at a fixed date, and catches up with guest time when it is addressed.
-import { type PartContext, SECOND } from "../kit/index.ts";
+import { layoutOf, type PartContext, SECOND } from "../kit/index.ts";
 import type { I2cDevice } from "../twi/bus.ts";
+import { addressesOf, maskOf, type PartRegisters, powerOnValues } from "../twi/part.ts";
+import { pcf8563Part } from "./pcf8563-registers.ts";
 
-const [CONTROL1, CONTROL2, SECONDS, MINUTES, HOURS, DAY, WEEKDAY, MONTH, YEAR] = [0, 1, 2, 3, 4, 5, 6, 7, 8];
-const FIRST_ALARM = 9;
-const TIMER_CONTROL = 14;
+const { CONTROL1, CONTROL2, SECONDS, MINUTES, HOURS, DAY, WEEKDAY, MONTH, YEAR, MINUTE_ALARM, TIMER_CONTROL } =
+  addressesOf(pcf8563Part);
+const { registers: DECLARED } = pcf8563Part.block;
 
-/** Midnight on Monday 1 January 2024, with the alarm and timer off. */
-const POWER_ON = [0x08, 0, 0, 0, 0, 0x01, 1, 0x01, 0x24, 0x80, 0x80, 0x80, 0x80, 0x80, 0x03, 0];
-/** The bits of each register that exist. */
-const BITS = [0xa8, 0x1f, 0xff, 0x7f, 0x3f, 0x3f, 0x07, 0x9f, 0xff, 0xff, 0xbf, 0xbf, 0x87, 0x83, 0x83, 0xff];
-
-const STOPPED = 0x20;
-const ALARM_FLAG = 0x08;
-const TIMER_FLAG = 0x04;
+const POWER_ON = powerOnValues(pcf8563Part);
+const STOPPED = maskOf(DECLARED.CONTROL1.fields.STOP);
+const ALARM_FLAG = maskOf(DECLARED.CONTROL2.fields.AF);
+const TIMER_FLAG = maskOf(DECLARED.CONTROL2.fields.TF);
 /** Beside the number, the top bit is a flag: low voltage, the century, an alarm that is off, or a timer that is on. */
 const TOP_BIT = 0x80;
 
@@ -23,6 +21,15 @@ const MONTH_LENGTHS = [31, 28, 31, 30, 31, 30, 31, 31, 30, 31, 30, 31];
 const FEBRUARY = 2;
 
 export class Pcf8563 implements I2cDevice {
+  readonly registers: PartRegisters = {
+    spec: pcf8563Part,
+    next: (write) => (write && !this.state.hasAddress ? undefined : this.state.pointer),
+    peek: (address) => this.peek(address),
+    poke: (address, byte) => {
+      this.catchUp();
+      this.store(address, byte);
+    },
+  };
   private readonly state;
 
   constructor(private readonly context: PartContext) {
@@ -36,11 +43,8 @@ export class Pcf8563 implements I2cDevice {
   }
 
   start(): boolean {
-    const { state } = this;
-    state.hasAddress = false;
-    const ticks = Math.floor((this.context.now() - state.tickedAt) / SECOND);
-    state.tickedAt += ticks * SECOND;
-    if (ticks > 0 && !(state.registers[CONTROL1]! & STOPPED)) this.advance(ticks);
+    this.state.hasAddress = false;
+    this.catchUp();
     return true;
   }
 
@@ -51,16 +55,38 @@ export class Pcf8563 implements I2cDevice {
       state.hasAddress = true;
       return true;
     }
-    const address = this.nextAddress();
-    // Software can clear the flags, but not set them.
-    const unsettable = address === CONTROL2 ? (ALARM_FLAG | TIMER_FLAG) & ~state.registers[address]! : 0;
-    state.registers[address] = byte & BITS[address]! & ~unsettable;
-    if (address === TIMER_CONTROL && byte & TOP_BIT) this.context.report.notModelled("The countdown timer");
+    this.store(this.nextAddress(), byte);
     return true;
   }
 
   read(): number {
     return this.state.registers[this.nextAddress()]!;
+  }
+
+  private catchUp(): void {
+    const { state } = this;
+    const ticks = Math.floor((this.context.now() - state.tickedAt) / SECOND);
+    state.tickedAt += ticks * SECOND;
+    if (ticks > 0 && !(state.registers[CONTROL1]! & STOPPED)) this.advance(ticks);
+  }
+
+  /** Shows the present time, and then puts the state back, since looking must change nothing. */
+  private peek(address: number): number {
+    const { state } = this;
+    const [kept, tickedAt] = [[...state.registers], state.tickedAt];
+    this.catchUp();
+    const byte = state.registers[address]!;
+    Object.assign(state.registers, kept);
+    state.tickedAt = tickedAt;
+    return byte;
+  }
+
+  private store(address: number, byte: number): void {
+    const { registers } = this.state;
+    // Software can clear the flags, but not set them.
+    const unsettable = address === CONTROL2 ? (ALARM_FLAG | TIMER_FLAG) & ~registers[address]! : 0;
+    registers[address] = byte & layoutOf(pcf8563Part.block)[address]!.declared & ~unsettable;
+    if (address === TIMER_CONTROL && byte & TOP_BIT) this.context.report.notModelled("The countdown timer");
   }
 
   private nextAddress(): number {
@@ -110,8 +136,8 @@ export class Pcf8563 implements I2cDevice {
   private get isAlarmDue(): boolean {
     let isDue = false;
     for (let index = 0; index < ALARM_FIELDS.length; index++) {
-      if (this.flagOf(FIRST_ALARM + index)) continue;
-      if (this.number(FIRST_ALARM + index) !== this.number(ALARM_FIELDS[index]!)) return false;
+      if (this.flagOf(MINUTE_ALARM + index)) continue;
+      if (this.number(MINUTE_ALARM + index) !== this.number(ALARM_FIELDS[index]!)) return false;
       isDue = true;
     }
     return isDue;

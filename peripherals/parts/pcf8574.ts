@@ -1,11 +1,29 @@
 // The PCF8574 and PCF8574A: eight pins on I2C. A pin whose latch is 0 is driven low, and one whose latch is 1 is pulled
 // up weakly, which makes it an input.
-import type { Line, PartContext } from "../kit/index.ts";
+import { bit, type Line, type PartContext, repeat } from "../kit/index.ts";
 import type { PinDrive, PinStatus } from "../pio/pio.ts";
 import type { I2cDevice } from "../twi/bus.ts";
+import { byteRegister, type PartRegisters, type PartSpec } from "../twi/part.ts";
 
 export const PCF8574_PINS = 8;
 const ALL_HIGH = 0xff;
+
+export const pcf8574Part: PartSpec = {
+  block: {
+    name: "PCF8574",
+    description: "Eight more pins",
+    size: 1,
+    level: "functional",
+    registers: {
+      PORT: byteRegister(
+        0,
+        "A read gives the pins' levels, and a write sets their latches",
+        repeat(PCF8574_PINS, (pin) => [`P${pin}`, bit(pin, "0 drives the pin low, and 1 makes it an input")]),
+        { reset: ALL_HIGH },
+      ),
+    },
+  },
+};
 
 export interface Pcf8574Wires {
   /** True while the pins differ from how the master last read or wrote them. */
@@ -15,6 +33,13 @@ export interface Pcf8574Wires {
 }
 
 export class Pcf8574 implements I2cDevice {
+  readonly registers: PartRegisters = {
+    spec: pcf8574Part,
+    next: () => 0,
+    peek: () => this.levels,
+    held: () => this.state.latch,
+    poke: (_, byte) => void this.write(byte),
+  };
   private readonly state: { latch: number; known: number };
   private readonly outside: Record<number, PinDrive>;
 

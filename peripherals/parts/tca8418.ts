@@ -1,10 +1,9 @@
 // Texas Instruments' TCA8418, which scans a matrix of keys and queues each press and release for an I2C master.
 import { type Line, type PartContext, SECOND, type Timer } from "../kit/index.ts";
 import type { I2cDevice } from "../twi/bus.ts";
+import { addressesOf, maskOf, type PartRegisters } from "../twi/part.ts";
 import type { Contact } from "./contact.ts";
-
-export const TCA8418_ROWS = 8;
-export const TCA8418_COLUMNS = 10;
+import { QUEUE_DEPTH, TCA8418_COLUMNS, TCA8418_ROWS, tca8418Part } from "./tca8418-registers.ts";
 
 export interface MatrixKey {
   readonly row: number;
@@ -12,22 +11,18 @@ export interface MatrixKey {
   readonly contact: Contact<true>;
 }
 
-const Address = {
-  CFG: 0x01,
-  INT_STAT: 0x02,
-  KEY_LCK_EC: 0x03,
-  KEY_EVENT_A: 0x04,
-  GPIO_DAT_STAT1: 0x14,
-  GPIO_INT_EN1: 0x1a,
-  KP_GPIO1: 0x1d,
-  GPI_EM1: 0x20,
-} as const;
+const Address = addressesOf(tca8418Part);
+const { CFG, INT_STAT, KEY_LCK_EC, KEY_EVENT_A } = tca8418Part.block.registers;
 /** The four low bits enable the interrupts at the same places in INT_STAT. */
-const Config = { AI: 0x80, OVR_FLOW_M: 0x20, INT_CFG: 0x10, ENABLES: 0x0f } as const;
-const Interrupt = { KEY: 0x01, OVERFLOW: 0x08 } as const;
-const KEY_LOCK = 0x40;
-const PRESSED = 0x80;
-const QUEUE_DEPTH = 10;
+const Config = {
+  AI: maskOf(CFG.fields.AI),
+  OVR_FLOW_M: maskOf(CFG.fields.OVR_FLOW_M),
+  INT_CFG: maskOf(CFG.fields.INT_CFG),
+  ENABLES: 0x0f,
+};
+const Interrupt = { KEY: maskOf(INT_STAT.fields.K_INT), OVERFLOW: maskOf(INT_STAT.fields.OVR_FLOW_INT) };
+const KEY_LOCK = maskOf(KEY_LCK_EC.fields.K_LCK_EN);
+const PRESSED = maskOf(KEY_EVENT_A.fields.PRESSED);
 const REGISTER_COUNT = 0x30;
 /** A bit for each row and then for each column takes this many registers. */
 const BANK = 3;
@@ -46,6 +41,12 @@ const powerOnState = () => ({
 const isIn = (address: number, first: number, count = BANK) => address >= first && address < first + count;
 
 export class Tca8418 implements I2cDevice {
+  readonly registers: PartRegisters = {
+    spec: tca8418Part,
+    next: (write) => (write && !this.state.hasAddress ? undefined : this.state.pointer),
+    peek: (address) => this.peek(address),
+    poke: (address, byte) => this.store(address, byte),
+  };
   private readonly state: ReturnType<typeof powerOnState>;
   private readonly gap: Timer;
 
@@ -77,12 +78,16 @@ export class Tca8418 implements I2cDevice {
   }
 
   read(): number {
-    const { events, registers } = this.state;
     const address = this.nextAddress();
-    if (address === Address.KEY_LCK_EC) return events.length;
-    if (address === Address.KEY_EVENT_A) return events.shift() ?? 0;
-    if (isIn(address, Address.KEY_EVENT_A, QUEUE_DEPTH)) return events[address - Address.KEY_EVENT_A] ?? 0;
+    if (address === Address.KEY_EVENT_A) return this.state.events.shift() ?? 0;
     if (isIn(address, Address.GPIO_DAT_STAT1)) this.context.report.notModelled("Reading its lines as GPIOs");
+    return this.peek(address);
+  }
+
+  private peek(address: number): number {
+    const { events, registers } = this.state;
+    if (address === Address.KEY_LCK_EC) return events.length;
+    if (isIn(address, Address.KEY_EVENT_A, QUEUE_DEPTH)) return events[address - Address.KEY_EVENT_A] ?? 0;
     return registers[address] ?? 0;
   }
 

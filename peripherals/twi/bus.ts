@@ -1,5 +1,6 @@
 // An I2C bus, and what a part must do to sit on one.
 import { hex } from "../kit/index.ts";
+import type { PartRegisters } from "./part.ts";
 
 /** A slave, seen a byte at a time. */
 export interface I2cDevice {
@@ -11,6 +12,18 @@ export interface I2cDevice {
   read(): number;
   /** The transfer has ended, with a stop or with a start for another address. */
   stop?(): void;
+  readonly registers?: PartRegisters;
+}
+
+/** A byte that a master has written to a part's register, or read from it. */
+export interface PartAccess {
+  readonly address: number;
+  readonly offset: number;
+  readonly write: boolean;
+  readonly value: number;
+  /** What the register held before, and holds now. */
+  readonly old: number;
+  readonly result: number;
 }
 
 /** The 7-bit addresses that the I2C specification does not reserve. */
@@ -19,6 +32,11 @@ export const LAST_ADDRESS = 0x77;
 
 export class I2cBus {
   private readonly devices = new Map<number, I2cDevice>();
+  private readonly observers = new Set<(access: PartAccess) => void>();
+
+  get attached(): [address: number, device: I2cDevice][] {
+    return [...this.devices];
+  }
 
   /** Throws a RangeError if the address is reserved or taken. */
   attach(address: number, device: I2cDevice): void {
@@ -31,6 +49,33 @@ export class I2cBus {
   }
 
   deviceAt(address: number): I2cDevice | undefined {
-    return this.devices.get(address);
+    const device = this.devices.get(address);
+    return device?.registers && this.observers.size > 0 ? this.observed(address, device, device.registers) : device;
+  }
+
+  /** The observer runs after each access to a part's register. Returns the function that ends it. */
+  observe(observer: (access: PartAccess) => void): () => void {
+    this.observers.add(observer);
+    return () => void this.observers.delete(observer);
+  }
+
+  private observed(address: number, device: I2cDevice, registers: PartRegisters): I2cDevice {
+    const pass = <Result>(write: boolean, move: () => Result, written?: number): Result => {
+      const offset = registers.next(write);
+      if (offset === undefined) return move();
+      const look = () => (write ? registers.held?.(offset) : undefined) ?? registers.peek(offset);
+      const old = look();
+      const outcome = move();
+      const access = { address, offset, write, value: written ?? Number(outcome), old, result: look() };
+      for (const observer of this.observers) observer(access);
+      return outcome;
+    };
+    return {
+      start: (read) => device.start(read),
+      write: (byte) => pass(true, () => device.write(byte), byte),
+      read: () => pass(false, () => device.read()),
+      stop: () => device.stop?.(),
+      registers,
+    };
   }
 }

@@ -4,6 +4,7 @@ import { RegisterMap } from "./map.ts";
 
 export * from "./decode.ts";
 export * from "./map.ts";
+export * from "./parts.ts";
 export * from "./query.ts";
 export * from "./text.ts";
 

@@ -91,9 +91,7 @@ export class RegisterMap {
 
   /** Like `find`, where only one will do: a UserError lists the choices if there are more. */
   findOne(text: string): Selection {
-    const found = this.find(text);
-    if (found.length === 1) return found[0]!;
-    throw new UserError(`"${text}" could be ${listed(found.map(({ name }) => name))}; name one of them`);
+    return onlyOne(text, this.find(text));
   }
 
   private findAddress(address: number): MappedRegister[] {
@@ -177,6 +175,12 @@ export class RegisterMap {
     }
     return entries;
   }
+}
+
+/** A UserError lists the choices if `text` found more than one. */
+export function onlyOne(text: string, found: readonly Selection[]): Selection {
+  if (found.length === 1) return found[0]!;
+  throw new UserError(`"${text}" could be ${listed(found.map(({ name }) => name))}; name one of them`);
 }
 
 /** One field of a known register, as in a watchpoint's condition. A UserError explains a miss or an ambiguity. */

@@ -1,6 +1,7 @@
 // How registers and their values read, alike in monitor commands, traces and `gr8 reg`. No result ends in a newline.
 
 import { type FieldLayout, fieldValue, type RegisterLayout } from "../../peripherals/kit/index.ts";
+import type { ScaledField } from "../../peripherals/twi/part.ts";
 import { columns } from "../base/columns.ts";
 import { hex } from "../base/numbers.ts";
 import { changedFields, decode, meaningOf, namedValues, reservedBits } from "./decode.ts";
@@ -21,10 +22,15 @@ export function formatWord({ size }: RegisterLayout, word: number): string {
   return hex(word, size * 2);
 }
 
-/** `17`, `0x4a000` or `1 (DIV_2)`. */
+/** A part's registers are numbered within the part, by one byte. */
+export function formatAddress({ address, placement }: MappedRegister): string {
+  return hex(address, "isPart" in placement ? 2 : 8);
+}
+
+/** `17`, `0x4a000`, `1 (DIV_2)` or `28 (1.4 V)`. */
 export function formatFieldValue(field: FieldLayout, value: number): string {
-  const meaning = meaningOf(field, value);
-  return `${field.width > WIDEST_DECIMAL && value > 9 ? hex(value, 1) : value}${meaning ? ` (${meaning.name})` : ""}`;
+  const meaning = meaningOf(field, value)?.name ?? (field as Partial<ScaledField>).quantity?.(value);
+  return `${field.width > WIDEST_DECIMAL && value > 9 ? hex(value, 1) : value}${meaning ? ` (${meaning})` : ""}`;
 }
 
 /** On one line, the fields that are not zero: `PLL5_ENABLE=1, PLL5_FACTOR_N=30`. */
@@ -46,10 +52,25 @@ export function formatChanges(layout: RegisterLayout, from: number, to: number):
   return changes.join(", ");
 }
 
+/** A byte that crossed I2C: the fields that a read found, or that a write set. `was` is the last value known. */
+export function explainPartAccess(layout: RegisterLayout, write: boolean, byte: number, was?: number): string {
+  const fields = decode(layout, byte);
+  if (write && layout.masks["write-1-to-clear"]) {
+    const cleared = fields.filter(({ value }) => value !== 0).map(({ field }) => field.name);
+    return `clears ${cleared.join(", ") || "nothing"}`;
+  }
+  if (write && was !== undefined && fields.length > 1) return formatChanges(layout, was, byte) || "no change";
+  // Zero is worth saying where it stands for a voltage or a mode.
+  return fields
+    .filter(({ field, value }) => value !== 0 || field.width > 1)
+    .map(({ field, value }) => `${field.name}=${formatFieldValue(field, value)}`)
+    .join(", ");
+}
+
 /** The register's whole value `word`, then a line for each field; or one line for a selected field. */
 export function formatDecoded({ name, register, field }: Selection, word: number): string {
   if (field) return `${name} ${formatBits(field)} = ${formatFieldValue(field, fieldValue(field, word))}`;
-  const { layout, address } = register;
+  const { layout } = register;
   const rows = decode(layout, word).map(({ field, value, meaning }) => [
     formatBits(field),
     field.name,
@@ -58,13 +79,13 @@ export function formatDecoded({ name, register, field }: Selection, word: number
   ]);
   const reserved = reservedBits(layout, word);
   if (reserved) rows.push(["", "reserved bits", hex(reserved, 1)]);
-  const heading = `${name} at ${hex(address)} = ${formatWord(layout, word)}  ${layout.spec.description}`;
+  const heading = `${name} at ${formatAddress(register)} = ${formatWord(layout, word)}  ${layout.spec.description}`;
   return [heading, ...columns(rows, "  ")].join("\n");
 }
 
 /** All that is declared about a register or a field: access, reset value, enumerated values. */
 export function formatDescription({ register, field }: Selection): string {
-  const { name, address, layout } = register;
+  const { name, layout } = register;
   const { description, readAction, alternateOf } = layout.spec;
   const facts = [
     `${layout.size * 8} bits`,
@@ -74,7 +95,7 @@ export function formatDescription({ register, field }: Selection): string {
     alternateOf && `shares its address with ${alternateOf}`,
   ];
   const rows = (field ? [field] : layout.fields.toReversed()).flatMap(fieldRows);
-  const heading = [`${name} at ${hex(address)}  ${description}`, `  ${facts.filter(Boolean).join(", ")}`];
+  const heading = [`${name} at ${formatAddress(register)}  ${description}`, `  ${facts.filter(Boolean).join(", ")}`];
   return [...heading, ...columns(rows, "  ")].join("\n");
 }
 
@@ -97,7 +118,7 @@ export function formatList(selections: readonly Selection[], read?: (register: M
     const show = (word: number) =>
       field ? formatFieldValue(field, fieldValue(field, word)) : formatWord(register.layout, word);
     const { description } = field ?? register.layout.spec;
-    return [hex(register.address), name, ...(read ? [show(read(register))] : []), description];
+    return [formatAddress(register), name, ...(read ? [show(read(register))] : []), description];
   });
   return columns(rows).join("\n");
 }

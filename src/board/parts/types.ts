@@ -3,7 +3,8 @@ import { DS2431_BYTES, Ds2431 } from "../../../peripherals/parts/ds2431.ts";
 import { EEPROM_MODELS, Eeprom, type EepromModel } from "../../../peripherals/parts/eeprom.ts";
 import { Pcf8563 } from "../../../peripherals/parts/pcf8563.ts";
 import { PCF8574_PINS, Pcf8574 } from "../../../peripherals/parts/pcf8574.ts";
-import { TCA8418_COLUMNS, TCA8418_ROWS, Tca8418 } from "../../../peripherals/parts/tca8418.ts";
+import { Tca8418 } from "../../../peripherals/parts/tca8418.ts";
+import { TCA8418_COLUMNS, TCA8418_ROWS } from "../../../peripherals/parts/tca8418-registers.ts";
 import { type EntryOf, hexBytes, type Keys, keyMatrix, oneOf, optional, pinName, pinPrefix } from "./keys.ts";
 import { ON_I2C, ON_ONE_WIRE, type Site, type Socket } from "./sockets.ts";
 

@@ -5,20 +5,14 @@ import { hex } from "../../base/numbers.ts";
 import { PLACEMENTS } from "../../chip/blocks.ts";
 import { BOOT_ROM } from "../../chip/memories.ts";
 import type { Machine } from "../../machine/machine.ts";
-import {
-  formatDecoded,
-  formatList,
-  type MappedRegister,
-  REGISTER_MAP,
-  type Selection,
-} from "../../register-map/index.ts";
-import { peekRegister, pokeRegister } from "../peripheral-registers.ts";
+import { formatDecoded, formatList, onlyOne } from "../../register-map/index.ts";
 import type { Workbench } from "../workbench.ts";
 import { splitWords } from "./arguments.ts";
 import { accessCpuRegister, findCpuRegister, listCoreRegisters, tabulateCoreRegisters } from "./core-registers.ts";
+import { registerAccess } from "./register-access.ts";
 import type { MonitorGroup } from "./table.ts";
 
-type WorkbenchView = Pick<Workbench, "changes" | "machine" | "memory" | "symbols">;
+type WorkbenchView = Pick<Workbench, "changes" | "machine" | "memory" | "stops" | "symbols">;
 
 function memoryMap({ bus, memories: { rams } }: Pick<Machine, "bus" | "memories">): string {
   const memories = [...rams, BOOT_ROM].map(({ name, base, size, window, description }) => ({
@@ -41,7 +35,7 @@ function memoryMap({ bus, memories: { rams } }: Pick<Machine, "bus" | "memories"
 
 export function peripheralCommands(workbench: WorkbenchView): MonitorGroup {
   const { machine } = workbench;
-  const read = (register: MappedRegister) => peekRegister(machine, register);
+  const { read, write } = registerAccess(workbench);
   return {
     title: "Peripherals",
     commands: [
@@ -50,7 +44,7 @@ export function peripheralCommands(workbench: WorkbenchView): MonitorGroup {
         name: "reg",
         arguments: "[NAME [VALUE]]",
         summary: "Decode a register, list several, or write a register or a field; the CPU's too",
-        examples: ["reg ccm.pll1_cfg", "reg uart1.*", "reg uart1.lcr.dlab 1", "reg pc"],
+        examples: ["reg ccm.pll1_cfg", "reg uart1.*", "reg uart1.lcr.dlab 1", "reg axp209", "reg pc"],
         looks: /^[^\s=]*$/,
         run: (args) => {
           if (!args) return listCoreRegisters(machine);
@@ -59,9 +53,9 @@ export function peripheralCommands(workbench: WorkbenchView): MonitorGroup {
           const own = findCpuRegister(name);
           if (own) return accessCpuRegister(workbench, own, rest);
           const [value] = splitWords(rest, 1);
-          const [first, ...others] = REGISTER_MAP.find(name) as [Selection, ...Selection[]];
-          if (value !== undefined) pokeRegister(workbench, REGISTER_MAP.findOne(name), value);
-          return others.length > 0 ? formatList([first, ...others], read) : formatDecoded(first, read(first.register));
+          const found = workbench.stops.parts.find(name);
+          if (value !== undefined) write(onlyOne(name, found), value);
+          return found.length > 1 ? formatList(found, read) : formatDecoded(found[0]!, read(found[0]!.register));
         },
       },
       ...["info registers", "regs"].map((name) => ({

@@ -6,17 +6,20 @@ import { listed } from "../../base/suggestion.ts";
 import { UserError } from "../../base/user-error.ts";
 import type { Machine } from "../../machine/machine.ts";
 import type { BusWatchpoint } from "../stops/bus-watchpoints.ts";
+import { placeOf } from "../stops/fitted-parts.ts";
 import type { Workbench } from "../workbench.ts";
 import type { MonitorCommand, MonitorGroup } from "./table.ts";
 
 const ACCESSES = { write: "writes to", read: "reads of", access: "accesses to" } as const;
 
-const DETAILS = `WHAT is a register, field, glob, block or memory by name, or a physical ADDRESS, START+LENGTH or START-LAST;
-commas join several. COND is an expression over value, old, FIELD and old.FIELD.`;
+const DETAILS = `WHAT is a register, field, glob, block, I2C part or memory by name, or a physical ADDRESS, START+LENGTH or
+START-LAST; commas join several. COND is an expression over value, old, FIELD and old.FIELD.`;
 
 function describe({ kind, targets, request }: BusWatchpoint): string {
-  const names = targets.map(({ selection, address, length }) =>
-    selection ? `${selection.name} (${hex(address)})` : `${hex(address)}-${hex(address + length - 1)}`,
+  const names = targets.map(({ selection, part, address, length }) =>
+    selection
+      ? `${selection.name} (${part ? placeOf(part) : hex(address)})`
+      : `${hex(address)}-${hex(address + length - 1)}`,
   );
   return `${ACCESSES[kind]} ${listed(names, 3)}${/\sif\b.*/is.exec(request)?.[0] ?? ""}`;
 }
@@ -54,7 +57,11 @@ export function watchCommands({
   return {
     title: "Stops",
     commands: [
-      setter("watch", "write", ["watch uart1.thr", "watch ccm.pll1_cfg if PLL1_FACTOR_N > 20"]),
+      setter("watch", "write", [
+        "watch uart1.thr",
+        "watch axp209.dcdc2_voltage",
+        "watch ccm.pll1_cfg if PLL1_FACTOR_N > 20",
+      ]),
       setter("rwatch", "read", ["rwatch 0x40000000+0x100 if value == 0"]),
       setter("awatch", "access", ["awatch ccm.pll*"]),
       {

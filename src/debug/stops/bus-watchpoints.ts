@@ -1,11 +1,14 @@
-// Watchpoints on the bus: at physical addresses, so they see any master and any mapping.
+// Watchpoints on the bus: at physical addresses, so they see any master and any mapping. Those on a part's
+// registers are on its I2C bus.
 import type { WatchKind } from "../../../gdbstub/index.ts";
+import type { PartAccess } from "../../../peripherals/twi/bus.ts";
 import { UserError } from "../../base/user-error.ts";
 import type { Gr8 } from "../../chip/gr8.ts";
 import { CPU_MASTER } from "../../machine/bus.ts";
 import type { Places } from "../places.ts";
 import { type Access, type Accesses, overlap, type Watcher } from "./accesses.ts";
-import type { Hit } from "./hits.ts";
+import { type FittedParts, placeOf } from "./fitted-parts.ts";
+import type { Hit, Hits } from "./hits.ts";
 import { describeFields, describeTransfer, type Transfer, transferAt } from "./transfer.ts";
 import { parseWatchTargets, type WatchTarget } from "./watch-targets.ts";
 
@@ -36,6 +39,8 @@ export class BusWatchpoints {
     private readonly machine: MachineView,
     private readonly accesses: Accesses,
     private readonly places: Places,
+    private readonly parts: FittedParts,
+    private readonly hits: Hits,
   ) {}
 
   get all(): BusWatchpoint[] {
@@ -43,10 +48,20 @@ export class BusWatchpoints {
   }
 
   add(kind: WatchKind, request: string): BusWatchpoint {
-    const targets = parseWatchTargets(request, this.machine.memories);
+    const targets = parseWatchTargets(request, this.machine.memories, this.parts);
     const watchpoint = { id: this.nextId++, kind, request, targets, hits: 0 };
     const check: Watcher["check"] = (access) => this.check(watchpoint, access);
-    const remove = this.accesses.add({ kind, space: "physical", spans: targets, check });
+    const spans = targets.filter(({ part }) => !part);
+    const buses = new Set(targets.flatMap(({ part }) => part?.twi ?? []));
+    const endings = [
+      this.accesses.add({ kind, space: "physical", spans, check }),
+      ...Array.from(buses, (twi) =>
+        this.parts.buses[twi]!.observe((access) => this.checkPart(watchpoint, twi, access)),
+      ),
+    ];
+    const remove = () => {
+      for (const end of endings) end();
+    };
     this.byId.set(watchpoint.id, { watchpoint, remove });
     return watchpoint;
   }
@@ -66,6 +81,7 @@ export class BusWatchpoints {
 
   private check(watchpoint: BusWatchpoint, access: Access): Hit | undefined {
     for (const target of watchpoint.targets) {
+      if (target.part) continue;
       const end = Math.min(target.address + target.length, access.address + access.length);
       for (let at = overlap(target, access) ?? end; at < end; ) {
         const transfer = transferAt(this.machine.bus, access, at);
@@ -78,6 +94,21 @@ export class BusWatchpoints {
       }
     }
     return undefined;
+  }
+
+  /** A byte reaches its part some time after the CPU has handed it over, so the stop comes after, as for DMA. */
+  private checkPart(watchpoint: BusWatchpoint, twi: number, access: PartAccess): void {
+    if (watchpoint.kind === (access.write ? "read" : "write")) return;
+    for (const target of watchpoint.targets) {
+      const { part, selection, address } = target;
+      if (part?.twi !== twi || part.address !== access.address || address !== access.offset) continue;
+      const { register } = selection!;
+      const transfer = { ...access, address, size: 1, data: access.value, register, place: placeOf(part) };
+      if (!matches(target, transfer)) continue;
+      const subject = { kind: "bus-watchpoint", id: watchpoint.id } as const;
+      this.hits.after({ source: watchpoint, subject, explain: () => this.explain(watchpoint, "I2C", transfer) });
+      return;
+    }
   }
 
   private async explain(watchpoint: BusWatchpoint, master: string, transfer: Transfer): Promise<string> {

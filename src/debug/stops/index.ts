@@ -8,11 +8,15 @@ import { Accesses } from "./accesses.ts";
 import { Breakpoints } from "./breakpoints.ts";
 import { BusWatchpoints } from "./bus-watchpoints.ts";
 import { Catches } from "./catches.ts";
+import { FittedParts } from "./fitted-parts.ts";
 import { type Filter, Hits } from "./hits.ts";
 import { machineEvents } from "./machine-events.ts";
 import { Watchpoints } from "./watchpoints.ts";
 
-type MachineView = Pick<Gr8, "bus" | "cpu" | "dma" | "inputs" | "intc" | "memories" | "off" | "on" | "once" | "stop">;
+type MachineView = Pick<
+  Gr8,
+  "bus" | "cpu" | "dma" | "i2c" | "inputs" | "intc" | "memories" | "off" | "on" | "once" | "stop"
+>;
 
 /**
  * Gives a line to show with a stop, or nothing. `step` is the plain end of a step, and `trap` a stop that a monitor
@@ -27,6 +31,7 @@ export class Stops {
   readonly watchpoints: Watchpoints;
   readonly busWatchpoints: BusWatchpoints;
   readonly catches: Catches;
+  readonly parts: FittedParts;
   private readonly accesses: Accesses;
   private readonly notes = new Set<Note>();
   private readonly forgetters: (() => void)[] = [];
@@ -41,7 +46,8 @@ export class Stops {
     this.accesses = new Accesses(machine, this.hits);
     this.breakpoints = new Breakpoints(machine.cpu, this.hits);
     this.watchpoints = new Watchpoints(machine, this.accesses);
-    this.busWatchpoints = new BusWatchpoints(machine, this.accesses, places);
+    this.parts = new FittedParts(machine.i2c);
+    this.busWatchpoints = new BusWatchpoints(machine, this.accesses, places, this.parts, this.hits);
     this.catches = new Catches(this.hits);
     this.catches.define(machineEvents(machine, places));
     this.serveBkpt(history);

@@ -12,6 +12,8 @@ export interface Transfer {
   /** The bytes that cross the bus. */
   readonly data: number;
   readonly register: { readonly name: string; readonly layout: RegisterLayout } | undefined;
+  /** Where the part is, for a register that is not on the chip. */
+  readonly place?: string;
   /** These three are whole registers, even for a narrow access: as read or written, as it was, and as it will be. */
   readonly value: number;
   readonly old: number;
@@ -51,10 +53,10 @@ function actedOn({ masks }: RegisterLayout, old: number, value: number, lanes: n
 }
 
 /** `writes 0x55 to UART1.UART_THR (0x01c28400)` */
-export function describeTransfer({ write, address, size, data, register }: Transfer, done: boolean): string {
+export function describeTransfer({ write, address, size, data, register, place }: Transfer, done: boolean): string {
   const verb = write ? (done ? "wrote" : "writes") : done ? "read" : "reads";
-  const place = register ? `${register.name} (${hex(address)})` : hex(address);
-  return `${verb} ${hex(data, size * 2)} ${write ? "to" : "from"} ${place}`;
+  const target = register ? `${register.name} (${place ?? hex(address)})` : hex(address);
+  return `${verb} ${hex(data, size * 2)} ${write ? "to" : "from"} ${target}`;
 }
 
 /** The fields that a write changes, or that a read finds set. Empty if there is nothing to add. */

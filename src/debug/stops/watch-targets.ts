@@ -6,10 +6,13 @@ import type { Memories, Span } from "../../machine/memories.ts";
 import { AmbiguousField, REGISTER_MAP, type Selection } from "../../register-map/index.ts";
 import { ADDRESS_SPACE } from "../memory.ts";
 import { type Expression, parseCondition } from "./condition.ts";
+import type { FittedPart, FittedParts } from "./fitted-parts.ts";
 
 export interface WatchTarget extends Span {
   /** Present if it was named as a register, so that others at the same address do not count. */
   readonly selection?: Selection;
+  /** Present for a register of a part on I2C. `address` is then within the part. */
+  readonly part?: FittedPart;
   /** On the first piece of a range that was given in numbers: where the user said that it starts. */
   readonly typed?: number;
   readonly condition?: Expression;
@@ -29,15 +32,15 @@ function parseRange(text: string): Span | undefined {
   throw new UserError(`"${text}" is not a range of addresses; write START+LENGTH or START-LAST, within 4 GiB`);
 }
 
-function registerTarget(selection: Selection): WatchTarget {
-  return { address: selection.register.address, length: selection.register.layout.size, selection };
+function registerTarget(selection: Selection, part: FittedPart | undefined): WatchTarget {
+  return { address: selection.register.address, length: selection.register.layout.size, selection, part };
 }
 
-function parseTarget(text: string, memories: Memories): WatchTarget[] {
+function parseTarget(text: string, memories: Memories, parts: FittedParts): WatchTarget[] {
   const memory = memories.rams.find(({ name }) => name === text.toUpperCase());
   if (memory) return [{ address: memory.base, length: memory.size }];
   const range = parseRange(text);
-  if (!range) return REGISTER_MAP.find(text).map(registerTarget);
+  if (!range) return parts.find(text).map((selection) => registerTarget(selection, parts.holding(selection)));
   return memories.withoutAliases(range).map((span, index) => (index === 0 ? { ...span, typed: range.address } : span));
 }
 
@@ -60,9 +63,9 @@ function withCondition(targets: readonly WatchTarget[], text: string): WatchTarg
 }
 
 /** `TARGET[,TARGET...] [if CONDITION]` */
-export function parseWatchTargets(request: string, memories: Memories): WatchTarget[] {
+export function parseWatchTargets(request: string, memories: Memories, parts: FittedParts): WatchTarget[] {
   const [, list = "", condition] = /^(.*?)(?:\sif\b(.*))?$/is.exec(request)!;
   const names = new Set(list.split(",").map((text) => text.trim()));
-  const targets = [...names].flatMap((name) => parseTarget(name, memories));
+  const targets = [...names].flatMap((name) => parseTarget(name, memories, parts));
   return condition === undefined ? targets : withCondition(targets, condition);
 }
