@@ -1,13 +1,14 @@
 // Gives a session its tracer: the monitor commands, and the file or readable stream that the guest must not outrun.
 import { pipeline } from "node:stream";
 import { SECOND } from "../../peripherals/kit/index.ts";
+import { nandOf } from "../board/board.ts";
 import { throttled } from "../host/throttle.ts";
-import { traceCommands } from "../trace/capture/commands.ts";
+import { type Reading, traceCommands } from "../trace/capture/commands.ts";
 import { JsonEncoder } from "../trace/capture/encoder.ts";
 import { Tracer, type TraceSink } from "../trace/capture/tracer.ts";
-import { Folder } from "../trace/fold.ts";
 import { beginsAsText, compressorFor } from "../trace/gzip.ts";
-import { formatRun } from "../trace/readable.ts";
+import { partsOf, settingOf } from "../trace/transactions/setting.ts";
+import { Transcript } from "../trace/transactions/transcript.ts";
 import type { Session } from "./session.ts";
 
 export interface TraceOptions {
@@ -23,22 +24,31 @@ interface Output extends TraceSink {
   flush(): void;
 }
 
-function readableOutput(session: Parts): Output {
+function readableOutput(session: Parts, tracer: Tracer, reading: Reading): Output {
   const { loop, machine } = session;
   const write = throttled(loop, process.stderr);
   let text = "";
-  const folder = new Folder((run) => {
-    text += `${formatRun(run)}\n`;
+  let [patterns, view] = [tracer.patterns, reading.view];
+  const transcript = new Transcript(reading.setting(), view, (line) => {
+    text += `${line}\n`;
   });
   return {
     add(record) {
       // A poll that never ends is the one that the user most needs to see.
-      if (record.ns - (folder.heldSince ?? record.ns) >= SECOND) folder.flush();
-      folder.add(record);
+      if (record.ns - (transcript.pollingSince ?? record.ns) >= SECOND) transcript.endPolls();
+      transcript.add(record);
     },
     flush() {
       const { now } = machine.clock;
-      if (!loop.running || machine.cpu.waiting || now - (folder.heldSince ?? now) >= 2 * SECOND) folder.flush();
+      if (patterns !== tracer.patterns || view !== reading.view) {
+        [patterns, view] = [tracer.patterns, reading.view];
+        transcript.finish(reading.setting(), view);
+      }
+      // A guest that sleeps with nothing due may never move time on, so nothing can wait for that.
+      const isDormant = machine.cpu.waiting && machine.clock.next - now > SECOND;
+      if (loop.running && !isDormant) transcript.advance(now);
+      else transcript.flush();
+      if (machine.cpu.waiting || now - (transcript.pollingSince ?? now) >= 2 * SECOND) transcript.endPolls();
       if (text) write(text);
       text = "";
     },
@@ -56,7 +66,8 @@ function fileOutput(session: Parts, name: string, patterns: string): Output {
   const compressor = compressorFor(name);
   if (compressor) pipeline(compressor, file, () => {});
   const stream = compressor ?? file;
-  const header = { board: session.machine.board.name, filter: patterns || undefined };
+  const { board } = session.machine;
+  const header = { board: board.name, filter: patterns || undefined, parts: partsOf(board), nand: nandOf(board) };
   const encoder = new JsonEncoder(throttled(session.loop, stream), header);
   session.onClose(() => stream.end());
   encoder.flush();
@@ -69,14 +80,19 @@ export function addTracer(session: Parts, { output, patterns, callers }: TraceOp
   const tracer = new Tracer(machine, symbols, () => loop.replaying, session.places.callers);
   tracer.hasCallers = callers === true;
   if (output !== undefined || patterns !== undefined) tracer.start(patterns ?? "");
+  const reading: Reading = { view: "closed", setting: () => settingOf(machine.board, tracer.patterns) };
   const sink =
-    output === "-" ? readableOutput(session) : output ? fileOutput(session, output, tracer.patterns) : undefined;
+    output === "-"
+      ? readableOutput(session, tracer, reading)
+      : output
+        ? fileOutput(session, output, tracer.patterns)
+        : undefined;
   const flush = () => sink?.flush();
   tracer.sink = sink;
   if (sink) {
     loop.serve({ feed: () => false, flush });
     loop.onStop(flush);
   }
-  session.monitor.add(traceCommands(tracer, output === "-" ? "standard error" : output, flush));
+  session.monitor.add(traceCommands(tracer, reading, output === "-" ? "standard error" : output, flush));
   return tracer;
 }

@@ -6,6 +6,8 @@ export interface Run<Record extends TraceRecord = TraceRecord> {
   readonly first: Record;
   last: Record;
   count: number;
+  /** What its records belong to, such as a transaction. A run never mixes two owners. */
+  readonly owner?: object | undefined;
 }
 
 /** The most reading instructions that a loop may have, those of a delay inside it included. */
@@ -27,15 +29,15 @@ export class Folder {
     return this.open[0]?.first.ns;
   }
 
-  add(record: TraceRecord): void {
+  add(record: TraceRecord, owner?: object): void {
     if (record.op !== "read") {
       this.flush();
-      this.emit({ first: record, last: record, count: 1 });
+      this.emit({ first: record, last: record, count: 1, owner });
       return;
     }
     const run = this.open.find(({ first }) => isSameSite(first, record));
     const isSteady = run?.last.value === record.value || record.layout?.spec.freeRunning;
-    if (run && (isSteady || (run.count > 1 && !(record.layout && isDataPort(record.layout))))) {
+    if (run && run.owner === owner && (isSteady || (run.count > 1 && !(record.layout && isDataPort(record.layout))))) {
       run.last = record;
       run.count++;
       if (!isSteady) this.flush();
@@ -43,7 +45,7 @@ export class Folder {
     }
     if (run) this.flush();
     else if (this.open.length === LONGEST_LOOP) this.emit(this.open.shift()!);
-    this.open.push({ first: record, last: record, count: 1 });
+    this.open.push({ first: record, last: record, count: 1, owner });
   }
 
   flush(): void {

@@ -99,6 +99,13 @@ test("a poll that never ends is shown while it lasts", async () => {
   expect(gr8.exitCode).toBeUndefined();
 });
 
+test("an unfinished line, and what follows it, are shown when the guest goes to sleep for good", async () => {
+  const source = `int main(void) { REG32(0x01c28400) = 'A'; REG32(0x01c20020) = 0; for (;;) __asm__("wfi"); }`;
+  const gr8 = startGr8(run(source, "--trace", "-"));
+  await gr8.waitForStderr(/text +UART1 +"A".*\n.*write +CCM.PLL5_CFG_REG/);
+  expect(gr8.exitCode).toBeUndefined();
+});
+
 test.each(["SIGINT", "SIGTERM"])("%s completes the file", async (signal) => {
   const file = scratch("cut.jsonl.gz");
   const gr8 = startGr8(run(ENDLESS, "--trace", file));

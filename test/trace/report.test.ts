@@ -1,9 +1,9 @@
 import { execFileSync } from "node:child_process";
 import { pathToFileURL } from "node:url";
 import { chromium } from "playwright-core";
-import { afterAll, beforeAll, beforeEach, expect, test } from "vitest";
+import { afterAll, beforeAll, beforeEach, describe, expect, test } from "vitest";
 import { runGr8 } from "../support/cli.ts";
-import { read, times, traceFile, write } from "./samples.ts";
+import { i2cWrite, read, sent, times, traceFile, write } from "./samples.ts";
 
 const OFFLINE = ["gpu", "quic", "background-networking", "component-update", "sync"].map((what) => `--disable-${what}`);
 const MARKUP = '</script><img src=x onerror="document.title=1">';
@@ -16,7 +16,7 @@ let page;
 const problems = [];
 
 beforeAll(async () => {
-  const character = write("uart1.thr", 0x2e);
+  const character = write("uart1.sch", 0x2e);
   const trace = traceFile([
     write("ccm.pll5_cfg", 0x91049280, { was: "0x11049280", symbol: MARKUP }),
     ...times(50, () => read("twi0.cntr", 0x40)),
@@ -85,4 +85,58 @@ test("a click on a block's lane selects its access, and zooming narrows the heat
   await page.mouse.move(x + width / 2, y + 32);
   await page.mouse.wheel(0, -1000);
   await expect.poll(() => page.locator(".heat .block").allTextContents(), PATIENCE).toEqual(["UART1"]);
+});
+
+describe("with transactions and a long silence", () => {
+  const CALLER = "a_function_with_a_name_that_is_longer_than_any_column+0x10";
+  const burst = (from, records) => records.map((record, index) => ({ ...record, ns: from + index * 100 }));
+  let other;
+  const texts = (selector) => expect.poll(() => other.locator(selector).allTextContents(), PATIENCE);
+
+  beforeAll(async () => {
+    const trace = traceFile([
+      ...burst(0, [...sent(`${MARKUP}\n`), ...i2cWrite("twi0", 0x34, 0x23, 0x1c)]),
+      ...burst(
+        5e9,
+        times(120, (n) => write("ccm.apb1_gating", n, { symbol: CALLER, callers: ["main at a.c:3"] })),
+      ),
+    ]);
+    await runGr8(["trace", "export", trace, "-o", `${trace}.html`]);
+    other = await browser.newPage({ viewport: { width: 1400, height: 800 } });
+    other.on("pageerror", (error) => problems.push(error));
+    await other.goto(pathToFileURL(`${trace}.html`).href);
+  });
+
+  test("a transaction opens to its accesses by a click or a key, and is found by its words", async () => {
+    await other.fill("header input", "dcdc2");
+    await texts(".window .row").toEqual([expect.stringContaining("AXP209.DCDC2_VOLTAGEwrite 0x1c: DCDC2=28 (1.4 V)")]);
+    await other.locator(".window .row").click();
+    await texts(".window .nested").toHaveLength(13);
+    for (const key of ["ArrowDown", "ArrowLeft"]) await other.locator(".scroller").press(key);
+    await texts(".window .nested").toEqual([]);
+    await other.locator(".scroller").press("Enter");
+    await texts(".window .nested").toHaveLength(13);
+    await other.fill("header input", "");
+  });
+
+  test("a console line marks the timeline, and clicks find their rows with the silence shrunk or not", async () => {
+    const { x, y, width, height } = await other.locator("canvas").boundingBox();
+    await other.mouse.click(x + 120, y + 28);
+    await texts(".details .meaning").toEqual([JSON.stringify(`${MARKUP}\n`)]);
+    await texts(".legend label").toEqual(["Shrink 5 s in which nothing happens"]);
+    // The two bursts share the width, so three quarters of the way along is the middle of the second.
+    await other.mouse.click(x + width * 0.75, y + height - 6);
+    await texts(".details h3").toEqual([expect.stringMatching(/APB1_GATING_REG 0x0000003.$/)]);
+    await other.locator(".legend label").click();
+    await other.mouse.click(x + width - 12, y + height - 6);
+    await texts(".details h3").toEqual([expect.stringMatching(/APB1_GATING_REG 0x00000077$/)]);
+  });
+
+  test("a caller is shown whole, with its stack", async () => {
+    await other.locator(".scroller").press("End");
+    await texts(".details .frame").toEqual(["in main at a.c:3"]);
+    const cell = other.locator(".window .selected > :nth-child(2)");
+    await texts(".window .selected > :nth-child(2)").toEqual([CALLER]);
+    expect(await cell.evaluate(({ scrollWidth, clientWidth }) => scrollWidth - clientWidth)).toBe(0);
+  });
 });

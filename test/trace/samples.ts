@@ -56,3 +56,38 @@ export async function shown(path, patterns = "") {
 export function parsedLines(path) {
   return readFileSync(path, "utf8").trimEnd().split("\n").slice(1).map(JSON.parse);
 }
+
+/** The readable form's lines with transactions, without their times, callers and padding. */
+export async function decoded(path, { view = "closed", patterns = undefined } = {}) {
+  const trace = await openTrace(path, { filter: patterns && parseFilter(patterns) });
+  const text = (await collect(show(trace, true, view))).join("");
+  return (
+    text.match(/.+/g)?.map((line) =>
+      line
+        .replace(/\d+\.\d{9} {2}\S* +/, "")
+        .replace(/ {2,}/g, " ")
+        .trim(),
+    ) ?? []
+  );
+}
+
+/** Only the transactions' lines, without their counts of accesses. */
+export async function transactionsIn(path, options) {
+  const lines = (await decoded(path, options)).filter((line) => /^(i2c|mmc|nand|spi|text) /.test(line));
+  return lines.map((line) => line.replace(/ \[[^[]*\]$/, ""));
+}
+
+/** A polled driver's I2C write, with every byte acknowledged. */
+export function i2cWrite(block, address, ...bytes) {
+  const step = (control, status) => [write(`${block}.cntr`, control), read(`${block}.stat`, status)];
+  const send = (byte, status) => [write(`${block}.data`, byte), ...step(0x40, status)];
+  return [
+    ...step(0x60, 0x08),
+    ...send(address << 1, 0x18),
+    ...bytes.flatMap((byte) => send(byte, 0x28)),
+    ...step(0x50, 0xf8),
+  ];
+}
+
+export const sent = (text) =>
+  [...Buffer.from(text)].flatMap((byte) => [read("uart1.lsr", 0x60), write("uart1.thr", byte)]);

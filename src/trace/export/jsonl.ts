@@ -2,9 +2,11 @@
 import { JsonEncoder } from "../capture/encoder.ts";
 import type { TraceFile } from "../read/trace-file.ts";
 
-export async function* toJsonLines({ batches }: TraceFile): AsyncGenerator<Uint8Array> {
+export async function* toJsonLines({ batches, setting }: TraceFile): AsyncGenerator<Uint8Array> {
   const pieces: Uint8Array[] = [];
-  const encoder = new JsonEncoder((bytes) => pieces.push(bytes), {});
+  const { parts, nand, partial } = setting;
+  const header = { parts, nand, partial: partial.length > 0 ? partial : undefined };
+  const encoder = new JsonEncoder((bytes) => pieces.push(bytes), header);
   for await (const batch of batches) {
     for (const record of batch) encoder.add(record);
     encoder.flush();

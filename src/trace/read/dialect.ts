@@ -5,6 +5,8 @@ import type { Access, TraceRecord } from "../record.ts";
 
 export interface Dialect {
   readonly kind: "gr8" | "qemu" | "dump";
+  /** The members of the first header that it has read. */
+  readonly header?: Readonly<Record<string, unknown>> | undefined;
   /** Adds the line's records. False if it is not of this dialect. Throws a LineError if it is, but is damaged. */
   parse(line: string, into: TraceRecord[]): boolean;
 }

@@ -130,8 +130,12 @@ function objectIn(line: string): Members | undefined {
 /** The header may be missing, as it is after `grep` or `tail`. */
 export function gr8Dialect(): Dialect {
   let hasBegun = false;
+  let header: Members | undefined;
   return {
     kind: "gr8",
+    get header() {
+      return header;
+    },
     parse(line, into) {
       const members = objectIn(line);
       if (!members) {
@@ -143,6 +147,7 @@ export function gr8Dialect(): Dialect {
       if (members.op !== undefined || members.addr !== undefined) into.push(record(members));
       else if (typeof members.format === "string" && members.format.toLowerCase() === TRACE_FORMAT) {
         checkHeader(members);
+        header ??= members;
       } else return false;
       hasBegun = true;
       return true;

@@ -5,6 +5,7 @@ import { fileError } from "../../host/input-file.ts";
 import { systemCause } from "../../host/system-error.ts";
 import type { Filter } from "../filter.ts";
 import type { TraceRecord } from "../record.ts";
+import { filtered, type Setting, settingIn } from "../transactions/setting.ts";
 import { type Dialect, LineError } from "./dialect.ts";
 import { dumpDialect } from "./dump.ts";
 import { gr8Dialect } from "./gr8.ts";
@@ -14,6 +15,8 @@ import { qemuDialect } from "./qemu.ts";
 export interface TraceFile {
   readonly name: string;
   readonly kind: Dialect["kind"];
+  /** What its header and the filter mean for decoding it. */
+  readonly setting: Setting;
   /** In batches, since a promise for each record would cost more than parsing it. They can be read once. */
   readonly batches: AsyncIterable<readonly TraceRecord[]>;
 }
@@ -98,5 +101,6 @@ export async function openTrace(path: string, { filter, warn }: ReadOptions = {}
     yield first.value!;
     yield* rest;
   }
-  return { name, kind: dialect!.kind, batches: batches() };
+  const recorded = settingIn(dialect!.header ?? {});
+  return { name, kind: dialect!.kind, setting: filter ? filtered(recorded, filter) : recorded, batches: batches() };
 }

@@ -2,10 +2,13 @@
 // A chunk is deflated, and holds the length of its JSON, that JSON, and a column of numbers for each of COLUMNS.
 import type { RegisterLayout } from "../../../peripherals/kit/layout.ts";
 import type { TraceRecord } from "../record.ts";
+import type { Bus, Summary } from "../transactions/decoder.ts";
 
 /** What many rows have in common. */
 export interface Kind {
-  readonly op: TraceRecord["op"];
+  readonly op: TraceRecord["op"] | "transaction";
+  /** Only for the row that heads a transaction. */
+  readonly bus?: Bus;
   readonly block: string;
   /** A register, line or pin; empty for an address that has no name. */
   readonly name: string;
@@ -13,16 +16,28 @@ export interface Kind {
   readonly text?: string;
 }
 
+/** What is known of a transaction once it has ended, which may be many chunks after its heading. */
+export interface Ending extends Summary {
+  readonly id: number;
+  readonly duration: number;
+  readonly accesses: number;
+}
+
 export interface ChunkTables {
   readonly title: string;
   readonly rows: number;
   readonly kinds: readonly Kind[];
+  /** A symbol, and then a line for each function of its stack if the trace has those. */
   readonly callers: readonly string[];
+  readonly endings: readonly Ending[];
   /** By register, for those that no earlier chunk had. */
   readonly layouts: readonly (readonly [string, RegisterLayout])[];
 }
 
-/** A row is one record or one poll. `before` is a poll's first value, or what a write replaced; -1 if unknown. */
+/**
+ * A row is one record, one poll, or the heading of a transaction. `before` is a poll's first value, or what a write
+ * replaced; -1 if unknown. `owner` is the transaction that the row heads or is part of; 0 for none.
+ */
 export const COLUMNS = {
   ns: Float64Array,
   duration: Float64Array,
@@ -30,6 +45,7 @@ export const COLUMNS = {
   before: Float64Array,
   kind: Uint32Array,
   caller: Uint32Array,
+  owner: Uint32Array,
   count: Uint32Array,
   address: Uint32Array,
   size: Uint32Array,

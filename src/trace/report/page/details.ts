@@ -1,10 +1,10 @@
-// The selected access, field by field.
+// The selected row: an access field by field, or a transaction in full.
 import { fieldValue } from "../../../../peripherals/kit/layout.ts";
 import { hex } from "../../../base/numbers.ts";
 import { decode } from "../../../register-map/decode.ts";
 import { formatBits, formatFieldValue } from "../../../register-map/text.ts";
-import { formatTime, inRegister, type Transfer } from "../../explain.ts";
-import { element, formatCount } from "./dom.ts";
+import { formatDuration, formatTime, inRegister, type Transfer } from "../../explain.ts";
+import { counted, element, formatCount } from "./dom.ts";
 import { describeRow, type Trace } from "./model.ts";
 
 function fieldTable(transfer: Transfer): HTMLElement[] {
@@ -25,8 +25,10 @@ function fieldTable(transfer: Transfer): HTMLElement[] {
 }
 
 export function details(trace: Trace, row: number): HTMLElement[] {
-  const { op, caller, target, value, meaning, transfer } = describeRow(trace, row);
+  const { op, caller, target, value, meaning, transfer, transaction } = describeRow(trace, row);
+  const stack = trace.callers[trace.caller[row]!]!.split("\n").slice(1);
   const facts = [
+    transaction && `${counted(transaction.accesses, "access", "accesses")} in ${formatDuration(transaction.duration)}`,
     transfer?.layout?.spec.description,
     transfer && hex(transfer.address),
     caller,
@@ -36,7 +38,8 @@ export function details(trace: Trace, row: number): HTMLElement[] {
   return [
     element("h3", "", `${op} ${target} ${value}`),
     element("p", "faint", facts.filter(Boolean).join(" · ")),
-    ...(op === "poll" || !transfer?.layout ? [element("p", "", meaning)] : []),
+    ...(op === "poll" || !transfer?.layout ? [element("p", "meaning", meaning)] : []),
+    ...stack.map((frame, depth) => element("p", "frame", `${depth === 0 ? "in" : "from"} ${frame}`)),
     ...(transfer ? fieldTable(transfer) : []),
   ];
 }

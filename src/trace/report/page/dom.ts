@@ -25,4 +25,6 @@ export function oncePerFrame(work: () => void): () => void {
 }
 
 export const formatCount = (count: number) => count.toLocaleString("en");
+export const counted = (count: number, one: string, many: string) =>
+  `${formatCount(count)} ${count === 1 ? one : many}`;
 export const clamp = (value: number, least: number, most: number) => Math.max(least, Math.min(value, most));

@@ -1,11 +1,13 @@
 // Sorts rows into the timeline's lanes: one for each block, with a series for each thing that is drawn in it.
-import type { Rows, Trace } from "./model.ts";
+import { isHeading, type Rows, type Trace } from "./model.ts";
 
-export const SERIES = ["poll", "read", "write", "event"] as const;
+export const SERIES = ["poll", "read", "write", "event", "transaction"] as const;
 export type Series = (typeof SERIES)[number];
 
 export interface Lane extends Readonly<Record<Series, Rows>> {
   readonly block: string;
+  /** The block has transactions, whether or not the search found them. */
+  readonly isDecoded: boolean;
 }
 
 /** Every block of the trace has a lane, in the order of first use, so that a search does not move them. */
@@ -13,7 +15,9 @@ export function lanesOf(trace: Trace, rows: Rows): Lane[] {
   const { kinds, kind, count } = trace;
   const blocks = [...new Set(kinds.map(({ block }) => block))];
   const bases = Uint32Array.from(kinds, ({ block }) => blocks.indexOf(block) * SERIES.length);
-  const series = Uint8Array.from(kinds, ({ op }) => SERIES.indexOf(op === "read" || op === "write" ? op : "event"));
+  const series = Uint8Array.from(kinds, ({ op, bus }) =>
+    SERIES.indexOf(bus ? "transaction" : op === "read" || op === "write" ? op : "event"),
+  );
   const slotOf = (row: number) => bases[kind[row]!]! + (count[row]! > 1 ? 0 : series[kind[row]!]!);
 
   const sizes = new Uint32Array(blocks.length * SERIES.length);
@@ -23,8 +27,20 @@ export function lanesOf(trace: Trace, rows: Rows): Lane[] {
     const slot = slotOf(rows[index]!);
     slots[slot]![--sizes[slot]!] = rows[index]!;
   }
-  return blocks.map((block, index) => {
-    const [poll, read, write, event] = slots.slice(index * SERIES.length) as Rows[] as [Rows, Rows, Rows, Rows];
-    return { block, poll, read, write, event };
-  });
+  return blocks.map((block, index) => ({
+    ...(Object.fromEntries(SERIES.map((name, at) => [name, slots[index * SERIES.length + at]])) as Record<
+      Series,
+      Rows
+    >),
+    block,
+    isDecoded: kinds.some((one) => one.bus && one.block === block),
+  }));
+}
+
+/** The lines of text that any UART sent. They mark the timeline whatever the search is. */
+export function consoleLines(trace: Trace): Rows {
+  const lines: number[] = [];
+  for (let row = 0; row < trace.rows; row++)
+    if (isHeading(trace, row) && trace.transactions[trace.owner[row]!]!.caption) lines.push(row);
+  return Uint32Array.from(lines);
 }

@@ -1,12 +1,15 @@
-// The list of accesses. Only the rows in view exist as elements.
+// The list of accesses and transactions. Only the rows in view exist as elements.
 import { formatTime } from "../../explain.ts";
 import { clamp, element, oncePerFrame } from "./dom.ts";
-import { describeRow, positionAt, type Rows, type Trace } from "./model.ts";
+import { describeRow, isHeading, type Rows, type Trace } from "./model.ts";
+import { Outline } from "./outline.ts";
 
 const ROW_HEIGHT = 21;
 /** Browsers cap an element's height, so past this a pixel of the scroll bar stands for more than a pixel of rows. */
 const TALLEST = 4_000_000;
 const HEADINGS = ["Time (s)", "Caller", "Op", "Register", "Value", "Fields"];
+/** In characters, for the columns that are as wide as the longest text that they have shown. */
+const NARROWEST = { caller: 12, target: 16 };
 
 const cells = (texts: readonly string[]) => texts.map((text) => element("span", "", text));
 
@@ -16,6 +19,8 @@ export class AccessList {
   private readonly spacer = element("div", "", this.window);
   private readonly scroller = element("div", "scroller", this.spacer);
   private rows: Rows = new Uint32Array();
+  private readonly outline: Outline;
+  private widths = { ...NARROWEST };
   private top = 0;
   /** Where the scroll bar was last put from here, which must not be taken for the user's move. */
   private placed = 0;
@@ -27,6 +32,7 @@ export class AccessList {
     private readonly picked: (row: number) => void,
   ) {
     const { scroller } = this;
+    this.outline = new Outline(trace);
     this.root = element("section", "list", element("div", "row heading", ...cells(HEADINGS)), scroller);
     scroller.tabIndex = 0;
     scroller.setAttribute("aria-label", "Accesses");
@@ -37,6 +43,7 @@ export class AccessList {
       this.redraw();
     });
     scroller.addEventListener("wheel", (event) => {
+      if (event.shiftKey || Math.abs(event.deltaX) > Math.abs(event.deltaY)) return;
       event.preventDefault();
       this.scrollTo(this.top + event.deltaY / (event.deltaMode === event.DOM_DELTA_PIXEL ? ROW_HEIGHT : 1));
     });
@@ -44,17 +51,34 @@ export class AccessList {
     new ResizeObserver(this.redraw).observe(scroller);
   }
 
-  show(rows: Rows): void {
-    this.rows = rows;
-    this.spacer.style.height = `${Math.min((rows.length + 1) * ROW_HEIGHT, TALLEST)}px`;
+  get length(): number {
+    return this.rows.length;
+  }
+
+  show(found: Rows): void {
+    this.outline.show(found);
+    this.widths = { ...NARROWEST };
+    this.arrange();
     this.scrollTo(this.selected === undefined ? 0 : this.positionOf(this.selected) - this.page / 2);
   }
 
   select(row: number): void {
     this.selected = row;
+    if (this.outline.isNested(row) && !this.outline.isOpen(row)) this.setOpen(row, true);
     const position = this.positionOf(row);
     const nearest = clamp(this.top, position - this.page + 1, position);
     this.scrollTo(Math.abs(nearest - this.top) > 1 ? position - this.page / 2 : nearest);
+  }
+
+  private arrange(): void {
+    this.rows = this.outline.rows;
+    this.spacer.style.height = `${Math.min((this.rows.length + 1) * ROW_HEIGHT, TALLEST)}px`;
+  }
+
+  private setOpen(row: number, isOpen: boolean): void {
+    this.outline.setOpen(row, isOpen);
+    this.arrange();
+    this.scrollTo(this.top);
   }
 
   private get page(): number {
@@ -69,10 +93,11 @@ export class AccessList {
     return Math.max(1, this.scroller.scrollHeight - this.scroller.clientHeight);
   }
 
+  /** Its place in the list, or that of the next row if it is not listed. */
   private positionOf(row: number): number {
-    let position = positionAt(this.trace, this.rows, this.trace.ns[row]!);
-    while (this.rows[position]! < row) position++;
-    return position;
+    const exact = this.rows.indexOf(row);
+    const position = exact < 0 ? this.rows.findIndex((other) => other > row && !this.outline.isNested(other)) : exact;
+    return position < 0 ? this.rows.length : position;
   }
 
   private scrollTo(top: number): void {
@@ -86,22 +111,57 @@ export class AccessList {
     const { page, rows, selected } = this;
     const all = rows.length;
     const step = { ArrowDown: 1, ArrowUp: -1, PageDown: page, PageUp: -page, End: all, Home: -all }[event.key];
-    if (!step) return;
+    if (!step) {
+      this.fold(event);
+      return;
+    }
     event.preventDefault();
     const position = selected === undefined ? Math.round(this.top) - 1 : this.positionOf(selected);
     const row = rows[clamp(position + step, 0, all - 1)];
     if (row !== undefined) this.picked(row);
   }
 
+  /** The arrows open and close the selected row's transaction, and Enter or Space does either. */
+  private fold(event: KeyboardEvent): void {
+    const { selected, outline, trace } = this;
+    if (selected === undefined || !(isHeading(trace, selected) || outline.isNested(selected))) return;
+    const other = !outline.isOpen(selected);
+    const opens = { ArrowRight: true, ArrowLeft: false, Enter: other, " ": other }[event.key];
+    if (opens === undefined) return;
+    event.preventDefault();
+    this.setOpen(selected, opens);
+    if (!opens) this.picked(trace.owner.indexOf(trace.owner[selected]!));
+  }
+
+  private line(row: number): HTMLElement {
+    const { outline, widths } = this;
+    const { caller, op, target, value, meaning, transaction } = describeRow(this.trace, row);
+    // A transaction's words take the columns that it has no use for.
+    const rest = !transaction
+      ? [target, value, meaning]
+      : transaction.target
+        ? [target, meaning]
+        : [`${target}  ${meaning}`];
+    const texts = [formatTime(this.trace.ns[row]!), caller, op, ...rest];
+    const line = element("div", `row ${transaction ? "transaction" : op}`, ...cells(texts));
+    line.title = meaning;
+    line.classList.toggle("selected", row === this.selected);
+    line.classList.toggle("nested", outline.isNested(row));
+    line.classList.toggle("failed", transaction?.failed === true);
+    if (transaction) line.setAttribute("aria-expanded", String(outline.isOpen(row)));
+    line.addEventListener("click", () => {
+      if (transaction) this.setOpen(row, !outline.isOpen(row));
+      this.picked(row);
+    });
+    widths.caller = Math.max(widths.caller, caller.length);
+    widths.target = Math.max(widths.target, target.length);
+    return line;
+  }
+
   private draw(): void {
     const top = Math.round(this.top);
-    const lines = Array.from(this.rows.subarray(top, top + this.page + 1), (row) => {
-      const { caller, op, target, value, meaning } = describeRow(this.trace, row);
-      const texts = [formatTime(this.trace.ns[row]!), caller, op, target, value, meaning];
-      const line = element("div", `row ${op}${row === this.selected ? " selected" : ""}`, ...cells(texts));
-      line.addEventListener("click", () => this.picked(row));
-      return line;
-    });
+    const lines = Array.from(this.rows.subarray(top, top + this.page + 1), (row) => this.line(row));
+    for (const [name, width] of Object.entries(this.widths)) this.root.style.setProperty(`--${name}`, `${width}ch`);
     this.window.replaceChildren(...(lines.length > 0 ? lines : [element("p", "notice", "Nothing matches")]));
   }
 }

@@ -1,7 +1,7 @@
 // The report's page: joins the search, the timeline, the list, the heat map and the details.
 import { formatDuration } from "../../explain.ts";
 import { details } from "./details.ts";
-import { element, formatCount, oncePerFrame } from "./dom.ts";
+import { counted, element, oncePerFrame } from "./dom.ts";
 import { heatMap } from "./heat-map.ts";
 import { SERIES } from "./lanes.ts";
 import { AccessList } from "./list.ts";
@@ -13,10 +13,9 @@ import { Timeline } from "./timeline.ts";
 const HEAT_DELAY_MS = 120;
 const SEARCH_HELP = [
   "Every word must match: part of a block, register, field or caller; a 0x value or address;",
-  "read, write, poll, irq, pin or reset. =GLOB matches a whole name, and !WORD leaves out.",
+  "a word of a transaction; read, write, poll, irq, pin, reset, transaction or failed.",
+  "=GLOB matches a whole name, and !WORD leaves out.",
 ].join("\n");
-
-const counted = (count: number, one: string, many: string) => `${formatCount(count)} ${count === 1 ? one : many}`;
 
 function accessesIn(trace: Trace, rows: Rows): number {
   const isAccess = trace.kinds.map(isAccessKind);
@@ -25,11 +24,11 @@ function accessesIn(trace: Trace, rows: Rows): number {
 
 function start(trace: Trace): void {
   const query = Object.assign(element("input"), { type: "search", title: SEARCH_HELP, spellcheck: false });
-  query.placeholder = "Search: ccm write, pll5_enable, 0x01c20020, poll, !uart1";
+  query.placeholder = "Search: ccm write, pll5_enable, 0x01c20020, transaction, dcdc2, failed, !uart1";
   query.setAttribute("aria-label", "Search");
   const status = element("output", "faint");
   const heat = element("div", "heat");
-  const chosen = element("div", "details", element("p", "faint", "Select an access to see its fields."));
+  const chosen = element("div", "details", element("p", "faint", "Select a row to see it in full."));
   let rows: Rows = new Uint32Array();
   let heatTimer = 0;
 
@@ -39,7 +38,8 @@ function start(trace: Trace): void {
     chosen.replaceChildren(...details(trace, row));
   };
   const drawHeat = () => {
-    const inView = rows.subarray(positionAt(trace, rows, timeline.from), positionAt(trace, rows, timeline.to + 1));
+    const [from, to] = timeline.span;
+    const inView = rows.subarray(positionAt(trace, rows, from), positionAt(trace, rows, to + 1));
     const narrow = (name: string) => {
       query.value = query.value === `=${name}` ? "" : `=${name}`;
       refresh();
@@ -54,14 +54,17 @@ function start(trace: Trace): void {
   const timeline = new Timeline(trace, { picked: pick, moved });
   const refresh = () => {
     rows = search(trace, query.value);
-    status.value = `${counted(accessesIn(trace, rows), "access", "accesses")} in ${counted(rows.length, "row", "rows")}`;
     list.show(rows);
+    status.value = `${counted(accessesIn(trace, rows), "access", "accesses")} in ${counted(list.length, "row", "rows")}`;
     timeline.show(rows);
     drawHeat();
   };
 
   const fit = element("button", "", "Whole trace");
   fit.addEventListener("click", () => timeline.fit());
+  const shrinks = Object.assign(element("input"), { type: "checkbox", checked: true });
+  shrinks.addEventListener("change", () => timeline.shrink(shrinks.checked));
+  const cuts = element("label", "", shrinks, `Shrink ${formatDuration(timeline.cutTime)} in which nothing happens`);
   query.addEventListener("input", oncePerFrame(refresh));
   const legend = SERIES.map((series) =>
     element("span", `key ${series}`, series === "event" ? "irq, pin, reset" : series),
@@ -74,17 +77,17 @@ function start(trace: Trace): void {
       "header",
       "",
       element("h1", "", trace.title),
-      element("span", "faint", formatDuration(timeline.to - timeline.from)),
+      element("span", "faint", formatDuration(timeline.span[1] - timeline.span[0])),
       query,
       status,
     ),
     timeline.root,
-    element("div", "legend", ...legend, hint, fit),
+    element("div", "legend", ...legend, hint, ...(timeline.cutTime > 0 ? [cuts] : []), fit),
     element(
       "main",
       "",
       list.root,
-      element("aside", "", panel("Fields", chosen), panel("Register heat map of the span in view", heat)),
+      element("aside", "", panel("Details", chosen), panel("Register heat map of the span in view", heat)),
     ),
   );
   refresh();

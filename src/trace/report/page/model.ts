@@ -7,6 +7,7 @@ import {
   type ChunkTables,
   COLUMN_NAMES,
   type Columns,
+  type Ending,
   emptyColumns,
   type Kind,
   LENGTH_BYTES,
@@ -17,6 +18,8 @@ export interface Trace extends Columns {
   readonly rows: number;
   readonly kinds: readonly Kind[];
   readonly callers: readonly string[];
+  /** By their numbers, which begin at 1. */
+  readonly transactions: readonly (Ending | undefined)[];
   readonly layouts: ReadonlyMap<string, RegisterLayout>;
 }
 
@@ -62,14 +65,20 @@ export async function loadTrace(): Promise<Trace> {
     merge(columns.caller.subarray(start, start + tables.rows), tables.callers, callers);
     start += tables.rows;
   }
-  return {
+  const transactions: (Ending | undefined)[] = [undefined];
+  for (const { tables } of chunks) for (const ending of tables.endings) transactions[ending.id] = ending;
+  const trace = {
     ...columns,
+    transactions,
     rows,
     title: chunks[0]!.tables.title,
     kinds: Array.from(kinds.values(), ([, kind]) => kind),
     callers: Array.from(callers.values(), ([, caller]) => caller),
     layouts: new Map(chunks.flatMap(({ tables }) => tables.layouts)),
   };
+  for (let row = 0; row < rows; row++)
+    if (isHeading(trace, row)) trace.duration[row] = transactions[trace.owner[row]!]!.duration;
+  return trace;
 }
 
 /** The first position in `rows` whose time is not before `ns`. */
@@ -83,12 +92,19 @@ export function positionAt({ ns: times }: Trace, rows: Rows, ns: number): number
   return low;
 }
 
+/** Any other row stands for at least one record. */
+export const isHeading = ({ count }: Pick<Trace, "count">, row: number) => count[row] === 0;
+
 export const isAccessKind = ({ op }: Kind) => op === "read" || op === "write";
 
 /** One row, decoded. Only those in view ever are. */
 export function describeRow(trace: Trace, row: number) {
-  const { op, block, name, text = "" } = trace.kinds[trace.kind[row]!]!;
-  const [count, caller] = [trace.count[row]!, trace.callers[trace.caller[row]!]!];
+  const { op, bus, block, name, text = "" } = trace.kinds[trace.kind[row]!]!;
+  const [count, caller] = [trace.count[row]!, trace.callers[trace.caller[row]!]!.split("\n", 1)[0]!];
+  if (bus) {
+    const transaction = trace.transactions[trace.owner[row]!]!;
+    return { op: bus, caller, target: transaction.target ?? block, value: "", meaning: transaction.text, transaction };
+  }
   const before = trace.before[row]! < 0 ? undefined : trace.before[row]!;
   if (op !== "read" && op !== "write") return { op, caller, target: name, value: "", meaning: text };
   const [address, size, value] = [trace.address[row]!, trace.size[row]!, trace.value[row]!];

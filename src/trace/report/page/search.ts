@@ -5,25 +5,28 @@ import { isAccessKind, type Rows, type Trace } from "./model.ts";
 
 type Test = (row: number) => boolean;
 
-const OPS = ["read", "write", "irq", "pin", "reset"];
+const OPS = ["read", "write", "irq", "pin", "reset", "transaction"];
 
 function fieldMask(layout: RegisterLayout | undefined, word: string): number {
   const fields = layout?.fields.filter(({ name }) => name.toLowerCase().includes(word)) ?? [];
   return fields.reduce((mask, field) => mask | field.mask, 0);
 }
 
-/** A field counts where an access sets it or changes it. */
+/** A field counts where an access sets it or changes it. A transaction's words count for its accesses too. */
 function namesTest(trace: Trace, word: string): Test {
-  const { kind, caller, value, before, address } = trace;
+  const { kind, caller, owner, value, before, address } = trace;
   const inKind = trace.kinds.map(({ block, name, text = "" }) =>
     `${block} ${name} ${text}`.toLowerCase().includes(word),
   );
   const inCaller = trace.callers.map((name) => name.toLowerCase().includes(word));
+  const inTransaction = Array.from(trace.transactions, (one) =>
+    `${one?.target ?? ""} ${one?.text ?? ""}`.toLowerCase().includes(word),
+  );
   const masks = Int32Array.from(trace.kinds, ({ name }) => fieldMask(trace.layouts.get(name), word));
   const widths = Uint8Array.from(trace.kinds, ({ name }) => trace.layouts.get(name)?.size ?? 1);
   return (row) => {
     const index = kind[row]!;
-    if (inKind[index] || inCaller[caller[row]!]) return true;
+    if (inKind[index] || inCaller[caller[row]!] || inTransaction[owner[row]!]) return true;
     if (masks[index] === 0) return false;
     const bits = value[row]! << ((address[row]! % widths[index]!) * 8);
     return ((bits | Math.max(before[row]!, 0)) & masks[index]!) !== 0;
@@ -36,12 +39,14 @@ function wordTest(trace: Trace, word: string): Test {
     return (row) => matches[kind[row]!]!;
   };
   if (word === "poll") return (row) => count[row]! > 1;
+  if (word === "failed") return (row) => trace.transactions[trace.owner[row]!]?.failed === true;
   if (OPS.includes(word)) return byKind(kinds.map(({ op }) => op === word));
   if (word.startsWith("=")) {
     const isNamed = matcher(word.slice(1));
     return byKind(kinds.map(({ block, name }) => isNamed(block) || isNamed(name)));
   }
   const byName = namesTest(trace, word);
+  if (kinds.some(({ bus }) => bus === word)) return (row) => kinds[kind[row]!]!.bus === word || byName(row);
   if (!/^0x[\da-f]+$/.test(word)) return byName;
   const [number, isAccess] = [Number(word), byKind(kinds.map(isAccessKind))];
   return (row) => (isAccess(row) && (value[row] === number || address[row] === number)) || byName(row);
