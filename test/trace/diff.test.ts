@@ -6,7 +6,7 @@ import { diff } from "../../src/trace/diff/diff.ts";
 import { openTrace } from "../../src/trace/read/trace-file.ts";
 import { runGr8 } from "../support/cli.ts";
 import { fuzzing } from "../support/fuzzing.ts";
-import { read, times, traceFile, write } from "./samples.ts";
+import { i2cWrite, read, times, traceFile, write } from "./samples.ts";
 
 const compare = async (a, b) => diff(await openTrace(traceFile(a)), await openTrace(traceFile(b)));
 const textOf = async (a, b) => (await compare(a, b)).text;
@@ -76,6 +76,13 @@ test("a byte on I2C counts together with the bytes before it", async () => {
     ...send(0x68, 0x12, value),
   ];
   expect(verdictOf(await textOf(run(1, 0), run(2, 1)))).toBe("Actions differ in TWI0.");
+});
+
+test("I2C transfers that differ are shown with the part's register decoded", async () => {
+  const run = (steps) => [...i2cWrite("twi0", 0x34, 0x12, 0x5f), ...i2cWrite("twi0", 0x34, 0x23, steps)];
+  expect(await textOf(run(28), run(20))).toMatch(
+    /Transfers on TWI0: 1 line only in A, 1 line only in B\n +A .*DCDC2.*1\.4 V.*\n +B .*DCDC2.*1\.2 V.*\n\n/,
+  );
 });
 
 test.each([

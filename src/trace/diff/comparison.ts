@@ -22,6 +22,8 @@ export class Comparison {
   readonly usages = new Usages();
   readonly blocks = new Map<string, BlockComparison>();
   readonly texts = new Map<string, TextComparison>();
+  /** By block. They only help to tell of a difference that its actions show. */
+  readonly transfers = new Map<string, TextComparison>();
   readonly resets = both(() => 0);
   /** The first action that differs, when all blocks are taken in one sequence. */
   divergence: Divergence | undefined;
@@ -42,6 +44,11 @@ export class Comparison {
       aligner.settle();
       aligner.giveUp(1);
     }
+  }
+
+  addTransfer(side: Side, block: string, text: string, ns: number): void {
+    if (!this.transfers.has(block)) this.transfers.set(block, new TextComparison(`Transfers on ${block}`, this.onWait));
+    this.transfers.get(block)!.addLine(side, text, ns);
   }
 
   /** Whether timing, text or the place of a buffer cannot explain the first divergence. */
@@ -93,7 +100,10 @@ export class Comparison {
       return this.blocks.get(block)!.add(side, usage, record);
     }
     if (!this.texts.has(name)) {
-      this.texts.set(name, new TextComparison(`${block} ${record.op === "write" ? "sent" : "received"}`, this.onWait));
+      this.texts.set(
+        name,
+        new TextComparison(`Text that ${block} ${record.op === "write" ? "sent" : "received"}`, this.onWait),
+      );
     }
     this.texts.get(name)!.add(side, record.value & 0xff, record.ns);
     return undefined;
@@ -102,7 +112,7 @@ export class Comparison {
   private readonly onWait = (side: Side) => void this.waiting[side]++;
 
   private aligners() {
-    return [...this.blocks.values(), ...this.texts.values()].map(({ aligner }) => aligner);
+    return [...this.blocks.values(), ...this.texts.values(), ...this.transfers.values()].map(({ aligner }) => aligner);
   }
 
   private makeRoom(): void {

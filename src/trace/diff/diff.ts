@@ -8,6 +8,7 @@ import * as format from "./sections.ts";
 import { type Both, both } from "./sides.ts";
 import { compareStates, type Ending, RegisterState } from "./state.ts";
 import { stepsOf } from "./steps.ts";
+import { notingTransfers } from "./transfers.ts";
 import type { Usage } from "./usage.ts";
 
 const USUAL_ROWS = 10;
@@ -75,12 +76,16 @@ function sectionsOf(comparison: Comparison, endings: readonly Ending[], most: nu
   const told = leads ? (comparison.divergence?.actions ?? []) : [];
   const isNews = (block: BlockDifferences) =>
     total(block) > 2 || block.places.flat(2).some(({ content }) => !told.some((one) => one?.content === content));
+  const transfersOn = ({ block }: BlockDifferences) => {
+    const lines = comparison.transfers.get(block)?.differences();
+    return lines?.places.length ? format.textSection(lines, most) : [];
+  };
   const passing = found.passing.map((ending) => ({ ...ending, rows: ending.rows.slice(0, 1) }));
   return [
     verdict(comparison, found),
     ...(leads ? parting : []),
     format.endingSection("Final values that differ", found.settings),
-    ...found.blocks.filter(isNews).map((block) => format.blockSection(block, most)),
+    ...found.blocks.flatMap((block) => [transfersOn(block), isNews(block) ? format.blockSection(block, most) : []]),
     format.endingSection("Status last seen", found.statuses),
     ...found.texts.map((text) => format.textSection(text, most)),
     ...found.reordered.map((block) => format.orderSection(block, most)),
@@ -94,9 +99,12 @@ function sectionsOf(comparison: Comparison, endings: readonly Ending[], most: nu
 export async function diff(a: TraceFile, b: TraceFile, most = USUAL_ROWS): Promise<{ differs: boolean; text: string }> {
   const files: Both<TraceFile> = [a, b];
   const states = both((side) => new RegisterState(files[side].kind !== "dump"));
-  const steps = both((side) => stepsOf(files[side].batches, states[side]));
   const isOrdered = files.every(({ kind }) => kind !== "dump");
   const comparison = new Comparison();
+  const steps = both((side) => {
+    const batches = notingTransfers(files[side], (...transfer) => comparison.addTransfer(side, ...transfer));
+    return stepsOf(isOrdered ? batches : files[side].batches, states[side]);
+  });
   if (isOrdered) await comparison.read(steps);
   for (const rest of steps) while (!(await rest.next()).done);
 

@@ -101,7 +101,7 @@ export function textSection({ title, places, totals }: TextDifferences, most: nu
       ),
     ),
   );
-  return [`Text that ${title}: ${onlyIn(totals, "line")}`, ...lines];
+  return [`${title}: ${onlyIn(totals, "line")}`, ...lines];
 }
 
 function explanation({ role, followsTheClock, accesses }: Usage): string {

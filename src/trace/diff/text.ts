@@ -1,4 +1,4 @@
-// Compares what passes through a serial port in one direction, as lines.
+// Compares lines: what passes through a serial port in one direction, or the transfers on a bus.
 import { Aligner, type Gap, type Item, mix } from "./align.ts";
 import { type Both, both, type Side } from "./sides.ts";
 
@@ -15,7 +15,7 @@ export interface Line extends Item {
 }
 
 export interface TextDifferences {
-  /** `UART1 sent`. */
+  /** `Text that UART1 sent`. */
   readonly title: string;
   readonly places: Gap<Line>[];
   /** The lines without a match in each run, kept or not. */
@@ -49,8 +49,11 @@ export class TextComparison {
     const start = TIME_STAMP.exec(whole)?.[0].length ?? 0;
     const hash = bytes.subarray(start).reduce(mix, 0);
     const ending = bytes.at(-1) !== LINE_FEED ? 0 : bytes.at(-2) === CARRIAGE_RETURN ? 2 : 1;
-    const text = whole.slice(0, whole.length - ending);
-    this.aligner.pending[side].push({ effect: hash, content: hash, text, ns: line.ns });
+    this.addLine(side, whole.slice(0, whole.length - ending), line.ns, hash);
+  }
+
+  addLine(side: Side, text: string, ns: number, hash = Buffer.from(text).reduce(mix, 0)): void {
+    this.aligner.pending[side].push({ effect: hash, content: hash, text, ns });
     this.onWait(side);
   }
 
