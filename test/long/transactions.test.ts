@@ -1,10 +1,10 @@
-// NAND operations as U-Boot and Linux make them. Tracing starts after the scan for bad blocks, which is most of the traffic.
+// Bus traffic of real guests that is too slow for the quick tests. NAND is traced only after the scan for bad blocks.
 import { join } from "node:path";
 import { expect, test } from "vitest";
 import { image } from "../nand/support.ts";
 import { createImage } from "../storage/support.ts";
 import { bootUBoot, temporaryFolder } from "../support/cli.ts";
-import { monitorOnce } from "../support/gdb.ts";
+import { attachGdb, monitorOnce } from "../support/gdb.ts";
 import { guests } from "../support/guests.ts";
 import { bootLinux } from "../support/linux.ts";
 import { decoded } from "../trace/samples.ts";
@@ -42,4 +42,17 @@ test("Linux, by DMA", async () => {
   );
   expectReadsAndWrite(text);
   expect(text).not.toMatch(/^(read|write) (DMA|NFC)\./m);
+});
+
+test("a watchpoint on the power manager stops a sleeping Linux, forwards and in reverse", async () => {
+  const linux = await bootLinux({ modules: ["i2c-mv64xxx", "axp20x-i2c"], args: ["--gdb", "0"] });
+  const gdb = await attachGdb(linux);
+  await gdb.command("monitor record on");
+  await gdb.command("monitor watch axp209.irq_enable1,axp209.irq_enable2");
+  linux.send("modprobe -a i2c-mv64xxx axp20x-i2c\n");
+  expect(await gdb.command("continue")).toContain("I2C wrote 0x00 to AXP209.IRQ_ENABLE1");
+  expect(await gdb.command("continue")).toContain("I2C wrote 0x00 to AXP209.IRQ_ENABLE2");
+  expect(await gdb.command("reverse-continue")).toContain("I2C wrote 0x00 to AXP209.IRQ_ENABLE1");
+  expect(await gdb.command("monitor reg axp209.irq_enable2")).toContain("= 0xff");
+  expect(await gdb.command("continue")).toContain("I2C wrote 0x00 to AXP209.IRQ_ENABLE2");
 });
