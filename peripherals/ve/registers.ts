@@ -1,6 +1,9 @@
 // The video engine's registers. The manual omits the block, so these are what Linux's cedrus uses for MPEG-2, H.264
 // and VP8, resetting to zero.
 import { bit, bits, defineBlock, register } from "../kit/index.ts";
+import { h264Registers } from "./h264-registers.ts";
+import { vp8Registers } from "./vp8-registers.ts";
+import { word } from "./word.ts";
 
 /** Values of the ACTION fields that decode a picture or a slice. The others only feed the bitstream parser. */
 export const MPEG_DECODE = [0xb, 0xd, 0xe, 0xf];
@@ -8,8 +11,6 @@ export const H264_DECODE = [0x8, 0xa];
 
 const EVENT = { access: "write-1-to-clear" } as const;
 const READ_ONLY = { access: "read-only" } as const;
-
-const word = (offset: number, description: string) => register(offset, description, {});
 
 const events = (offset: number, decoder: string) =>
   register(offset, `${decoder} status`, {
@@ -78,14 +79,6 @@ export const veBlock = defineBlock({
     VE_MPEG_ROT_LUMA_REG: word(0x1cc, "Luma of the rotated picture"),
     VE_MPEG_ROT_CHROMA_REG: word(0x1d0, "Chroma of the rotated picture"),
 
-    VE_H264_SPS_REG: word(0x200, "Values from the sequence parameter set"),
-    VE_H264_PPS_REG: word(0x204, "Values from the picture parameter set"),
-    VE_H264_SHS_REG: word(0x208, "Values from the slice header"),
-    VE_H264_SHS2_REG: word(0x20c, "Reference counts and deblocking, from the slice header"),
-    VE_H264_SHS_WP_REG: word(0x210, "Scales of weighted prediction"),
-    VE_VP8_PPS_REG: word(0x214, "Values from a VP8 frame header"),
-    VE_VP8_QP_INDEX_DELTA_REG: word(0x218, "VP8 quantiser adjustments"),
-    VE_H264_SHS_QP_REG: word(0x21c, "H.264 quantisers, or where VP8's partition sizes lie"),
     VE_H264_CTRL_REG: register(0x220, "H.264 and VP8 control", {
       OPTIONS: bits(31, 3, "Bit 29 picks VP8"),
       DATA_REQUEST_IRQ_EN: bit(2, "Interrupts when the bitstream runs out"),
@@ -99,28 +92,11 @@ export const veBlock = defineBlock({
     VE_H264_VLD_OFFSET_REG: word(0x234, "H.264 or VP8 bitstream: its first bit"),
     VE_H264_VLD_LEN_REG: word(0x238, "H.264 or VP8 bitstream: its length in bits"),
     VE_H264_VLD_END_REG: word(0x23c, "H.264 or VP8 bitstream: the end of its buffer"),
-    VE_H264_SDROT_CTRL_REG: word(0x240, "Scaling and rotation of the second output"),
-    VE_H264_OUTPUT_FRAME_IDX_REG: word(0x24c, "The slot of the decoded picture"),
-    VE_H264_EXTRA_BUFFER1_REG: word(0x250, "An H.264 working buffer, or VP8's probabilities"),
-    VE_H264_EXTRA_BUFFER2_REG: word(0x254, "An H.264 working buffer, or the length of VP8's first partition"),
-    VE_VP8_FSIZE_REG: word(0x258, "VP8 frame size in macroblocks"),
-    VE_VP8_PICSIZE_REG: word(0x25c, "VP8 frame size in pixels"),
-    VE_H264_MB_ADDR_REG: word(0x260, "The first macroblock of a slice"),
-    VE_VP8_REC_LUMA_REG: word(0x2ac, "Luma of the decoded VP8 frame"),
-    VE_VP8_FWD_LUMA_REG: word(0x2b0, "Luma of the last frame"),
-    VE_VP8_BWD_LUMA_REG: word(0x2b4, "Luma of the golden frame"),
     VE_H264_ERROR_CASE_REG: word(0x2b8, "Details of an H.264 or VP8 error"),
-    VE_VP8_REC_CHROMA_REG: word(0x2d0, "Chroma of the decoded VP8 frame"),
-    VE_VP8_FWD_CHROMA_REG: word(0x2d4, "Chroma of the last frame"),
-    VE_VP8_BWD_CHROMA_REG: word(0x2d8, "Chroma of the golden frame"),
     VE_H264_BASIC_BITS_REG: word(0x2dc, "The bits that the parser last took"),
     VE_SRAM_PORT_OFFSET_REG: word(0x2e0, "Position in the decoder's tables"),
     VE_SRAM_PORT_DATA_REG: word(0x2e4, "Loads a word of the decoder's tables"),
-    VE_VP8_ALT_LUMA_REG: word(0x2e8, "Luma of the alternate frame"),
-    VE_VP8_ALT_CHROMA_REG: word(0x2ec, "Chroma of the alternate frame"),
-    VE_VP8_SEGMENT_FEAT_MB_LV0_REG: word(0x2f0, "Quantiser of each VP8 segment"),
-    VE_VP8_SEGMENT_FEAT_MB_LV1_REG: word(0x2f4, "Loop filter level of each VP8 segment"),
-    VE_VP8_REF_LF_DELTA_REG: word(0x2f8, "Loop filter adjustments by reference"),
-    VE_VP8_MODE_LF_DELTA_REG: word(0x2fc, "Loop filter adjustments by prediction mode"),
+    ...h264Registers,
+    ...vp8Registers,
   },
 });
