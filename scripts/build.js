@@ -1,4 +1,5 @@
-// Builds dist/: the command, the library with its declarations, the JIT's worker, the web pages, and the SVD.
+// Builds dist/: the command, the library with its declarations, the JIT's worker, the models that are loaded on
+// first use, the web pages, and the SVD.
 import { execFileSync } from "node:child_process";
 import { chmodSync, copyFileSync, rmSync, writeFileSync } from "node:fs";
 import { fileURLToPath } from "node:url";
@@ -11,6 +12,8 @@ const inputs = {
     { command: "src/cli/main.ts", index: "src/api/index.ts", compiler: "src/cpu/jit/worker.ts" },
     "dist",
   )),
+  // Each of these is also among the "imports" of package.json.
+  ...(await bundle({ video: "peripherals/ve/decoders.ts" }, "dist")),
   // The page that `gr8 trace export` puts into each HTML report.
   ...(await bundlePage("report", "src/trace/report/page", "dist")),
   ...(await bundlePage("flame-graph", "src/trace/profile/page", "dist")),

@@ -24,6 +24,8 @@ export class Ccm {
   readonly clocks: Clocks;
   /** The bits that take the USB PHYs out of reset. */
   readonly usbPhysReleased: readonly [Field, Field];
+  /** The bit that takes the video engine out of reset. */
+  readonly veReleased: Field;
   private readonly outputs = new Map<ClockNode, { readonly name: ClockName; readonly signal: ClockSource }>();
   private readonly settled: Timer;
 
@@ -37,6 +39,7 @@ export class Ccm {
     >;
     const { USBPHY0_RST_CTRL, USBPHY1_RST_CTRL } = context.regs.USBPHY_CFG_REG;
     this.usbPhysReleased = [USBPHY0_RST_CTRL, USBPHY1_RST_CTRL];
+    this.veReleased = context.regs.VE_CFG_REG.VE_RST;
     this.settled = context.timer("settled", () => {
       for (const node of this.outputs.keys()) if (node.settles && !this.isInRange(node)) this.reportRange(node);
     });

@@ -10,7 +10,7 @@ export interface Engine {
   readonly regs: RegistersOf<typeof veBlock>;
   /** The tables that the guest loads through VE_SRAM_PORT_DATA_REG. The port's offset counts bytes. */
   readonly sram: Uint32Array;
-  /** Saved words that the guest cannot reach, such as the bit reader's position. A reset clears them. */
+  /** Saved words that the guest cannot reach, such as a position in the stream. Each decoder has its own. */
   readonly latches: Uint32Array;
   /** MPEG's 64 non-intra weights and then its 64 intra weights, by the index that the guest loaded them with. */
   readonly weights: Uint32Array;
@@ -42,3 +42,6 @@ export interface Decoder {
   /** Decodes a picture or a slice. It never throws, and ends in bounded time whatever the guest has set up. */
   decode(engine: Engine): Outcome;
 }
+
+/** What decoders.ts exports. */
+export type Decoders = Readonly<Partial<Record<"mpeg2" | "h264" | "vp8", Decoder>>>;

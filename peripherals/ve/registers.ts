@@ -2,6 +2,7 @@
 // and VP8, resetting to zero.
 import { bit, bits, defineBlock, register } from "../kit/index.ts";
 import { h264Registers } from "./h264-registers.ts";
+import { mpegRegisters } from "./mpeg-registers.ts";
 import { vp8Registers } from "./vp8-registers.ts";
 import { word } from "./word.ts";
 
@@ -29,9 +30,9 @@ const trigger = (offset: number, decoder: string) =>
 
 export const veBlock = defineBlock({
   name: "VE",
-  description: "Video engine. It decodes nothing: each job ends in an error",
+  description: "Video engine, which decodes MPEG-2, H.264 and VP8",
   size: 0x1000,
-  level: "registers only",
+  level: "functional",
   registers: {
     VE_MODE_REG: register(0x000, "Mode", {
       OPTIONS: bits(31, 4, "Memory bus width and picture width"),
@@ -51,10 +52,6 @@ export const veBlock = defineBlock({
       READ_ONLY,
     ),
 
-    VE_MPEG_MP12HDR_REG: word(0x100, "Values from the picture header"),
-    VE_MPEG_PICCODEDSIZE_REG: word(0x108, "Picture size in macroblocks"),
-    VE_MPEG_PICBOUNDSIZE_REG: word(0x10c, "Picture size in pixels"),
-    VE_MPEG_MBADDR_REG: word(0x110, "The first macroblock to decode"),
     VE_MPEG_CTRL_REG: register(0x114, "MPEG control", {
       OPTIONS: bits(31, 6, "Stages to skip, caching and rotation"),
       DATA_REQUEST_IRQ_EN: bit(5, "Interrupts when the bitstream runs out"),
@@ -63,21 +60,6 @@ export const veBlock = defineBlock({
     }),
     VE_MPEG_TRIGGER_REG: trigger(0x118, "MPEG"),
     VE_MPEG_STATUS_REG: events(0x11c, "MPEG"),
-    VE_MPEG_VLD_ADDR_REG: word(0x128, "MPEG bitstream: its address and flags"),
-    VE_MPEG_VLD_OFFSET_REG: word(0x12c, "MPEG bitstream: its first bit"),
-    VE_MPEG_VLD_LEN_REG: word(0x130, "MPEG bitstream: its length in bits"),
-    VE_MPEG_VLD_END_ADDR_REG: word(0x134, "MPEG bitstream: the end of its buffer"),
-    VE_MPEG_REC_LUMA_REG: word(0x148, "Luma of the decoded picture"),
-    VE_MPEG_REC_CHROMA_REG: word(0x14c, "Chroma of the decoded picture"),
-    VE_MPEG_FWD_REF_LUMA_REG: word(0x150, "Luma of the forward reference"),
-    VE_MPEG_FWD_REF_CHROMA_REG: word(0x154, "Chroma of the forward reference"),
-    VE_MPEG_BWD_REF_LUMA_REG: word(0x158, "Luma of the backward reference"),
-    VE_MPEG_BWD_REF_CHROMA_REG: word(0x15c, "Chroma of the backward reference"),
-    VE_MPEG_IQMINPUT_REG: word(0x180, "Loads one weight of a quantisation matrix"),
-    VE_MPEG_ERROR_REG: word(0x1c4, "Details of an MPEG error"),
-    VE_MPEG_CRTMBADDR_REG: word(0x1c8, "The macroblock that MPEG decoding reached"),
-    VE_MPEG_ROT_LUMA_REG: word(0x1cc, "Luma of the rotated picture"),
-    VE_MPEG_ROT_CHROMA_REG: word(0x1d0, "Chroma of the rotated picture"),
 
     VE_H264_CTRL_REG: register(0x220, "H.264 and VP8 control", {
       OPTIONS: bits(31, 3, "Bit 29 picks VP8"),
@@ -96,6 +78,7 @@ export const veBlock = defineBlock({
     VE_H264_BASIC_BITS_REG: word(0x2dc, "The bits that the parser last took"),
     VE_SRAM_PORT_OFFSET_REG: word(0x2e0, "Position in the decoder's tables"),
     VE_SRAM_PORT_DATA_REG: word(0x2e4, "Loads a word of the decoder's tables"),
+    ...mpegRegisters,
     ...h264Registers,
     ...vp8Registers,
   },

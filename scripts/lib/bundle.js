@@ -21,6 +21,9 @@ const FORMS = {
   },
 };
 
+/** Any other bundle is a model that src/chip/first-use.ts loads in the middle of a run, which only `require` can do. */
+const MODEL = { format: "cjs", outExtension: { ".js": ".cjs" } };
+
 /** The real one prepares for all of Unicode as it loads, and yargs gives it only our help, which is ASCII. */
 const asciiWidths = {
   name: "ascii-widths",
@@ -83,7 +86,7 @@ async function bundleOne(name, source, outdir) {
     bundle: true,
     platform: "node",
     target: "node20",
-    ...FORMS[name],
+    ...(FORMS[name] ?? MODEL),
     plugins: [
       asciiWidths,
       madeInAdvance,

@@ -63,7 +63,7 @@ export const BLOCKS = table({
                     ...lines("ETXD", FOUR), ...lines("ERXD", FOUR) } },
   TCON:   { base: 0x01c0c000, block: tconBlock, irq: 44, gate: "ahb-lcd",
             clocks: { panel: "lcd-ch0", tv: "lcd-ch1-sclk1" }, pins: { clk: "LCD_CLK" } },
-  VE:     { base: 0x01c0e000, block: veBlock, irq: 53, gate: "ahb-ve" },
+  VE:     { base: 0x01c0e000, block: veBlock, irq: 53, gate: "ahb-ve", clocks: { module: "ve", dram: "dram-ve" } },
   MMC0:   { base: 0x01c0f000, block: mmcBlock, irq: 32, gate: "ahb-sd0", clocks: { module: "sd0" },
             pins: { clk: "SDC0_CLK", cmd: "SDC0_CMD", ...lines("SDC0_D", FOUR) } },
   MMC1:   { base: 0x01c10000, block: mmcBlock, irq: 33, gate: "ahb-sd1", clocks: { module: "sd1" },

@@ -48,6 +48,7 @@ const ORDER = [
   ...numbered(3, (n) => `MMC${n}/card/program`),
   "USB0/ethernet/turn",
   "USB0/remote/turn",
+  "VE/stage",
 ];
 
 const RANKS = new Map(ORDER.map((name, rank) => [name, rank]));

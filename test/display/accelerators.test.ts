@@ -1,23 +1,10 @@
-// What Linux's drivers leave untried of the video engine and the GPU.
+// What Linux's drivers leave untried of the GPU.
 import { beforeEach, expect, test } from "vitest";
 import { SECOND } from "../peripherals/bench.ts";
 import { DisplayBench } from "./bench.ts";
 
 const bench = new DisplayBench();
 beforeEach(() => bench.startOver());
-
-test.each([
-  ["an H.264 slice", 8, 2],
-  ["a VP8 frame", 10, 2],
-  ["skipping bits", 3, 0],
-])("the video engine, after %s", (_, ACTION, status) => {
-  bench.write("VE.VE_H264_CTRL_REG", 7);
-  bench.write("VE.VE_H264_TRIGGER_REG", { ACTION });
-  bench.advance(SECOND);
-  expect([bench.read("VE.VE_H264_STATUS_REG"), bench.interrupt("VE")]).toEqual([status, status !== 0]);
-  bench.write("VE.VE_H264_STATUS_REG", 7);
-  expect(bench.interrupt("VE")).toBe(false);
-});
 
 test("a reset abandons a GPU job", () => {
   bench.write("MALI.MALI_PP_CMD", { START_RENDERING: 1 });

@@ -1,41 +1,17 @@
 // Debian's sun4i-drm, cedrus and lima, unmodified. One boot serves all.
-import { readFileSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
 import { attachGdb } from "../support/gdb.ts";
-import { compileLinuxProgram } from "../support/guests.ts";
 import { bootLinux } from "../support/linux.ts";
 import { deviceReports } from "../support/reports.ts";
+import { program, WITH_PANEL } from "./linux-guest.ts";
 import { DISPLAY_WARNING, screenshot } from "./screenshot.ts";
-
-// Mainline drives no sun5i front end, so ours is named as the A10's, with the bus clock that its node lacks.
-const DTS = `
-  / {
-    supply: supply { compatible = "regulator-fixed"; regulator-name = "panel"; };
-    panel {
-      compatible = "innolux,at043tn24"; power-supply = <&supply>;
-      port { panel_in: endpoint { remote-endpoint = <&panel_out>; }; };
-    };
-  };
-  &fe0 {
-    compatible = "allwinner,sun4i-a10-display-frontend"; status = "okay";
-    clocks = <&ccu 47>, <&ccu 89>, <&ccu 84>;
-  };
-  &tcon0 { status = "okay"; pinctrl-names = "default"; pinctrl-0 = <&lcd_rgb666_pins>; };
-  &tcon0_out { panel_out: endpoint@0 { reg = <0>; remote-endpoint = <&panel_in>; }; };
-`;
-
-const program = (name) => readFileSync(compileLinuxProgram(readFileSync(new URL(name, import.meta.url), "utf8")));
 
 let gr8;
 let gdb;
 
 beforeAll(async () => {
   gr8 = await bootLinux({
-    board: "gr8-evb",
-    dts: DTS,
-    // Or the display engine would wait ten seconds for a driver of the DRAM controller, which has none.
-    append: "fw_devlink=permissive",
-    load: ["panel-simple", "sun4i-frontend", "sun4i-backend", "sun4i-tcon", "sun4i_tv", "sun4i-drm"],
+    ...WITH_PANEL,
     modules: ["sunxi-cedrus", "lima"],
     files: { "/bin/planes": program("planes.c"), "/bin/jobs": program("jobs.c") },
     // Real time, or the idle guest would race through days between a test's steps.
@@ -108,7 +84,7 @@ test("cedrus and lima probe, and hear at once that their jobs failed", async () 
   }
   expect(log).not.toMatch(/timed? ?out|Oops|WARNING/i);
   expect(gr8.stderr.match(DISPLAY_WARNING)).toEqual([
-    expect.stringContaining("VE: Video decoding"),
+    expect.stringContaining("VE: The picture has no width"),
     expect.stringContaining("MALI: Drawing"),
   ]);
 });

@@ -28,6 +28,7 @@ const NOT_STATE = {
   "Clock.used": "Which timers are worth scanning, which a restore works out again",
   "Object.isUsed": "The same",
   "Function.seen": "Which diagnostics have been logged",
+  "Function.loaded": "A bundle that was loaded on first use, whose buffers mean nothing between jobs",
   "Function.word": "A DMA port's scratch space, within one call",
   "Transmitter.batch": "Samples on their way to the host, within one call",
   "MemoryImage.chunks": "Media are saved by blocks",

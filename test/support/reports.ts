@@ -27,7 +27,7 @@ export async function unexplainedReports(gr8, guest) {
     .filter((message) => !quoted.some((text) => message.includes(text)));
 }
 
-const DEVICES = "MMC\\d|NFC|NAND|BROM|EHCI|OHCI|OTG|USB\\w+|CODEC|I2S|OWA|EMAC|CE|CSI|TCON|DEBE|DEFE|TVE";
+const DEVICES = "MMC\\d|NFC|NAND|BROM|EHCI|OHCI|OTG|USB\\w+|CODEC|I2S|OWA|EMAC|CE|CSI|TCON|DEBE|DEFE|TVE|VE";
 
 /** The lines of a plain log that report a mistake with one of the blocks in checks-of-devices.md. */
 export function deviceReports({ stderr }) {

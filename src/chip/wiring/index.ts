@@ -28,7 +28,7 @@ export function wireSoc(wiring: Wiring, board: Board, dram: Memory) {
   const storage = wireStorage(chip, board, { spi, pins });
   const nand = wireNand(chip, board, storage.media);
   const display = wireDisplay(chip, dram, wirePanel(board, pins, system.pwm));
-  wireAccelerators(chip);
+  wireAccelerators(chip, dram, system);
   const usb = wireUsb(chip, board, { ccm: system.ccm, pins, media: storage.media });
   const audio = wireAudio(chip);
   const camera = wireCamera(chip);
