@@ -29,6 +29,7 @@ import { programs, unseenProgram } from "./suites/programs.js";
 import { startUp } from "./suites/start-up.js";
 import { tasks } from "./suites/tasks.js";
 import { trace, traceMemory } from "./suites/trace.js";
+import { video } from "./suites/video.js";
 import { openPage, openPageWithDisplay, stalledPage } from "./suites/web.js";
 
 export const suites = {
@@ -42,6 +43,7 @@ export const suites = {
   "linux-idle": linuxIdle,
   "linux-memory": linuxMemory,
   network,
+  video,
   gdb,
   "unhit-points": unhitPoints,
   "unhit-linux": unhitPointsInLinux,

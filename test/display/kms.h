@@ -63,16 +63,13 @@ static void open_display(uint32_t type) {
   set_mode(type);
 }
 
-/** Puts a frame on a plane, `zoom` times its size, and returns the pixels of its buffer. */
-static void *place(struct drm_mode_fb_cmd2 frame, uint64_t size, int z, int x, int y, int zoom) {
+/** Puts a frame on a plane, `zoom` times its size. */
+static void place(struct drm_mode_fb_cmd2 frame, int z, int x, int y, int zoom) {
   int width = frame.width, height = frame.height;
   CALL(DRM_IOCTL_MODE_ADDFB2, &frame);
   const char *names[] = {"FB_ID", "CRTC_ID", "zpos", "CRTC_X", "CRTC_Y", "CRTC_W", "CRTC_H", "SRC_W", "SRC_H"};
   int64_t settings[] = {frame.fb_id, crtc, z, x, y, width * zoom, height * zoom, width << 16, height << 16};
   for (int i = 0; i < 9; i++) set(planes[z], names[i], settings[i]);
-  struct drm_mode_map_dumb map = {.handle = frame.handles[0]};
-  CALL(DRM_IOCTL_MODE_MAP_DUMB, &map);
-  return mmap(0, size, PROT_READ | PROT_WRITE, MAP_SHARED, card, map.offset);
 }
 
 static void commit(void) {

@@ -1,10 +1,16 @@
 // Debian's sun4i-drm, cedrus and lima, unmodified. One boot serves all.
+import { readFileSync } from "node:fs";
 import { beforeAll, expect, test } from "vitest";
 import { attachGdb } from "../support/gdb.ts";
 import { bootLinux } from "../support/linux.ts";
 import { deviceReports } from "../support/reports.ts";
+import { colourAt } from "../video/colours.ts";
+import { parsePictures } from "../video/mpeg2-driver.ts";
+import { makeClip, referencePictures } from "../video/pictures.ts";
 import { program, WITH_PANEL } from "./linux-guest.ts";
 import { DISPLAY_WARNING, screenshot } from "./screenshot.ts";
+
+const clip = makeClip({ format: "mpeg2", width: 330, height: 200, frames: 1, options: ["-q:v", "1", "-qmin", "1"] });
 
 let gr8;
 let gdb;
@@ -13,7 +19,12 @@ beforeAll(async () => {
   gr8 = await bootLinux({
     ...WITH_PANEL,
     modules: ["sunxi-cedrus", "lima"],
-    files: { "/bin/planes": program("planes.c"), "/bin/jobs": program("jobs.c") },
+    files: {
+      "/bin/planes": program("planes.c"),
+      "/bin/jobs": program("jobs.c"),
+      "/bin/player": program("player.c"),
+      "/slices": parsePictures(readFileSync(clip.path))[0].slices,
+    },
     // Real time, or the idle guest would race through days between a test's steps.
     args: ["--gdb", "0", "--speed", "real"],
   });
@@ -71,6 +82,28 @@ test.each([
   expect(wrong).toEqual([]);
   expect(gr8.stderr.match(DISPLAY_WARNING)).toBeNull();
   expect(deviceReports(gr8)).toEqual([]);
+});
+
+test("a picture that cedrus decodes goes through the front end to the LCD, still in its tiles", async () => {
+  const [left, top] = [40, 24];
+  await gr8.command("modprobe sunxi-cedrus");
+  gr8.send(`player /slices ${clip.width} ${clip.height} ${left} ${top}\n`);
+  const [said] = await gr8.waitFor(/^(shown|failed.*|DRM_IOCTL.*|no property.*)\n/m);
+  expect(said).toBe("shown\n");
+  await gdb.interrupt();
+  const shot = await screenshot(gdb);
+  await gdb.resume();
+  await gr8.command("");
+
+  const [picture] = referencePictures(clip);
+  const compared = Array.from({ length: clip.width * clip.height }, (_, index) => {
+    const [x, y] = [index % clip.width, Math.floor(index / clip.width)];
+    return { x, y, colour: colourAt(picture, clip, x, y), seen: shot.at(left + x, top + y) };
+  }).filter(({ colour }) => colour);
+  const wrong = compared.filter(({ colour, seen }) => seen.some((level, n) => Math.abs(level - colour[n]) > 5));
+  expect(wrong.slice(0, 5)).toEqual([]);
+  expect(compared.length).toBeGreaterThan((clip.width * clip.height) / 2);
+  expect(gr8.stderr.match(DISPLAY_WARNING)).toBeNull();
 });
 
 test("cedrus and lima probe, and hear at once that their jobs failed", async () => {

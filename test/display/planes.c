@@ -8,7 +8,10 @@ static void *show(int z, uint32_t format, int bytes, int x, int y, int width, in
   CALL(DRM_IOCTL_MODE_CREATE_DUMB, &buffer);
   struct drm_mode_fb_cmd2 frame = {0, width, height, format, 0, {buffer.handle}, {width * bytes}};
   if (format == DRM_FORMAT_NV12) frame.handles[1] = buffer.handle, frame.pitches[1] = width, frame.offsets[1] = width * height;
-  return place(frame, buffer.size, z, x, y, zoom);
+  place(frame, z, x, y, zoom);
+  struct drm_mode_map_dumb map = {.handle = buffer.handle};
+  CALL(DRM_IOCTL_MODE_MAP_DUMB, &map);
+  return mmap(0, buffer.size, PROT_READ | PROT_WRITE, MAP_SHARED, card, map.offset);
 }
 
 /** Red, green, blue and grey, as BT.601's Y, U and V. */
