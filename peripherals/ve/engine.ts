@@ -44,4 +44,4 @@ export interface Decoder {
 }
 
 /** What decoders.ts exports. */
-export type Decoders = Readonly<Partial<Record<"mpeg2" | "h264" | "vp8", Decoder>>>;
+export type Decoders = Readonly<Record<"mpeg2" | "h264" | "vp8", Decoder>>;

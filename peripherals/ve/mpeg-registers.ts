@@ -2,12 +2,10 @@
 import { bit, bits, register } from "../kit/index.ts";
 import { word } from "./word.ts";
 
-const spare = (msb: number, lsb: number) => bits(msb, lsb, "Unknown");
 const range = (msb: number, which: string) => bits(msb, msb - 3, `f_code of the ${which} vectors`);
 
 export const mpegRegisters = {
   VE_MPEG_MP12HDR_REG: register(0x100, "Values from the picture header", {
-    SPARE_31: spare(31, 31),
     CODING_TYPE: bits(30, 28, "How the picture is predicted", { values: { 1: "I", 2: "P", 3: "B" } }),
     F_CODE_FORWARD_X: range(27, "horizontal forward"),
     F_CODE_FORWARD_Y: range(23, "vertical forward"),
@@ -25,23 +23,18 @@ export const mpegRegisters = {
     FULL_PEL_BACKWARD: bit(0, "MPEG-1's backward vectors count whole pixels"),
   }),
   VE_MPEG_PICCODEDSIZE_REG: register(0x108, "Picture size in macroblocks", {
-    SPARE_16: spare(31, 16),
     WIDTH: bits(15, 8, "Columns"),
     HEIGHT: bits(7, 0, "Rows of the whole frame"),
   }),
   VE_MPEG_PICBOUNDSIZE_REG: register(0x10c, "Picture size in pixels", {
-    SPARE_28: spare(31, 28),
     WIDTH: bits(27, 16, "Columns"),
-    SPARE_12: spare(15, 12),
     HEIGHT: bits(11, 0, "Rows of the whole frame"),
   }),
   VE_MPEG_MBADDR_REG: register(0x110, "The first macroblock to decode", {
-    SPARE_16: spare(31, 16),
     X: bits(15, 8, "Its column"),
     Y: bits(7, 0, "Its row"),
   }),
   VE_MPEG_VLD_ADDR_REG: register(0x128, "MPEG bitstream: its address and flags", {
-    SPARE_31: spare(31, 31),
     FIRST: bit(30, "The buffer holds the start of the picture"),
     LAST: bit(29, "The buffer holds the end of the picture"),
     VALID: bit(28, "The buffer is ready"),
@@ -58,7 +51,6 @@ export const mpegRegisters = {
   VE_MPEG_BWD_REF_LUMA_REG: word(0x158, "Luma of the backward reference"),
   VE_MPEG_BWD_REF_CHROMA_REG: word(0x15c, "Chroma of the backward reference"),
   VE_MPEG_IQMINPUT_REG: register(0x180, "Loads one weight of a quantisation matrix", {
-    SPARE_15: spare(31, 15),
     INTRA: bit(14, "It belongs to the intra matrix"),
     INDEX: bits(13, 8, "Its place in the zigzag scan"),
     WEIGHT: bits(7, 0, "The weight"),

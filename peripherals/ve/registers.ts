@@ -4,7 +4,7 @@ import { bit, bits, defineBlock, register } from "../kit/index.ts";
 import { h264Registers } from "./h264-registers.ts";
 import { mpegRegisters } from "./mpeg-registers.ts";
 import { vp8Registers } from "./vp8-registers.ts";
-import { word } from "./word.ts";
+import { keepingEveryBit, word } from "./word.ts";
 
 /** Values of the ACTION fields that decode a picture or a slice. The others only feed the bitstream parser. */
 export const MPEG_DECODE = [0xb, 0xd, 0xe, 0xf];
@@ -78,8 +78,6 @@ export const veBlock = defineBlock({
     VE_H264_BASIC_BITS_REG: word(0x2dc, "The bits that the parser last took"),
     VE_SRAM_PORT_OFFSET_REG: word(0x2e0, "Position in the decoder's tables"),
     VE_SRAM_PORT_DATA_REG: word(0x2e4, "Loads a word of the decoder's tables"),
-    ...mpegRegisters,
-    ...h264Registers,
-    ...vp8Registers,
+    ...keepingEveryBit({ ...mpegRegisters, ...h264Registers, ...vp8Registers }),
   },
 });

@@ -145,7 +145,7 @@ export class Ve {
 
   /** cedrus skips an H.264 header before it clears the bit that a VP8 job left, so that bit alone cannot decide. */
   private parse(action: number, options: number): void {
-    const parse = (format: Format) => this.wires.decoders()[format]?.parse(this.engines[format], action, options);
+    const parse = (format: Format) => this.wires.decoders()[format].parse(this.engines[format], action, options);
     parse(action === ACTION.VP8_PROBABILITIES || action === ACTION.VP8_BITS ? "vp8" : "h264");
     if (action === ACTION.START_READING && this.context.regs.VE_H264_CTRL_REG.value & PICKS_VP8) parse("vp8");
   }
@@ -162,6 +162,6 @@ export class Ve {
       }
       if (regs.VE_MPEG_CTRL_REG.value & SECOND_OUTPUT) report.notModelled("The scaled and rotated second output");
     }
-    return this.wires.decoders()[format]?.decode(this.engines[format]);
+    return this.wires.decoders()[format].decode(this.engines[format]);
   }
 }

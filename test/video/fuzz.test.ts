@@ -5,6 +5,7 @@ import { layoutOf } from "../../peripherals/kit/index.ts";
 import { veBlock } from "../../peripherals/ve/registers.ts";
 import { FUZZ_TIMEOUT, fuzzing } from "../support/fuzzing.ts";
 import { DRAM, STATUS, VideoBench } from "./bench.ts";
+import { H264Driver } from "./h264-driver.ts";
 import { decodeMpeg2 } from "./mpeg2-driver.ts";
 import { noiseClip } from "./mpeg2-noise.ts";
 import { makeClip } from "./pictures.ts";
@@ -17,9 +18,14 @@ const SMALL = { width: 64, height: 48, frames: 4, filter: "rotate=t*3" };
 const PLAYERS = {
   "MPEG-2 frames": () => player(decodeMpeg2, makeClip({ format: "mpeg2", ...SMALL, options: ["-bf", "1"] })),
   "MPEG-2 fields": () => player(decodeMpeg2, noiseClip(1, { fields: true })),
+  "H.264 in CABAC": () => player(decodeH264, makeClip({ format: "h264", ...SMALL, options: ["-bf", "2"] })),
+  "H.264 in CAVLC, interlaced": () =>
+    player(decodeH264, makeClip({ format: "h264", ...SMALL, options: ["-x264-params", "cabac=0:interlaced=1"] })),
   VP8: () => player(decodeVp8, makeClip({ format: "vp8", ...SMALL, options: ["-slices", "2"] })),
 };
 const player = (decode, clip) => () => decode(bench, clip);
+
+const decodeH264 = (bench, clip) => new H264Driver(bench, clip).decodeAll();
 
 function decodeVp8(bench, clip) {
   const driver = new Vp8Driver(bench);
