@@ -1,6 +1,5 @@
 // Predicts a macroblock's pixels from reference pictures, and weights them (8.4.2).
 import type { Engine } from "../engine.ts";
-import type { Plane } from "../planes.ts";
 import { copy, interpolateChroma, interpolateLuma, target } from "./interpolation.ts";
 import {
   cornerOf,
@@ -14,7 +13,7 @@ import {
   xOf,
   yOf,
 } from "./macroblocks.ts";
-import { distanceScale, frames, isLongTerm, listShift, output } from "./references.ts";
+import { distanceScale, type Frame, frames, isLongTerm, listShift, output } from "./references.ts";
 import { clamp, EXPLICIT, IMPLICIT, signed, slice, toByte } from "./slice.ts";
 
 /** SRAM starts with these words for each list: 32 for luma, and then 32 pairs for Cb and Cr. */
@@ -106,7 +105,7 @@ function predictFrom(list: number, block: number, isChroma: number): void {
     const left = x + (dx >> 3) * 2;
     const top = (y >> 1) + (dy >> 3);
     const { chroma } = frame;
-    if (fetch(chroma, parity, left, top, target.width + (dx & 7 ? 2 : 0), target.height + (dy & 7 ? 1 : 0), 1))
+    if (fetch(frame, parity, left, top, target.width + (dx & 7 ? 2 : 0), target.height + (dy & 7 ? 1 : 0), 1))
       interpolateChroma(
         frame.chromaView,
         top * here.stride + parity * chroma.stride + left,
@@ -123,14 +122,14 @@ function predictFrom(list: number, block: number, isChroma: number): void {
   const before = dx & 3 ? 2 : 0;
   const above = dy & 3 ? 2 : 0;
   const { luma } = frame;
-  if (fetch(luma, parity, left - before, top - above, target.width + 4 * before, target.height + (above ? 5 : 0), 0))
+  if (fetch(frame, parity, left - before, top - above, target.width + 4 * before, target.height + (above ? 5 : 0), 0))
     interpolateLuma(frame.lumaView, top * here.stride + parity * luma.stride + left, here.stride, dx & 3, dy & 3);
   else interpolateLuma(extended, above * SCRATCH_STRIDE + before, SCRATCH_STRIDE, dx & 3, dy & 3);
 }
 
 /** Returns true if the rectangle is inside the frame or field. If not, it is built in `extended`. */
 function fetch(
-  plane: Plane,
+  frame: Frame,
   parity: number,
   left: number,
   top: number,
@@ -138,6 +137,7 @@ function fetch(
   height: number,
   isChroma: number,
 ): boolean {
+  const plane = isChroma ? frame.chroma : frame.luma;
   const shift = here.isField ? 1 : 0;
   const lines = plane.height >> shift;
   if (left >= 0 && top >= 0 && left + width <= plane.width && top + height <= lines) {
@@ -153,11 +153,17 @@ function fetch(
     (clamp(top + height - 1, 0, lines - 1) + 1) << shift,
   );
   const { bytes, stride } = plane;
-  for (let y = 0; y < height; y++) {
+  const view = isChroma ? frame.chromaView : frame.lumaView;
+  for (let y = 0, to = 0; y < height; y++, to += SCRATCH_STRIDE) {
     const row = ((clamp(top + y, 0, lines - 1) << shift) + parity) * stride;
-    for (let x = 0; x < width; x++)
-      extendedBytes[y * SCRATCH_STRIDE + x] =
-        bytes[row + clamp(left + (x & ~isChroma), 0, lastColumn) + (x & isChroma)]!;
+    for (let x = 0; x < width; x += 4) {
+      const from = left + x;
+      if (from >= 0 && from + 4 <= end + isChroma) extended.setInt32(to + x, view.getInt32(row + from, true), true);
+      else {
+        for (let n = 0; n < 4; n++)
+          extendedBytes[to + x + n] = bytes[row + clamp(from + (n & ~isChroma), 0, lastColumn) + (n & isChroma)]!;
+      }
+    }
   }
   return false;
 }

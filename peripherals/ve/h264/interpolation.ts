@@ -31,12 +31,7 @@ export function copy(source: DataView, from: number, stride: number, mixes: bool
 const BIAS = 8192;
 
 const sixTaps = (a: number, b: number, c: number, d: number, e: number, f: number) =>
-  ((a & LANES) +
-    (f & LANES) +
-    Math.imul((c & LANES) + (d & LANES), 20) -
-    Math.imul((b & LANES) + (e & LANES), 5) +
-    BIAS * ONES) |
-  0;
+  (a + f + Math.imul((((c + d) << 2) - b - e) | 0, 5) + BIAS * ONES) | 0;
 
 /** After scaling, bit 8 of a lane says that it is in range, and bit 9 that it is above. */
 function narrow(sums: number): number {
@@ -44,60 +39,89 @@ function narrow(sums: number): number {
   return (scaled & Math.imul((scaled >> 8) & ONES, 255)) | Math.imul((scaled >> 9) & ONES, 255);
 }
 
-/** Halfway to the pixel that is `next` bytes on. */
-function half(source: DataView, from: number, stride: number, next: number, mixes: boolean): void {
+/** Halfway to the pixel on the right. The taps of the odd bytes are those of the even bytes, moved on by one. */
+function halfAcross(source: DataView, from: number, stride: number, mixes: boolean): void {
   const { view, width, height, stride: step } = target;
   for (let y = 0, row = from, to = target.at; y < height; y++, row += stride, to += step) {
     for (let x = 0; x < width; x += 4) {
-      const at = row + x;
-      const a = source.getInt32(at - 2 * next, true);
-      const b = source.getInt32(at - next, true);
-      const c = source.getInt32(at, true);
-      const d = source.getInt32(at + next, true);
-      const e = source.getInt32(at + 2 * next, true);
-      const f = source.getInt32(at + 3 * next, true);
+      const before = source.getInt32(row + x - 2, true);
+      const middle = source.getInt32(row + x, true);
+      const after = source.getInt32(row + x + 3, true);
+      const b = (before >> 8) & LANES;
+      const c = middle & LANES;
+      const d = (middle >> 8) & LANES;
+      const e = source.getInt32(row + x + 2, true) & LANES;
+      const f = after & LANES;
       const word =
-        narrow(sixTaps(a, b, c, d, e, f)) | (narrow(sixTaps(a >> 8, b >> 8, c >> 8, d >> 8, e >> 8, f >> 8)) << 8);
+        narrow(sixTaps(before & LANES, b, c, d, e, f)) | (narrow(sixTaps(b, c, d, e, f, (after >> 8) & LANES)) << 8);
       view.setInt32(to + x, mixes ? average(word, view.getInt32(to + x, true)) : word, true);
     }
   }
 }
 
-const columnSums = new Int32Array(24);
+/** Rows of 12 words. Each two have the sums of four columns: first the even ones, and then the odd ones. */
+const columnSums = new Int32Array(12 * 16);
 
-/** Halfway in both directions. It reads three bytes more of each row than it uses. */
-function centre(source: DataView, from: number, stride: number): void {
-  const { view, width, height, stride: step } = target;
+/** Filters down the columns, keeping the last five rows at hand so that each is read once. */
+function sumColumns(source: DataView, from: number, stride: number, width: number): void {
   const sums = columnSums;
-  for (let y = 0, row = from - 2, to = target.at; y < height; y++, row += stride, to += step) {
-    for (let x = 0; x < width + 5; x += 4) {
-      const at = row + x;
-      const a = source.getInt32(at - 2 * stride, true);
-      const b = source.getInt32(at - stride, true);
-      const c = source.getInt32(at, true);
-      const d = source.getInt32(at + stride, true);
-      const e = source.getInt32(at + 2 * stride, true);
-      const f = source.getInt32(at + 3 * stride, true);
-      const even = sixTaps(a, b, c, d, e, f);
-      const odd = sixTaps(a >> 8, b >> 8, c >> 8, d >> 8, e >> 8, f >> 8);
-      sums[x] = even & 0xffff;
-      sums[x + 1] = odd & 0xffff;
-      sums[x + 2] = even >> 16;
-      sums[x + 3] = odd >> 16;
-    }
-    let a = sums[0]!;
-    let b = sums[1]!;
-    let c = sums[2]!;
-    let d = sums[3]!;
-    let e = sums[4]!;
-    for (let x = 0; x < width; x++) {
-      const f = sums[x + 5]!;
-      view.setUint8(to + x, toByte((a + f + 20 * (c + d) - 5 * (b + e) + 512 - 32 * BIAS) >> 10));
+  const end = 12 * target.height;
+  for (let n = 0; n < width >> 1; n++) {
+    const shift = (n & 1) << 3;
+    let at = from + ((n >> 1) << 2);
+    let a = (source.getInt32(at - 2 * stride, true) >> shift) & LANES;
+    let b = (source.getInt32(at - stride, true) >> shift) & LANES;
+    let c = (source.getInt32(at, true) >> shift) & LANES;
+    let d = (source.getInt32(at + stride, true) >> shift) & LANES;
+    let e = (source.getInt32(at + 2 * stride, true) >> shift) & LANES;
+    at += 3 * stride;
+    for (let to = n; to < end; to += 12, at += stride) {
+      const f = (source.getInt32(at, true) >> shift) & LANES;
+      sums[to] = sixTaps(a, b, c, d, e, f);
       a = b;
       b = c;
       c = d;
       d = e;
       e = f;
+    }
+  }
+}
+
+/** Halfway to the pixel below. */
+function halfDown(source: DataView, from: number, stride: number, mixes: boolean): void {
+  const { view, width, height, stride: step } = target;
+  const sums = columnSums;
+  sumColumns(source, from, stride, width);
+  for (let y = 0, to = target.at; y < height; y++, to += step) {
+    for (let x = 0, n = 12 * y; x < width; x += 4, n += 2) {
+      const word = narrow(sums[n]!) | (narrow(sums[n + 1]!) << 8);
+      view.setInt32(to + x, mixes ? average(word, view.getInt32(to + x, true)) : word, true);
+    }
+  }
+}
+
+const secondPass = (outer: number, near: number, inner: number) =>
+  toByte((outer - 5 * near + 20 * inner + 512 - 32 * BIAS) >> 10);
+
+/** Halfway in both directions. It reads three bytes more of each row than it uses. */
+function centre(source: DataView, from: number, stride: number): void {
+  const { view, width, height, stride: step } = target;
+  const sums = columnSums;
+  sumColumns(source, from - 2, stride, width + 8);
+  for (let y = 0, to = target.at; y < height; y++, to += step) {
+    for (let x = 0, n = 12 * y; x < width; x += 4, n += 2) {
+      const s0 = sums[n]! & 0xffff;
+      const s1 = sums[n + 1]! & 0xffff;
+      const s2 = sums[n]! >> 16;
+      const s3 = sums[n + 1]! >> 16;
+      const s4 = sums[n + 2]! & 0xffff;
+      const s5 = sums[n + 3]! & 0xffff;
+      const s6 = sums[n + 2]! >> 16;
+      const s7 = sums[n + 3]! >> 16;
+      const s8 = sums[n + 4]! & 0xffff;
+      const low = secondPass(s0 + s5, s1 + s4, s2 + s3) | (secondPass(s1 + s6, s2 + s5, s3 + s4) << 8);
+      const high = secondPass(s2 + s7, s3 + s6, s4 + s5) | (secondPass(s3 + s8, s4 + s7, s5 + s6) << 8);
+      view.setInt32(to + x, low | (high << 16), true);
     }
   }
 }
@@ -108,12 +132,13 @@ export function interpolateLuma(source: DataView, from: number, stride: number, 
   const nearRow = from + (y >> 1) * stride;
   if (x === 0 && y === 0) copy(source, from, stride, false);
   else if (x === 0 || y === 0) {
-    half(source, from, stride, y === 0 ? 1 : stride, false);
+    if (y === 0) halfAcross(source, from, stride, false);
+    else halfDown(source, from, stride, false);
     if ((x | y) & 1) copy(source, y === 0 ? nearColumn : nearRow, stride, true);
   } else {
     if (x === 2 || y === 2) centre(source, from, stride);
-    if (y !== 2) half(source, nearRow, stride, 1, x === 2);
-    if (x !== 2) half(source, nearColumn, stride, stride, true);
+    if (y !== 2) halfAcross(source, nearRow, stride, x === 2);
+    if (x !== 2) halfDown(source, nearColumn, stride, true);
   }
 }
 

@@ -95,15 +95,21 @@ export function loadSliceData(engine: Engine, limit: number): { bytes: Uint8Arra
   if (buffer.length < size + PADDING) buffer = new Uint8Array(2 * size + PADDING);
   const bytes = buffer;
   readBuffer(engine, "The bitstream", latches[NEXT]!, bytes.subarray(0, size));
+  let length = dropEscapes(bytes, size, Math.min(latches[ZEROS]!, 2));
+  while (length > 0 && bytes[length - 1] === 0) length--;
+  if (length === 0) throw ranOut();
+  bytes.fill(0, length, length + PADDING);
+  return { bytes: bytes.subarray(0, length + PADDING), firstBit: latches[USED]! & 7 };
+}
+
+/** Works in place, and returns the new length. */
+function dropEscapes(bytes: Uint8Array, size: number, zerosBefore: number): number {
   let length = 0;
-  for (let from = 0, zeros = Math.min(latches[ZEROS]!, 2); from < size; from++) {
+  for (let from = 0, zeros = zerosBefore; from < size; from++) {
     const byte = bytes[from]!;
     if (zeros >= 2 && byte < ESCAPE) break;
     if (zeros < 2 || byte !== ESCAPE) bytes[length++] = byte;
     zeros = byte === 0 ? zeros + 1 : 0;
   }
-  while (length > 0 && bytes[length - 1] === 0) length--;
-  if (length === 0) throw ranOut();
-  bytes.fill(0, length, length + PADDING);
-  return { bytes: bytes.subarray(0, length + PADDING), firstBit: latches[USED]! & 7 };
+  return length;
 }
