@@ -13,7 +13,7 @@ const inputs = {
     "dist",
   )),
   // Each of these is also among the "imports" of package.json.
-  ...(await bundle({ video: "peripherals/ve/decoders.ts" }, "dist")),
+  ...(await bundle({ video: "peripherals/ve/decoders.ts", mali: "peripherals/mali/drawing/index.ts" }, "dist")),
   // The page that `gr8 trace export` puts into each HTML report.
   ...(await bundlePage("report", "src/trace/report/page", "dist")),
   ...(await bundlePage("flame-graph", "src/trace/profile/page", "dist")),

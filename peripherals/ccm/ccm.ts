@@ -26,6 +26,8 @@ export class Ccm {
   readonly usbPhysReleased: readonly [Field, Field];
   /** The bit that takes the video engine out of reset. */
   readonly veReleased: Field;
+  /** The same for the GPU. */
+  readonly maliReleased: Field;
   private readonly outputs = new Map<ClockNode, { readonly name: ClockName; readonly signal: ClockSource }>();
   private readonly settled: Timer;
 
@@ -40,6 +42,7 @@ export class Ccm {
     const { USBPHY0_RST_CTRL, USBPHY1_RST_CTRL } = context.regs.USBPHY_CFG_REG;
     this.usbPhysReleased = [USBPHY0_RST_CTRL, USBPHY1_RST_CTRL];
     this.veReleased = context.regs.VE_CFG_REG.VE_RST;
+    this.maliReleased = context.regs.MALI_CLOCK_CFG_REG.MALI400_RST;
     this.settled = context.timer("settled", () => {
       for (const node of this.outputs.keys()) if (node.settles && !this.isInRange(node)) this.reportRange(node);
     });

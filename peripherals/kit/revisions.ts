@@ -18,6 +18,7 @@ export const SWITCHES = {
   "fel-host-area": { revision: 2, why: "A FEL host leaves data from 0xa200 to 0xbfff, where SRAM was untouched" },
   "usb-ethernet": { revision: 2, why: "The computer on the OTG port opens an Ethernet gadget, and left it alone" },
   "video-decoding": { revision: 2, why: "The video engine decodes, and ended each job with an error" },
+  "mali-drawing": { revision: 2, why: "The GPU draws, and ended each job with an error" },
 } as const satisfies Record<string, { readonly revision: number; readonly why: string }>;
 
 export type Switch = keyof typeof SWITCHES;

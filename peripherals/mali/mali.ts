@@ -1,12 +1,23 @@
-// The Mali-400's handshakes: reset, power and the MMUs. It draws nothing: a job ends as one with a bad command would.
-import type { BlockContext, Field, Line } from "../kit/index.ts";
-import { MMU_COMMANDS, type maliBlock } from "./registers.ts";
+// The Mali-400: its commands, interrupts and power unit. The code that draws is loaded on first use.
+import type { BlockContext, DmaPort, Field, Line } from "../kit/index.ts";
+import { type CoreParts, geometryProcessor, type MaliCore, pixelProcessor } from "./cores.ts";
+import type { Drawing, Port } from "./jobs.ts";
+import { Mmu } from "./mmu.ts";
+import type { ProcessorWires } from "./processor.ts";
+import type { maliBlock } from "./registers.ts";
 
 export type MaliUnit = "GP" | "GPMMU" | "PP" | "PPMMU" | "PMU";
 
-/** Nanoseconds. A driver may still be getting ready for the interrupt when it starts a job. */
+export interface MaliWires extends Omit<ProcessorWires, "dma"> {
+  readonly interrupt: (unit: MaliUnit) => Line;
+  readonly dma: (unit: "GP" | "PP") => DmaPort;
+  readonly drawing: () => Drawing;
+}
+
+/** Nanoseconds after which each job failed, before the GPU could draw. */
 const TIME_TO_FAIL = 100_000;
 
+/** For those jobs. */
 interface Stage {
   readonly start: Field;
   readonly active: Field;
@@ -14,33 +25,39 @@ interface Stage {
 }
 
 export class Mali {
+  private readonly cores: readonly MaliCore[];
+
   constructor(
     private readonly context: BlockContext<typeof maliBlock>,
-    private readonly interrupt: (unit: MaliUnit) => Line,
+    private readonly wires: MaliWires,
   ) {
     const { MALI_GP_CMD: geometry, MALI_GP_STATUS: status, MALI_GP_INT_RAWSTAT: events } = context.regs;
     const { MALI_PP_CMD, MALI_PP_STATUS, MALI_PP_INT_RAWSTAT } = context.regs;
-    this.wireProcessor("GP", [
+    const gp = this.wireProcessor("GP", geometryProcessor, [
       { start: geometry.START_VS, active: status.VS_ACTIVE, failed: events.VS_INVALID_CMD },
       { start: geometry.START_PLBU, active: status.PLBU_ACTIVE, failed: events.PLB_INVALID_CMD },
     ]);
-    this.wireProcessor("PP", [
+    const pp = this.wireProcessor("PP", pixelProcessor, [
       {
         start: MALI_PP_CMD.START_RENDERING,
         active: MALI_PP_STATUS.RENDERING_ACTIVE,
         failed: MALI_PP_INT_RAWSTAT.INVALID_PLIST_COMMAND,
       },
     ]);
-    this.wireMmu("GPMMU");
-    this.wireMmu("PPMMU");
+    this.cores = [pp, gp];
     this.wirePower();
+  }
+
+  /** The last job of each processor, in lines of text. With `draw`, all about that one. */
+  describe(memory: Port["dma"], draw: number | undefined): string[] {
+    return this.cores.flatMap((core) => core.describe(memory, draw));
   }
 
   /** Returns the function that brings the unit's line up to date. */
   private wireInterrupt(unit: MaliUnit): () => void {
     const { regs } = this.context;
     const [raw, mask] = [regs[`MALI_${unit}_INT_RAWSTAT`], regs[`MALI_${unit}_INT_MASK`]];
-    const line = this.interrupt(unit);
+    const line = this.wires.interrupt(unit);
     const update = () => line((raw.value & mask.value) !== 0);
     regs[`MALI_${unit}_INT_STATUS`].computed(() => raw.value & mask.value);
     regs[`MALI_${unit}_INT_CLEAR`].onWrite((written) => {
@@ -52,13 +69,22 @@ export class Mali {
     return update;
   }
 
-  private wireProcessor(unit: "GP" | "PP", stages: readonly Stage[]): void {
-    const { regs, report } = this.context;
+  private wireProcessor(unit: "GP" | "PP", make: (parts: CoreParts) => MaliCore, stages: readonly Stage[]): MaliCore {
+    const { context, wires } = this;
+    const { regs, report } = context;
     const command = regs[`MALI_${unit}_CMD`];
     const status = regs[`MALI_${unit}_STATUS`];
     const events = regs[`MALI_${unit}_INT_RAWSTAT`];
     const update = this.wireInterrupt(unit);
-    const job = this.context.timer(unit, () => {
+    const mmu = new Mmu(context, `${unit}MMU`, this.wireInterrupt(`${unit}MMU`));
+    const core = make({
+      context,
+      wires: { ...wires, dma: wires.dma(unit) },
+      mmu,
+      updateInterrupt: update,
+      drawing: wires.drawing,
+    });
+    const job = context.timer(unit, () => {
       for (const { active, failed } of stages.filter((stage) => stage.active.isSet)) {
         active.isSet = false;
         failed.isSet = true;
@@ -67,16 +93,21 @@ export class Mali {
     });
     const reset = (soft: boolean) => {
       job.cancel();
+      core.reset();
       status.value = 0;
       events.value = soft ? events.RESET_COMPLETED.mask : 0;
     };
     for (const { start, active } of stages) {
       start.onSet(() => {
+        if (context.has("mali-drawing")) return;
         report.notModelled("Drawing (each job ends with an invalid-command interrupt)");
         active.isSet = true;
         job.after(TIME_TO_FAIL);
       });
     }
+    command.onWrite((written) => {
+      if (context.has("mali-drawing")) core.command(written);
+    });
     command.STOP_BUS.onSet(() => {
       status.BUS_STOPPED.isSet = true;
       events.BUS_STOPPED.isSet = true;
@@ -88,28 +119,7 @@ export class Mali {
       command.value = 0;
       update();
     });
-  }
-
-  private wireMmu(unit: "GPMMU" | "PPMMU"): void {
-    const { regs, file } = this.context;
-    const { PAGING_ENABLED: paging, STALL_ACTIVE: stalled } = regs[`MALI_${unit}_STATUS`];
-    const { COMMAND } = regs[`MALI_${unit}_COMMAND`];
-    const update = this.wireInterrupt(unit);
-    regs[`MALI_${unit}_COMMAND`].onWrite(() => {
-      switch (COMMAND.value) {
-        case MMU_COMMANDS.ENABLE_PAGING:
-        case MMU_COMMANDS.DISABLE_PAGING:
-          paging.isSet = COMMAND.value === MMU_COMMANDS.ENABLE_PAGING;
-          break;
-        case MMU_COMMANDS.ENABLE_STALL:
-        case MMU_COMMANDS.DISABLE_STALL:
-          stalled.isSet = COMMAND.value === MMU_COMMANDS.ENABLE_STALL;
-          break;
-        case MMU_COMMANDS.HARD_RESET:
-          file.reset(file.all.filter(({ layout }) => layout.name.startsWith(`MALI_${unit}_`)));
-          update();
-      }
-    });
+    return core;
   }
 
   private wirePower(): void {

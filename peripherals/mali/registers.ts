@@ -12,6 +12,10 @@ export const MMU_COMMANDS = {
   HARD_RESET: 6,
 } as const;
 
+/** Events that lie within the wider fields of the interrupt registers. */
+export const GP_EVENTS = { HEAP_FULL: 1 << 2, BUS_ERROR: 1 << 11, POINTER_OUT_OF_BOUNDS: 1 << 22 };
+export const PP_EVENTS = { BUS_ERROR: 1 << 4 };
+
 const READ_ONLY = { access: "read-only" } as const;
 const WRITE_ONLY = { access: "write-only" } as const;
 
@@ -52,6 +56,7 @@ function mmuRegisters<Unit extends string>(unit: Unit, base: number) {
       base + 0x04,
       "MMU status",
       {
+        PAGE_FAULT_IS_WRITE: bit(5, "The access that faulted was a write"),
         REPLAY_BUFFER_EMPTY: bit(4, "No access waits for a translation", { reset: 1 }),
         IDLE: bit(3, "No access is under way", { reset: 1 }),
         STALL_ACTIVE: bit(2, "Accesses are held back"),
@@ -86,9 +91,9 @@ const POWER_EVENTS = { DONE: bit(0, "A power change is complete") };
 
 export const maliBlock = defineBlock({
   name: "MALI",
-  description: "Mali-400 GPU. It draws nothing: each job ends in an error",
+  description: "Mali-400 GPU",
   size: 0x10000,
-  level: "registers only",
+  level: "functional",
   registers: {
     MALI_GP_VSCL_START_ADDR: word(0x00, "Start of the vertex shader's command list"),
     MALI_GP_VSCL_END_ADDR: word(0x04, "End of the vertex shader's command list"),
@@ -141,6 +146,13 @@ export const maliBlock = defineBlock({
       READ_ONLY,
     ),
     MALI_GP_VERSION: version(0x6c, 0x0b07),
+    MALI_GP_VSCL_START_ADDR_READ: register(0x80, "The command that the vertex shader has reached", {}, READ_ONLY),
+    MALI_GP_PLBUCL_START_ADDR_READ: register(
+      0x84,
+      "The command that the polygon list builder has reached",
+      {},
+      READ_ONLY,
+    ),
 
     MALI_L2_SIZE: register(
       0x1004,

@@ -117,7 +117,8 @@ export const BLOCKS = table({
   TWI1:   { base: 0x01c2b000, block: twiBlock, irq: 8, gate: "apb1-twi1", pins: { sck: "TWI1_SCK", sda: "TWI1_SDA" } },
   TWI2:   { base: 0x01c2b400, block: twiBlock, irq: 9, gate: "apb1-twi2", pins: { sck: "TWI2_SCK", sda: "TWI2_SDA" } },
   MALI:   { base: 0x01c40000, block: maliBlock,
-            irq: { MALI_GP: 69, MALI_GPMMU: 70, MALI_PP: 71, MALI_PPMMU: 72, MALI_PMU: 73 }, gate: "ahb-mali" },
+            irq: { MALI_GP: 69, MALI_GPMMU: 70, MALI_PP: 71, MALI_PPMMU: 72, MALI_PMU: 73 }, gate: "ahb-mali",
+            clocks: { module: "mali" } },
   STIMER: { base: 0x01c60000, block: syncTimerBlock, irq: { STIMER0: 82, STIMER1: 83 }, gate: "ahb-stimer" },
   // The two halves of the display engine share one interrupt.
   DEFE:   { base: 0x01e00000, block: defeBlock, irq: 47, gate: "ahb-fe", clocks: { module: "fe", dram: "dram-fe" } },

@@ -38,6 +38,7 @@ export class Gr8 extends Machine {
   declare readonly nand: Soc["nand"];
   declare readonly usb: Soc["usb"];
   declare readonly display: Soc["display"];
+  declare readonly mali: Soc["mali"];
   declare readonly audio: Soc["audio"];
   declare readonly camera: Soc["camera"];
   declare readonly cable: Soc["cable"];

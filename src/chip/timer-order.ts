@@ -49,6 +49,7 @@ const ORDER = [
   "USB0/ethernet/turn",
   "USB0/remote/turn",
   "VE/stage",
+  ...within("MALI", "gp/step pp/step"),
 ];
 
 const RANKS = new Map(ORDER.map((name, rank) => [name, rank]));

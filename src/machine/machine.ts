@@ -158,6 +158,7 @@ export class Machine extends EventEmitter<MachineEvents> {
       },
       cpuFiq: (level) => cpu.setFiq(level),
       interruptChanged: (interrupt, level) => this.emit("interrupt", interrupt, level),
+      endRun: () => this.endRun(),
       idleTime: () => this.power.idleTime,
       requestReset: (cause) => {
         this.power.pendingReset = cause;

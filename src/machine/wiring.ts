@@ -36,6 +36,8 @@ export interface Chassis {
   /** These two take effect once the current instruction has completed. */
   readonly requestReset: (cause: ResetCause) => void;
   readonly powerOff: () => void;
+  /** For a part whose events take the host a long time: see `Machine.endRun`. */
+  readonly endRun: () => void;
 }
 
 export class Wiring {

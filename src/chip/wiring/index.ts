@@ -28,14 +28,14 @@ export function wireSoc(wiring: Wiring, board: Board, dram: Memory) {
   const storage = wireStorage(chip, board, { spi, pins });
   const nand = wireNand(chip, board, storage.media);
   const display = wireDisplay(chip, dram, wirePanel(board, pins, system.pwm));
-  wireAccelerators(chip, dram, system);
+  const mali = wireAccelerators(chip, dram, system);
   const usb = wireUsb(chip, board, { ccm: system.ccm, pins, media: storage.media });
   const audio = wireAudio(chip);
   const camera = wireCamera(chip);
   const cable = wireNetwork(chip, usb.ethernet);
   makeParts(false, { i2c, spi, keys: io.keys });
   wiring.finish(PLACEMENTS);
-  return { ...system, spi, nand, display, usb, audio, camera, cable, ...io, ...storage };
+  return { ...system, spi, nand, display, mali, usb, audio, camera, cable, ...io, ...storage };
 }
 
 export type Soc = ReturnType<typeof wireSoc>;

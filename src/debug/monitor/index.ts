@@ -4,6 +4,7 @@ import { catchCommands } from "./catches.ts";
 import { controlCommands } from "./control.ts";
 import { displayCommands } from "./display.ts";
 import { dumpCommands } from "./dumps.ts";
+import { gpuCommands } from "./gpu.ts";
 import { historyCommands } from "./history.ts";
 import { memoryCommands } from "./memory.ts";
 import { nandCommands } from "./nand.ts";
@@ -32,6 +33,7 @@ export const MONITOR_GROUPS: readonly ((workbench: Workbench) => MonitorGroup)[]
   usbCommands,
   historyCommands,
   displayCommands,
+  gpuCommands,
   statusCommands,
   probeCommands,
   stackCommands,

@@ -1,10 +1,12 @@
-// What Linux's drivers leave untried of the GPU.
+// What Linux's driver leaves untried of the GPU's handshakes.
 import { beforeEach, expect, test } from "vitest";
 import { SECOND } from "../peripherals/bench.ts";
-import { DisplayBench } from "./bench.ts";
+import { GpuBench } from "./bench.ts";
 
-const bench = new DisplayBench();
-beforeEach(() => bench.startOver());
+let bench;
+beforeEach(() => {
+  bench = new GpuBench();
+});
 
 test("a reset abandons a GPU job", () => {
   bench.write("MALI.MALI_PP_CMD", { START_RENDERING: 1 });
