@@ -45,7 +45,7 @@ static void render(const char *name, int pipe, void *frame, int size) {
 }
 
 int main(void) {
-  struct drm_lima_gp_frame geometry = {{0, 8, 0, 8}};
+  struct drm_lima_gp_frame geometry = {{0x10000000, 0x10000008}};
   struct drm_lima_m400_pp_frame pixels = {.num_pp = 1};
   decode();
   render("geometry", LIMA_PIPE_GP, &geometry, sizeof geometry);

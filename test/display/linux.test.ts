@@ -112,12 +112,13 @@ test("cedrus and lima probe, and hear at once that their jobs failed", async () 
   const output = await gr8.command("/bin/jobs");
   const log = await gr8.command("dmesg");
   expect(output).toMatch(/decoding failed.*geometry ended.*pixels ended/s);
-  for (const line of ["gp - mali400", "pp0 - mali400", "gp error irq state=6000", "pp error irq state=200"]) {
+  for (const line of ["gp - mali400", "pp0 - mali400", "mmu page fault at 0x10000000", "pp error irq state=200"]) {
     expect(log).toContain(line);
   }
   expect(log).not.toMatch(/timed? ?out|Oops|WARNING/i);
   expect(gr8.stderr.match(DISPLAY_WARNING)).toEqual([
     expect.stringContaining("VE: The picture has no width"),
-    expect.stringContaining("MALI: Drawing"),
+    expect.stringContaining("Reading the vertex shader's command list at 0x10000000 is a page fault"),
+    expect.stringContaining("The pixel processor stops. The polygon list has 0x00000000"),
   ]);
 });
