@@ -11,6 +11,7 @@ import type { Session } from "../session/session.ts";
 import { logSummary } from "../session/summary.ts";
 import { Endings } from "./endings.ts";
 import { exitOnError } from "./exit.ts";
+import { favourMainThread } from "./priority.ts";
 
 function frontendFor({ logLevel = "info", logJson, gdb, monitorDir }: Configuration, endings: Endings): Frontend {
   return {
@@ -45,6 +46,7 @@ async function finish(session: Pick<Session, "close" | "outputs">, endings: Endi
 }
 
 export async function launch(options: Configuration, halted: boolean): Promise<never> {
+  favourMainThread();
   const endings = new Endings(options.timeout);
   const session = await openSession(options, frontendFor(options, endings)).catch(exitOnError);
   if (!session.ending) {
