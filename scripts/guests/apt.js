@@ -72,6 +72,16 @@ export function dependenciesOf(names) {
   return [...listing.matchAll(/Depends: ([a-z0-9][^\s:]*)/g)].map((match) => match[1]);
 }
 
+/** These packages and their libraries. Their other dependencies serve a whole Debian system (udev, adduser, perl). */
+export function withLibraries(packages) {
+  const names = new Set(packages);
+  for (let known = 0; known < names.size; ) {
+    known = names.size;
+    for (const dependency of dependenciesOf([...names])) if (/^(z?lib)/.test(dependency)) names.add(dependency);
+  }
+  return [...names];
+}
+
 /** Unpacks armhf packages, and nothing that they depend on, over each other into `folder`. */
 export function unpackPackages(names, folder, release) {
   progress(`fetching ${names.join(", ")} for armhf`);

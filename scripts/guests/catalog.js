@@ -6,6 +6,7 @@ import { compileDebianDriver } from "./debian-module.js";
 import { flashingUBoot } from "./flashing-u-boot.js";
 import { initramfs } from "./initramfs.js";
 import { debianKernel } from "./kernel.js";
+import { mesaCard } from "./mesa.js";
 import { thumb2Kernel } from "./thumb2-kernel.js";
 import { buildUBoot } from "./u-boot.js";
 
@@ -48,6 +49,7 @@ export const guests = {
 export const longGuests = {
   thumb2Linux: thumb2Kernel,
   flashingUBoot,
+  mesa: mesaCard,
 
   /** The driver of the PocketCHIP's keyboard, for Debian's kernel. */
   tca8418: () => ({ module: compileDebianDriver("drivers/input/keyboard/tca8418_keypad.c") }),

@@ -10,7 +10,7 @@ import {
   writeFileSync,
 } from "node:fs";
 import { dirname, join } from "node:path";
-import { binaryPackage, dependenciesOf, unpackPackages } from "./apt.js";
+import { binaryPackage, unpackPackages, withLibraries } from "./apt.js";
 import { cached, digest } from "./cache.js";
 import { cpioArchive } from "./cpio.js";
 import { debianKernel, moduleFiles } from "./kernel.js";
@@ -22,16 +22,9 @@ const FOLDERS = ["dev", "etc", "mnt", "proc", "root", "run", "sbin", "sys", "tmp
 const CONSOLE = { mode: S_IFCHR | 0o600, device: [5, 1] };
 const UNNEEDED = /^usr\/share\/(doc|man|info|locale|lintian|bash-completion|initramfs-tools)$|\/gconv$/;
 
-/** A package with its libraries. Its other dependencies serve a whole Debian system (udev, adduser, perl). */
 function packageWithLibraries(name) {
-  return cached(`packages/${name}-with-libraries`, { revision: 1 }, (folder) => {
-    const names = new Set([name]);
-    for (let known = 0; known < names.size; ) {
-      known = names.size;
-      for (const dependency of dependenciesOf([...names])) if (/^(z?lib)/.test(dependency)) names.add(dependency);
-    }
-    unpackPackages([...names], folder);
-  });
+  const unpack = (folder) => unpackPackages(withLibraries([name]), folder);
+  return cached(`packages/${name}-with-libraries`, { revision: 1 }, unpack);
 }
 
 /** Entries by path, each folder before its contents. */
