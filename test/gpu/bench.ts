@@ -5,7 +5,7 @@ import { COPYING, half, VARYING_COLOUR } from "./shaders.ts";
 const [DIRECTORY, TABLE, BUFFERS] = [0x4100_0000, 0x4100_1000, 0x4200_0000];
 /** Where the GPU sees the buffers. */
 export const BASE = 0x1000_0000;
-export const Mode = { POINTS: 0, LINES: 1, TRIANGLES: 4, STRIP: 5, FAN: 6 };
+export const Mode = { POINTS: 0, LINES: 1, TRIANGLES: 4, STRIP: 5, FAN: 6, QUADS: 7, QUAD_STRIP: 8, POLYGON: 9 };
 export const SIZE = 40;
 
 export const wordsOf = (words) => Buffer.from(Uint32Array.from(words).buffer);
@@ -112,7 +112,7 @@ export class GpuBench extends Bench {
   }
 
   /** Programs both processors for a frame of SIZE by SIZE, and starts neither. Returns where its parts are. */
-  prepare(draws, { heapBytes = 0x40000, format = 3, clear = 0xff000000 } = {}) {
+  prepare(draws, { heapBytes = 0x40000, format = 3, clear = 0xff000000, scaling = 0xe0c } = {}) {
     const tiles = Math.ceil(SIZE / 16);
     const lists = this.store(Buffer.alloc(tiles * tiles * 512));
     const blocks = Array.from({ length: tiles * tiles }, (_, n) => lists + n * 512);
@@ -149,6 +149,7 @@ export class GpuBench extends Bench {
       GP_PLBUCL_START_ADDR: job.builderList, GP_PLBUCL_END_ADDR: job.builderList + building.length * 4,
       GP_PLBU_ALLOC_START_ADDR: job.heap, GP_PLBU_ALLOC_END_ADDR: job.heap + heapBytes,
       PP_FRAME0: job.stream, PP_FRAME4: 0xffffff, PP_FRAME6: clear, PP_FRAME10: SIZE - 1, PP_FRAME11: SIZE - 1,
+      PP_FRAME17: SIZE * 2 - 1, PP_FRAME21: scaling,
       PP_WB0_0: 2, PP_WB0_1: job.colours, PP_WB0_2: format, PP_WB0_5: SIZE / 2, PP_WB0_6: format === 3 ? 4 : 0,
       PP_WB1_0: 1, PP_WB1_1: job.depths, PP_WB1_2: 15, PP_WB1_5: SIZE / 2,
     };

@@ -1,7 +1,7 @@
 // Jobs of our own making, through the registers. The long tests draw with Mesa.
 import { beforeEach, expect, test } from "vitest";
 import { GpuBench, Mode, rectangle, SIZE } from "./bench.ts";
-import { COUNTING, DISCARDING, SLOPE, TEXTURED, UNIFORM_COLOUR } from "./shaders.ts";
+import { BOTH_SLOPES, COUNTING, DISCARDING, PLACE, SLOPE, TEXTURED, UNIFORM_COLOUR } from "./shaders.ts";
 
 const [BLACK, RED, GREEN, BLUE, WHITE] = ["000", "100", "010", "001", "111"].map((bits) =>
   [...`${bits}1`].map((bit) => bit * 255),
@@ -40,6 +40,22 @@ test("triangles that share edges cover each pixel once", () => {
   ];
   const vertices = rim.map(([x, y]) => corner(x, y, [0.2, 0, 0, 0]));
   expect(bench.draw([{ mode: Mode.FAN, vertices, state: ADDING }]).count([51, 0, 0, 255])).toBe(SIZE * SIZE);
+});
+
+test.each([
+  ["QUADS", [0, 1, 4, 3, 1, 2, 5, 4, 0, 2, 5]],
+  ["QUAD_STRIP", [3, 0, 4, 1, 5, 2, 3]],
+  ["POLYGON", [0, 1, 2, 5, 4, 3]],
+])("%s covers two squares once, all facing one way, and vertices left over draw nothing", (mode, indices) => {
+  const vertices = [0, 10].flatMap((y) => [0, 10, 20].map((x) => corner(x, y, [0.2, 0, 0, 0])));
+  const picture = bench.draw([{ mode: Mode[mode], vertices, indices, culls: 2, state: ADDING }]);
+  expect([picture.count([51, 0, 0, 255]), picture.count(BLACK)]).toEqual([200, SIZE * SIZE - 200]);
+});
+
+test("gl_FragCoord counts rows from the bottom, as Mesa sets the frame up, or else from the top", () => {
+  const place = (options) => bench.draw([{ ...rectangle({}), fragment: PLACE }], options).at(3, 5);
+  const coloured = (x, y) => [x, y, 0, 0].map((value) => Math.round((value / 64) * 255));
+  expect([place({}), place({ scaling: 0 })]).toEqual([coloured(3.5, SIZE - 5.5), coloured(3.5, 5.5)]);
 });
 
 test("varyings are interpolated in perspective", () => {
@@ -121,6 +137,11 @@ test("fragment shaders read uniforms, discard, loop and see their neighbours", (
   const counted = drawn(COUNTING);
   expect([4, 5, 22, 39].map((x) => counted.at(x, 8)[0])).toEqual([32, 64, 159, 255]);
   expect(drawn(SLOPE).count([6, 0, 0, 0])).toBe(SIZE * SIZE);
+});
+
+test("a second slope does not disturb the first", () => {
+  const vertices = [corner(0, 0, [0, 0, 0, 0]), corner(80, 0, [16, 0, 0, 0]), corner(0, 80, [0, 32, 0, 0])];
+  expect(bench.draw([{ vertices, fragment: BOTH_SLOPES }]).count([51, 102, 0, 0])).toBe(SIZE * SIZE);
 });
 
 const textured = (texture, draw = rectangle({})) =>

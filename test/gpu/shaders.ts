@@ -92,9 +92,21 @@ const branch = (conditions, a, b, words) => [[4, b], [10, a], [16, conditions], 
 export const VARYING_COLOUR = fragmentInstruction({ varying: varying(0) }, true);
 export const UNIFORM_COLOUR = fragmentInstruction({ uniform: [[10, 2]], mul: vector(MOVE, LOADED) }, true);
 export const TEXTURED = fragmentInstruction({ varying: varying(NOWHERE), sampler: [], mul: vector(MOVE, TEXEL) }, true);
+/** gl_FragCoord, divided by 64. */
+export const PLACE = fragmentInstruction(
+  { varying: [[0, 11], ...varying(0)], mul: vector(0, 0, CONSTANT), constant: constant(1 / 64, 1 / 64, 0, 0) },
+  true,
+);
 export const ENDLESS_FRAGMENT = fragmentInstruction({ branch: branch(7, 0, 0, 0) });
 /** How much the varying grows from one pixel to the one on its right. */
 export const SLOPE = fragmentInstruction({ varying: varying(1), add: vector(20, 1, 1, { negatesB: 1 }) }, true);
+
+/** The same, and then plus how much it grows from one row to the next. */
+export const BOTH_SLOPES = [
+  ...fragmentInstruction({ varying: varying(1), add: vector(20, 1, 1, { negatesB: 1, to: 2 }) }),
+  ...fragmentInstruction({ add: [[13, 1], ...vector(21, 1, 1, { to: 3 })] }),
+  ...fragmentInstruction({ add: vector(0, 2, 3) }, true),
+];
 
 /** The varying's colour, but pixels whose red is below a half are discarded. */
 export const DISCARDING = (() => {

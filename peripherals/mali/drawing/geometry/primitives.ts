@@ -17,6 +17,21 @@ const separate = (name: string, shape: number, corners: number): Mode => ({
   vertex: (primitive, corner) => primitive * corners + Math.min(corner, corners - 1),
 });
 
+const STRIP: Mode = {
+  name: "a strip of triangles",
+  shape: Shape.TRIANGLE,
+  count: (vertices) => vertices - 2,
+  // Every other one is turned over, so that all face the same way.
+  vertex: (primitive, corner) => primitive + (primitive % 2 === 1 && corner < 2 ? 1 - corner : corner),
+};
+
+const FAN: Mode = {
+  name: "a fan of triangles",
+  shape: Shape.TRIANGLE,
+  count: (vertices) => vertices - 2,
+  vertex: (primitive, corner) => (corner === 0 ? 0 : primitive + corner),
+};
+
 export const MODES: Readonly<Record<number, Mode>> = {
   0: separate("points", Shape.POINT, 1),
   1: separate("lines", Shape.LINE, 2),
@@ -33,18 +48,15 @@ export const MODES: Readonly<Record<number, Mode>> = {
     vertex: (primitive, corner) => primitive + Math.min(corner, 1),
   },
   4: separate("triangles", Shape.TRIANGLE, 3),
-  5: {
-    name: "a strip of triangles",
+  5: STRIP,
+  6: FAN,
+  7: {
+    name: "quadrilaterals",
     shape: Shape.TRIANGLE,
-    count: (vertices) => vertices - 2,
-    // Every other one is turned over, so that all face the same way.
-    vertex: (primitive, corner) => primitive + (primitive % 2 === 1 && corner < 2 ? 1 - corner : corner),
+    count: (vertices) => (vertices >> 2) * 2,
+    vertex: (primitive, corner) => (primitive >> 1) * 4 + FAN.vertex(primitive & 1, corner, 4),
   },
-  6: {
-    name: "a fan of triangles",
-    shape: Shape.TRIANGLE,
-    count: (vertices) => vertices - 2,
-    vertex: (primitive, corner) => (corner === 0 ? 0 : primitive + corner),
-  },
+  8: { ...STRIP, name: "a strip of quadrilaterals", count: (vertices) => (vertices & ~1) - 2 },
+  9: { ...FAN, name: "a polygon" },
   15: separate("rectangles", Shape.RECTANGLE, 3),
 };

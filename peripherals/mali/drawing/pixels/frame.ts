@@ -3,7 +3,7 @@ import type { PixelJob } from "../../jobs.ts";
 import { field } from "../numbers.ts";
 import { OUTPUT_FORMATS } from "./formats.ts";
 
-const Word = { FLAGS: 3, DEPTH: 4, STENCIL: 5, COLOUR: 6, WIDTH: 10, HEIGHT: 11 };
+const Word = { FLAGS: 3, DEPTH: 4, STENCIL: 5, COLOUR: 6, WIDTH: 10, HEIGHT: 11, HALF_ROWS: 17, SCALING: 21 };
 const Source = { DEPTH: 1, COLOUR: 2 };
 const TILED = 2;
 
@@ -32,6 +32,8 @@ export function frameOf({ frame, outputs }: PixelJob) {
   return {
     width: field(frame[Word.WIDTH]!, 0, 14) + 1,
     height: field(frame[Word.HEIGHT]!, 0, 14) + 1,
+    /** If it is given, a shader's gl_FragCoord.y counts up from this row, and not down from the top. */
+    originRow: field(frame[Word.SCALING]!, 10, 1) ? (field(frame[Word.HALF_ROWS]!, 0, 15) + 1) / 2 : undefined,
     /** The tile keeps colours as half floats, and not in eight bits. */
     hasFloats,
     clearColour: [0, 1, 2, 3].map(channel),

@@ -120,6 +120,7 @@ export class Rasteriser {
     const { slots, places } = shading;
     const { shader } = shading.material;
     const { q } = outline;
+    const { originRow } = tile.frame;
     for (let pixel = 0, base = 0; pixel < 4; pixel++, base += PIXEL_SLOTS) {
       const runs = shader.needsNeighbours || (shading.alive & (1 << pixel)) !== 0;
       places[pixel] = runs ? shader.start : DONE;
@@ -132,7 +133,7 @@ export class Rasteriser {
       slots[base + Slot.WEIGHTS] = second * w;
       slots[base + Slot.WEIGHTS + 1] = third * w;
       slots[base + Slot.POSITION] = x;
-      slots[base + Slot.POSITION + 1] = y;
+      slots[base + Slot.POSITION + 1] = originRow === undefined ? y : originRow - y;
       slots[base + Slot.POSITION + 2] = this.depthAt(x, y);
       slots[base + Slot.POSITION + 3] = w;
       if (shape === Shape.POINT) {

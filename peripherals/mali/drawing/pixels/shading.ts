@@ -28,6 +28,7 @@ function remembered<Value>(known: Map<number, Value>, key: number, make: () => V
 
 export class Shading implements Quad {
   readonly slots = new Float64Array(4 * PIXEL_SLOTS);
+  readonly shared = new Float64Array(4 * PIXEL_SLOTS);
   readonly places = new Int32Array(4);
   readonly varyings = new Float64Array(3 * VARYING_FLOATS);
   readonly temporaries = new Float64Array(4 * TEMPORARY_FLOATS);

@@ -266,7 +266,7 @@ class Translator {
       out.set(Slot.SLOPES + index * 2, a());
       out.set(Slot.SLOPES + index * 2 + 1, b());
     }
-    if (slopes.length > 0) this.meet(2);
+    if (slopes.length > 0) this.meet(2, () => out.share(Slot.SLOPES, slopes.length * 2));
     const results = lanes.map((lane) => {
       const scale = scaleOf(lane.name, lane.code);
       const plain = this.meaning(lane, Slot.SLOPES + slopes.indexOf(lane) * 2);

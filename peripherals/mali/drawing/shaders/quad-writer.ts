@@ -53,13 +53,21 @@ export class QuadWriter {
     this.changed.add(slot);
   }
 
-  /** A slot of another pixel, as it was at the end of its last run. `pixel` is an expression of `l`. */
+  /**
+   * A statement that copies slots of all four pixels for `beside`. The pixels take a run one after the other, so the
+   * first may have changed its slots before the last has read them.
+   */
+  share(first: number, count: number): string {
+    return `for (let b = ${first}; b < R.length; b += ${PIXEL_SLOTS}) for (let n = b; n < b + ${count}; n++) S[n] = R[n];`;
+  }
+
+  /** A slot of another pixel, as it was shared. `pixel` is an expression of `l`. */
   beside(pixel: string, slot: number): string {
-    return `R[(${pixel}) * ${PIXEL_SLOTS} + ${slot}]`;
+    return `S[(${pixel}) * ${PIXEL_SLOTS} + ${slot}]`;
   }
 
   get text(): string {
-    return `const R = q.slots, P = q.places, V = q.varyings, T = q.temporaries, U = q.uniforms;
+    return `const R = q.slots, S = q.shared, P = q.places, V = q.varyings, T = q.temporaries, U = q.uniforms;
       while (q.fuel >= 0) switch (Math.min(P[0], P[1], P[2], P[3])) {
       ${this.lines.join("\n")}
       case ${DONE}: default: return; }`;

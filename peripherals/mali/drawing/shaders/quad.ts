@@ -30,6 +30,8 @@ export const DONE = 2 ** 29;
 export interface Quad {
   /** Left to right, and then top to bottom. */
   readonly slots: Float64Array;
+  /** A copy of those slots that the pixels read from each other. */
+  readonly shared: Float64Array;
   readonly places: Int32Array;
   /** The first vertex's varyings, and then by how much those of the second and the third differ. */
   readonly varyings: Float64Array;
