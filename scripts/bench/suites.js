@@ -22,6 +22,7 @@ import { floats } from "./suites/floats.js";
 import { gdb } from "./suites/gdb.js";
 import { history } from "./suites/history.js";
 import { linux, linuxIdle, linuxMemory } from "./suites/linux.js";
+import { mali } from "./suites/mali.js";
 import { memory } from "./suites/memory.js";
 import { mmio } from "./suites/mmio.js";
 import { network } from "./suites/network.js";
@@ -44,6 +45,7 @@ export const suites = {
   "linux-memory": linuxMemory,
   network,
   video,
+  mali,
   gdb,
   "unhit-points": unhitPoints,
   "unhit-linux": unhitPointsInLinux,

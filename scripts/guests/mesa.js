@@ -5,6 +5,7 @@ import { join } from "node:path";
 import { run } from "../lib/tools.js";
 import { unpackPackages, withLibraries } from "./apt.js";
 import { cached } from "./cache.js";
+import { changedDtb } from "./device-tree.js";
 import { initramfs } from "./initramfs.js";
 import { debianKernel } from "./kernel.js";
 
@@ -19,10 +20,10 @@ const KEPT_GENERATED_TESTS = ["glsl-1.10", "glsl-1.20"];
 /** The lists of tests that make up piglit's profile "all". */
 export const PROFILES = ["opengl", "shader", "glslparser"];
 
-/** What to put before a command to choose its renderer. Mesa finds lima by itself. */
+/** By driver: what OpenGL calls it, and what to put before a command to choose it. Mesa finds lima by itself. */
 export const RENDERERS = {
-  lima: "",
-  softpipe: "MESA_LOADER_DRIVER_OVERRIDE=kms_swrast GALLIUM_DRIVER=softpipe",
+  lima: { name: "Mali400", settings: "" },
+  softpipe: { name: "softpipe", settings: "MESA_LOADER_DRIVER_OVERRIDE=kms_swrast GALLIUM_DRIVER=softpipe" },
 };
 
 // Without a shader cache, no program's result depends on what ran before it.
@@ -46,19 +47,45 @@ export function mesaCard() {
     for (const name of readdirSync(generated)) {
       if (!KEPT_GENERATED_TESTS.includes(name)) rmSync(join(generated, name), { recursive: true });
     }
-    for (const name of PROFILES) cpSync(join(root, PIGLIT, `tests/${name}.xml.gz`), join(folder, `lists/${name}.xml.gz`));
+    for (const name of PROFILES)
+      cpSync(join(root, PIGLIT, `tests/${name}.xml.gz`), join(folder, `lists/${name}.xml.gz`));
     run("mke2fs", ["-q", "-t", "ext4", "-O", "^has_journal", "-d", root, join(folder, "card.img"), "1G"]);
     rmSync(root, { recursive: true });
   });
   return { card: join(entry, "card.img"), lists: join(entry, "lists") };
 }
 
-/** The arguments, for `run` or `serve`, that boot to a shell. `files` are as for `initramfs`. */
-export function mesaArguments(files = {}) {
+/** A C.H.I.P. with a panel of any size, at 60 Hz. */
+const withPanel = ({ width, height }) =>
+  changedDtb(
+    debianKernel().dtbs.chip,
+    `/ {
+      panel {
+        compatible = "panel-dpi"; power-supply = <&reg_vcc3v3>;
+        panel-timing {
+          clock-frequency = <${(width + 240) * (height + 30) * 60}>;
+          hactive = <${width}>; hfront-porch = <80>; hsync-len = <80>; hback-porch = <80>;
+          vactive = <${height}>; vfront-porch = <10>; vsync-len = <10>; vback-porch = <10>;
+        };
+        port { panel_in: endpoint { remote-endpoint = <&panel_out>; }; };
+      };
+    };
+    &tve0 { status = "disabled"; };
+    &tcon0 { pinctrl-names = "default"; pinctrl-0 = <&lcd_rgb565_pins>; };
+    &tcon0_out { panel_out: endpoint@0 { reg = <0>; remote-endpoint = <&panel_in>; }; };`,
+  );
+
+/**
+ * The arguments, for `run` or `serve`, that boot to a shell. `files` are as for `initramfs`. A `panel` is a
+ * `{ width, height }`, in place of the PocketCHIP's 480x272.
+ */
+export function mesaArguments({ files = {}, panel = undefined } = {}) {
   const { image, dtbs } = debianKernel();
   return [
-    ...["--board", "pocketchip", "--kernel", image, "--dtb", dtbs.pocketchip, "--dtbo", "pocketchip"],
-    ...["--initrd", initramfs({ modules: MODULES, files: { ...files, "/etc/rc": RC } })],
+    ...(panel
+      ? ["--board", "chip", "--dtb", withPanel(panel)]
+      : ["--board", "pocketchip", "--dtb", dtbs.pocketchip, "--dtbo", "pocketchip"]),
+    ...["--kernel", image, "--initrd", initramfs({ modules: MODULES, files: { ...files, "/etc/rc": RC } })],
     ...["--append", "console=ttyS0,115200 quiet cryptomgr.notests fw_devlink=permissive"],
     ...["--sd", mesaCard().card, "--ephemeral"],
   ];

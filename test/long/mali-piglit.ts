@@ -3,7 +3,7 @@ import { readFileSync } from "node:fs";
 import { join } from "node:path";
 import { gunzipSync } from "node:zlib";
 import { sourcePackage } from "../../scripts/guests/apt.js";
-import { mesaCard, PIGLIT, PROFILES } from "../../scripts/guests/mesa.js";
+import { mesaCard, PIGLIT, PROFILES, RENDERERS } from "../../scripts/guests/mesa.js";
 
 const ENTITIES = { amp: "&", lt: "<", gt: ">", quot: '"' };
 const unescaped = (text) => text.replace(/&(\w+);/g, (_, name) => ENTITIES[name]);
@@ -39,7 +39,8 @@ export function knownToFail() {
 }
 
 /** Runs a test in the guest. `result` is piglit's word, such as "pass", "fail" or "skip", or "crash" if it gave none. */
-export async function runPiglit(gr8, { command }, settings = "") {
+export async function runPiglit(gr8, { command }, driver = "lima") {
+  const { settings } = RENDERERS[driver];
   const line = `cd ${PIGLIT}; ${settings} ${command} >/tmp/output 2>&1; echo "status $?"; tail -n 20 /tmp/output`;
   const output = await gr8.command(line);
   const result = /^PIGLIT: \{"result": "(\w+)"/m.exec(output)?.[1] ?? "crash";

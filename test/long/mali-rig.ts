@@ -1,13 +1,13 @@
 // Boots Debian's kernel with lima and Mesa, both unmodified, on a PocketCHIP.
 import { mesaArguments } from "../../scripts/guests/mesa.js";
+import { DISPLAY_WARNING } from "../display/screenshot.ts";
 import { atFullSpeed, startGr8 } from "../support/cli.ts";
 import { waitForShell } from "../support/linux.ts";
-import { DISPLAY_WARNING } from "../display/screenshot.ts";
 
-/** `files` are as for `initramfs`, and `args` are more of gr8's arguments. */
-export async function startMaliRig({ files = {}, args = [] } = {}) {
+/** `args` are more of gr8's arguments. The other options are those of `mesaArguments`. */
+export async function startMaliRig({ args = [], ...options } = {}) {
   // With this level, the log holds every report, even many from one place.
-  const gr8 = startGr8(["run", ...mesaArguments(files), "--log-level", "debug", ...atFullSpeed(args)]);
+  const gr8 = startGr8(["run", ...mesaArguments(options), "--log-level", "debug", ...atFullSpeed(args)]);
   await waitForShell(gr8);
   let logged = 0;
   await gr8.command("dmesg -c >/dev/null");
