@@ -68,7 +68,20 @@ export class AddressSpace {
     page.isClean = false;
   }
 
-  /** Moves a run of bytes past the cache of lines, as for textures and finished tiles. */
+  /** Stores `count` words from `first` on. The rows of tiles that lie side by side then reach RAM as one run. */
+  storeWords(address: number, words: Int32Array, first: number, count: number): void {
+    for (let done = 0; done < count; ) {
+      const page = this.pageFor(address + done * 4, Entry.WRITABLE);
+      const { words: into, isDirty } = page;
+      page.isClean = false;
+      for (let at = ((address & PAGE_MASK) / 4 + done) % into.length; at < into.length && done < count; at++, done++) {
+        into[at] = words[first + done]!;
+        isDirty[at] = 1;
+      }
+    }
+  }
+
+  /** Moves a run of bytes past the cache of lines, as for textures. */
   transfer(address: number, bytes: Uint8Array, isWrite: boolean): void {
     for (let done = 0; done < bytes.length; ) {
       const at = (address + done) >>> 0;
@@ -97,13 +110,14 @@ export class AddressSpace {
 
   private clean(page: Page): void {
     if (page.isClean) return;
-    page.isClean = true;
     const { isDirty, bytes } = page;
     for (let start = isDirty.indexOf(1); start >= 0; start = isDirty.indexOf(1, start)) {
-      let end = start;
-      while (isDirty[end] === 1) isDirty[end++] = 0;
+      const after = isDirty.indexOf(0, start);
+      const end = after < 0 ? isDirty.length : after;
+      isDirty.fill(0, start, end);
       this.move(page, start * 4, bytes.subarray(start * 4, end * 4), true);
     }
+    page.isClean = true;
   }
 
   private move({ entry, number }: Page, address: number, bytes: Uint8Array, isWrite: boolean): void {
@@ -131,7 +145,7 @@ export class AddressSpace {
     if (pool.length === this.pages.size) pool.push(new Page());
     const page = pool[this.pages.size]!;
     page.hasLine.fill(0);
-    page.isDirty.fill(0);
+    if (!page.isClean) page.isDirty.fill(0);
     page.isClean = true;
     page.entry = entry;
     page.number = address >>> PAGE_SHIFT;

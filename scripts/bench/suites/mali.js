@@ -3,13 +3,17 @@ import { mesaArguments, RENDERERS } from "../../guests/mesa.js";
 import { ScriptError } from "../../lib/tools.js";
 import { atShell, startGr8 } from "../emulators.js";
 
-const FRAMES = 300;
+const FRAMES = 600;
 const LEAST_GAIN = 5;
 
-/** Glmark2 names a scene once it has set it up, so only the frames are timed. */
+/**
+ * Glmark2 names a scene once it has set it up, so only the frames are timed. The cube turns with guest time, so each frame
+ * waits for the display, and both renderers draw it from all sides.
+ */
 async function framesPerSecond(machine, driver, frames) {
   const { name, settings } = RENDERERS[driver];
-  machine.send(`${settings} glmark2-es2-drm --benchmark texture:texture-filter=linear:nframes=${frames}\n`);
+  const scene = `texture:texture-filter=linear:duration=1000:nframes=${frames}`;
+  machine.send(`${settings} glmark2-es2-drm --swap-mode fifo --benchmark ${scene}\n`);
   const { before: heading } = await machine.waitFor("[texture]");
   const began = machine.ageMs;
   const [said] = await machine.waitFor(/FPS|failed|Unsupported/);
@@ -25,7 +29,7 @@ async function setUp() {
   const machine = await atShell(startGr8("run", ...mesaArguments()));
   const rates = {};
   return async (driver) => {
-    if (!rates[driver]) await framesPerSecond(machine, driver, FRAMES / 10);
+    if (!rates[driver]) await framesPerSecond(machine, driver, FRAMES / 4);
     rates[driver] ??= await framesPerSecond(machine, driver, FRAMES);
     return { value: rates[driver], peakMegabytes: machine.peakMegabytes() };
   };

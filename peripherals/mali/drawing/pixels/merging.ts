@@ -7,6 +7,10 @@ import type { Tile } from "./tile.ts";
 export const source = new Float64Array(8);
 const blended = new Float64Array(4);
 
+const LEVELS = Float32Array.from({ length: 256 }, (_, level) => level / 255);
+/** The nearest value that a channel of eight bits can hold. */
+export const inEightBits = (value: number) => LEVELS[value > 0 ? (value < 1 ? (value * 255 + 0.5) | 0 : 255) : 0]!;
+
 export function passes(comparison: number, value: number, against: number): boolean {
   return (comparison & (value < against ? Passes.LESS : value === against ? Passes.EQUAL : Passes.GREATER)) !== 0;
 }
@@ -75,6 +79,6 @@ export function blend({ colours, frame }: Tile, index: number, state: RenderStat
   for (let n = 0; n < 4; n++) blended[n] = isPlain ? source[n]! : blendChannel(n, colours, at, state);
   for (let n = 0; n < 4; n++) {
     if ((state.colourMask & (1 << n)) === 0) continue;
-    colours[at + n] = frame.hasFloats ? fromHalf(toHalf(blended[n]!)) : ((saturate(blended[n]!) * 255 + 0.5) | 0) / 255;
+    colours[at + n] = frame.hasFloats ? fromHalf(toHalf(blended[n]!)) : inEightBits(blended[n]!);
   }
 }

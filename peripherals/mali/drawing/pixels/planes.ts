@@ -29,6 +29,36 @@ export class Planes {
     return true;
   }
 
+  /** False if one edge has all of a box outside it. The box is its left, top, right and bottom. */
+  reaches(box: Int32Array): boolean {
+    const { edges } = this;
+    for (let at = 0; at < EDGES * 4; at += 4) {
+      const a = edges[at]!;
+      const b = edges[at + 1]!;
+      if (a * box[a > 0 ? 2 : 0]! + b * box[b > 0 ? 3 : 1]! + edges[at + 2]! < 0) return false;
+    }
+    return true;
+  }
+
+  /** A bit for each pixel of a quad whose centre is covered. It is the same as four calls of `covers`. */
+  coversQuad(left: number, top: number): number {
+    const { edges } = this;
+    let covered = 15;
+    for (let at = 0; at < EDGES * 4 && covered !== 0; at += 4) {
+      const first = edges[at]! * (left + 0.5);
+      const second = edges[at]! * (left + 1.5);
+      const upper = edges[at + 1]! * (top + 0.5);
+      const lower = edges[at + 1]! * (top + 1.5);
+      const c = edges[at + 2]!;
+      const least = edges[at + 3]!;
+      if (first + upper + c < least) covered &= ~1;
+      if (second + upper + c < least) covered &= ~2;
+      if (first + lower + c < least) covered &= ~4;
+      if (second + lower + c < least) covered &= ~8;
+    }
+    return covered;
+  }
+
   weight(vertex: number, x: number, y: number): number {
     const { weights } = this;
     return weights[vertex * 3]! * x + weights[vertex * 3 + 1]! * y + weights[vertex * 3 + 2]!;

@@ -1,7 +1,7 @@
 // Samples a texture: picks the levels from how fast the coordinates change across a quad, then wraps and filters.
 import { log2 } from "../numbers.ts";
 import { PIXEL_SLOTS, Slot } from "../shaders/quad.ts";
-import { type Level, type TexelCache, texels, wideTexels } from "./texel-cache.ts";
+import { type Level, type TexelCache, wideTexels } from "./texel-cache.ts";
 import type { TextureDescriptor } from "./texture-descriptor.ts";
 
 const Wrap = { REPEAT: 0, EDGE: 1, CLAMP: 2, BORDER: 3, MIRRORED: 4 };
@@ -46,6 +46,8 @@ export class Sampler {
   private readonly levels: Level[];
   /** False if the sample is the same however large the texture appears. */
   private readonly minds: boolean;
+  /** It is flat, and no channel has more than eight bits. */
+  private readonly isPlain: boolean;
 
   constructor(
     private readonly texture: TextureDescriptor,
@@ -54,6 +56,7 @@ export class Sampler {
     const isReadable = (texture.format || texture.isCompressed) && texture.width * texture.height * texture.depth > 0;
     this.levels = isReadable ? texture.levels.map((_, number) => cache.level(texture, number)) : [];
     this.minds = this.levels.length > 1 || texture.shrinksNearest !== texture.growsNearest;
+    this.isPlain = texture.dimensions === 2 && !texture.isCube && !texture.countsTexels && !texture.format?.isWide;
   }
 
   /** The level that a quad's coordinates ask for, before any bias. */
@@ -76,24 +79,54 @@ export class Sampler {
     return log2(most) / 2;
   }
 
-  /** `base` is where the pixel's slots begin. */
-  sample(slots: Float64Array, base: number, wanted: number): void {
+  /** `base` is where the pixel's slots begin. The level that it wants is in place of its bias. */
+  sample(slots: Float64Array, base: number): void {
     const { texture, levels } = this;
+    if (!this.minds && levels.length > 0 && this.sampleInside(slots, base, levels[0]!, texture.growsNearest)) return;
     colour[0] = colour[1] = colour[2] = 0;
     colour[3] = levels.length === 0 ? 1 : 0;
     if (levels.length > 0) {
       const at = base + Slot.COORDINATES;
       if (texture.isCube) project(slots, at, -1);
       else for (let n = 0; n < 3; n++) onFace[n] = slots[at + n]!;
-      const biased = Math.max(wanted + texture.bias || 0, texture.leastLevel);
+      const biased = Math.max(slots[base + Slot.BIAS]! + texture.bias || 0, texture.leastLevel);
       const isNearest = biased > 0 ? texture.shrinksNearest : texture.growsNearest;
       const level = Math.min(biased, texture.mostLevel, levels.length - 1);
       const first = texture.blendsLevels ? Math.floor(level) : Math.max(Math.ceil(level - 0.5), 0);
       const share = texture.blendsLevels ? level - first : 0;
+      if (share === 0 && this.sampleInside(slots, base, levels[first]!, isNearest)) return;
       this.addLevel(levels[first]!, isNearest, 1 - share);
       if (share > 0) this.addLevel(levels[first + 1]!, isNearest, share);
     }
     for (let n = 0; n < 4; n++) slots[base + Slot.TEXTURE + n] = colour[n]!;
+  }
+
+  /** A short way for the commonest sample: from one level of a plain texture, away from its edges. False for any other. */
+  private sampleInside(slots: Float64Array, base: number, level: Level, isNearest: boolean): boolean {
+    const back = isNearest ? 0 : 0.5;
+    const s = slots[base + Slot.COORDINATES]! * level.width - back;
+    const t = slots[base + Slot.COORDINATES + 1]! * level.height - back;
+    if (!(this.isPlain && s >= 0 && t >= 0 && s < level.width - 1 && t < level.height - 1)) return false;
+    const x = s | 0;
+    const y = t | 0;
+    const topLeft = level.texel(x, y, 0);
+    if (isNearest) {
+      for (let n = 0; n < 4; n++) slots[base + Slot.TEXTURE + n] = ((topLeft >> (n * 8)) & 0xff) * (1 / 255);
+      return true;
+    }
+    const topRight = level.texel(x + 1, y, 0);
+    const bottomLeft = level.texel(x, y + 1, 0);
+    const bottomRight = level.texel(x + 1, y + 1, 0);
+    const lower = (t - y) * (1 / 255);
+    const upper = 1 / 255 - lower;
+    const right = s - x;
+    const left = 1 - right;
+    for (let n = 0, shift = 0; n < 4; n++, shift += 8) {
+      slots[base + Slot.TEXTURE + n] =
+        (((topLeft >> shift) & 0xff) * left + ((topRight >> shift) & 0xff) * right) * upper +
+        (((bottomLeft >> shift) & 0xff) * left + ((bottomRight >> shift) & 0xff) * right) * lower;
+    }
+    return true;
   }
 
   private addLevel(level: Level, isNearest: boolean, weight: number): void {
@@ -140,10 +173,11 @@ export class Sampler {
       for (let n = 0; n < 4; n++) colour[n]! += this.texture.border[n]! * weight;
       return;
     }
-    const at = level.find(x, y, layer);
-    if (level.isWide) for (let n = 0; n < 4; n++) colour[n]! += wideTexels[at + n]! * weight;
-    else {
-      const texel = texels[at]!;
+    if (level.isWide) {
+      const at = level.findWide(x, y, layer);
+      for (let n = 0; n < 4; n++) colour[n]! += wideTexels[at + n]! * weight;
+    } else {
+      const texel = level.texel(x, y, layer);
       const scale = weight / 255;
       colour[0]! += (texel & 0xff) * scale;
       colour[1]! += ((texel >> 8) & 0xff) * scale;

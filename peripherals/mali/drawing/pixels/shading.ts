@@ -93,7 +93,8 @@ export class Shading implements Quad {
       }
       if (sampler !== measured && !isExplicit) level = sampler.levelFor(slots);
       measured = sampler;
-      sampler.sample(slots, base, level + slots[base + Slot.BIAS]!);
+      slots[base + Slot.BIAS]! += level;
+      sampler.sample(slots, base);
     }
   }
 

@@ -10,6 +10,7 @@ const COMMONEST = OUTPUT_FORMATS[3];
 
 const bytes = new Uint8Array(BLOCK_PIXELS * LARGEST_PIXEL + 4);
 const view = new DataView(bytes.buffer);
+const words = new Int32Array(bytes.buffer);
 const channels = new Float64Array(4);
 
 export class Tile {
@@ -22,6 +23,8 @@ export class Tile {
   readonly colours = new Float32Array(BLOCK_PIXELS * SAMPLES * 4);
   readonly depths = new Int32Array(BLOCK_PIXELS * SAMPLES);
   readonly stencils = new Uint8Array(BLOCK_PIXELS * SAMPLES);
+  /** Nothing has been drawn since it was cleared, so all of its pixels are alike. */
+  isBlank = false;
 
   constructor(readonly frame: Frame) {}
 
@@ -29,6 +32,8 @@ export class Tile {
     const { colours, frame } = this;
     this.x = column * BLOCK;
     this.y = row * BLOCK;
+    if (this.isBlank) return;
+    this.isBlank = true;
     this.samples = 1;
     colours.set(frame.clearColour);
     for (let done = 4; done < BLOCK_PIXELS * 4; done *= 2) colours.copyWithin(done, 0, done);
@@ -76,24 +81,26 @@ export class Tile {
       return;
     }
     const length = Math.min(BLOCK, frame.width - x) * size;
-    for (let row = 0; length > 0 && row < Math.min(BLOCK, frame.height - y); row++)
-      memory.transfer(
-        address + (y + row) * pitch + x * size,
-        bytes.subarray(row * BLOCK * size, row * BLOCK * size + length),
-        true,
-      );
+    for (let row = 0; length > 0 && row < Math.min(BLOCK, frame.height - y); row++) {
+      const place = address + (y + row) * pitch + x * size;
+      const start = row * BLOCK * size;
+      if (((place | length) & 3) === 0) memory.storeWords(place, words, start >> 2, length >> 2);
+      else memory.transfer(place, bytes.subarray(start, start + length), true);
+    }
   }
 
   private packQuickly({ isTiled, swapsRedAndBlue }: Output, sample: number): void {
     const { colours } = this;
-    const red = swapsRedAndBlue ? 0 : 2;
-    for (let pixel = 0, from = sample * BLOCK_PIXELS * 4; pixel < BLOCK_PIXELS; pixel++, from += 4) {
-      const at = (isTiled ? TILED_PLACES[pixel]! : pixel) * 4;
-      bytes[at + red] = colours[from]! * 255 + 0.5;
-      bytes[at + 1] = colours[from + 1]! * 255 + 0.5;
-      bytes[at + 2 - red] = colours[from + 2]! * 255 + 0.5;
-      bytes[at + 3] = colours[from + 3]! * 255 + 0.5;
+    const red = swapsRedAndBlue ? 0 : 16;
+    const count = this.isBlank ? 1 : BLOCK_PIXELS;
+    for (let pixel = 0, from = sample * BLOCK_PIXELS * 4; pixel < count; pixel++, from += 4) {
+      words[isTiled ? TILED_PLACES[pixel]! : pixel] =
+        ((colours[from]! * 255 + 0.5) << red) |
+        ((colours[from + 1]! * 255 + 0.5) << 8) |
+        ((colours[from + 2]! * 255 + 0.5) << (16 - red)) |
+        ((colours[from + 3]! * 255 + 0.5) << 24);
     }
+    words.fill(words[0]!, count, BLOCK_PIXELS);
   }
 
   private gather(isDepth: boolean, index: number, count: number): void {
