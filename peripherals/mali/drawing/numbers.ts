@@ -89,4 +89,4 @@ export function sine(turns: number): number {
 }
 
 /** From 0 to 1. A NaN gives 0. */
-export const saturate = (x: number) => (x > 0 ? (x < 1 ? x : 1) : 0);
+export const saturate = (x: number) => (x > 0 ? Math.min(x, 1) : 0);

@@ -1,5 +1,5 @@
 // What happens to a shaded sample: the stencil and depth tests, and blending.
-import { fromHalf, saturate, toHalf } from "../numbers.ts";
+import { fromHalf, toHalf } from "../numbers.ts";
 import { Equation, Factor, Passes, type RenderState } from "./render-state.ts";
 import type { Tile } from "./tile.ts";
 
