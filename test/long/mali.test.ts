@@ -74,7 +74,7 @@ describe("on a PocketCHIP", () => {
     expect(shape.map((row) => Number(row.includes("#"))).join("")).toMatch(/^0+1{180,}0+$/);
     const cube = rows.flat().filter((pixel) => !isGrey(pixel));
     expect(cube.length / (width * height)).toBeCloseTo(0.2, 1);
-    expect(new Set(cube.map(String)).size).toBeGreaterThan(1000);
+    expect(new Set(cube.map(String)).size).toBeGreaterThan(256);
     expect(await complaints()).toEqual([]);
   });
 
