@@ -1,11 +1,9 @@
-import { execFileSync } from "node:child_process";
 import { pathToFileURL } from "node:url";
-import { chromium } from "playwright-core";
-import { afterAll, beforeAll, beforeEach, describe, expect, test } from "vitest";
+import { beforeAll, beforeEach, describe, expect, test } from "vitest";
 import { runGr8 } from "../support/cli.ts";
+import { launchChromium } from "../web/support.ts";
 import { i2cWrite, read, sent, times, traceFile, write } from "./samples.ts";
 
-const OFFLINE = ["gpu", "quic", "background-networking", "component-update", "sync"].map((what) => `--disable-${what}`);
 const MARKUP = '</script><img src=x onerror="document.title=1">';
 /** Enough for several chunks, and for a list taller than its scroll bar can map one to one. */
 const FILLER = 200_000;
@@ -25,15 +23,13 @@ beforeAll(async () => {
     write("ccm.pll6_cfg", 0xa1009911, { symbol: "the_end" }),
   ]);
   await runGr8(["trace", "export", trace, "-o", `${trace}.html`]);
-  const executablePath = process.env.CHROMIUM ?? String(execFileSync("which", ["chromium"])).trim();
-  browser = await chromium.launch({ executablePath, args: OFFLINE });
+  browser = await launchChromium();
   page = await browser.newPage({ viewport: { width: 1400, height: 800 } });
   page.on("pageerror", (error) => problems.push(error));
   page.on("console", (message) => problems.push(message.text()));
   page.on("request", (request) => request.isNavigationRequest() || problems.push(request.url()));
   await page.goto(pathToFileURL(`${trace}.html`).href);
 });
-afterAll(() => browser?.close());
 
 const textOf = (selector) => expect.poll(() => page.locator(selector).first().textContent(), PATIENCE);
 const rows = () => page.locator(".window .row");

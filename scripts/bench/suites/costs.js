@@ -114,7 +114,7 @@ function wholeRunCosts(option, file) {
       "--board",
       "gr8-evb",
       "--until",
-      "=> ",
+      "Hit any key",
     ],
     // Debian's kernel has no line tables, so a module stands in. Every instruction is counted all the same.
     "linux-boot": () => [...gr8LinuxArguments(workloadInitrd()), "--symbols", countedModule(), "--until", SHELL_PROMPT],

@@ -119,20 +119,25 @@ export function describes(words: Words, index: Range, start: number): boolean {
   return entry !== undefined && (entry.start === start || (isLong && targetAt(words, index.end - ENTRY_SIZE) > start));
 }
 
+/** The first word from `from` on that points backwards, to an address no later than `start`; or -1. */
+function pointerBack(page: Uint32Array, base: number, from: number, start: number): number {
+  for (let index = from; index < page.length; index++)
+    if (page[index]! >>> 25 === 0x3f && relative(base + index * 4, page[index]!) <= start + 1) return index;
+  return -1;
+}
+
 /** Looks through the memory after a function for its table. Most kernels keep no symbol that says where theirs is. */
 export function findIndex(words: Words, start: number): Range | undefined {
   let lastUsed = start;
   const end = Math.min(start + FURTHEST_TABLE, 2 ** 32);
-  for (let page = start - (start % PAGE_SIZE); page < end && page - lastUsed < LONGEST_GAP; page += PAGE_SIZE) {
-    const bytes = words.space.read(page, PAGE_SIZE);
-    const view = new DataView(bytes.buffer, bytes.byteOffset, bytes.length);
-    for (let offset = 0; offset + 4 <= bytes.length; offset += 4) {
-      const [at, word] = [page + offset, view.getUint32(offset, true)];
-      if (word !== 0) lastUsed = page;
-      // The first entry points backwards, to this function or an earlier one.
-      if (word >>> 25 !== 0x3f || relative(at, word) > start + 1) continue;
-      const index = runFrom(words, at);
-      if (index.end > at && describes(words, index, start)) return index;
+  for (let base = start - (start % PAGE_SIZE); base < end && base - lastUsed < LONGEST_GAP; base += PAGE_SIZE) {
+    const bytes = words.space.read(base, PAGE_SIZE);
+    const page = new Uint32Array(bytes.buffer, bytes.byteOffset, bytes.length >> 2);
+    if (page.some(Boolean)) lastUsed = base;
+    // The first entry points to this function or an earlier one.
+    for (let at = pointerBack(page, base, 0, start); at >= 0; at = pointerBack(page, base, at + 1, start)) {
+      const index = runFrom(words, base + at * 4);
+      if (index.end > index.start && describes(words, index, start)) return index;
     }
   }
   return undefined;

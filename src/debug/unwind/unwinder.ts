@@ -62,7 +62,7 @@ function followsCall(words: Words, { core, cpsr }: Registers): boolean {
 
 export class Unwinder {
   /** With the address, size and value of all that each one read, which tell whether the code is still the same. */
-  private readonly flows = new Recent<string, { flow: Flow; reads: number[] }>(MOST_FLOWS);
+  private readonly flows = new Recent<string, { flow: Flow; reads: number[]; checked: Words }>(MOST_FLOWS);
   private readonly searches = new Recent<number, { index: Range | undefined; at: number }>(MOST_INDEXES);
   /** The tables that were found in memory, the newest first. */
   private indexes: Range[] = [];
@@ -233,9 +233,13 @@ export class Unwinder {
         reads.push(address, size, value ?? -1);
         return value;
       };
-      return { flow: new Flow(this.codeIn({ at }), entry), reads };
+      return { flow: new Flow(this.codeIn({ at }), entry), reads, checked: words };
     };
-    const isCurrent = ({ reads }: { reads: number[] }) => {
+    const isCurrent = (known: ReturnType<typeof make>) => {
+      const { reads, checked } = known;
+      // Memory stands still for as long as one `Words` is used.
+      if (checked === words) return true;
+      known.checked = words;
       for (let n = 0; n < reads.length; n += 3)
         if ((words.at(reads[n]!, reads[n + 1] as 1 | 2 | 4) ?? -1) !== reads[n + 2]) return false;
       return true;

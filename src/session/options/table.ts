@@ -301,7 +301,7 @@ export const OPTIONS = {
     usage: "MICROSECONDS",
     help: "a fixed guest time between samples",
     manual:
-      "A fixed guest time between the samples of `--profile`. By default it grows from 10 to 1000 as the run goes on",
+      "A fixed guest time between the samples of `--profile`. By default it grows from 20 to 4000 as the run goes on",
     parse: microseconds,
     takesNumber: true,
   }),

@@ -14,7 +14,7 @@ interface StackNode {
 
 const NS_PER_US = 1000;
 /** Unless the user chooses, an interval is this share of the time so far, so that a short run gets enough samples too. */
-const USUAL = { share: 1 / 200, shortest: 10, longest: 1000 };
+const USUAL = { share: 1 / 128, shortest: 20, longest: 4000 };
 /** Past this many, a new stack counts for its longest known beginning, so that memory stays bounded. */
 const MOST_NODES = 1_000_000;
 /** Samples in User mode to let pass after a process could not be named, since finding that out is slow. */

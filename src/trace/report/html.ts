@@ -1,6 +1,4 @@
 // Writes the self-contained HTML report. Every name from the trace travels in base64, never as markup.
-import { createHash } from "node:crypto";
-import { readFileSync } from "node:fs";
 import { basename } from "node:path";
 import { deflateSync } from "node:zlib";
 import type { RegisterLayout } from "../../../peripherals/kit/index.ts";
@@ -11,6 +9,7 @@ import { Folder, type Run } from "../fold.ts";
 import { blockOf, callerOf, targetOf } from "../places.ts";
 import type { TraceFile } from "../read/trace-file.ts";
 import { type Access, isAccess } from "../record.ts";
+import { standalonePage } from "../standalone-page.ts";
 import { type Transaction, Transactions } from "../transactions/transactions.ts";
 import {
   CHUNK_TYPE,
@@ -113,21 +112,9 @@ class ChunkWriter {
   }
 }
 
-/** The build puts the page's script and style beside this module's bundle. */
-const built = (name: string) => readFileSync(new URL(name, import.meta.url), "utf8");
-
 export async function* toHtml({ name, batches, setting }: TraceFile): AsyncGenerator<string> {
-  const script = built("report.js");
-  const hash = createHash("sha256").update(script).digest("base64");
-  yield `<!doctype html>
-<html lang="en">
-<meta charset="utf-8">
-<meta name="viewport" content="width=device-width, initial-scale=1">
-<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; script-src 'sha256-${hash}'">
-<title>gr8 trace</title>
-<style>${built("report.css")}</style>
-<body><p class="notice">Loading the trace. This page needs JavaScript.</p>
-`;
+  const page = standalonePage("report", "trace");
+  yield page.start;
   const chunk = new ChunkWriter(basename(name));
   const folder = new Folder((run) => chunk.add(run));
   const transactions = new Transactions(setting, {
@@ -144,5 +131,5 @@ export async function* toHtml({ name, batches, setting }: TraceFile): AsyncGener
   transactions.restart();
   folder.flush();
   yield* chunk.full;
-  yield `${chunk.take()}<script type="module">${script}</script>\n</body>\n</html>\n`;
+  yield chunk.take() + page.end;
 }
