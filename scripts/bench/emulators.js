@@ -92,8 +92,8 @@ export async function attachGdb(machine, ...files) {
   return gdb;
 }
 
-export function gr8LinuxArguments(initrd) {
-  const { kernel, dtbs } = guests.linux();
+export function gr8LinuxArguments(initrd, kernel = guests.linux().kernel) {
+  const { dtbs } = guests.linux();
   return ["--kernel", kernel, "--dtb", dtbs["chip-pro"], "--initrd", initrd, "--append", commandLineFor(initrd)];
 }
 

@@ -1,5 +1,5 @@
 // What the debugger's features cost a guest that runs freely. QEMU has no part in these.
-import { guests } from "../../guests/catalog.js";
+import { guests, longGuests } from "../../guests/catalog.js";
 import { compileDebianModule } from "../../guests/debian-module.js";
 import { SHELL_PROMPT } from "../../guests/initramfs.js";
 import { ScriptError } from "../../lib/tools.js";
@@ -118,6 +118,11 @@ function wholeRunCosts(option, file) {
     ],
     // Debian's kernel has no line tables, so a module stands in. Every instruction is counted all the same.
     "linux-boot": () => [...gr8LinuxArguments(workloadInitrd()), "--symbols", countedModule(), "--until", SHELL_PROMPT],
+    // A short run of a kernel with line tables for all of its code, which a report of coverage has to read.
+    "kernel-with-lines": () => {
+      const { kernel, vmlinux } = longGuests.thumb2Linux();
+      return [...gr8LinuxArguments(workloadInitrd(), kernel), "--symbols", vmlinux, "--until", SHELL_PROMPT];
+    },
   };
   const workload = cost(async ({ machine }) => {
     await machine.waitForExit();

@@ -34,14 +34,23 @@ function marksStatements(unit: Unit): boolean {
   return /^GNU (C|GIMPLE)/.test(producer) && level !== " -O0" && !producer.includes("-gno-statement-frontiers");
 }
 
-function rowsOf({ rows, end }: Sequence): Row[] {
+function rowsOf(sequences: readonly Sequence[]): Row[] {
   const result: Row[] = [];
-  for (let at = 0; at < rows.length; at += ROW) {
-    const line = rows[at + 2]!;
-    const [start, next] = [rows[at]!, rows[at + ROW] ?? end];
-    if (line > 0)
-      result.push({ start, end: next, file: rows[at + 1]!, line, statement: rows[at + 3]!, copy: 0, calls: undefined });
-  }
+  for (const { rows, end: last } of sequences)
+    for (let at = 0; at < rows.length; at += ROW) {
+      const line = rows[at + 2]!;
+      if (line <= 0) continue;
+      const end = at + ROW < rows.length ? rows[at + ROW]! : last;
+      result.push({
+        start: rows[at]!,
+        end,
+        file: rows[at + 1]!,
+        line,
+        statement: rows[at + 3]!,
+        copy: 0,
+        calls: undefined,
+      });
+    }
   return result;
 }
 
@@ -63,7 +72,7 @@ export class UnitCounts {
     const code = unit.file.sections.filter(({ isCode }) => isCode);
     const isInCode = ({ start }: Range) => code.some(({ address, size }) => start >= address && start < address + size);
     const sequences = this.lines.keptSequences.filter(isInCode);
-    this.rows = sequences.sort((a, b) => a.start - b.start).flatMap(rowsOf);
+    this.rows = rowsOf(sequences.sort((a, b) => a.start - b.start));
   }
 
   add(): void {
@@ -196,6 +205,7 @@ export class UnitCounts {
 
 /** Adds each unit that can be read. */
 export function addProgram(program: Program, report: LcovReport): void {
-  const { units } = program.dwarf!;
+  const { units, file } = program.dwarf!;
+  unlessDamaged(() => file.preload("str", "line_str", "str_offsets", "addr", "abbrev", "ranges", "rnglists"));
   for (const { start } of units.all) unlessDamaged(() => new UnitCounts(units.at(start), program, report).add());
 }

@@ -35,6 +35,10 @@ export const isStringIndex = (form: number) => form === Form.strx || (form >= Fo
 export const isAddressIndex = (form: number) => form === Form.addrx || (form >= Form.addrx1 && form <= Form.addrx4);
 export const isLocalReference = (form: number) => form >= Form.ref1 && form <= Form.refUdata;
 
+/** Undefined if each value has its own size. */
+export const sizeOfForm = (form: number) =>
+  form === Form.implicitConst || form === Form.flagPresent ? 0 : SIZES.get(form);
+
 /** `constant` is the value that an abbreviation holds for the form `implicitConst`. */
 export function readForm(cursor: Cursor, form: number, constant = 0): Value["raw"] {
   const size = SIZES.get(form);

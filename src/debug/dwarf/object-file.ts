@@ -81,6 +81,11 @@ export class ObjectFile {
     return this.contents.get(name)!;
   }
 
+  /** Holds these sections in memory from now on, for a reader that will want all of their small pieces. */
+  preload(...names: string[]): void {
+    for (const name of names) this.contents.set(name, Source.of(this.debug(name).read()));
+  }
+
   /** As it is stored. */
   raw({ type, offset, size }: Section): Source {
     return type === SectionType.NO_BITS ? NOTHING : this.file.part(offset, size);

@@ -32,15 +32,12 @@ function nameOf(scope: Scope): string | undefined {
 
 export class UnitLines {
   readonly table: LineTable;
-  private readonly functions: Scope[] = [];
+  private found: Scope[] | undefined;
   /** What was inlined into each function that has been asked about, outermost first. */
   private readonly inlined = new Map<Scope, Scope[]>();
 
   constructor(private readonly unit: Unit) {
     this.table = new LineTable(unit, numberOf(unit.root, "lines") ?? -1);
-    unit.visit(unit.root, [Tag.subprogram], (entry) => {
-      if (entry.values.low ?? entry.values.ranges) this.functions.push({ entry });
-    });
   }
 
   /** The instruction's own line, and then the call of each inlined function that it is in. */
@@ -63,9 +60,19 @@ export class UnitLines {
 
   /** The sequences of the code that the linker has kept. */
   get keptSequences(): readonly Sequence[] {
-    const first = this.sequenceAt(0, this.functionAt(0));
     const hasCodeAtZero = this.unit.file.sections.some(({ address, isCode }) => address === 0 && isCode);
-    return this.table.sequences.filter((sequence) => sequence.start > 0 || (hasCodeAtZero && sequence === first));
+    const first = hasCodeAtZero ? this.sequenceAt(0, this.functionAt(0)) : undefined;
+    return this.table.sequences.filter((sequence) => sequence.start > 0 || sequence === first);
+  }
+
+  private get functions(): readonly Scope[] {
+    if (this.found) return this.found;
+    const found: Scope[] = [];
+    this.unit.visit(this.unit.root, [Tag.subprogram], (entry) => {
+      if (entry.values.low ?? entry.values.ranges) found.push({ entry });
+    });
+    this.found = found;
+    return found;
   }
 
   private functionAt(address: number): Scope | undefined {

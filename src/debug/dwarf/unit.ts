@@ -1,6 +1,6 @@
 // One unit of `.debug_info`: its entries, and the strings, addresses and references in their attributes.
 import { BadDwarf, Cursor } from "./cursor.ts";
-import { Form, isAddressIndex, isLocalReference, isStringIndex, readForm, type Value } from "./forms.ts";
+import { Form, isAddressIndex, isLocalReference, isStringIndex, readForm, sizeOfForm, type Value } from "./forms.ts";
 import type { ObjectFile } from "./object-file.ts";
 
 // biome-ignore format: in the order of their codes
@@ -32,6 +32,8 @@ interface Abbreviation {
   readonly tag: number;
   readonly hasChildren: boolean;
   readonly fields: readonly { name: Attribute | undefined; form: number; constant: number }[];
+  /** Of all its fields, or NaN if that varies. */
+  readonly size: number;
 }
 
 export interface Entry {
@@ -48,13 +50,15 @@ function parseAbbreviations(cursor: Cursor): Map<number, Abbreviation> {
   for (let code = cursor.unsigned(); code !== 0; code = cursor.unsigned()) {
     const [tag, hasChildren] = [cursor.unsigned(), cursor.byte() !== 0];
     const fields = [];
+    let size = 0;
     for (;;) {
       const [attribute, form] = [cursor.unsigned(), cursor.unsigned()];
       if (attribute === 0) break;
+      size += sizeOfForm(form) ?? Number.NaN;
       const constant = form === Form.implicitConst ? cursor.signed() : 0;
       if (fields.push({ name: ATTRIBUTE_NAMES.get(attribute), form, constant }) > MOST_ATTRIBUTES) throw new BadDwarf();
     }
-    abbreviations.set(code, { tag, hasChildren, fields });
+    abbreviations.set(code, { tag, hasChildren, fields, size });
   }
   return abbreviations;
 }
@@ -106,6 +110,7 @@ export class Unit {
       }
       const abbreviation = this.abbreviation(code);
       if (tags.includes(abbreviation.tag)) found(this.readEntry(cursor, abbreviation), depth);
+      else if (abbreviation.size >= 0) cursor.skip(abbreviation.size);
       else
         for (const { form } of abbreviation.fields) readForm(cursor, form === Form.indirect ? cursor.unsigned() : form);
       if (abbreviation.hasChildren) depth++;
