@@ -42,17 +42,19 @@ export class LcovReport {
       // gcov counts the line that names a function too, though it has no code if the brace comes below it.
       const headings = new Map<number, number>();
       for (const { line, calls } of source.functions.values()) headings.set(line, (headings.get(line) ?? 0) + calls);
-      const lines = [...new Map([...headings, ...source.lines])].sort(([a], [b]) => a - b);
+      const countOf = (line: number) => source.lines.get(line) ?? headings.get(line)!;
+      const extra = [...headings.keys()].filter((line) => !source.lines.has(line));
+      const lines = [...Float64Array.from([...source.lines.keys(), ...extra]).sort()];
       if (lines.length === 0) continue;
-      const functions = [...source.functions].sort(([, a], [, b]) => a.line - b.line);
+      const functions = [...source.functions].sort((a, b) => a[1].line - b[1].line);
       const functionsHit = functions.filter(([, { calls }]) => calls > 0).length;
-      const linesHit = lines.filter(([, count]) => count > 0).length;
+      const linesHit = lines.filter((line) => countOf(line) > 0).length;
       const record = [
         `TN:\nSF:${oneLine(path)}\n`,
         functions.map(([name, { line }]) => `FN:${line},${asName(name)}\n`).join(""),
         functions.map(([name, { calls }]) => `FNDA:${calls},${asName(name)}\n`).join(""),
         `FNF:${functions.length}\nFNH:${functionsHit}\n`,
-        lines.map(([line, count]) => `DA:${line},${count}\n`).join(""),
+        lines.map((line) => `DA:${line},${countOf(line)}\n`).join(""),
         `LF:${lines.length}\nLH:${linesHit}\nend_of_record\n`,
       ];
       write(record.join(""));

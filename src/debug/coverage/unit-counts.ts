@@ -1,24 +1,14 @@
 // Works out the counts of one compilation unit's lines and functions from those of its instructions.
 import { unlessDamaged } from "../dwarf/cursor.ts";
+import { Form } from "../dwarf/forms.ts";
 import { isAtZero, lineageOf, namesOf } from "../dwarf/functions.ts";
-import { LineTable, ROW, type Sequence } from "../dwarf/line-table.ts";
-import { covers, lastAtOrBelow, type Range, rangesOf } from "../dwarf/ranges.ts";
+import { LineTable } from "../dwarf/line-table.ts";
+import { covers, type Range, rangesOf } from "../dwarf/ranges.ts";
 import { type Entry, numberOf, Tag, type Unit } from "../dwarf/unit.ts";
 import { UnitLines } from "../dwarf/unit-lines.ts";
 import type { Program } from "./coverage.ts";
 import type { LcovReport, SourceCounts } from "./lcov.ts";
-
-/** A row of the line table. It has no instructions if the next row has the same address. */
-interface Row extends Range {
-  readonly file: number;
-  readonly line: number;
-  /** The column of the statement that begins here, or -1. */
-  readonly statement: number;
-  /** The copy of a function that it belongs to, whether that is inlined or stands alone. */
-  copy: number;
-  /** If it marks the start of a function: how often that was called. */
-  calls: number | undefined;
-}
+import { Rows } from "./rows.ts";
 
 interface Declaration {
   readonly name: string;
@@ -34,31 +24,12 @@ function marksStatements(unit: Unit): boolean {
   return /^GNU (C|GIMPLE)/.test(producer) && level !== " -O0" && !producer.includes("-gno-statement-frontiers");
 }
 
-function rowsOf(sequences: readonly Sequence[]): Row[] {
-  const result: Row[] = [];
-  for (const { rows, end: last } of sequences)
-    for (let at = 0; at < rows.length; at += ROW) {
-      const line = rows[at + 2]!;
-      if (line <= 0) continue;
-      const end = at + ROW < rows.length ? rows[at + ROW]! : last;
-      result.push({
-        start: rows[at]!,
-        end,
-        file: rows[at + 1]!,
-        line,
-        statement: rows[at + 3]!,
-        copy: 0,
-        calls: undefined,
-      });
-    }
-  return result;
-}
-
 export class UnitCounts {
   private readonly lines: UnitLines;
-  /** By address. */
-  private readonly rows: Row[];
-  private readonly declarations = new Map<string, Declaration | undefined>();
+  private readonly rows: Rows;
+  /** For each row that marks the start of a function: how often that was called. For the others, -1. */
+  private readonly calls: Float64Array;
+  private readonly declarations = new Map<number, Declaration | undefined>();
   private readonly sources: (SourceCounts | undefined)[] = [];
   /** For the other units that entries refer to, as they do after link-time optimisation. */
   private readonly tables = new Map<Unit, LineTable>();
@@ -72,35 +43,34 @@ export class UnitCounts {
     const code = unit.file.sections.filter(({ isCode }) => isCode);
     const isInCode = ({ start }: Range) => code.some(({ address, size }) => start >= address && start < address + size);
     const sequences = this.lines.keptSequences.filter(isInCode);
-    this.rows = rowsOf(sequences.sort((a, b) => a.start - b.start));
+    this.rows = new Rows(sequences.sort((a, b) => a.start - b.start));
+    this.calls = new Float64Array(this.rows.count).fill(-1);
   }
 
   add(): void {
-    if (this.rows.length === 0) return;
+    const { count, starts, ends, files, lines, statements } = this.rows;
+    if (count === 0) return;
     unlessDamaged(() => this.addFunctions());
-    const byLine = new Map<number, Row[]>();
-    for (const row of this.rows) {
-      const key = row.line * 2 ** 16 + row.file;
-      if (!byLine.get(key)?.push(row)) byLine.set(key, [row]);
-    }
     const isMarked = marksStatements(this.unit);
-    for (const rows of byLine.values()) {
-      const marks = isMarked ? rows.filter(({ statement }) => statement >= 0) : [];
-      const code = marks.length > 0 ? [] : rows.filter(({ start, end }) => end > start);
-      if (marks.length + code.length === 0) continue;
-      const { file, line } = rows[0]!;
-      this.sourceAt(file)?.addLine(line, marks.length > 0 ? this.byStatements(marks) : this.byInstructions(code));
-    }
+    this.rows.forEachLine((rows) => {
+      const marks = isMarked ? rows.filter((row) => statements[row]! >= 0) : [];
+      const code = marks.length > 0 ? [] : rows.filter((row) => ends[row]! > starts[row]!);
+      if (marks.length + code.length === 0) return;
+      const runs = marks.length > 0 ? this.byStatements(marks) : this.byInstructions(code);
+      this.sourceAt(files[rows[0]!]!)?.addLine(lines[rows[0]!]!, runs);
+    });
   }
 
   /** Each statement counts in all of its copies, and the line counts as its busiest statement. */
-  private byStatements(marks: readonly Row[]): number {
-    const { counts } = this.program;
-    if (marks.length === 1) return marks[0]!.calls ?? counts.at(marks[0]!.start);
+  private byStatements(marks: readonly number[]): number {
+    const { starts, statements } = this.rows;
+    const runsOf = (row: number) => (this.calls[row]! < 0 ? this.program.counts.at(starts[row]!) : this.calls[row]!);
+    if (marks.length === 1) return runsOf(marks[0]!);
+    if (!marks.some(runsOf)) return 0;
     const byColumn = new Map<number, { total: number; last: number }>();
-    for (const { statement, start, calls } of marks) {
-      const { total = 0, last = -1 } = byColumn.get(statement) ?? {};
-      if (start !== last) byColumn.set(statement, { total: total + (calls ?? counts.at(start)), last: start });
+    for (const row of marks) {
+      const { total = 0, last = -1 } = byColumn.get(statements[row]!) ?? {};
+      if (starts[row] !== last) byColumn.set(statements[row]!, { total: total + runsOf(row), last: starts[row]! });
     }
     return [...byColumn.values()].reduce((most, { total }) => Math.max(most, total), 0);
   }
@@ -109,37 +79,39 @@ export class UnitCounts {
    * In each copy, a line counts as its busiest part. Loops that lie wholly within the line add each of their turns, which
    * is gcov's rule too.
    */
-  private byInstructions(rows: readonly Row[]): number {
+  private byInstructions(rows: readonly number[]): number {
     const { counts } = this.program;
-    const copies = new Map<number, { busiest: number; turns: number }>();
-    for (const { start, end, copy } of rows) {
-      const count = counts.firstIn(start, end);
+    const { starts, ends, copies } = this.rows;
+    const byCopy = new Map<number, { busiest: number; turns: number }>();
+    for (const row of rows) {
+      const count = counts.firstIn(starts[row]!, ends[row]!);
       if (count === 0) continue;
-      const { busiest = 0, turns = count } = copies.get(copy) ?? {};
-      const isInLine = ({ from }: { from: number }) => rows.some((row) => row.copy === copy && covers(row, from));
-      const loops = copies.has(copy) ? counts.branchesTo(start).filter(isInLine) : [];
-      copies.set(copy, { busiest: Math.max(busiest, count), turns: loops.reduce((n, loop) => n + loop.count, turns) });
+      const copy = copies[row]!;
+      const { busiest = 0, turns = count } = byCopy.get(copy) ?? {};
+      const isInLine = ({ from }: { from: number }) =>
+        rows.some((other) => copies[other] === copy && from >= starts[other]! && from < ends[other]!);
+      const loops = byCopy.has(copy) ? counts.branchesTo(starts[row]!).filter(isInLine) : [];
+      byCopy.set(copy, { busiest: Math.max(busiest, count), turns: loops.reduce((n, loop) => n + loop.count, turns) });
     }
-    return [...copies.values()].reduce((total, { busiest, turns }) => total + Math.max(busiest, turns), 0);
+    return [...byCopy.values()].reduce((total, { busiest, turns }) => total + Math.max(busiest, turns), 0);
   }
 
   private addFunctions(): void {
     const { unit, rows } = this;
     let copy = 0;
     let isKept = false;
-    unit.visit(unit.root, [Tag.subprogram, Tag.inlined], (entry) => {
-      if (!(entry.values.low ?? entry.values.ranges)) return;
+    unit.visitCode(unit.root, [Tag.subprogram, Tag.inlined], (entry) => {
       const ranges = rangesOf(entry);
       if (entry.tag === Tag.subprogram) {
         const start = ranges[0]?.start ?? -1;
-        isKept = start === 0 ? isAtZero(entry) : start > 0 && (rows[lastAtOrBelow(rows, start)]?.end ?? 0) >= start;
+        isKept = start === 0 ? isAtZero(entry) : start > 0 && (rows.ends[rows.firstFrom(start + 1) - 1] ?? 0) >= start;
       }
       if (!isKept || ranges.length === 0) return;
       copy++;
       // An entry comes before those inside it, so the innermost copy has the last word.
       for (const { start, end } of ranges)
-        for (let at = lastAtOrBelow(rows, start - 1) + 1; at < rows.length && rows[at]!.start < end; at++)
-          rows[at]!.copy = copy;
+        for (let row = rows.firstFrom(start); row < rows.count && rows.starts[row]! < end; row++)
+          rows.copies[row] = copy;
       const declared = this.declarationOf(entry);
       declared?.source.addFunction(declared.name, declared.line, this.callsOf(entry, ranges, declared));
     });
@@ -154,10 +126,10 @@ export class UnitCounts {
     // A function may begin with a loop.
     const loops = counts.branchesTo(start).filter(({ from }) => ranges.some((range) => covers(range, from)));
     const calls = Math.max(runs - loops.reduce((total, { count }) => total + count, 0), 1);
-    for (let at = lastAtOrBelow(this.rows, start); this.rows[at]?.start === start; at--) {
-      const row = this.rows[at]!;
-      const isFirstOfLine = this.rows[at - 1]?.start !== start || this.rows[at - 1]!.line !== row.line;
-      if (row.line === declared.line && isFirstOfLine) row.calls = calls;
+    const { starts, lines, count } = this.rows;
+    for (let row = this.rows.firstFrom(start); row < count && starts[row] === start; row++) {
+      const isFirstOfLine = starts[row - 1] !== start || lines[row - 1] !== lines[row];
+      if (lines[row] === declared.line && isFirstOfLine) this.calls[row] = calls;
     }
     // GCC may split a function in two, and the call from the first part to the second is none that the source has.
     const isSecondPart =
@@ -169,7 +141,7 @@ export class UnitCounts {
 
   private declarationOf(entry: Entry): Declaration | undefined {
     const { origin } = entry.values;
-    const key = origin ? `${origin.form} ${origin.raw}` : `at ${entry.end}`;
+    const key = typeof origin?.raw === "number" ? origin.raw * 2 + Number(origin.form === Form.refAddr) : -entry.end;
     if (!this.declarations.has(key)) {
       const lineage = lineageOf(entry);
       const { linkage, plain } = namesOf(entry, lineage);

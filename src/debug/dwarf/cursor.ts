@@ -41,8 +41,10 @@ export class Cursor {
 
   /** In LEB128. */
   unsigned(): number {
-    let value = 0;
-    for (let scale = 1; scale < LONGEST_NUMBER; scale *= MORE) {
+    const first = this.byte();
+    if (first < MORE) return first;
+    let value = first - MORE;
+    for (let scale = MORE; scale < LONGEST_NUMBER; scale *= MORE) {
       const byte = this.byte();
       value += (byte & ~MORE) * scale;
       if (byte < MORE) return value;

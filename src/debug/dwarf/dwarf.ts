@@ -55,12 +55,20 @@ export class Dwarf {
   linesAt(address: number): readonly SourceLine[] {
     return this.lines.get(address, () => {
       for (const offset of this.units.claiming(address)) {
-        const table = this.tables.get(offset, () => unlessDamaged(() => new UnitLines(this.units.at(offset))));
-        const lines = unlessDamaged(() => table?.at(address));
+        const lines = unlessDamaged(() => this.unitAt(offset)?.at(address));
         if (lines?.length) return lines;
       }
       return [];
     });
+  }
+
+  /** The names of the inlined functions that an instruction is in, outermost first. It needs no line table. */
+  inlinedAt(address: number): readonly string[] {
+    for (const offset of this.units.claiming(address)) {
+      const names = unlessDamaged(() => this.unitAt(offset)?.inlinedAt(address));
+      if (names) return names;
+    }
+    return [];
   }
 
   ruleAt(address: number): Rule | undefined {
@@ -81,6 +89,10 @@ export class Dwarf {
       if (structure) return structure;
     }
     return undefined;
+  }
+
+  private unitAt(offset: number): UnitLines | undefined {
+    return this.tables.get(offset, () => unlessDamaged(() => new UnitLines(this.units.at(offset))));
   }
 
   /** Bytes, one of which any unit that uses a name must have: the name, or a pointer to it. Undefined if indexed. */

@@ -31,17 +31,20 @@ const SIZES = new Map<number, number>([
   ...sized(16, "data16"),
 ]);
 
+const COMMON_SIZES = Array.from({ length: Form.addrx4 + 1 }, (_, form) => SIZES.get(form) ?? 0);
+const storedSize = (form: number) => (form < COMMON_SIZES.length ? COMMON_SIZES[form] : SIZES.get(form)) || undefined;
+
 export const isStringIndex = (form: number) => form === Form.strx || (form >= Form.strx1 && form <= Form.strx4);
 export const isAddressIndex = (form: number) => form === Form.addrx || (form >= Form.addrx1 && form <= Form.addrx4);
 export const isLocalReference = (form: number) => form >= Form.ref1 && form <= Form.refUdata;
 
 /** Undefined if each value has its own size. */
 export const sizeOfForm = (form: number) =>
-  form === Form.implicitConst || form === Form.flagPresent ? 0 : SIZES.get(form);
+  form === Form.implicitConst || form === Form.flagPresent ? 0 : storedSize(form);
 
 /** `constant` is the value that an abbreviation holds for the form `implicitConst`. */
 export function readForm(cursor: Cursor, form: number, constant = 0): Value["raw"] {
-  const size = SIZES.get(form);
+  const size = storedSize(form);
   if (size) return cursor.fixed(size);
   switch (form) {
     case Form.implicitConst:
@@ -73,4 +76,13 @@ export function readForm(cursor: Cursor, form: number, constant = 0): Value["raw
     default:
       throw new BadDwarf();
   }
+}
+
+/** Like `readForm`, but it makes no value for the commonest forms. */
+export function skipForm(cursor: Cursor, stated: number): void {
+  const form = stated === Form.indirect ? cursor.unsigned() : stated;
+  const size = form === Form.exprloc ? cursor.unsigned() : sizeOfForm(form);
+  if (size !== undefined) cursor.skip(size);
+  else if (form === Form.string) while (cursor.byte() !== 0);
+  else readForm(cursor, form);
 }

@@ -31,13 +31,16 @@ function nameOf(scope: Scope): string | undefined {
 }
 
 export class UnitLines {
-  readonly table: LineTable;
+  private parsed: LineTable | undefined;
   private found: Scope[] | undefined;
   /** What was inlined into each function that has been asked about, outermost first. */
   private readonly inlined = new Map<Scope, Scope[]>();
 
-  constructor(private readonly unit: Unit) {
-    this.table = new LineTable(unit, numberOf(unit.root, "lines") ?? -1);
+  constructor(private readonly unit: Unit) {}
+
+  get table(): LineTable {
+    this.parsed ??= new LineTable(this.unit, numberOf(this.unit.root, "lines") ?? -1);
+    return this.parsed;
   }
 
   /** The instruction's own line, and then the call of each inlined function that it is in. */
@@ -45,8 +48,7 @@ export class UnitLines {
     const outer = this.functionAt(address);
     const sequence = this.sequenceAt(address, outer);
     if (!sequence) return [];
-    const inside = (scope: Scope) => rangesIn(scope).some((range) => covers(range, address));
-    const scopes = outer ? [outer, ...this.inlinedInto(outer).filter(inside)] : [undefined];
+    const scopes = outer ? [outer, ...this.inlinedAround(address, outer)] : [undefined];
     const lines: SourceLine[] = [];
     let { file, line } = this.table.rowAt(sequence, address);
     for (const scope of scopes.reverse()) {
@@ -56,6 +58,12 @@ export class UnitLines {
       line = (scope && numberOf(scope.entry, "callLine")) ?? 0;
     }
     return lines;
+  }
+
+  /** The names of the inlined functions that an instruction is in, outermost first. Undefined if it is in no function. */
+  inlinedAt(address: number): string[] | undefined {
+    const outer = this.functionAt(address);
+    return outer && this.inlinedAround(address, outer).flatMap((scope) => nameOf(scope) ?? []);
   }
 
   /** The sequences of the code that the linker has kept. */
@@ -68,9 +76,7 @@ export class UnitLines {
   private get functions(): readonly Scope[] {
     if (this.found) return this.found;
     const found: Scope[] = [];
-    this.unit.visit(this.unit.root, [Tag.subprogram], (entry) => {
-      if (entry.values.low ?? entry.values.ranges) found.push({ entry });
-    });
+    this.unit.visitCode(this.unit.root, [Tag.subprogram], (entry) => found.push({ entry }));
     this.found = found;
     return found;
   }
@@ -91,12 +97,12 @@ export class UnitLines {
     return isDiscarded ? undefined : candidates[0];
   }
 
-  private inlinedInto(outer: Scope): Scope[] {
+  private inlinedAround(address: number, outer: Scope): Scope[] {
     if (!this.inlined.has(outer)) {
       const scopes: Scope[] = [];
       this.unit.visit(outer.entry, [Tag.inlined], (entry) => scopes.push({ entry }));
       this.inlined.set(outer, scopes);
     }
-    return this.inlined.get(outer)!;
+    return this.inlined.get(outer)!.filter((scope) => rangesIn(scope).some((range) => covers(range, address)));
   }
 }

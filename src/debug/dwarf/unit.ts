@@ -1,6 +1,15 @@
 // One unit of `.debug_info`: its entries, and the strings, addresses and references in their attributes.
 import { BadDwarf, Cursor } from "./cursor.ts";
-import { Form, isAddressIndex, isLocalReference, isStringIndex, readForm, sizeOfForm, type Value } from "./forms.ts";
+import {
+  Form,
+  isAddressIndex,
+  isLocalReference,
+  isStringIndex,
+  readForm,
+  sizeOfForm,
+  skipForm,
+  type Value,
+} from "./forms.ts";
 import type { ObjectFile } from "./object-file.ts";
 
 // biome-ignore format: in the order of their codes
@@ -21,6 +30,8 @@ const ATTRIBUTES = {
 export type Attribute = keyof typeof ATTRIBUTES;
 
 const ATTRIBUTE_NAMES = new Map(Object.entries(ATTRIBUTES).map(([name, code]) => [code as number, name as Attribute]));
+/** Entries that all have one shape are quicker to read. */
+const NO_VALUES = Object.fromEntries(Object.keys(ATTRIBUTES).map((name) => [name, undefined])) as Entry["values"];
 /** In version 5, what each type of unit has in its header beyond the usual. */
 const EXTRA_HEADER: Readonly<Record<number, number>> = { 2: 12, 4: 8, 5: 8, 6: 12 };
 const ADDRESS_SIZE = 4;
@@ -31,8 +42,9 @@ const USUAL_ABBREVIATIONS = 2 ** 13;
 interface Abbreviation {
   readonly tag: number;
   readonly hasChildren: boolean;
-  readonly fields: readonly { name: Attribute | undefined; form: number; constant: number }[];
-  /** Of all its fields, or NaN if that varies. */
+  readonly fields: readonly { name: Attribute | undefined; form: number; constant: number; size: number }[];
+  readonly hasAddresses: boolean;
+  /** Of all its fields, or -1 if that varies. */
   readonly size: number;
 }
 
@@ -40,30 +52,37 @@ export interface Entry {
   readonly unit: Unit;
   readonly tag: number;
   readonly hasChildren: boolean;
-  readonly values: Partial<Record<Attribute, Value>>;
+  readonly values: Record<Attribute, Value | undefined>;
   /** Where its first child, or else its next sibling, lies in the unit. */
   readonly end: number;
 }
 
-function parseAbbreviations(cursor: Cursor): Map<number, Abbreviation> {
-  const abbreviations = new Map<number, Abbreviation>();
+type Visitor = (entry: Entry, depth: number) => void;
+
+function parseAbbreviations(cursor: Cursor): Abbreviation[] {
+  const abbreviations: Abbreviation[] = [];
   for (let code = cursor.unsigned(); code !== 0; code = cursor.unsigned()) {
     const [tag, hasChildren] = [cursor.unsigned(), cursor.byte() !== 0];
     const fields = [];
     let size = 0;
+    let hasAddresses = false;
     for (;;) {
-      const [attribute, form] = [cursor.unsigned(), cursor.unsigned()];
+      const attribute = cursor.unsigned();
+      const form = cursor.unsigned();
       if (attribute === 0) break;
-      size += sizeOfForm(form) ?? Number.NaN;
+      hasAddresses ||= attribute === ATTRIBUTES.low || attribute === ATTRIBUTES.ranges;
+      const own = sizeOfForm(form) ?? -1;
+      size = size < 0 || own < 0 ? -1 : size + own;
       const constant = form === Form.implicitConst ? cursor.signed() : 0;
-      if (fields.push({ name: ATTRIBUTE_NAMES.get(attribute), form, constant }) > MOST_ATTRIBUTES) throw new BadDwarf();
+      if (fields.push({ name: ATTRIBUTE_NAMES.get(attribute), form, constant, size: own }) > MOST_ATTRIBUTES)
+        throw new BadDwarf();
     }
-    abbreviations.set(code, { tag, hasChildren, fields, size });
+    abbreviations[code] = { tag, hasChildren, fields, hasAddresses, size };
   }
   return abbreviations;
 }
 
-function readAbbreviations(file: ObjectFile, offset: number): Map<number, Abbreviation> {
+function readAbbreviations(file: ObjectFile, offset: number): Abbreviation[] {
   for (let length = USUAL_ABBREVIATIONS; ; length *= 8) {
     const cursor = new Cursor(file.debug("abbrev").read(offset, length));
     try {
@@ -82,7 +101,7 @@ export function numberOf({ values }: Entry, name: Attribute): number | undefined
 export class Unit {
   readonly version: number;
   readonly root: Entry;
-  private readonly abbreviations: Map<number, Abbreviation>;
+  private readonly abbreviations: readonly Abbreviation[];
 
   /** `bytes` may end after the first entry, if only that is wanted. `holding` finds the unit around an offset. */
   constructor(
@@ -100,21 +119,13 @@ export class Unit {
   }
 
   /** Calls back, in order, for those of an entry's descendants that have one of the tags. Its children have depth 1. */
-  visit(parent: Entry, tags: readonly number[], found: (entry: Entry, depth: number) => void): void {
-    const cursor = new Cursor(this.bytes, parent.end);
-    for (let depth = Number(parent.hasChildren); depth > 0 && !cursor.isDone; ) {
-      const code = cursor.unsigned();
-      if (code === 0) {
-        depth--;
-        continue;
-      }
-      const abbreviation = this.abbreviation(code);
-      if (tags.includes(abbreviation.tag)) found(this.readEntry(cursor, abbreviation), depth);
-      else if (abbreviation.size >= 0) cursor.skip(abbreviation.size);
-      else
-        for (const { form } of abbreviation.fields) readForm(cursor, form === Form.indirect ? cursor.unsigned() : form);
-      if (abbreviation.hasChildren) depth++;
-    }
+  visit(parent: Entry, tags: readonly number[], found: Visitor): void {
+    this.walk(parent, tags, false, found);
+  }
+
+  /** The same, for only those that have addresses. */
+  visitCode(parent: Entry, tags: readonly number[], found: Visitor): void {
+    this.walk(parent, tags, true, found);
   }
 
   string(value: Value | undefined): string | undefined {
@@ -145,23 +156,43 @@ export class Unit {
     return this.file.debug(section).word((numberOf(this.root, base) ?? 0) + index * 4);
   }
 
+  private walk(parent: Entry, tags: readonly number[], needsAddresses: boolean, found: Visitor): void {
+    const cursor = new Cursor(this.bytes, parent.end);
+    for (let depth = Number(parent.hasChildren); depth > 0 && !cursor.isDone; ) {
+      const code = cursor.unsigned();
+      if (code === 0) {
+        depth--;
+        continue;
+      }
+      const abbreviation = this.abbreviation(code);
+      if ((abbreviation.hasAddresses || !needsAddresses) && tags.includes(abbreviation.tag))
+        found(this.readEntry(cursor, abbreviation), depth);
+      else if (abbreviation.size >= 0) cursor.skip(abbreviation.size);
+      else
+        for (const { form, size } of abbreviation.fields)
+          if (size >= 0) cursor.skip(size);
+          else skipForm(cursor, form);
+      if (abbreviation.hasChildren) depth++;
+    }
+  }
+
   private entryAt(offset: number): Entry {
     const cursor = new Cursor(this.bytes, offset);
     return this.readEntry(cursor, this.abbreviation(cursor.unsigned()));
   }
 
   private abbreviation(code: number): Abbreviation {
-    const abbreviation = this.abbreviations.get(code);
+    const abbreviation = this.abbreviations[code];
     if (!abbreviation) throw new BadDwarf();
     return abbreviation;
   }
 
   private readEntry(cursor: Cursor, { tag, hasChildren, fields }: Abbreviation): Entry {
-    const values: Entry["values"] = {};
+    const values = { ...NO_VALUES };
     for (const field of fields) {
       const form = field.form === Form.indirect ? cursor.unsigned() : field.form;
-      const raw = readForm(cursor, form, field.constant);
-      if (field.name) values[field.name] = { form, raw };
+      if (field.name) values[field.name] = { form, raw: readForm(cursor, form, field.constant) };
+      else skipForm(cursor, form);
     }
     return { unit: this, tag, hasChildren, values, end: cursor.at };
   }

@@ -15,11 +15,30 @@ const MOST_UNITS = 16;
 const HEAD_SIZE = 2 ** 13;
 const AddressTable = { UNIT: 6, RANGES: 16 };
 
+class Claims {
+  private readonly longest: number;
+
+  constructor(readonly all: Claim[]) {
+    // Of those that start together, the first is to be found first, and the search goes backwards.
+    all.reverse().sort((a, b) => a.start - b.start);
+    this.longest = all.reduce((most, { start, end }) => Math.max(most, end - start), 0);
+  }
+
+  /** The one whose claim starts nearest comes first. */
+  unitsAt(address: number): Set<number> {
+    const { all, longest } = this;
+    const units = new Set<number>();
+    for (let at = lastAtOrBelow(all, address); at >= 0 && all[at]!.start > address - longest; at--)
+      if (covers(all[at]!, address)) units.add(all[at]!.unit);
+    return units;
+  }
+}
+
 export class Units {
   private readonly loaded = new Recent<number, Unit>(MOST_UNITS);
   private starts: { readonly start: number }[] | undefined;
-  private listed: Claim[] | undefined;
-  private unlisted: Claim[] | undefined;
+  private listed: Claims | undefined;
+  private unlisted: Claims | undefined;
 
   constructor(private readonly file: ObjectFile) {}
 
@@ -40,17 +59,10 @@ export class Units {
 
   /** The offsets of the units that may describe an address, the likeliest first. */
   *claiming(address: number): Generator<number> {
-    const among = (claims: readonly Claim[]) =>
-      new Set(
-        claims
-          .filter((claim) => covers(claim, address))
-          .sort((a, b) => b.start - a.start)
-          .map(({ unit }) => unit),
-      );
-    this.listed ??= this.readAddressTables();
-    yield* among(this.listed);
-    this.unlisted ??= this.readRoots(new Set(this.listed.map(({ unit }) => unit)));
-    yield* among(this.unlisted);
+    this.listed ??= new Claims(this.readAddressTables());
+    yield* this.listed.unitsAt(address);
+    this.unlisted ??= new Claims(this.readRoots(new Set(this.listed.all.map(({ unit }) => unit))));
+    yield* this.unlisted.unitsAt(address);
   }
 
   private parse(bytes: Buffer): Unit {

@@ -83,9 +83,10 @@ export class Presence {
     const actual = this.memory.read((address + from + offset) >>> 0, expected.length);
     if (actual.length < expected.length || expected.equals(actual)) return true;
     if (!knowledge.isBooted && !actual.some(Boolean)) return true;
+    const isAlike = (at: number) => expected[at] === actual[at];
     let alike = 0;
     for (let at = 0; at < expected.length; at += 4) {
-      if (expected.subarray(at, at + 4).equals(actual.subarray(at, at + 4))) alike += 4;
+      if (isAlike(at) && isAlike(at + 1) && isAlike(at + 2) && isAlike(at + 3)) alike += 4;
     }
     return alike * 2 >= expected.length;
   }

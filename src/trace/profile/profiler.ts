@@ -14,7 +14,7 @@ interface StackNode {
 
 const NS_PER_US = 1000;
 /** Unless the user chooses, an interval is this share of the time so far, so that a short run gets enough samples too. */
-const USUAL = { share: 1 / 128, shortest: 20, longest: 4000 };
+const USUAL = { share: 1 / 64, shortest: 20, longest: 4000 };
 /** Past this many, a new stack counts for its longest known beginning, so that memory stays bounded. */
 const MOST_NODES = 1_000_000;
 /** Samples in User mode to let pass after a process could not be named, since finding that out is slow. */
@@ -29,8 +29,8 @@ function scatter(index: number): number {
 
 /** Outermost first: the site's function, and then those that were inlined into it. */
 function namesOf({ name, isUser, described }: Site): string[] {
-  const inlined = described?.dwarf.linesAt(described.linked).slice(0, -1) ?? [];
-  return [name ?? (isUser ? "[user]" : "[unknown]"), ...inlined.flatMap((line) => line.function ?? []).reverse()];
+  const inlined = described?.dwarf.inlinedAt(described.linked) ?? [];
+  return [name ?? (isUser ? "[user]" : "[unknown]"), ...inlined];
 }
 
 export class Profiler implements Sampler {
