@@ -13,8 +13,9 @@ test("the package exports these, and no more", async () => {
   expect(Object.keys(library).sort()).toEqual(["Gr8Error", "createMachine"]);
   const machine = await open();
   const members = `addressOf attachI2c attachMmio attachSpi close constructor digest gdbServer instructions load monitor nanoseconds onMmio
-    onOutput onPinChange output readMemory readPin readRegister readWord reset restoreSnapshot runCommand runFor runUntilExit
-    runUntilLine runUntilSymbol runUntilText saveSnapshot serveGdb setPin type writeMemory writeRegister writeWord`;
+    onOutput onPinChange output readDiskFile readMemory readPin readRegister readWord reset restoreSnapshot runCommand runFor
+    runUntilExit runUntilLine runUntilSymbol runUntilText saveSnapshot serveGdb setPin type usbipPort webUrl writeMemory
+    writeRegister writeWord`;
   expect(Object.getOwnPropertyNames(Object.getPrototypeOf(machine)).sort()).toEqual(members.split(/\s+/));
   expect(Reflect.ownKeys(machine)).toEqual([]);
 });
@@ -177,7 +178,7 @@ test("bad input gets one line that names it", async () => {
   const cases = [
     [() => open({ imgae: DEMO }), /"imgae".*image/],
     [() => open({ image: "missing.elf" }), /^missing\.elf: cannot be read/],
-    [() => open({ board: "chip" }), /chip-pro/],
+    [() => open({ board: "chip-max" }), /chip-pro/],
     [() => open({ media: { sd: 1 } }), /^media\.sd must be a string/],
     [() => open(DEMO), /must be an object/],
     [() => machine.runUntilText("\r"), /not empty/],

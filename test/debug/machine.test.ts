@@ -107,7 +107,7 @@ test("every example in the help works", async () => {
     ([, line]) => line,
   );
   expect(examples.length).toBeGreaterThan(10);
-  const needsFileKeyboardOrKernel = /\.(img|png|elf|snapshot)$|^usb (type|key) |^symbols /;
+  const needsFileKeyboardOrKernel = /\.(img|png|elf|snapshot|txt)$|^usb (type|key) |^symbols /;
   for (const example of examples.filter((line) => !needsFileKeyboardOrKernel.test(line)))
     expect(await target.monitor(example), example).toMatchObject({ ok: true });
 });
