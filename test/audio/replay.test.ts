@@ -1,4 +1,5 @@
 // Sound, camera and Ethernet keep all their state in a snapshot, and the host does not hear them twice.
+import { EventEmitter } from "node:events";
 import { statSync } from "node:fs";
 import { join } from "node:path";
 import { Writable } from "node:stream";
@@ -71,7 +72,8 @@ test("what is played or sent again during re-execution is not written again", as
   const closers = [];
   const log = createLog({ level: "silent", output: new Writable() });
   const outputs = new Outputs(new HostFiles(), loop, log);
-  const session = { machine, loop, log, outputs, onClose: (closer) => closers.push(closer) };
+  const history = { timeline: new EventEmitter() };
+  const session = { machine, loop, history, log, outputs, onClose: (closer) => closers.push(closer) };
   attachAudioOutputs(session, [{ jack: "codec", path: wav }]);
   await attachNetwork(session, { pcap });
   outputs.begin();

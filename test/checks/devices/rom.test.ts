@@ -48,6 +48,8 @@ test.each([
   const { media } = machine;
   const kind = mediaKind(name);
   const image = Object.assign(new MemoryImage(`${name}-${length}`), { size: 2 ** 20 });
+  const head = kind.blankImage?.(image).head;
+  if (head) image.write(0, head);
   const sentences = [kind.write(image, splOf(length)), kind.describe(image).join("\n")];
   media.open = () => image;
   media.insert(kind.slots[0], { kind: name, path: image.name });
